@@ -1,0 +1,47 @@
+/** Device addresses (Core Vol 6, Part B, 1.3). */
+
+/** The numbers are those of the TxAdd bit, which HCI, SMP and BGAPI all share. */
+export const AddressType = { public: 0, random: 1 } as const;
+export type AddressType = (typeof AddressType)[keyof typeof AddressType];
+
+export interface Address {
+  /** In lower case, most significant byte first: `00:0b:57:00:00:01`. */
+  readonly value: string;
+  readonly type: AddressType;
+}
+
+export const ADDRESS_BYTES = 6;
+
+const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+
+/** Reads an address in wire order, least significant byte first. */
+export function readAddress(bytes: Buffer, offset = 0): string {
+  const octet = (index: number): string => HEX[bytes.readUInt8(offset + index)] ?? '';
+  return `${octet(5)}:${octet(4)}:${octet(3)}:${octet(2)}:${octet(1)}:${octet(0)}`;
+}
+
+/** An address in wire order. */
+export function addressBytes(value: string): Buffer {
+  return Buffer.from(value.replaceAll(':', ''), 'hex').reverse();
+}
+
+export function isAddress(text: string): boolean {
+  return /^[0-9a-f]{2}(:[0-9a-f]{2}){5}$/i.test(text);
+}
+
+export function sameAddress(a: Address, b: Address): boolean {
+  return a.value === b.value && a.type === b.type;
+}
+
+const RANDOM_KINDS = ['non-resolvable', 'resolvable', 'reserved', 'static'] as const;
+export type RandomKind = (typeof RANDOM_KINDS)[number];
+
+/** What the two top bits of a random address make it. */
+export function randomKind(value: string): RandomKind {
+  return RANDOM_KINDS[parseInt(value.slice(0, 2), 16) >> 6] ?? 'reserved';
+}
+
+/** Whether `value` is a random address of that kind: the bits below the kind are not all 0 or all 1. */
+export function isRandomAddress(value: string, kind: RandomKind): boolean {
+  return randomKind(value) === kind && !/^([048c]0(:00){5}|[37bf]f(:ff){5})$/.test(value);
+}

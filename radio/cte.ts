@@ -1,0 +1,41 @@
+/** The Constant Tone Extension, used for direction finding (Core Vol 6, Part B, 2.5). */
+import type { Phy } from './phy.ts';
+
+export const CteType = { aoa: 0, aod1Us: 1, aod2Us: 2 } as const;
+export type CteType = (typeof CteType)[keyof typeof CteType];
+
+export interface Cte {
+  readonly type: CteType;
+  readonly lengthUs: number;
+  /** The antennas to switch through, at the end that switches: the receiver for AoA, the sender for AoD. */
+  readonly switchingPattern: Buffer;
+}
+
+export interface CteSampling extends Cte {
+  /** The receiver's slot for AoA. For AoD the type sets it. */
+  readonly slotUs: 1 | 2;
+}
+
+export interface CteRequest extends CteSampling {
+  /** Connection events between requests; 0 asks once. */
+  readonly everyEvents: number;
+}
+
+export interface CteResponse {
+  /** Bit n allows CTE type n. */
+  readonly types: number;
+  readonly switchingPattern: Buffer;
+}
+
+export interface IqReport {
+  readonly type: CteType;
+  readonly slotUs: 1 | 2;
+  readonly phy: Phy;
+  /** The data channel index on a link, the RF channel in a test. */
+  readonly channel: number;
+  readonly rssiDbm: number;
+  readonly rssiAntenna: number;
+  readonly eventCounter: number;
+  /** I and Q in turn, as signed bytes: 8 reference samples, then one for each sample slot. */
+  readonly samples: Buffer;
+}
