@@ -1,0 +1,121 @@
+/** One open link, as GAP, GATT and the security manager share it. Each attaches its own state by listening. */
+import { EventEmitter } from 'node:events';
+import type { Address } from '../radio/address.ts';
+import type { Scope } from '../radio/clock.ts';
+import type { IqReport } from '../radio/cte.ts';
+import { Channel, HciStatus, type KeyId, type Link, type LinkListener } from '../radio/link.ts';
+import { LeConnectionSecurity } from './bgapi/enums.ts';
+import { hciResult, results } from './bgapi/results.ts';
+
+/** How far a peer can fill the queue by asking for replies faster than it takes them. */
+const MAX_QUEUED_BYTES = 1 << 21;
+
+export interface Security {
+  /** A member of `LeConnectionSecurity`. */
+  readonly mode: number;
+  /** Of the encryption key; 0 without one. */
+  readonly keyBytes: number;
+  /** Whether the key is that of a stored bond. An address that matches a bond proves nothing by itself. */
+  readonly bonded: boolean;
+}
+
+export const NO_SECURITY: Security = { mode: LeConnectionSecurity.level1, keyBytes: 0, bonded: false };
+
+interface ConnectionEvents {
+  att: [pdu: Buffer];
+  signaling: [pdu: Buffer];
+  smp: [pdu: Buffer];
+  /** The timing, the packet size or the security mode has changed. */
+  parametersChanged: [];
+  phyUpdated: [];
+  keyRequested: [id: KeyId];
+  encryptionChanged: [status: number];
+  /** `security` has changed. */
+  secured: [];
+  iqSampled: [report: IqReport];
+  cteRefused: [status: number];
+  /** `result` is a BGAPI result. */
+  closed: [result: number, why: string];
+}
+
+export interface ConnectionOrigin {
+  readonly handle: number;
+  readonly link: Link;
+  /** The peer's identity address where a bond resolves it, or else the one on the air. */
+  readonly peer: Address;
+  readonly bonding: number | undefined;
+  /** The advertising set that the peer connected to. */
+  readonly advertiser: number | undefined;
+}
+
+export class Connection extends EventEmitter<ConnectionEvents> {
+  readonly handle: number;
+  readonly link: Link;
+  readonly advertiser: number | undefined;
+  /** Closing the connection cancels every timer set on it. */
+  readonly clock: Scope;
+  // The security manager keeps these three up to date.
+  peer: Address;
+  bonding: number | undefined;
+  security = NO_SECURITY;
+  #closing = false;
+  /** What to tell the host in place of the radio's reason, when the stack itself closed the link. */
+  #ownReason: [result: number, why: string] | undefined;
+
+  constructor(origin: ConnectionOrigin, clock: Scope) {
+    super();
+    this.handle = origin.handle;
+    this.link = origin.link;
+    this.peer = origin.peer;
+    this.bonding = origin.bonding;
+    this.advertiser = origin.advertiser;
+    this.clock = clock;
+  }
+
+  get closing(): boolean {
+    return this.#closing;
+  }
+
+  send(channel: keyof typeof Channel, pdu: Buffer): void {
+    if (this.#closing) return;
+    if (this.link.queuedBytes < MAX_QUEUED_BYTES) this.link.send(Channel[channel], pdu);
+    else this.abort(results.out_of_memory, 'the peer asks for replies faster than it receives them');
+  }
+
+  /** Closes the link, telling the peer an HCI status. */
+  close(reason: number = HciStatus.remoteUserTerminated): void {
+    if (this.#closing) return;
+    this.#closing = true;
+    this.link.disconnect(reason);
+  }
+
+  /** Closes the link on the stack's own decision. The host gets `result` as the reason. */
+  abort(result: number, why: string, reason?: number): void {
+    if (!this.#closing) this.#ownReason = [result, why];
+    this.close(reason);
+  }
+
+  /** Turns the radio's calls into this connection's events. */
+  listener(): LinkListener {
+    return {
+      received: (channel, pdu) => {
+        if (channel === Channel.att) this.emit('att', pdu);
+        else if (channel === Channel.smp) this.emit('smp', pdu);
+        else if (channel === Channel.signaling) this.emit('signaling', pdu);
+      },
+      sent: () => undefined,
+      timingChanged: () => this.emit('parametersChanged'),
+      txOctetsChanged: () => this.emit('parametersChanged'),
+      phyUpdated: () => this.emit('phyUpdated'),
+      keyRequested: (id) => this.emit('keyRequested', id),
+      encryptionChanged: (status) => this.emit('encryptionChanged', status),
+      iqSampled: (report) => this.emit('iqSampled', report),
+      cteRefused: (status) => this.emit('cteRefused', status),
+      closed: (reason, why) => {
+        this.#closing = true;
+        this.clock.close();
+        this.emit('closed', ...(this.#ownReason ?? [hciResult(reason), why]));
+      },
+    };
+  }
+}

@@ -1,0 +1,42 @@
+import { results, type ResultName } from './bgapi/results.ts';
+
+/**
+ * Thrown where a command is turned down, before it has changed anything. The host gets the result code; the
+ * log and the trace get the reason too, so write it for the host's author, with the values at fault.
+ */
+export class Refusal extends Error {
+  readonly result: number;
+
+  constructor(result: ResultName, why: string) {
+    // Back-pressure makes refusals routine, and nobody reads their stack.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
+    super(why);
+    Error.stackTraceLimit = stackTraceLimit;
+    this.result = results[result];
+  }
+}
+
+/** Refuses a parameter outside `min` to `max`, both included. */
+export function requireRange(name: string, value: number, min: number, max: number): void {
+  if (value < min || value > max) {
+    throw new Refusal('invalid_param', `${name} is ${value}, but must be from ${min} to ${max}`);
+  }
+}
+
+/** Returns what `choices` holds for a parameter, and refuses any other value. */
+export function requireChoice<T>(name: string, value: number, choices: Readonly<Record<number, T>>): T {
+  const choice = choices[value];
+  if (choice === undefined) {
+    throw new Refusal(
+      'invalid_param',
+      `${name} is ${value}, but must be one of ${Object.keys(choices).join(', ')}`,
+    );
+  }
+  return choice;
+}
+
+/** Reads a parameter that is 0 or 1. */
+export function requireFlag(name: string, value: number): boolean {
+  return requireChoice(name, value, { 0: false, 1: true });
+}
