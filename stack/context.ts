@@ -5,6 +5,7 @@ import type { Scheduler } from '../radio/clock.ts';
 import type { Radio } from '../radio/radio.ts';
 import type { Random } from '../radio/random.ts';
 import type { EventName, EventParams } from './bgapi/messages.ts';
+import type { BootMode } from './program.ts';
 
 /** What a firmware image fixes when it is built. */
 export interface Limits {
@@ -64,4 +65,6 @@ export interface Context extends Reporter {
   readonly limits: Limits;
   /** The public or static address in force since this boot. */
   readonly identity: Address;
+  /** Resets the chip. Nothing of this boot may be used afterwards. */
+  reset(mode: BootMode): void;
 }
