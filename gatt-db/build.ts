@@ -1,0 +1,152 @@
+/**
+ * Lays a definition out as the vendor's generator does, so that the handles in a host's gatt_db.h are right:
+ * from 1, without gaps, in the order written. implied.ts has the attributes that nobody wrote.
+ */
+import type { CharacteristicDefinition, DatabaseDefinition, ServiceDefinition } from './definition.ts';
+import { descriptorsOf, hasUuid, impliedServices, type PlacedDescriptor } from './implied.ts';
+import { InputError } from './input-error.ts';
+import { type Attribute, type AttributeTable, type Capability, Property } from './table.ts';
+import { parseUuid, type Uuid, Uuids } from './uuid.ts';
+import { accessOf, contentOf, fixedContent } from './value.ts';
+
+type Draft = { -readonly [Key in keyof Attribute]: Attribute[Key] };
+type Essentials = Pick<Attribute, 'kind' | 'type' | 'capabilities'>;
+
+const READ_ONLY_CONSTANT = { ...accessOf({}), ...contentOf({ constant: true }) };
+const CLIENT_CONFIGURATION = fixedContent('client', Buffer.alloc(2));
+const CLIENT_SUPPORTED_FEATURES = fixedContent('client', Buffer.alloc(1));
+const ALWAYS_VISIBLE = 0;
+
+/** The table of a valid definition; schema.ts says whether one is. */
+export function buildTable(definition: DatabaseDefinition): AttributeTable {
+  const capabilities = (definition.capabilities ?? []).map(({ name, enabled = true }, index) => ({
+    name,
+    bit: 1 << index,
+    enabledAtStart: enabled,
+  }));
+  const allCapabilities = capabilities.reduce((bits, { bit }) => bits | bit, 0);
+
+  const layout = new Layout(capabilities);
+  for (const service of impliedServices(definition)) layout.addService(service, ALWAYS_VISIBLE);
+  for (const service of definition.services) layout.addService(service, allCapabilities);
+  return { attributes: layout.finish(), capabilities };
+}
+
+class Layout {
+  readonly #capabilities: readonly Capability[];
+  readonly #attributes: Draft[] = [];
+  /** Values that name other attributes, which may come later in the table. */
+  readonly #references = new Map<Draft, () => Buffer>();
+
+  constructor(capabilities: readonly Capability[]) {
+    this.#capabilities = capabilities;
+  }
+
+  addService(service: ServiceDefinition, inherited: number): void {
+    const capabilities = this.#capabilityBits(service.capabilities, inherited);
+    const declaration = this.#add({
+      kind: 'service',
+      type: service.secondary ? Uuids.secondaryService : Uuids.primaryService,
+      capabilities,
+      id: service.id,
+      advertised: service.advertise ?? false,
+      ...fixedContent('constant', uuidOf(service)),
+    });
+    for (const id of service.includes ?? []) {
+      const include = this.#add({ kind: 'include', type: Uuids.include, capabilities });
+      this.#references.set(include, () => includeValue(this.#named('service', id)));
+    }
+    for (const each of service.characteristics ?? []) this.#addCharacteristic(each, capabilities);
+    declaration.endHandle = this.#attributes.length;
+  }
+
+  finish(): readonly Attribute[] {
+    for (const [attribute, value] of this.#references) {
+      Object.assign(attribute, fixedContent('constant', value()));
+    }
+    return this.#attributes;
+  }
+
+  #addCharacteristic(characteristic: CharacteristicDefinition, inherited: number): void {
+    const type = uuidOf(characteristic);
+    const descriptors = descriptorsOf(characteristic);
+    const access = accessOf(characteristic);
+    const isExtended = descriptors.some((each) => hasUuid(each, Uuids.extendedProperties));
+    const properties = access.properties | (isExtended ? Property.extended : 0);
+    const group = {
+      capabilities: this.#capabilityBits(characteristic.capabilities, inherited),
+      valueHandle: this.#attributes.length + 2,
+    };
+
+    const declaration = this.#add({
+      ...group,
+      kind: 'characteristic',
+      type: Uuids.characteristic,
+      discoverable: access.discoverable,
+      ...fixedContent('constant', Buffer.concat([Buffer.of(properties), handles(group.valueHandle), type])),
+    });
+    const content = hasUuid(characteristic, Uuids.clientSupportedFeatures)
+      ? CLIENT_SUPPORTED_FEATURES
+      : contentOf(characteristic);
+    const value = this.#add({ ...group, kind: 'value', type, ...access, properties, ...content });
+    for (const descriptor of descriptors) this.#addDescriptor(descriptor, characteristic, value);
+    declaration.endHandle = this.#attributes.length;
+  }
+
+  #addDescriptor(descriptor: PlacedDescriptor, owner: CharacteristicDefinition, value: Attribute): void {
+    const attribute = this.#add({
+      kind: 'descriptor',
+      type: uuidOf(descriptor),
+      capabilities: value.capabilities,
+      valueHandle: value.handle,
+      ...accessOf(descriptor),
+      ...contentOf(descriptor),
+    });
+    const { lists, requires } = descriptor;
+    if (hasUuid(descriptor, Uuids.clientConfiguration)) {
+      // Subscribing takes the security that the notifications do.
+      const write = [...(requires?.write ?? []), ...(owner.requires?.notify ?? [])];
+      attribute.requires = accessOf({ requires: { ...requires, write } }).requires;
+      Object.assign(attribute, CLIENT_CONFIGURATION);
+    } else if (lists) {
+      this.#references.set(attribute, () =>
+        handles(...lists.map((id) => this.#named('descriptor', id).handle)),
+      );
+    }
+  }
+
+  #add(attribute: Essentials & Partial<Attribute>): Draft {
+    const handle = this.#attributes.length + 1;
+    const defaults = { handle, endHandle: handle, valueHandle: undefined, advertised: false };
+    const draft = { ...defaults, ...READ_ONLY_CONSTANT, ...attribute };
+    this.#attributes.push(draft);
+    return draft;
+  }
+
+  #named(kind: Attribute['kind'], id: string): Attribute {
+    const found = this.#attributes.find((each) => each.kind === kind && each.id === id);
+    if (!found) throw new InputError(`no ${kind} has the id "${id}"`);
+    return found;
+  }
+
+  #capabilityBits(names: readonly string[] | undefined, inherited: number): number {
+    if (!names?.length) return inherited;
+    return this.#capabilities.reduce((bits, { name, bit }) => (names.includes(name) ? bits | bit : bits), 0);
+  }
+}
+
+/** Core Vol 3, Part G, 3.2: the UUID is there only if it has 16 bits. */
+function includeValue({ handle, endHandle, initialValue: uuid }: Attribute): Buffer {
+  const range = handles(handle, endHandle);
+  return uuid.length === 2 ? Buffer.concat([range, uuid]) : range;
+}
+
+function handles(...numbers: number[]): Buffer {
+  return Buffer.from(numbers.flatMap((handle) => [handle & 0xff, handle >> 8]));
+}
+
+function uuidOf({ uuid }: { uuid: string }): Uuid {
+  const parsed = parseUuid(uuid);
+  if (!parsed) throw new InputError(`"${uuid}" is not a UUID`);
+  return parsed;
+}

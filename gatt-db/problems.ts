@@ -1,0 +1,232 @@
+/** What can be wrong with a definition whose every part is well formed. */
+import type {
+  CharacteristicDefinition,
+  DatabaseDefinition,
+  PropertyName,
+  ServiceDefinition,
+  ValueDefinition,
+} from './definition.ts';
+import { descriptorsOf, hasUuid, impliedServices, notifies, propertiesOf } from './implied.ts';
+import { quoted } from './input-error.ts';
+import { Limits } from './limits.ts';
+import { Uuids } from './uuid.ts';
+import { writtenBytes } from './value.ts';
+
+type Path = readonly (string | number)[];
+
+interface Problem {
+  readonly path: Path;
+  readonly message: string;
+}
+
+type Problems = Iterable<Problem>;
+
+/** A part of the definition, and where it stands. */
+type Located<Part> = readonly [part: Part, path: Path];
+
+const DESCRIPTOR_PROPERTIES: readonly PropertyName[] = ['read', 'write', 'writeWithoutResponse'];
+const DECLARATION_TYPES = [Uuids.primaryService, Uuids.secondaryService, Uuids.include, Uuids.characteristic];
+
+export function* problemsOf(database: DatabaseDefinition): Problems {
+  // The other checks search the definition, so they wait until its size is known to be small.
+  const excess = excessOf(database);
+  if (excess) {
+    yield excess;
+    return;
+  }
+  yield* nameProblems(database);
+  for (const [service, path] of servicesOf(database)) {
+    yield* includeProblems(service, path, database);
+    yield* capabilityProblems(service, path, database);
+  }
+  for (const [characteristic, path] of characteristicsOf(database)) {
+    yield* characteristicProblems(characteristic, path, database);
+  }
+}
+
+function located<Part>(parts: readonly Part[] | undefined, ...path: Path): Located<Part>[] {
+  return (parts ?? []).map((part, index) => [part, [...path, index]]);
+}
+
+function servicesOf(database: DatabaseDefinition): Located<ServiceDefinition>[] {
+  return located(database.services, 'services');
+}
+
+function characteristicsOf(database: DatabaseDefinition): Located<CharacteristicDefinition>[] {
+  return servicesOf(database).flatMap(([each, path]) =>
+    located(each.characteristics, ...path, 'characteristics'),
+  );
+}
+
+function writtenDescriptorsOf(owner: CharacteristicDefinition, path: Path): Located<ValueDefinition>[] {
+  const descriptors = located(owner.descriptors, ...path, 'descriptors');
+  return owner.description ? [[owner.description, [...path, 'description']], ...descriptors] : descriptors;
+}
+
+/** The first thing that does not fit in the stack. */
+function excessOf(database: DatabaseDefinition): Problem | undefined {
+  const tooMany = (what: string, limit: number, path: Path): Problem => ({
+    path,
+    message: `too many ${what}: a database holds at most ${limit}`,
+  });
+  if ((database.capabilities?.length ?? 0) > Limits.capabilities) {
+    return tooMany('capabilities', Limits.capabilities, ['capabilities', Limits.capabilities]);
+  }
+  let attributes = 0;
+  let notifying = 0;
+  for (const [service, path] of [...located(impliedServices(database)), ...servicesOf(database)]) {
+    attributes += 1 + (service.includes?.length ?? 0);
+    if (attributes > Limits.attributes) return tooMany('attributes', Limits.attributes, path);
+    for (const [characteristic, at] of located(service.characteristics, ...path, 'characteristics')) {
+      attributes += 2 + descriptorsOf(characteristic).length;
+      if (attributes > Limits.attributes) return tooMany('attributes', Limits.attributes, at);
+      if (notifies(characteristic) && ++notifying > Limits.notifyingCharacteristics) {
+        return tooMany('characteristics that notify or indicate', Limits.notifyingCharacteristics, at);
+      }
+    }
+  }
+  return undefined;
+}
+
+/** Services, capabilities and values each have names of their own. */
+function* nameProblems(database: DatabaseDefinition): Problems {
+  const implied = impliedServices(database).flatMap(({ characteristics = [] }) => characteristics);
+  const values = characteristicsOf(database).flatMap((each) => [each, ...writtenDescriptorsOf(...each)]);
+  yield* repeats('name', located(database.capabilities, 'capabilities'));
+  yield* repeats('id', servicesOf(database));
+  yield* repeats('id', [...located(implied), ...values]);
+  for (const [{ id = '' }, path] of values) {
+    if (database.prefix === '' && /^\d/.test(id)) {
+      yield {
+        path: [...path, 'id'],
+        message: `the id ${quoted(id)} begins with a digit, so it needs a prefix`,
+      };
+    }
+  }
+}
+
+function* repeats(key: 'id' | 'name', parts: readonly Located<{ id?: string; name?: string }>[]): Problems {
+  const seen = new Set<string>();
+  for (const [{ [key]: name }, path] of parts) {
+    if (name === undefined) continue;
+    if (seen.has(name)) {
+      yield { path: [...path, key], message: `the ${key} ${quoted(name)} is already in use; choose another` };
+    }
+    seen.add(name);
+  }
+}
+
+function* includeProblems(
+  service: ServiceDefinition,
+  path: Path,
+  { services }: DatabaseDefinition,
+): Problems {
+  const ids = services.flatMap(({ id }) => id ?? []);
+  for (const [id, at] of located(service.includes, ...path, 'includes')) {
+    if (!ids.includes(id)) {
+      yield { path: at, message: `no service has the id ${quoted(id)}; ${choices(ids)}` };
+    } else if (service.id !== undefined && includedFrom(id, services).has(service.id)) {
+      // Core Vol 3, Part G, 3.2.
+      yield { path: at, message: `including ${quoted(id)} makes ${quoted(service.id)} include itself` };
+    }
+  }
+}
+
+/** A service's id, and those of all that it includes, however indirectly. */
+function includedFrom(first: string, services: readonly ServiceDefinition[]): Set<string> {
+  const reached = new Set([first]);
+  for (const id of reached) {
+    for (const next of services.find((each) => each.id === id)?.includes ?? []) reached.add(next);
+  }
+  return reached;
+}
+
+function* capabilityProblems(service: ServiceDefinition, path: Path, database: DatabaseDefinition): Problems {
+  const declared = (database.capabilities ?? []).map(({ name }) => name);
+  const offered = new Set(service.capabilities?.length ? service.capabilities : declared);
+  const users: Located<{ capabilities?: string[] }>[] = [
+    [service, path],
+    ...located(service.characteristics, ...path, 'characteristics'),
+  ];
+  for (const [user, userPath] of users) {
+    for (const [name, at] of located(user.capabilities, ...userPath, 'capabilities')) {
+      if (!declared.includes(name)) {
+        yield { path: at, message: `the capability ${quoted(name)} is not declared; ${choices(declared)}` };
+      } else if (!offered.has(name)) {
+        yield { path: at, message: `the capability ${quoted(name)} must be one of its service's too` };
+      }
+    }
+  }
+}
+
+function* characteristicProblems(
+  owner: CharacteristicDefinition,
+  path: Path,
+  database: DatabaseDefinition,
+): Problems {
+  yield* valueProblems(owner, path);
+  for (const [descriptor, at] of writtenDescriptorsOf(owner, path)) {
+    yield* valueProblems(descriptor, at);
+    const misplaced = propertiesOf(descriptor).find((name) => !DESCRIPTOR_PROPERTIES.includes(name));
+    if (misplaced) {
+      yield {
+        path: [...at, 'properties'],
+        message: `a descriptor is only read or written, so drop ${misplaced}`,
+      };
+    }
+  }
+  const descriptors = located(owner.descriptors, ...path, 'descriptors');
+  for (const [typed, at] of [[owner, path] as const, ...descriptors]) {
+    if (DECLARATION_TYPES.some((type) => hasUuid(typed, type))) {
+      yield { path: [...at, 'uuid'], message: `the UUID ${quoted(typed.uuid)} is reserved for declarations` };
+    }
+  }
+  for (const [, at] of descriptors.filter(([each]) => hasUuid(each, Uuids.clientConfiguration)).slice(1)) {
+    yield { path: at, message: 'a characteristic has at most one client configuration descriptor (2902)' };
+  }
+  if (owner.aggregate) yield* aggregateProblems(owner.aggregate, [...path, 'aggregate'], database);
+}
+
+function* aggregateProblems(
+  aggregate: readonly string[],
+  path: Path,
+  database: DatabaseDefinition,
+): Problems {
+  const most = Math.floor(Limits.valueBytes / 2);
+  if (aggregate.length > most) {
+    yield { path, message: `an aggregate lists at most ${most} descriptors` };
+    return;
+  }
+  const formats = characteristicsOf(database)
+    .flatMap(([{ descriptors = [] }]) => descriptors)
+    .filter((each) => hasUuid(each, Uuids.presentationFormat))
+    .flatMap(({ id }) => id ?? []);
+  for (const [id, at] of located(aggregate, ...path)) {
+    if (!formats.includes(id)) {
+      yield {
+        path: at,
+        message: `no presentation format (2904) has the id ${quoted(id)}; ${choices(formats)}`,
+      };
+    }
+  }
+}
+
+function* valueProblems(value: ValueDefinition, path: Path): Problems {
+  const [source, rival] = (['text', 'hex', 'user'] as const).filter((key) => (value[key] ?? false) !== false);
+  if (source && rival) yield { path: [...path, rival], message: `give ${source} or ${rival}, but not both` };
+
+  const writtenLength = writtenBytes(value).length;
+  const length = value.length ?? writtenLength;
+  const limit = value.user ? Limits.userValueBytes : Limits.valueBytes;
+  const at = [...path, value.length === undefined && source ? source : 'length'];
+  if (length > limit) {
+    const limits = `the stack holds at most ${Limits.valueBytes}, and a user value ${Limits.userValueBytes}`;
+    yield { path: at, message: `a value of ${length} bytes is too long: ${limits}` };
+  } else if (writtenLength > length) {
+    yield { path: at, message: `the value has ${writtenLength} bytes, more than its length of ${length}` };
+  }
+}
+
+function choices(names: readonly string[]): string {
+  return names.length === 0 ? 'there are none' : `choose from ${names.map(quoted).join(', ')}`;
+}
