@@ -1,0 +1,49 @@
+import { FlashError, type ApplicationImage, type PsStore } from '../../ps-store/store.ts';
+import { GblParser, type GblProblem } from './gbl.ts';
+
+/** One image on its way into flash. It overwrites the application, which is lost until the image is whole. */
+export class Upload {
+  readonly #store: PsStore;
+  readonly #parser = new GblParser();
+  #flashProblem: GblProblem | undefined;
+
+  constructor(store: PsStore) {
+    this.#store = store;
+  }
+
+  /** Why the image was rejected, if it was. */
+  get problem(): GblProblem | undefined {
+    return this.#flashProblem ?? this.#parser.problem;
+  }
+
+  /** Why the image cannot be run yet; undefined once it can. */
+  get shortfall(): GblProblem | undefined {
+    const { complete, offset } = this.#parser;
+    if (this.problem || complete) return this.problem;
+    return { kind: 'checksum', why: `it is incomplete: no end tag came in ${offset} bytes` };
+  }
+
+  write(piece: Buffer): void {
+    const parser = this.#parser;
+    if (this.problem || parser.complete) return;
+    const { begun } = parser;
+    parser.push(piece);
+    this.#record(begun);
+  }
+
+  #record(hadBegun: boolean): void {
+    const { begun, complete, applicationVersion } = this.#parser;
+    const { version } = this.#store.application;
+    if (complete) this.#setApplication({ intact: true, version: applicationVersion ?? version });
+    else if (begun && !hadBegun) this.#setApplication({ intact: false, version });
+  }
+
+  #setApplication(application: ApplicationImage): void {
+    try {
+      this.#store.setApplication(application);
+    } catch (error) {
+      if (!(error instanceof FlashError)) throw error;
+      this.#flashProblem = { kind: 'checksum', why: `it could not be written to flash: ${error.message}` };
+    }
+  }
+}
