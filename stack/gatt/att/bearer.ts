@@ -1,0 +1,90 @@
+/**
+ * The ATT bearer of one connection, which its client and its server share (Core Vol 3, Part F, 3.2.11).
+ *
+ * The MTU is settled once, by whichever exchange finishes first. Once a transaction has timed out, the bearer
+ * neither sends nor receives again, though the link stays open (3.3.3).
+ */
+import { EventEmitter } from 'node:events';
+import { SECOND, type Timer } from '../../../radio/clock.ts';
+import type { Connection } from '../../connection.ts';
+import type { Reporter } from '../../context.ts';
+import { Refusal } from '../../refusal.ts';
+import { DEFAULT_MTU, encode, type Pdu } from './pdus.ts';
+
+export const TRANSACTION_TIMEOUT_US = 30 * SECOND;
+
+export class Bearer extends EventEmitter<{ timedOut: [why: string] }> {
+  readonly connection: Connection;
+  readonly reporter: Reporter;
+  /** What this end offers in an exchange. */
+  readonly maxMtu: number;
+  #exchangedMtu: number | undefined;
+  #timeoutCause: string | undefined;
+
+  constructor(connection: Connection, reporter: Reporter, maxMtu: number) {
+    super();
+    this.connection = connection;
+    this.reporter = reporter;
+    this.maxMtu = maxMtu;
+  }
+
+  get mtu(): number {
+    return this.#exchangedMtu ?? DEFAULT_MTU;
+  }
+
+  get timedOut(): boolean {
+    return this.#timeoutCause !== undefined;
+  }
+
+  get usable(): boolean {
+    return !this.timedOut && !this.connection.closing;
+  }
+
+  /** Refuses a command whose packets could not be sent. */
+  requireUsable(): void {
+    const { handle, closing } = this.connection;
+    if (closing) throw new Refusal('disconnected', `connection ${handle} is closing`);
+    if (this.#timeoutCause !== undefined) {
+      throw new Refusal(
+        'gatt_connection_timeout',
+        `connection ${handle} carries no more GATT since ${this.#timeoutCause}; close it and connect again`,
+      );
+    }
+  }
+
+  send(pdu: Pdu): void {
+    if (!this.timedOut) this.connection.send('att', encode(pdu));
+  }
+
+  settleMtu(peerMtu: number): void {
+    if (this.#exchangedMtu !== undefined) return;
+    this.#exchangedMtu = Math.max(DEFAULT_MTU, Math.min(this.maxMtu, peerMtu));
+    this.reporter.emit('gatt_mtu_exchanged', { connection: this.connection.handle, mtu: this.mtu });
+  }
+
+  /** Cuts a host's value to what one PDU carries after its header, and points out any loss. */
+  fit(value: Buffer, headerBytes: number, handle: number): Buffer {
+    const roomBytes = this.mtu - headerBytes;
+    if (value.length <= roomBytes) return value;
+    this.reporter.mistake(
+      'truncated-value',
+      `only ${roomBytes} of the value's ${value.length} bytes were sent for handle ${handle}, because the MTU of connection ${this.connection.handle} is ${this.mtu}`,
+    );
+    return value.subarray(0, roomBytes);
+  }
+
+  /** A timer that ends all traffic when it fires. `awaited` names what the peer has left unanswered. */
+  transactionTimer(awaited: () => string): Timer {
+    return this.connection.clock.timer(() => {
+      if (this.timedOut) return;
+      const why = `the peer left ${awaited()} unanswered for ${TRANSACTION_TIMEOUT_US / SECOND} s`;
+      this.#timeoutCause = why;
+      this.explain(`${why}, so GATT has stopped`);
+      this.emit('timedOut', why);
+    });
+  }
+
+  explain(why: string): void {
+    this.reporter.explain(`connection ${this.connection.handle}: ${why}`);
+  }
+}

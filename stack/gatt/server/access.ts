@@ -1,0 +1,130 @@
+/** The database as the client on one connection sees it: with its permissions, and its own values. */
+import type { Attribute } from '../../../gatt-db/table.ts';
+import { sameUuid, Uuids } from '../../../gatt-db/uuid.ts';
+import { hex } from '../../../radio/bytes.ts';
+import { GattClientConfigFlag, GattServerCharacteristicStatusFlag } from '../../bgapi/enums.ts';
+import type { Bearer } from '../att/bearer.ts';
+import { AttError } from '../att/error.ts';
+import { ROBUST_CACHING, type ClientState } from './client-state.ts';
+import { describeAttribute, requireFit, requireOffset, type LocalDatabase } from './local-database.ts';
+import { denial, securityDenial, type Operation } from './permissions.ts';
+
+export interface Write {
+  readonly attribute: Attribute;
+  readonly offset: number;
+  readonly value: Buffer;
+}
+
+/** The other bits of a client configuration are reserved, and ignored. */
+const CONFIGURATION_BITS = GattClientConfigFlag.notification | GattClientConfigFlag.indication;
+
+export class Access {
+  readonly local: LocalDatabase;
+  readonly #bearer: Bearer;
+  readonly #client: ClientState;
+
+  constructor(bearer: Bearer, local: LocalDatabase, client: ClientState) {
+    this.local = local;
+    this.#bearer = bearer;
+    this.#client = client;
+  }
+
+  /** The attribute at a handle, if the client may do that with it. */
+  require(handle: number, operation: Operation): Attribute {
+    const attribute = this.local.at(handle);
+    const error = this.denial(attribute, operation);
+    if (error) throw error;
+    return attribute;
+  }
+
+  denial(attribute: Attribute, operation: Operation): AttError | undefined {
+    if (!this.local.database.isVisible(attribute)) {
+      const why = `${describeAttribute(attribute)} is hidden, because none of its capabilities is enabled`;
+      return new AttError('invalid_handle', attribute.handle, why);
+    }
+    const { connection } = this.#bearer;
+    const error = denial(connection, attribute, operation);
+    if (error || operation === 'read') return error;
+    // Subscribing takes the security that the notifications themselves take.
+    const configured = this.#configuredBy(attribute);
+    return configured && securityDenial(connection, attribute, configured.requires.notify);
+  }
+
+  /** The value of an attribute that is not of type user. */
+  valueOf(attribute: Attribute): Buffer {
+    if (attribute.storage !== 'client') return this.local.valueOf(attribute);
+    const configured = this.#configuredBy(attribute);
+    const value = Buffer.alloc(attribute.maxLength);
+    value[0] = configured ? this.#client.subscription(configured.handle) : this.#client.features;
+    return value;
+  }
+
+  /** As `valueOf`, for a value that goes to the client. */
+  read(attribute: Attribute, offset = 0): Buffer {
+    const value = this.valueOf(attribute);
+    requireOffset(attribute, offset, value.length);
+    if (attribute === this.local.hashAttribute) this.#client.warnOfChange();
+    return value.subarray(offset);
+  }
+
+  /** Throws unless each of these writes would succeed after those before it. */
+  validate(writes: readonly Write[]): void {
+    const lengths = new Map<Attribute, number>();
+    for (const write of writes) {
+      const { attribute, offset, value } = write;
+      if (attribute.storage !== 'user') {
+        requireOffset(attribute, offset, lengths.get(attribute) ?? this.valueOf(attribute).length);
+      }
+      requireFit(attribute, offset, value);
+      if (attribute.storage === 'client' && !this.#configuredBy(attribute)) this.#requireFeaturesKept(write);
+      if (attribute.variableLength) lengths.set(attribute, offset + value.length);
+    }
+  }
+
+  /** Carries out a validated write, and tells the host. `opcode` is that of the PDU that asked for it. */
+  apply(write: Write, opcode: number): void {
+    const { attribute, offset, value } = write;
+    const { reporter, connection } = this.#bearer;
+    const configured = this.#configuredBy(attribute);
+    if (configured) {
+      this.#subscribe(configured, this.#bitsAfter(write) & CONFIGURATION_BITS);
+      return;
+    }
+    const event = { connection: connection.handle, att_opcode: opcode, offset, value };
+    if (attribute.storage === 'user') {
+      reporter.emit('gatt_server_user_write_request', { characteristic: attribute.handle, ...event });
+      return;
+    }
+    if (attribute.storage === 'client') this.#client.setFeatures(this.#bitsAfter(write) & ROBUST_CACHING);
+    else this.local.database.write(attribute, offset, value);
+    reporter.emit('gatt_server_attribute_value', { attribute: attribute.handle, ...event });
+  }
+
+  /** For a client configuration descriptor, the value that it subscribes to. */
+  #configuredBy({ storage, type, valueHandle }: Attribute): Attribute | undefined {
+    if (storage !== 'client' || valueHandle === undefined) return undefined;
+    return sameUuid(type, Uuids.clientConfiguration) ? this.local.at(valueHandle) : undefined;
+  }
+
+  /** Every defined bit of a client's own value is in its first byte, which a write may leave alone. */
+  #bitsAfter({ attribute, offset, value }: Write): number {
+    return (offset === 0 ? value[0] : undefined) ?? this.valueOf(attribute)[0] ?? 0;
+  }
+
+  #requireFeaturesKept(write: Write): void {
+    const cleared = this.#client.features & ROBUST_CACHING & ~this.#bitsAfter(write);
+    if (cleared === 0) return;
+    const why = `bit ${hex(cleared)} of ${describeAttribute(write.attribute)} cannot be cleared once it is set`;
+    throw new AttError('value_not_allowed', write.attribute.handle, why);
+  }
+
+  #subscribe({ handle }: Attribute, configuration: number): void {
+    this.#client.subscribe(handle, configuration);
+    this.#bearer.reporter.emit('gatt_server_characteristic_status', {
+      connection: this.#bearer.connection.handle,
+      characteristic: handle,
+      status_flags: GattServerCharacteristicStatusFlag.client_config,
+      client_config_flags: configuration,
+    });
+  }
+}

@@ -1,0 +1,122 @@
+/** The device's own database: what all of its connections share, and what the host reads and writes directly. */
+import { EventEmitter } from 'node:events';
+import type { Database } from '../../../gatt-db/database.ts';
+import { hashInput } from '../../../gatt-db/hash.ts';
+import type { Attribute } from '../../../gatt-db/table.ts';
+import { formatUuid, Uuids, type Uuid } from '../../../gatt-db/uuid.ts';
+import { aesCmac } from '../../../radio/aes.ts';
+import { hex, reversed } from '../../../radio/bytes.ts';
+import type { Context, Reporter } from '../../context.ts';
+import { Refusal } from '../../refusal.ts';
+import { AttError } from '../att/error.ts';
+import { MAX_VALUE_BYTES } from '../att/pdus.ts';
+
+const HASH_KEY = Buffer.alloc(16);
+
+/** `handle 23 (temperature)`, with the type in place of an id that the author did not give. */
+export function describeAttribute({ handle, id, type }: Attribute): string {
+  return `handle ${handle} (${id ?? formatUuid(type)})`;
+}
+
+/** Refuses an offset beyond the end of a value that is `valueBytes` long. */
+export function requireOffset(attribute: Attribute, offset: number, valueBytes: number): void {
+  if (offset <= valueBytes) return;
+  const why = `offset is ${offset}, but ${describeAttribute(attribute)} holds ${valueBytes} bytes`;
+  throw new AttError('invalid_offset', attribute.handle, why);
+}
+
+/** Refuses a write that would end beyond the attribute's size. The host judges the length of a user value. */
+export function requireFit(attribute: Attribute, offset: number, value: Buffer): void {
+  const maxBytes = attribute.storage === 'user' ? MAX_VALUE_BYTES : attribute.maxLength;
+  if (offset + value.length <= maxBytes) return;
+  const why = `a value of ${value.length} bytes at offset ${offset} does not fit in the ${maxBytes} of ${describeAttribute(attribute)}`;
+  throw new AttError('invalid_att_length', attribute.handle, why);
+}
+
+/** Emits `changed` when attributes have appeared or disappeared. */
+export class LocalDatabase extends EventEmitter<{ changed: [] }> {
+  readonly database: Database;
+  readonly serviceChanged: Attribute | undefined;
+  readonly hashAttribute: Attribute | undefined;
+  readonly #reporter: Reporter;
+  #hash: Buffer | undefined;
+
+  constructor(context: Context) {
+    super();
+    this.#reporter = context;
+    this.database = context.database;
+    this.serviceChanged = this.database.find(Uuids.serviceChanged);
+    this.hashAttribute = this.database.find(Uuids.databaseHash);
+  }
+
+  /** The Database Hash (Core Vol 3, Part G, 7.3.1), least significant byte first. */
+  get hash(): Buffer {
+    return (this.#hash ??= reversed(aesCmac(HASH_KEY, hashInput(this.database))));
+  }
+
+  /** The attribute at a handle, visible or not. */
+  at(handle: number): Attribute {
+    const attribute = this.database.at(handle);
+    if (attribute) return attribute;
+    const why = `there is no handle ${handle} among the database's ${this.database.table.attributes.length} attributes`;
+    throw new AttError('invalid_handle', handle, why);
+  }
+
+  find(type: Uuid, start: number): Attribute {
+    const attribute = this.database.find(type, start);
+    if (attribute) return attribute;
+    throw new Refusal('att_not_found', `no attribute from handle ${start} on has type ${formatUuid(type)}`);
+  }
+
+  valueOf(attribute: Attribute): Buffer {
+    return attribute === this.hashAttribute ? this.hash : this.database.valueOf(attribute);
+  }
+
+  /** The host's read, which no permission restricts. */
+  read(handle: number, offset: number): Buffer {
+    const attribute = this.#heldAt(handle);
+    const value = this.valueOf(attribute);
+    requireOffset(attribute, offset, value.length);
+    return value.subarray(offset);
+  }
+
+  /** The host's write, which no permission restricts. */
+  write(handle: number, offset: number, value: Buffer): void {
+    const attribute = this.#heldAt(handle);
+    if (attribute.storage !== 'stack' || attribute === this.hashAttribute) {
+      const reason = attribute.storage === 'client' ? 'is set by each client for itself' : 'is constant';
+      throw new Refusal('write_not_permitted', `${describeAttribute(attribute)} ${reason}`);
+    }
+    requireOffset(attribute, offset, this.valueOf(attribute).length);
+    requireFit(attribute, offset, value);
+    this.database.write(attribute, offset, value);
+  }
+
+  /** Enables these capabilities and no others. */
+  setCapabilities(capabilities: number): void {
+    const { database } = this;
+    const { attributes } = database.table;
+    const declared = database.table.capabilities.reduce((bits, { bit }) => bits | bit, 0);
+    const undeclared = (capabilities & ~declared) >>> 0;
+    if (undeclared !== 0) {
+      this.#reporter.mistake(
+        'reserved-value',
+        `bits ${hex(undeclared)} of caps are ignored, because the database declares only ${hex(declared)}`,
+      );
+    }
+    const wasVisible = attributes.map((attribute) => database.isVisible(attribute));
+    database.enabledCapabilities = capabilities & declared;
+    if (attributes.every((attribute, i) => database.isVisible(attribute) === wasVisible[i])) return;
+    this.#hash = undefined;
+    this.emit('changed');
+  }
+
+  #heldAt(handle: number): Attribute {
+    const attribute = this.at(handle);
+    if (attribute.storage !== 'user') return attribute;
+    throw new Refusal(
+      'user_attribute',
+      `${describeAttribute(attribute)} is of type user, so the host holds its value and the stack has none`,
+    );
+  }
+}

@@ -1,0 +1,185 @@
+/**
+ * The ATT server of one connection (Core Vol 3, Part F, 3.4). Each request gets one response or one error: at
+ * once, or for a value of type user when the host has answered. A command gets neither.
+ */
+import { sameUuid, Uuids } from '../../../gatt-db/uuid.ts';
+import { describeResult, results } from '../../bgapi/results.ts';
+import type { Bearer } from '../att/bearer.ts';
+import { AttError, NO_ATTRIBUTE } from '../att/error.ts';
+import {
+  describePdu,
+  FIRST_HANDLE,
+  HeaderBytes,
+  isCommand,
+  LAST_HANDLE,
+  opcodeOf,
+  splitList,
+  type Pdu,
+  type Undecodable,
+} from '../att/pdus.ts';
+import { Access } from './access.ts';
+import type { BondedClients } from './bonded-clients.ts';
+import { ClientState } from './client-state.ts';
+import { describeAttribute, type LocalDatabase } from './local-database.ts';
+import { Notifier } from './notifier.ts';
+import { PrepareQueue } from './prepare-queue.ts';
+import { findByType, findByTypeValue, findInformation, readByGroupType, readByType } from './searches.ts';
+import { UserRequests } from './user-requests.ts';
+
+const CONFIRMATION = opcodeOf({ name: 'handle_value_confirmation' });
+
+export class Server {
+  readonly bearer: Bearer;
+  readonly notifier: Notifier;
+  readonly userRequests: UserRequests;
+  readonly #client: ClientState;
+  readonly #access: Access;
+  readonly #queue: PrepareQueue;
+
+  constructor(bearer: Bearer, local: LocalDatabase, bondedClients: BondedClients) {
+    this.bearer = bearer;
+    this.#client = new ClientState(bearer.connection, bondedClients, local.serviceChanged);
+    this.#access = new Access(bearer, local, this.#client);
+    this.#queue = new PrepareQueue(bearer, this.#access);
+    this.notifier = new Notifier(bearer, local, this.#client);
+    this.userRequests = new UserRequests(bearer);
+  }
+
+  receive(pdu: Pdu | Undecodable): void {
+    const opcode = 'why' in pdu ? pdu.opcode : opcodeOf(pdu);
+    const isRequest = !isCommand(opcode) && opcode !== CONFIRMATION;
+    if (isRequest && this.userRequests.waiting) {
+      this.bearer.explain(`ignored ${describe(pdu)}: the request before it still waits for the host`);
+      return;
+    }
+    try {
+      if (isRequest) this.#client.requestReceived();
+      const response = this.#serve(pdu);
+      if (response) this.bearer.send(response);
+    } catch (error) {
+      if (!(error instanceof AttError)) throw error;
+      const { handle, code, result, message } = error;
+      if (isRequest) this.bearer.send({ name: 'error_response', request: opcode, handle, error: code });
+      // Every discovery ends by finding nothing more.
+      if (result === results.att_not_found) return;
+      const outcome = isRequest
+        ? `refused ${describe(pdu)} with ${describeResult(result)}`
+        : `ignored ${describe(pdu)}`;
+      this.bearer.explain(`${outcome}: ${message}`);
+    }
+  }
+
+  /** Returns the response, if there is one yet. */
+  #serve(pdu: Pdu | Undecodable): Pdu | undefined {
+    if ('why' in pdu) {
+      throw new AttError(
+        pdu.name === 'unknown' ? 'request_not_supported' : 'invalid_pdu',
+        NO_ATTRIBUTE,
+        pdu.why,
+      );
+    }
+    if (!this.#client.changeAware) this.#requireNoCachedHandle(pdu);
+    const { mtu } = this.bearer;
+    switch (pdu.name) {
+      case 'exchange_mtu_request':
+        this.bearer.send({ name: 'exchange_mtu_response', mtu: this.bearer.maxMtu });
+        this.bearer.settleMtu(pdu.mtu);
+        return undefined;
+      case 'find_information_request':
+        return findInformation(this.#access, pdu, mtu);
+      case 'find_by_type_value_request':
+        return findByTypeValue(this.#access, pdu, mtu);
+      case 'read_by_group_type_request':
+        return readByGroupType(this.#access, pdu, mtu);
+      case 'read_by_type_request':
+        return this.#readByType(pdu);
+      case 'read_request':
+      case 'read_blob_request':
+        return this.#read(pdu);
+      case 'read_multiple_request':
+        return this.#readMultiple(pdu);
+      case 'write_request':
+      case 'write_command':
+        return this.#write(pdu);
+      case 'prepare_write_request':
+        return this.#queue.prepare(pdu);
+      case 'execute_write_request':
+        return this.#queue.execute(pdu);
+      case 'handle_value_confirmation':
+        this.notifier.confirmed();
+        return undefined;
+    }
+  }
+
+  /** A change-unaware client may discover and read the hash, but not use a handle (Core Vol 3, Part G, 2.5.2.1). */
+  #requireNoCachedHandle(pdu: Pdu): void {
+    const handle = cachedHandleIn(pdu);
+    if (handle === undefined) return;
+    if (pdu.name !== 'write_command') this.#client.warnOfChange();
+    throw new AttError('out_of_sync', handle, 'the database has changed since the client cached its handles');
+  }
+
+  #read(request: Pdu<'read_request' | 'read_blob_request'>): Pdu | undefined {
+    const attribute = this.#access.require(request.handle, 'read');
+    if (attribute.storage === 'user') {
+      this.userRequests.askToRead(request, attribute);
+      return undefined;
+    }
+    const isBlob = request.name === 'read_blob_request';
+    const value = this.#onePdu(this.#access.read(attribute, isBlob ? request.offset : 0));
+    return { name: isBlob ? 'read_blob_response' : 'read_response', value };
+  }
+
+  #readByType(request: Pdu<'read_by_type_request'>): Pdu | undefined {
+    const matches = findByType(this.#access, request);
+    if (matches[0].storage !== 'user') return readByType(this.#access, matches, this.bearer.mtu);
+    this.userRequests.askToRead(request, matches[0]);
+    return undefined;
+  }
+
+  #readMultiple({ handles }: Pdu<'read_multiple_request'>): Pdu {
+    const entries = splitList(handles, 2) ?? [];
+    if (entries.length < 2) {
+      throw new AttError(
+        'invalid_pdu',
+        NO_ATTRIBUTE,
+        `${handles.length} bytes are no list of two or more handles`,
+      );
+    }
+    const values = entries.map((entry) => {
+      const attribute = this.#access.require(entry.readUInt16LE(), 'read');
+      if (attribute.storage !== 'user') return this.#access.read(attribute);
+      const why = `${describeAttribute(attribute)} is of type user, and can only be read by itself`;
+      throw new AttError('application', attribute.handle, why);
+    });
+    return { name: 'read_multiple_response', value: this.#onePdu(Buffer.concat(values)) };
+  }
+
+  #write(pdu: Pdu<'write_request' | 'write_command'>): Pdu | undefined {
+    const isRequest = pdu.name === 'write_request';
+    const attribute = this.#access.require(pdu.handle, isRequest ? 'write' : 'write_no_response');
+    const write = { attribute, offset: 0, value: pdu.value };
+    const hostResponds = isRequest && attribute.storage === 'user';
+    this.#access.validate([write]);
+    if (hostResponds) this.userRequests.hold('write', pdu, attribute);
+    this.#access.apply(write, opcodeOf(pdu));
+    return isRequest && !hostResponds ? { name: 'write_response' } : undefined;
+  }
+
+  #onePdu(value: Buffer): Buffer {
+    return value.subarray(0, this.bearer.mtu - HeaderBytes.read);
+  }
+}
+
+function describe(pdu: Pdu | Undecodable): string {
+  return 'why' in pdu ? "the peer's packet" : `the peer's ${describePdu(pdu)}`;
+}
+
+/** The first handle in a PDU that can only have come from an earlier discovery. */
+function cachedHandleIn(pdu: Pdu): number | undefined {
+  if ('handle' in pdu) return pdu.handle;
+  if (pdu.name === 'read_multiple_request') return splitList(pdu.handles, 2)?.[0]?.readUInt16LE();
+  if (pdu.name !== 'read_by_type_request') return undefined;
+  const isDiscovery = sameUuid(pdu.type, Uuids.include) || sameUuid(pdu.type, Uuids.characteristic);
+  return isDiscovery || (pdu.start === FIRST_HANDLE && pdu.end === LAST_HANDLE) ? undefined : pdu.start;
+}
