@@ -36,10 +36,6 @@ export class Gatt {
     this.local = new LocalDatabase(context);
     this.#bondedClients = new BondedClients(knownPeers, this.local, context);
     connections.on('opened', (connection) => this.#rolesOn(connection));
-    this.local.on('changed', () => {
-      this.#bondedClients.outdateAll();
-      for (const notifier of this.#notifiers) notifier.databaseChanged();
-    });
   }
 
   client(connection: number): Client {
@@ -57,6 +53,13 @@ export class Gatt {
     }
     this.#maxMtu = Math.min(maxMtu, LARGEST_MTU);
     return this.#maxMtu;
+  }
+
+  /** Enables these capabilities and no others, and has every client told if that changes the database. */
+  setCapabilities(capabilities: number): void {
+    if (!this.local.setCapabilities(capabilities)) return;
+    this.#bondedClients.outdateAll();
+    for (const notifier of this.#notifiers) notifier.databaseChanged();
   }
 
   /** Notifies or indicates a value, as the client has subscribed. Returns how many bytes are sent. */

@@ -33,11 +33,11 @@ export const gattServerHandlers: Handlers<'gatt_server'> = {
 
   gatt_server_set_capabilities({ gatt, context }, { caps, reserved }) {
     if (reserved !== 0) context.mistake('reserved-value', `reserved is ${reserved}, but must be 0`);
-    gatt.local.setCapabilities(caps === 0 ? context.database.defaultCapabilities : caps);
+    gatt.setCapabilities(caps === 0 ? context.database.defaultCapabilities : caps);
   },
   gatt_server_enable_capabilities: ({ gatt, context }, { caps }) =>
-    gatt.local.setCapabilities(context.database.enabledCapabilities | caps),
+    gatt.setCapabilities(context.database.enabledCapabilities | caps),
   gatt_server_disable_capabilities: ({ gatt, context }, { caps }) =>
-    gatt.local.setCapabilities(context.database.enabledCapabilities & ~caps),
+    gatt.setCapabilities(context.database.enabledCapabilities & ~caps),
   gatt_server_get_enabled_capabilities: ({ context }) => ({ caps: context.database.enabledCapabilities }),
 };

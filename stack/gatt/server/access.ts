@@ -7,7 +7,7 @@ import type { Bearer } from '../att/bearer.ts';
 import { AttError } from '../att/error.ts';
 import { ROBUST_CACHING, type ClientState } from './client-state.ts';
 import { describeAttribute, requireFit, requireOffset, type LocalDatabase } from './local-database.ts';
-import { denial, securityDenial, type Operation } from './permissions.ts';
+import { denial, type Operation } from './permissions.ts';
 
 export interface Write {
   readonly attribute: Attribute;
@@ -42,12 +42,7 @@ export class Access {
       const why = `${describeAttribute(attribute)} is hidden, because none of its capabilities is enabled`;
       return new AttError('invalid_handle', attribute.handle, why);
     }
-    const { connection } = this.#bearer;
-    const error = denial(connection, attribute, operation);
-    if (error || operation === 'read') return error;
-    // Subscribing takes the security that the notifications themselves take.
-    const configured = this.#configuredBy(attribute);
-    return configured && securityDenial(connection, attribute, configured.requires.notify);
+    return denial(this.#bearer.connection, attribute, operation);
   }
 
   /** The value of an attribute that is not of type user. */

@@ -1,5 +1,4 @@
 /** The device's own database: what all of its connections share, and what the host reads and writes directly. */
-import { EventEmitter } from 'node:events';
 import type { Database } from '../../../gatt-db/database.ts';
 import { hashInput } from '../../../gatt-db/hash.ts';
 import type { Attribute } from '../../../gatt-db/table.ts';
@@ -9,7 +8,6 @@ import { hex, reversed } from '../../../radio/bytes.ts';
 import type { Context, Reporter } from '../../context.ts';
 import { Refusal } from '../../refusal.ts';
 import { AttError } from '../att/error.ts';
-import { MAX_VALUE_BYTES } from '../att/pdus.ts';
 
 const HASH_KEY = Buffer.alloc(16);
 
@@ -25,16 +23,14 @@ export function requireOffset(attribute: Attribute, offset: number, valueBytes: 
   throw new AttError('invalid_offset', attribute.handle, why);
 }
 
-/** Refuses a write that would end beyond the attribute's size. The host judges the length of a user value. */
+/** Refuses a write that would end beyond the attribute's size. */
 export function requireFit(attribute: Attribute, offset: number, value: Buffer): void {
-  const maxBytes = attribute.storage === 'user' ? MAX_VALUE_BYTES : attribute.maxLength;
-  if (offset + value.length <= maxBytes) return;
-  const why = `a value of ${value.length} bytes at offset ${offset} does not fit in the ${maxBytes} of ${describeAttribute(attribute)}`;
+  if (offset + value.length <= attribute.maxLength) return;
+  const why = `a value of ${value.length} bytes at offset ${offset} does not fit in the ${attribute.maxLength} of ${describeAttribute(attribute)}`;
   throw new AttError('invalid_att_length', attribute.handle, why);
 }
 
-/** Emits `changed` when attributes have appeared or disappeared. */
-export class LocalDatabase extends EventEmitter<{ changed: [] }> {
+export class LocalDatabase {
   readonly database: Database;
   readonly serviceChanged: Attribute | undefined;
   readonly hashAttribute: Attribute | undefined;
@@ -42,7 +38,6 @@ export class LocalDatabase extends EventEmitter<{ changed: [] }> {
   #hash: Buffer | undefined;
 
   constructor(context: Context) {
-    super();
     this.#reporter = context;
     this.database = context.database;
     this.serviceChanged = this.database.find(Uuids.serviceChanged);
@@ -92,8 +87,8 @@ export class LocalDatabase extends EventEmitter<{ changed: [] }> {
     this.database.write(attribute, offset, value);
   }
 
-  /** Enables these capabilities and no others. */
-  setCapabilities(capabilities: number): void {
+  /** Enables these capabilities and no others. Returns whether any attribute has appeared or disappeared. */
+  setCapabilities(capabilities: number): boolean {
     const { database } = this;
     const { attributes } = database.table;
     const declared = database.table.capabilities.reduce((bits, { bit }) => bits | bit, 0);
@@ -106,9 +101,8 @@ export class LocalDatabase extends EventEmitter<{ changed: [] }> {
     }
     const wasVisible = attributes.map((attribute) => database.isVisible(attribute));
     database.enabledCapabilities = capabilities & declared;
-    if (attributes.every((attribute, i) => database.isVisible(attribute) === wasVisible[i])) return;
     this.#hash = undefined;
-    this.emit('changed');
+    return attributes.some((attribute, i) => database.isVisible(attribute) !== wasVisible[i]);
   }
 
   #heldAt(handle: number): Attribute {

@@ -49,7 +49,7 @@ export function denial(
  * The error tells the client what to do next: encrypt, if there is a key that is not yet in use, or else pair
  * (Core Vol 3, Part C, 10.3.1).
  */
-export function securityDenial(
+function securityDenial(
   { security, bonding }: Connection,
   attribute: Attribute,
   needs: Requirements,

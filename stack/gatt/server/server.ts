@@ -69,7 +69,7 @@ export class Server {
     }
   }
 
-  /** Returns the response, if there is one yet. */
+  /** Returns the response, unless it is already sent or left to the host. */
   #serve(pdu: Pdu | Undecodable): Pdu | undefined {
     if ('why' in pdu) {
       throw new AttError(
@@ -100,7 +100,8 @@ export class Server {
         return this.#readMultiple(pdu);
       case 'write_request':
       case 'write_command':
-        return this.#write(pdu);
+        this.#write(pdu);
+        return undefined;
       case 'prepare_write_request':
         return this.#queue.prepare(pdu);
       case 'execute_write_request':
@@ -155,15 +156,15 @@ export class Server {
     return { name: 'read_multiple_response', value: this.#onePdu(Buffer.concat(values)) };
   }
 
-  #write(pdu: Pdu<'write_request' | 'write_command'>): Pdu | undefined {
+  /** The response goes out before the host hears of the write, and so ahead of whatever the host does about it. */
+  #write(pdu: Pdu<'write_request' | 'write_command'>): void {
     const isRequest = pdu.name === 'write_request';
     const attribute = this.#access.require(pdu.handle, isRequest ? 'write' : 'write_no_response');
     const write = { attribute, offset: 0, value: pdu.value };
-    const hostResponds = isRequest && attribute.storage === 'user';
     this.#access.validate([write]);
-    if (hostResponds) this.userRequests.hold('write', pdu, attribute);
+    if (isRequest && attribute.storage === 'user') this.userRequests.hold('write', pdu, attribute);
+    else if (isRequest) this.bearer.send({ name: 'write_response' });
     this.#access.apply(write, opcodeOf(pdu));
-    return isRequest && !hostResponds ? { name: 'write_response' } : undefined;
   }
 
   #onePdu(value: Buffer): Buffer {
