@@ -9,6 +9,8 @@ import type {
 } from './definition.ts';
 import { formatUuid, parseUuid, sameUuid, type Uuid, Uuids } from './uuid.ts';
 
+export const DESCRIPTOR_PROPERTIES: readonly PropertyName[] = ['read', 'write', 'writeWithoutResponse'];
+
 /** Core Vol 3, Part G, 3.3.3.1. */
 const ExtendedProperty = { reliableWrite: 0x01, writableAuxiliaries: 0x02 } as const;
 
@@ -60,13 +62,19 @@ export function descriptorsOf(characteristic: CharacteristicDefinition): PlacedD
   if (notifies(characteristic) && lacks(Uuids.clientConfiguration)) all.push(CLIENT_CONFIGURATION);
   if (has(characteristic, 'broadcast') && lacks(Uuids.serverConfiguration)) all.push(SERVER_CONFIGURATION);
   if (description) all.push({ ...description, uuid: formatUuid(Uuids.userDescription) });
-  all.push(...descriptors);
+  for (const descriptor of descriptors) all.push(withDefaults(descriptor));
   if (aggregate) all.push({ uuid: formatUuid(Uuids.aggregateFormat), constant: true, lists: aggregate });
   if (extended !== 0 && lacks(Uuids.extendedProperties)) {
     const hex = Buffer.of(extended, 0).toString('hex');
     all.push({ uuid: formatUuid(Uuids.extendedProperties), constant: true, hex });
   }
   return all;
+}
+
+/** A client configuration that could only be read would be of no use. */
+function withDefaults(descriptor: DescriptorDefinition): DescriptorDefinition {
+  if (descriptor.properties || !hasUuid(descriptor, Uuids.clientConfiguration)) return descriptor;
+  return { ...descriptor, properties: ['read', 'write'] };
 }
 
 function extendedPropertiesOf(characteristic: CharacteristicDefinition): number {

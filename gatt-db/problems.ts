@@ -2,11 +2,17 @@
 import type {
   CharacteristicDefinition,
   DatabaseDefinition,
-  PropertyName,
   ServiceDefinition,
   ValueDefinition,
 } from './definition.ts';
-import { descriptorsOf, hasUuid, impliedServices, notifies, propertiesOf } from './implied.ts';
+import {
+  DESCRIPTOR_PROPERTIES,
+  descriptorsOf,
+  hasUuid,
+  impliedServices,
+  notifies,
+  propertiesOf,
+} from './implied.ts';
 import { quoted } from './input-error.ts';
 import { Limits } from './limits.ts';
 import { Uuids } from './uuid.ts';
@@ -24,7 +30,6 @@ type Problems = Iterable<Problem>;
 /** A part of the definition, and where it stands. */
 type Located<Part> = readonly [part: Part, path: Path];
 
-const DESCRIPTOR_PROPERTIES: readonly PropertyName[] = ['read', 'write', 'writeWithoutResponse'];
 const DECLARATION_TYPES = [Uuids.primaryService, Uuids.secondaryService, Uuids.include, Uuids.characteristic];
 
 export function* problemsOf(database: DatabaseDefinition): Problems {

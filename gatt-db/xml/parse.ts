@@ -1,0 +1,100 @@
+/** XML as a tree of elements. saxes never opens a file or expands a declared entity. */
+import { SaxesParser } from 'saxes';
+import { InputError, type Place, printable } from '../input-error.ts';
+import { readTextFile } from '../text-file.ts';
+import { Element } from './element.ts';
+
+const MAX_FILE_BYTES = 2 * 1024 * 1024;
+const MAX_DEPTH = 32;
+const MAX_ELEMENTS = 20_000;
+
+/** The root element of a file. */
+export function readXml(file: string): Element {
+  const text = readTextFile(file, MAX_FILE_BYTES);
+  // XML allows nothing ahead of its declaration, but text pasted into an editor often starts a line down.
+  const markup = text.trimStart();
+  if (!markup.startsWith('<')) {
+    const problem = markup === '' ? 'the file is empty' : 'this is not XML';
+    throw new InputError(`${problem}; a GATT database begins with <gatt>`, { file, line: 1 });
+  }
+  const linesSkipped = lineBreaksIn(text.slice(0, text.length - markup.length));
+  return new TreeBuilder(file, linesSkipped).build(markup);
+}
+
+function lineBreaksIn(text: string): number {
+  return text.match(/\r\n?|\n/g)?.length ?? 0;
+}
+
+class TreeBuilder {
+  readonly #parser = new SaxesParser({ position: false });
+  readonly #file: string;
+  readonly #linesSkipped: number;
+  readonly #open: Element[] = [];
+  #root: Element | undefined;
+  #lastClosed: Element | undefined;
+  #elements = 0;
+
+  constructor(file: string, linesSkipped: number) {
+    this.#file = file;
+    this.#linesSkipped = linesSkipped;
+    this.#parser.on('doctype', (doctype) => this.#checkDoctype(doctype));
+    this.#parser.on('opentagstart', ({ name }) => this.#begin(name));
+    this.#parser.on('attribute', ({ name, value }) => this.#addAttribute(name.toLowerCase(), value.trim()));
+    this.#parser.on('text', (text) => this.#addText(text));
+    this.#parser.on('cdata', (text) => this.#addText(text));
+    this.#parser.on('closetag', () => (this.#lastClosed = this.#open.pop()));
+    this.#parser.on('error', ({ message }) => this.#fail(`malformed XML: ${this.#explained(message)}`));
+  }
+
+  build(markup: string): Element {
+    this.#parser.write(markup).close();
+    return this.#root ?? this.#fail('the file has no element');
+  }
+
+  #checkDoctype(doctype: string): void {
+    if (!doctype.includes('[')) return;
+    this.#fail(
+      'entities and other declarations in a DOCTYPE are never read; remove it',
+      lineBreaksIn(doctype),
+    );
+  }
+
+  #begin(name: string): void {
+    if (this.#open.length === MAX_DEPTH) this.#fail(`elements are nested more than ${MAX_DEPTH} deep`);
+    if (++this.#elements > MAX_ELEMENTS) this.#fail(`the file has more than ${MAX_ELEMENTS} elements`);
+    // The parser has read the character after the name, which may have been a line break.
+    const element = new Element(name.toLowerCase(), this.#place(this.#parser.column === 0 ? 1 : 0));
+    this.#open.at(-1)?.children.push(element);
+    this.#open.push(element);
+    this.#root ??= element;
+  }
+
+  #addAttribute(name: string, value: string): void {
+    const attributes = this.#open.at(-1)?.attributes;
+    if (attributes?.has(name)) this.#fail(`the attribute ${printable(name)} is given twice`);
+    attributes?.set(name, { value, place: this.#place() });
+  }
+
+  #addText(text: string): void {
+    const element = this.#open.at(-1);
+    if (element) element.text += text;
+  }
+
+  /** saxes words two common slips in a way that does not say what to mend. */
+  #explained(message: string): string {
+    if (message.startsWith('unexpected close tag') && this.#lastClosed) {
+      const { name, place } = this.#lastClosed;
+      return `expected </${printable(name)}>, to close the element on line ${place.line ?? 1}`;
+    }
+    const hint = message.includes('entity') ? '; write & as &amp;' : '';
+    return printable(message.replace(/\.$/, '')) + hint;
+  }
+
+  #place(linesBack = 0): Place {
+    return { file: this.#file, line: this.#linesSkipped + this.#parser.line - linesBack };
+  }
+
+  #fail(problem: string, linesBack = 0): never {
+    throw new InputError(problem, this.#place(linesBack));
+  }
+}

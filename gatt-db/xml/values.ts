@@ -1,0 +1,83 @@
+/** Reads the `<properties>` and `<value>` of a characteristic, a descriptor or a description. */
+import type { PropertyName, Requirement, ValueDefinition } from '../definition.ts';
+import { InputError, quoted } from '../input-error.ts';
+import type { Element } from './element.ts';
+import { type Operation, OPERATIONS, PROPERTIES, REQUIREMENTS } from './grammar.ts';
+
+type Access = Pick<ValueDefinition, 'properties' | 'requires' | 'constant' | 'discoverable'>;
+type Content = Pick<ValueDefinition, 'text' | 'hex' | 'user' | 'length' | 'variableLength'>;
+
+/** Both styles count: 2.x files use attributes of `<properties>`, and 3.x files use its children. */
+export function readAccess(owner: Element): Access {
+  const element = owner.one('properties');
+  const discoverable = element?.boolean('discoverable') ?? owner.boolean('discoverable');
+  if (!element) return { constant: true, discoverable };
+
+  const stated = PROPERTIES.filter(
+    ({ xml }) => element.boolean(xml) === true || element.one(xml) !== undefined,
+  );
+  const properties = new Set<PropertyName>(stated.map(({ name }) => name));
+  const requires: ValueDefinition['requires'] = {};
+  for (const operation of OPERATIONS) {
+    // encrypted_read and its like imply the plain property, but the notify forms also serve to guard indications.
+    const isSecured = REQUIREMENTS.some((each) => element.boolean(`${each}_${operation}`));
+    if (isSecured && !(operation === 'notify' && properties.has('indicate'))) properties.add(operation);
+    const requirements = REQUIREMENTS.filter((each) => isRequired(element, each, operation));
+    if (requirements.length > 0) requires[operation] = requirements;
+  }
+  return {
+    properties: [...properties],
+    requires: Object.keys(requires).length > 0 ? requires : undefined,
+    constant: [element.boolean('const'), owner.boolean('const')].includes(true),
+    discoverable,
+  };
+}
+
+function isRequired(properties: Element, requirement: Requirement, operation: Operation): boolean {
+  return (
+    properties.boolean(`${requirement}_${operation}`) === true ||
+    PROPERTIES.some((each) => each.operation === operation && properties.one(each.xml)?.boolean(requirement))
+  );
+}
+
+export function readContent(value: Element): Content {
+  const type = value.choice('type', ['utf-8', 'hex', 'user']) ?? 'utf-8';
+  const variableLength = value.boolean('variable_length');
+  const lengths = { stated: value.number('length'), greatest: value.number('max_length') };
+  const length = variableLength ? (lengths.greatest ?? lengths.stated) : (lengths.stated ?? lengths.greatest);
+  if (type === 'user') return { user: true, length, variableLength };
+
+  const bytes = type === 'hex' ? hexOf(value) : Buffer.from(textOf(value));
+  // The vendor's generator cuts what does not fit, even in the middle of a character.
+  const kept = bytes.subarray(0, length);
+  const isWholeText = type === 'utf-8' && kept.length === bytes.length;
+  return {
+    ...(isWholeText ? { text: kept.toString() } : { hex: kept.toString('hex') }),
+    length,
+    variableLength,
+  };
+}
+
+/** Spaces belong to the text, unless a line break shows that they only indent it. */
+export function textOf({ text }: Element): string {
+  const start = text.length - text.trimStart().length;
+  const end = text.trimEnd().length;
+  return text.slice(
+    text.slice(0, start).includes('\n') ? start : 0,
+    text.includes('\n', end) ? end : undefined,
+  );
+}
+
+/** People write `0102`, `0x0102`, `0x01 0x02` and, for a single byte, `1`. */
+function hexOf(value: Element): Buffer {
+  const groups = value.text.match(/[^\s,:]+/g) ?? [];
+  const digits = groups.map((group) => {
+    const bare = group.replace(/^0x(?=.)/i, '').padStart(2, '0');
+    if (bare.length % 2 === 0 && /^[\da-f]+$/i.test(bare)) return bare;
+    throw new InputError(
+      `${quoted(group)} is not hex; write two digits for each byte, as in 01ff`,
+      value.place,
+    );
+  });
+  return Buffer.from(digits.join(''), 'hex');
+}
