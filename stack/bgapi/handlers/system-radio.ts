@@ -1,0 +1,83 @@
+/** The commands of the system class that act on the radio. */
+import type { Firmware } from '../../firmware.ts';
+import { ALL_PRIMARY_CHANNELS } from '../../gap/advertising/settings.ts';
+import { PRIORITY_TABLE_BYTES, PriorityField } from '../../link-layer/coex.ts';
+import { LinkLayerFlag } from '../../link-layer/tuning.ts';
+import { requireChoice, requireFlag, requireRange } from '../../refusal.ts';
+import { SystemLinklayerConfigKey as Key } from '../enums.ts';
+import type { Handlers } from '../handler.ts';
+import { MAX_UINT16, noteReservedBits } from './radio-parameters.ts';
+
+const FLAGS_BYTES = 4;
+const MAX_DATA_BYTES = 255;
+const ALL_FLAGS = LinkLayerFlag.noFeatureExchangeAsSlave | LinkLayerFlag.noFeatureExchangeAsMaster;
+
+export const systemRadioHandlers: Pick<
+  Handlers<'system'>,
+  'system_halt' | 'system_get_counters' | 'system_set_tx_power' | 'system_linklayer_configure'
+> = {
+  system_halt: ({ tuning }, { halt }) => tuning.halt(requireFlag('halt', halt)),
+
+  system_get_counters({ context }, { reset }) {
+    const counters = context.radio.packetCounters(reset !== 0);
+    return {
+      tx_packets: counters.transmitted & MAX_UINT16,
+      rx_packets: counters.received & MAX_UINT16,
+      crc_errors: counters.crcErrors & MAX_UINT16,
+      failures: counters.failures & MAX_UINT16,
+    };
+  },
+
+  system_set_tx_power({ gap, context }, { power }) {
+    const { activity } = gap;
+    if (activity !== undefined) {
+      context.mistake('tx-power-while-busy', `system_set_tx_power is for an idle radio, but ${activity}`);
+    }
+    return { set_power: gap.txPower.setGlobal(power) };
+  },
+
+  system_linklayer_configure: (firmware, { key, data }) =>
+    requireChoice('key', key, CONFIGURATIONS)(firmware, data),
+};
+
+const CONFIGURATIONS: Record<number, (firmware: Firmware, data: Buffer) => void> = {
+  // The manual has this value the other way round from system_halt's: 0 stops the radio.
+  [Key.halt]: ({ tuning }, data) => tuning.halt(!requireFlag('data', firstByte(data))),
+
+  [Key.priority_range]: ({ coex }, data) =>
+    coex.setPriorities(PriorityField.railMappingOffset, Buffer.of(firstByte(data))),
+
+  [Key.scan_channels]({ gap }, data) {
+    const channelMap = firstByte(data);
+    requireRange('the channel map in data', channelMap, 1, ALL_PRIMARY_CHANNELS);
+    gap.scanSettings.channelMap = channelMap;
+  },
+
+  [Key.set_flags]: (firmware, data) => changeFlags(firmware, data, true),
+
+  [Key.clr_flags]: (firmware, data) => changeFlags(firmware, data, false),
+
+  [Key.set_afh_interval]: ({ coex }, data) =>
+    coex.setPriorities(PriorityField.afhScanInterval, Buffer.of(firstByte(data))),
+
+  [Key.set_priority_table]({ coex }, data) {
+    requireLength(data, 1, PRIORITY_TABLE_BYTES);
+    coex.setPriorities(0, data);
+  },
+};
+
+function changeFlags({ tuning, context }: Firmware, data: Buffer, set: boolean): void {
+  requireLength(data, FLAGS_BYTES, FLAGS_BYTES);
+  const flags = data.readUInt32LE();
+  tuning.changeFlags(flags, set);
+  noteReservedBits(context, 'data', flags, ALL_FLAGS);
+}
+
+function firstByte(data: Buffer): number {
+  requireLength(data, 1, MAX_DATA_BYTES);
+  return data.readUInt8();
+}
+
+function requireLength(data: Buffer, minBytes: number, maxBytes: number): void {
+  requireRange('the length of data', data.length, minBytes, maxBytes);
+}

@@ -1,0 +1,229 @@
+/**
+ * One advertising set. It is idle or running; it stops when told to, at its duration or event limit, or when
+ * a peer connects, and never starts again by itself. Its periodic train has a life of its own: the set only
+ * points scanners to it. Settings are read at each start, whereas data takes effect at once.
+ */
+import {
+  ADDRESS_BYTES,
+  AddressType,
+  isRandomAddress,
+  readAddress,
+  type Address,
+} from '../../../radio/address.ts';
+import { NO_BYTES } from '../../../radio/bytes.ts';
+import type { Phy } from '../../../radio/phy.ts';
+import type { Activity, Advertiser, AdvertiserListener, PeriodicTrain } from '../../../radio/radio.ts';
+import type { Random } from '../../../radio/random.ts';
+import { NO_HANDLE } from '../../connections.ts';
+import { Refusal } from '../../refusal.ts';
+import type { GapParts } from '../parts.ts';
+import { toDbm } from '../tx-power.ts';
+import { generatePayload } from './generated-data.ts';
+import {
+  carried,
+  chooseFormat,
+  MAX_EXTENDED_BYTES,
+  MAX_LEGACY_BYTES,
+  requireAirtime,
+  requireCarried,
+  requireFit,
+  requireLength,
+  requirePeriodicFormat,
+  type Format,
+} from './rules.ts';
+import { DEFAULT_SETTINGS, type AdvertisingSettings, type Modes, type Payload } from './settings.ts';
+
+/** An advertising set identifier has four bits. */
+export const MAX_SID = 0x0f;
+
+/** How a set runs when periodic advertising has to start it. */
+const MODES_FOR_PERIODIC: Modes = { flags: undefined, connectable: false, scannable: false };
+
+interface Running {
+  readonly advertiser: Advertiser;
+  readonly format: Format;
+  readonly rotation: Activity | undefined;
+}
+
+interface Periodic {
+  readonly train: PeriodicTrain;
+  readonly phy: Phy;
+  readonly intervalUs: number;
+}
+
+export class AdvertisingSet {
+  readonly handle: number;
+  readonly #parts: GapParts;
+  #random: Random | undefined;
+  #settings = DEFAULT_SETTINGS;
+  #payload: Payload = { data: NO_BYTES, scanResponse: NO_BYTES };
+  #periodicData = NO_BYTES;
+  #running: Running | undefined;
+  #periodic: Periodic | undefined;
+
+  constructor(handle: number, parts: GapParts) {
+    this.handle = handle;
+    this.#parts = parts;
+  }
+
+  get onAir(): boolean {
+    return this.#running !== undefined || this.#periodic !== undefined;
+  }
+
+  configure(changes: Partial<AdvertisingSettings>): void {
+    this.#settings = { ...this.#settings, ...changes };
+  }
+
+  /** Undefined goes back to the device's own address. */
+  useAddress(address: Address | undefined): void {
+    if (this.#running) {
+      throw new Refusal(
+        'wrong_state',
+        `set ${this.handle} is advertising; stop it before changing its address`,
+      );
+    }
+    this.configure({ address });
+  }
+
+  setData(packet: keyof Payload, data: Buffer): void {
+    const payload = { ...this.#payload, [packet]: data };
+    if (this.#running) {
+      const { advertiser, format } = this.#running;
+      requireLength(data, MAX_EXTENDED_BYTES, 'extended advertising');
+      requireCarried(packet, format);
+      requireFit(data, format);
+      advertiser.update(carried(payload, format));
+    } else {
+      this.#requireStorable(data);
+    }
+    this.#payload = payload;
+  }
+
+  setPeriodicData(data: Buffer): void {
+    this.#requireStorable(data);
+    if (this.#periodic) {
+      requireAirtime(data, this.#periodic.phy, this.#periodic.intervalUs);
+      this.#periodic.train.setData(data);
+    }
+    this.#periodicData = data;
+  }
+
+  /** Starts afresh if the set is running. `changes` are kept only if it does start. */
+  start(modes: Modes, changes: Partial<AdvertisingSettings> = {}): void {
+    this.#begin(modes, { ...this.#settings, ...changes }, this.#periodic?.train);
+  }
+
+  stop(): void {
+    this.#running?.advertiser.stop();
+    this.#stopped();
+  }
+
+  startPeriodic(intervalUs: number, includeTxPower: boolean): void {
+    const settings = this.#settings;
+    const nextFormat = chooseFormat(settings, MODES_FOR_PERIODIC, this.#payload, true);
+    const format = this.#running?.format ?? nextFormat;
+    const phy = format.secondaryPhy;
+    const data = this.#periodicData;
+    requirePeriodicFormat(format);
+    requireAirtime(data, phy, intervalUs);
+
+    const { context, txPower } = this.#parts;
+    const txPowerDbm = toDbm(txPower.forAdvertising(settings.maxPower));
+    const train = context.radio.advertisePeriodically({ intervalUs, phy, txPowerDbm, includeTxPower, data });
+    try {
+      if (this.#running) this.#running.advertiser.update({ train });
+      else this.#begin(MODES_FOR_PERIODIC, settings, train);
+    } catch (error) {
+      train.stop();
+      throw error;
+    }
+    this.#periodic?.train.stop();
+    this.#periodic = { train, phy, intervalUs };
+  }
+
+  stopPeriodic(): void {
+    if (!this.#periodic) return;
+    this.#running?.advertiser.update({ train: undefined });
+    this.#periodic.train.stop();
+    this.#periodic = undefined;
+  }
+
+  #requireStorable(data: Buffer): void {
+    if (this.#settings.legacy) requireLength(data, MAX_LEGACY_BYTES, 'a set configured for legacy PDUs');
+    requireLength(data, MAX_EXTENDED_BYTES, 'extended advertising');
+  }
+
+  #begin(modes: Modes, settings: AdvertisingSettings, train: PeriodicTrain | undefined): void {
+    const { context, links, privacy, txPower } = this.#parts;
+    const { flags } = modes;
+    const format = chooseFormat(settings, modes, this.#payload, train !== undefined);
+    const power = txPower.forAdvertising(settings.maxPower);
+    const payload =
+      flags === undefined
+        ? this.#payload
+        : generatePayload(context.database, { format, flags, power, private: privacy.enabled });
+    const { data, scanResponse } = carried(payload, format);
+    requireFit(format.legacy || !format.scannable ? data : scanResponse, format);
+    if (format.connectable) links.requireSlot(this.handle);
+
+    const fixedAddress =
+      settings.address ?? (settings.nonResolvable ? this.#nonResolvableAddress() : undefined);
+    const address = fixedAddress ?? privacy.ownAddress();
+    const { channelMap, durationUs, maxEvents, primaryPhy, includeTxPower } = settings;
+    const radioSettings = { channelMap, durationUs, maxEvents, primaryPhy, includeTxPower };
+    const content = { address, data, scanResponse, train };
+    this.stop();
+    const advertiser = context.radio.advertise(
+      { ...format, ...radioSettings, ...content, txPowerDbm: toDbm(power), sid: this.handle & MAX_SID },
+      this.#listener(settings),
+    );
+    const rotation = fixedAddress
+      ? undefined
+      : privacy.follow((next) => advertiser.update({ address: next }));
+    this.#running = { advertiser, format, rotation };
+    this.#settings = settings;
+    this.#payload = payload;
+    if (format.connectable) links.holdSlot(this.handle);
+  }
+
+  #stopped(): void {
+    this.#running?.rotation?.stop();
+    this.#running = undefined;
+    this.#parts.links.releaseSlot(this.handle);
+  }
+
+  #listener({ reportScanRequests }: AdvertisingSettings): AdvertiserListener {
+    const { handle } = this;
+    const { context, connections, knownPeers, links } = this.#parts;
+    return {
+      accepts: (initiator) => knownPeers.mayConnect(initiator),
+      connected: (link) => {
+        this.#stopped();
+        return links.open(connections.reserve(), link, handle);
+      },
+      scanRequested: (scanner) => {
+        if (!reportScanRequests) return;
+        const known = knownPeers.identify(scanner);
+        const { value: address, type: address_type } = known?.identity ?? scanner;
+        context.emit('le_gap_scan_request', {
+          handle,
+          address,
+          address_type,
+          bonding: known?.bonding ?? NO_HANDLE,
+        });
+      },
+      ended: () => {
+        this.#stopped();
+        context.emit('le_gap_adv_timeout', { handle });
+      },
+    };
+  }
+
+  #nonResolvableAddress(): Address {
+    this.#random ??= this.#parts.context.random.fork(`advertising-set-${this.handle}`);
+    for (;;) {
+      const value = readAddress(this.#random.bytes(ADDRESS_BYTES));
+      if (isRandomAddress(value, 'non-resolvable')) return { value, type: AddressType.random };
+    }
+  }
+}

@@ -1,0 +1,55 @@
+import type { Address } from '../../../radio/address.ts';
+import { MS } from '../../../radio/clock.ts';
+import type { Phy } from '../../../radio/phy.ts';
+
+/** Channels 37 to 39, as a map. */
+export const ALL_PRIMARY_CHANNELS = 0b111;
+
+/** What the host has configured for a set. All of it takes effect when the set is next started. */
+export interface AdvertisingSettings {
+  readonly intervalUs: number;
+  readonly durationUs: number;
+  readonly maxEvents: number;
+  readonly channelMap: number;
+  readonly primaryPhy: Phy;
+  readonly secondaryPhy: Phy;
+  /** In tenths of a dBm. */
+  readonly maxPower: number;
+  readonly reportScanRequests: boolean;
+  /** Undefined until the host has chosen, which leaves the choice to the stack. */
+  readonly legacy: boolean | undefined;
+  readonly anonymous: boolean;
+  readonly nonResolvable: boolean;
+  readonly includeTxPower: boolean;
+  /** A random address in place of the device's own. */
+  readonly address: Address | undefined;
+}
+
+export const DEFAULT_SETTINGS: AdvertisingSettings = {
+  intervalUs: 100 * MS,
+  durationUs: 0,
+  maxEvents: 0,
+  channelMap: ALL_PRIMARY_CHANNELS,
+  primaryPhy: '1m',
+  secondaryPhy: '1m',
+  maxPower: Infinity,
+  reportScanRequests: false,
+  legacy: undefined,
+  anonymous: false,
+  nonResolvable: false,
+  includeTxPower: false,
+  address: undefined,
+};
+
+/** The discoverable and connectable modes that a set is started in. */
+export interface Modes {
+  /** The `AdFlag` bits for generated data; undefined to send the host's own. */
+  readonly flags: number | undefined;
+  readonly connectable: boolean;
+  readonly scannable: boolean;
+}
+
+export interface Payload {
+  readonly data: Buffer;
+  readonly scanResponse: Buffer;
+}
