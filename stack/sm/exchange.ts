@@ -1,0 +1,170 @@
+/**
+ * The steps that a security procedure is written in. A procedure is a generator, so that it reads from top to
+ * bottom like the specification's charts: it yields wherever it waits, and is resumed with whatever happens
+ * next. If that is not what the step waits for, the step throws a `Failure`.
+ */
+import { SECOND, type Timer } from '../../radio/clock.ts';
+import { HciStatus, type KeyId, type Link } from '../../radio/link.ts';
+import { describeResult, hciResult, results, smpResult } from '../bgapi/results.ts';
+import type { Connection } from '../connection.ts';
+import { Failure } from './failure.ts';
+import { sameKeyId, type LongTermKey } from './keys.ts';
+import { dataBytesOf, encodePdu, type Pdu, type PduName } from './pdu.ts';
+
+/** Core Vol 3, Part H, 3.4. */
+export const SMP_TIMEOUT_US = 30 * SECOND;
+
+/** A question to the host, named by the command that answers it. */
+export type Question = 'sm_bonding_confirm' | 'sm_enter_passkey' | 'sm_passkey_confirm';
+
+export type Input =
+  | ({ readonly kind: 'pdu' } & Pdu)
+  | { readonly kind: 'answer'; readonly value: number }
+  | { readonly kind: 'key request'; readonly id: KeyId }
+  | { readonly kind: 'encryption change'; readonly status: number };
+
+export type Steps<Result = void> = Generator<void, Result, Input>;
+
+export function isPdu(input: Input, name: PduName): boolean {
+  return input.kind === 'pdu' && input.name === name;
+}
+
+export class Exchange {
+  readonly link: Link;
+  /** The central always is, even when the peripheral asked for security. */
+  readonly isInitiator: boolean;
+  readonly #connection: Connection;
+  readonly #timer: Timer;
+  #awaited = '';
+  #question: Question | undefined;
+  /** What has come in and no step has taken yet. */
+  #held: Input | undefined;
+
+  constructor(connection: Connection, timer: Timer) {
+    this.link = connection.link;
+    this.isInitiator = connection.link.role === 'central';
+    this.#connection = connection;
+    this.#timer = timer;
+  }
+
+  /** What the procedure is waiting for, in words. */
+  get awaited(): string {
+    return this.#awaited;
+  }
+
+  /** What the host has been asked and has not answered. */
+  get question(): Question | undefined {
+    return this.#question;
+  }
+
+  /** Puts something that each end has in the order of the specification's formulas. */
+  initiatorFirst<T>(own: T, peer: T): [initiator: T, responder: T] {
+    return this.isInitiator ? [own, peer] : [peer, own];
+  }
+
+  send(name: PduName, data: Buffer): void {
+    this.#connection.send('smp', encodePdu(name, data));
+    this.#timer.after(SMP_TIMEOUT_US);
+  }
+
+  /** Shows the next input, and leaves it for the next step. */
+  *peek(awaited: string): Steps<Input> {
+    return (this.#held = yield* this.#next(awaited));
+  }
+
+  *receive(name: PduName): Steps<Buffer> {
+    const input = yield* this.#next(name);
+    if (input.kind !== 'pdu' || input.name !== name) throw this.#unexpected(input);
+    return dataOf(input);
+  }
+
+  /** Trades a packet for the peer's of the same kind. A responder shows its own only once `read` has passed. */
+  *trade<T>(name: PduName, own: Buffer, read: (theirs: Buffer) => T): Steps<T> {
+    if (this.isInitiator) this.send(name, own);
+    const result = read(yield* this.receive(name));
+    if (!this.isInitiator) this.send(name, own);
+    return result;
+  }
+
+  /** Waits for the host's answer. The peer's user may be quicker, and then its `next` packet is held. */
+  *ask(question: Question, next?: PduName): Steps<number> {
+    this.#question = question;
+    this.#awaited = question;
+    let input = yield;
+    if (next && !this.isInitiator && isPdu(input, next)) {
+      this.#held = input;
+      input = yield;
+    }
+    if (input.kind !== 'answer') throw this.#unexpected(input);
+    this.#question = undefined;
+    return input.value;
+  }
+
+  /** Starts encryption as the central, or lets the central start it. A peripheral may lack the key. */
+  *encrypt(key: LongTermKey | undefined): Steps {
+    if (this.isInitiator && key) this.link.encrypt(key.ltk, { ediv: key.ediv, rand: key.rand });
+    else yield* this.#provide(key);
+    this.#timer.after(SMP_TIMEOUT_US);
+
+    // The radio's verdict is awaited whatever comes first: a later procedure would take it for its own key's.
+    let stray: Input | undefined;
+    let input = yield* this.#next('the start of encryption');
+    while (input.kind !== 'encryption change') {
+      stray ??= input;
+      input = yield;
+    }
+    if (stray) throw this.#unexpected(stray);
+    if (input.status !== HciStatus.success) throw encryptionFailure(input.status);
+  }
+
+  *#provide(key: LongTermKey | undefined): Steps {
+    const input = yield* this.#next("the central's request to encrypt");
+    if (input.kind !== 'key request') throw this.#unexpected(input);
+    const ltk = key && sameKeyId(key, input.id) ? key.ltk : undefined;
+    this.link.provideKey(ltk);
+    if (ltk) return;
+    throw new Failure(
+      'pin_or_key_missing',
+      'the central asks to encrypt with a key that this device does not have; it must delete its bond and pair again',
+      { tellPeer: false },
+    );
+  }
+
+  *#next(awaited: string): Steps<Input> {
+    this.#awaited = awaited;
+    const input = this.#held ?? (yield);
+    this.#held = undefined;
+    return input;
+  }
+
+  #unexpected(input: Input): Failure {
+    if (input.kind === 'key request') this.link.provideKey(undefined);
+    if (input.kind === 'pdu' && input.name === 'Pairing Failed') return peerFailure(input.data);
+    const what = input.kind === 'pdu' ? input.name : `a ${input.kind}`;
+    return new Failure('unspecified_reason', `${what} came from the peer while ${this.#awaited} was due`);
+  }
+}
+
+function dataOf({ name, data }: Pdu): Buffer {
+  if (data.length === dataBytesOf(name)) return data;
+  throw new Failure(
+    'invalid_parameters',
+    `the peer's ${name} has ${data.length} bytes of data, but must have ${dataBytesOf(name)}`,
+  );
+}
+
+function peerFailure([reason]: Buffer): Failure {
+  const result = reason ? smpResult(reason) : results.unspecified_reason;
+  return new Failure(result, `the peer ended the pairing with ${describeResult(result)}`, {
+    tellPeer: false,
+  });
+}
+
+function encryptionFailure(status: number): Failure {
+  const result = hciResult(status);
+  const why =
+    status === HciStatus.keyMissing
+      ? 'the peer no longer has the key; delete the bond with sm_delete_bonding and pair again'
+      : `the link layer could not start encryption: ${describeResult(result)}`;
+  return new Failure(result, why, { tellPeer: false });
+}

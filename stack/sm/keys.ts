@@ -1,0 +1,49 @@
+/** What a pairing leaves behind. */
+import type { Address } from '../../radio/address.ts';
+import type { KeyId } from '../../radio/link.ts';
+import { LeConnectionSecurity } from '../bgapi/enums.ts';
+
+/** The range of encryption key sizes (Core Vol 3, Part H, 2.3.4). */
+export const MIN_KEY_BYTES = 7;
+export const MAX_KEY_BYTES = 16;
+
+export const RAND_BYTES = 8;
+/** Names a short-term key, and any key from Secure Connections. */
+export const ZERO_KEY_ID: KeyId = { ediv: 0, rand: Buffer.alloc(RAND_BYTES) };
+
+export interface LongTermKey extends KeyId {
+  readonly ltk: Buffer;
+}
+
+/** How far the keys of one pairing can be trusted (2.3.1). */
+export interface Strength {
+  /** Whether the method protected against a man in the middle. */
+  readonly authenticated: boolean;
+  readonly secureConnections: boolean;
+  readonly keyBytes: number;
+}
+
+/** The key that this device uses in each role. Legacy pairing gives each its own, or none. */
+export interface Keys {
+  readonly strength: Strength;
+  readonly central: LongTermKey | undefined;
+  readonly peripheral: LongTermKey | undefined;
+}
+
+/** How to know a peer again. */
+export interface Identity {
+  readonly address: Address;
+  readonly irk: Buffer | undefined;
+}
+
+export function sameKeyId(a: KeyId, b: KeyId): boolean {
+  return a.ediv === b.ediv && a.rand.equals(b.rand);
+}
+
+/** The member of `LeConnectionSecurity` that such a key gives. */
+export function securityMode({ authenticated, secureConnections, keyBytes }: Strength): number {
+  if (!authenticated) return LeConnectionSecurity.level2;
+  return secureConnections && keyBytes === MAX_KEY_BYTES
+    ? LeConnectionSecurity.level4
+    : LeConnectionSecurity.level3;
+}

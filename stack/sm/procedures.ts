@@ -1,0 +1,194 @@
+/**
+ * How one connection gets its security (Core Vol 3, Part H, 2.1 and 2.4). The central decides: it encrypts
+ * with a key that it has, or else it pairs. A peripheral can only ask it to, with a Security Request.
+ *
+ * Pairing has three phases: the feature exchange; authentication, which ends in an encrypted link; and the
+ * distribution of the keys that a bond keeps.
+ */
+import { pack } from '../../radio/bytes.ts';
+import type { Random } from '../../radio/random.ts';
+import type { Connection } from '../connection.ts';
+import { NO_HANDLE } from '../connections.ts';
+import type { Context } from '../context.ts';
+import type { Pairing } from './authentication.ts';
+import type { BackOff } from './back-off.ts';
+import type { Bonds } from './bonds.ts';
+import { shortened } from './crypto.ts';
+import type { Exchange, Steps } from './exchange.ts';
+import { Failure } from './failure.ts';
+import { distributeKeys } from './key-distribution.ts';
+import { securityMode, ZERO_KEY_ID, type Identity, type Keys } from './keys.ts';
+import { authenticateLegacy } from './legacy.ts';
+import type { LocalIdentity } from './local-identity.ts';
+import { agree, offer, type Agreement } from './method.ts';
+import { AuthReq, decodeFeatures, encodeFeatures, type Features } from './pdu.ts';
+import { authenticateSecurely } from './secure-connections.ts';
+import type { Settings } from './settings.ts';
+import { User } from './user.ts';
+
+/** What the connections of one device share. */
+export interface Shared {
+  readonly context: Context;
+  readonly settings: Settings;
+  readonly bonds: Bonds;
+  readonly identity: LocalIdentity;
+  readonly backOff: BackOff;
+  readonly random: Random;
+  /** Lets the other connections know that their bond may have been replaced. */
+  readonly bondAdded: () => void;
+}
+
+export class Procedures {
+  readonly #shared: Shared;
+  readonly #connection: Connection;
+  /** Of a pairing on this connection that made no bond. They serve until it closes. */
+  #unbondedKeys: Keys | undefined;
+
+  constructor(shared: Shared, connection: Connection) {
+    this.#shared = shared;
+    this.#connection = connection;
+  }
+
+  /** The host has asked for security. */
+  *start(exchange: Exchange): Steps {
+    if (exchange.isInitiator) {
+      const keys = this.#sufficientKeys(0);
+      yield* keys ? this.#resume(exchange, keys) : this.#pairAsInitiator(exchange);
+    } else {
+      exchange.send('Security Request', pack(this.#shared.settings.authReq));
+      yield* this.#followCentral(exchange);
+    }
+  }
+
+  /** The peer has. */
+  respond(exchange: Exchange): Steps {
+    return exchange.isInitiator ? this.#serveSecurityRequest(exchange) : this.#followCentral(exchange);
+  }
+
+  get #keys(): Keys | undefined {
+    return this.#unbondedKeys ?? this.#shared.bonds.directory.get(this.#connection.bonding)?.keys;
+  }
+
+  /** The keys at hand, if a central can encrypt with them and they satisfy both ends. */
+  #sufficientKeys(peerAuthReq: number): Keys | undefined {
+    const { settings } = this.#shared;
+    const keys = this.#keys;
+    if (!keys?.central || !settings.accepts(keys.strength)) return undefined;
+    if (settings.required.bonding && keys === this.#unbondedKeys) return undefined;
+    return peerAuthReq & AuthReq.mitm && !keys.strength.authenticated ? undefined : keys;
+  }
+
+  *#serveSecurityRequest(exchange: Exchange): Steps {
+    const keys = this.#sufficientKeys((yield* exchange.receive('Security Request')).readUInt8());
+    if (keys) {
+      yield* this.#resume(exchange, keys);
+    } else {
+      yield* this.#admit(exchange);
+      yield* this.#pairAsInitiator(exchange);
+    }
+  }
+
+  *#followCentral(exchange: Exchange): Steps {
+    const { kind } = yield* exchange.peek("the central's answer to the Security Request");
+    yield* kind === 'key request' ? this.#resume(exchange, this.#keys) : this.#pairAsResponder(exchange);
+  }
+
+  /** Encrypts with the keys of an earlier pairing. */
+  *#resume(exchange: Exchange, keys: Keys | undefined): Steps {
+    if (keys) yield* this.#encrypt(exchange, keys);
+    else yield* exchange.encrypt(undefined);
+  }
+
+  *#encrypt(exchange: Exchange, keys: Keys, { fromBond } = { fromBond: !this.#unbondedKeys }): Steps {
+    const connection = this.#connection;
+    yield* exchange.encrypt(keys[connection.link.role]);
+    connection.security = {
+      mode: securityMode(keys.strength),
+      keyBytes: keys.strength.keyBytes,
+      // The host may have deleted the bond meanwhile.
+      bonded: fromBond && connection.bonding !== undefined,
+    };
+    connection.emit('parametersChanged');
+    connection.emit('secured');
+  }
+
+  /** Decides whether the peer may ask for a pairing now. */
+  *#admit(exchange: Exchange): Steps {
+    const { backOff, settings, context } = this.#shared;
+    backOff.requireElapsed(this.#connection.peer);
+    if (settings.required.confirmation) yield* new User(context, this.#connection, exchange).confirmBonding();
+  }
+
+  *#pairAsInitiator(exchange: Exchange): Steps {
+    const request = offer(this.#shared.settings);
+    exchange.send('Pairing Request', encodeFeatures(request));
+    const response = decodeFeatures(yield* exchange.receive('Pairing Response'));
+    this.#shared.backOff.requireElapsed(this.#connection.peer);
+    yield* this.#pair(exchange, this.#agree(request, response));
+  }
+
+  *#pairAsResponder(exchange: Exchange): Steps {
+    const request = decodeFeatures(yield* exchange.receive('Pairing Request'));
+    yield* this.#admit(exchange);
+    const agreement = this.#agree(offer(this.#shared.settings, request), request);
+    exchange.send('Pairing Response', encodeFeatures(agreement.own));
+    yield* this.#pair(exchange, agreement);
+  }
+
+  #agree(own: Features, peer: Features): Agreement {
+    const { settings, bonds, identity } = this.#shared;
+    const agreement = agree(settings, this.#connection.link.role, own, peer);
+    if (agreement.bonding) {
+      identity.durableIrk();
+      bonds.requireRoom(this.#connection.peer, {
+        strength: agreement.strength,
+        central: undefined,
+        peripheral: undefined,
+      });
+    }
+    return agreement;
+  }
+
+  /** Phases 2 and 3. */
+  *#pair(exchange: Exchange, agreement: Agreement): Steps {
+    const { context, settings, random, identity, backOff } = this.#shared;
+    const connection = this.#connection;
+    const { strength } = agreement;
+    const user = new User(context, connection, exchange);
+    const pairing: Pairing = { ...agreement, exchange, user, settings, random };
+
+    const secret = yield* strength.secureConnections
+      ? authenticateSecurely(pairing)
+      : authenticateLegacy(pairing);
+    const key = { ...ZERO_KEY_ID, ltk: shortened(secret, strength.keyBytes) };
+    const linkKeys = { strength, central: key, peripheral: key };
+    yield* this.#encrypt(exchange, linkKeys, { fromBond: false });
+
+    const { ownKey, peerKey, peerIdentity } = yield* distributeKeys(pairing, identity);
+    const keys = strength.secureConnections ? linkKeys : { strength, central: peerKey, peripheral: ownKey };
+    const bonding = agreement.bonding && Boolean(keys.central ?? keys.peripheral);
+    if (!bonding && settings.required.bonding) {
+      throw new Failure(
+        'authentication_requirements',
+        'sm_configure requires bonding (flags bit 1), and the peer agreed to no long-term key',
+      );
+    }
+    backOff.succeeded(connection.peer);
+    const handle = bonding
+      ? this.#bond(peerIdentity ?? { address: connection.peer, irk: undefined }, keys)
+      : NO_HANDLE;
+    this.#unbondedKeys = bonding ? undefined : linkKeys;
+    context.emit('sm_bonded', { connection: connection.handle, bonding: handle });
+  }
+
+  #bond(peer: Identity, keys: Keys): number {
+    const connection = this.#connection;
+    const handle = this.#shared.bonds.add(peer, keys);
+    connection.peer = peer.address;
+    connection.bonding = handle;
+    connection.security = { ...connection.security, bonded: true };
+    this.#shared.bondAdded();
+    connection.emit('secured');
+    return handle;
+  }
+}

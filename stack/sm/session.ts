@@ -1,0 +1,139 @@
+/**
+ * Runs the security procedures of one connection, one at a time. A session is idle, or it feeds whatever the
+ * peer, the radio and the host say to the procedure in progress, until that ends, fails or times out. After a
+ * timeout it stays deaf and mute for the rest of the connection (Core Vol 3, Part H, 3.4).
+ */
+import { pack } from '../../radio/bytes.ts';
+import { SECOND, type Timer } from '../../radio/clock.ts';
+import { resultOf } from '../bgapi/dispatch.ts';
+import { results } from '../bgapi/results.ts';
+import type { Connection } from '../connection.ts';
+import { Refusal } from '../refusal.ts';
+import { Exchange, SMP_TIMEOUT_US, type Input, type Question, type Steps } from './exchange.ts';
+import { Failure } from './failure.ts';
+import { decodePdu, encodePdu, type Pdu } from './pdu.ts';
+import { Procedures, type Shared } from './procedures.ts';
+
+/** The packet with which a peer asks a device in each role for security. */
+const OPENERS = { central: 'Security Request', peripheral: 'Pairing Request' } as const;
+/** These are no guesses at a secret, so the next attempt need not wait for them. */
+const EXCUSED: readonly number[] = [results.repeated_attempts, results.pin_or_key_missing];
+
+export class Session {
+  readonly #shared: Shared;
+  readonly #connection: Connection;
+  readonly #procedures: Procedures;
+  readonly #timer: Timer;
+  #running: { readonly exchange: Exchange; readonly steps: Steps } | undefined;
+  #timedOut = false;
+
+  constructor(shared: Shared, connection: Connection) {
+    this.#shared = shared;
+    this.#connection = connection;
+    this.#procedures = new Procedures(shared, connection);
+    this.#timer = connection.clock.timer(() => this.#timeOut());
+
+    connection.on('smp', (packet) => this.#received(packet));
+    connection.on('keyRequested', (id) => {
+      if (this.#timedOut) connection.link.provideKey(undefined);
+      else this.#respond({ kind: 'key request', id });
+    });
+    connection.on('encryptionChanged', (status) => this.#advance({ kind: 'encryption change', status }));
+  }
+
+  increaseSecurity(): void {
+    const obstacle = this.#obstacle();
+    if (obstacle) throw new Refusal('wrong_state', `connection ${this.#connection.handle} ${obstacle}`);
+    this.#begin((exchange) => this.#procedures.start(exchange));
+  }
+
+  answer(question: Question, value: number): void {
+    const exchange = this.#running?.exchange;
+    if (exchange?.question !== question) {
+      const state = exchange ? `it waits for ${exchange.awaited}` : 'no pairing is in progress';
+      throw new Refusal(
+        'wrong_state',
+        `connection ${this.#connection.handle} has not asked for ${question}: ${state}`,
+      );
+    }
+    this.#advance({ kind: 'answer', value });
+  }
+
+  #obstacle(): string | undefined {
+    if (this.#connection.closing) return 'is closing';
+    if (this.#timedOut) return 'had a pairing time out, and must be opened anew before another';
+    return this.#running && `is being secured already, and waits for ${this.#running.exchange.awaited}`;
+  }
+
+  /** Runs a procedure up to its first wait. If the radio throws on the way, nothing has changed. */
+  #begin(procedure: (exchange: Exchange) => Steps): void {
+    const exchange = new Exchange(this.#connection, this.#timer);
+    const steps = procedure(exchange);
+    steps.next();
+    this.#running = { exchange, steps };
+    this.#timer.after(SMP_TIMEOUT_US);
+  }
+
+  #received(packet: Buffer): void {
+    const pdu = decodePdu(packet);
+    // Reserved codes are ignored (3.3).
+    if (!pdu || this.#timedOut || this.#connection.closing) return;
+    const opens = pdu.name === OPENERS[this.#connection.link.role];
+    // A Security Request that crosses the central's own start is answered by it (2.4.6).
+    if (opens && this.#running?.exchange.isInitiator) return;
+    if (opens || this.#running) this.#respond({ kind: 'pdu', ...pdu });
+    else if (pdu.name !== 'Pairing Failed') this.#reject(pdu);
+  }
+
+  /** Answers a packet that belongs to no procedure. The host is not troubled with it. */
+  #reject({ name }: Pdu): void {
+    const { handle, link } = this.#connection;
+    const failure = Object.values<string>(OPENERS).includes(name)
+      ? new Failure('command_not_supported', `a ${link.role} takes none`)
+      : new Failure('unspecified_reason', 'no pairing is in progress');
+    this.#shared.context.explain(`the peer's ${name} on connection ${handle} is refused: ${failure.message}`);
+    this.#tellPeer(failure);
+  }
+
+  #respond(input: Input): void {
+    if (!this.#running) this.#begin((exchange) => this.#procedures.respond(exchange));
+    this.#advance(input);
+  }
+
+  #advance(input: Input): void {
+    try {
+      if (this.#running?.steps.next(input).done) this.#end();
+    } catch (error) {
+      if (!(error instanceof Error)) throw error;
+      // The bonding database, the store and the radio say no in the same way as they do to a command.
+      this.#fail(error instanceof Failure ? error : new Failure(resultOf(error), error.message));
+    }
+  }
+
+  #timeOut(): void {
+    if (!this.#running) return;
+    const { awaited, question } = this.#running.exchange;
+    const why = `connection ${this.#connection.handle} waited in vain for ${awaited}, and pairing times out after ${SMP_TIMEOUT_US / SECOND} s`;
+    if (question) this.#shared.context.mistake('unanswered-pairing-request', why);
+    this.#timedOut = true;
+    this.#fail(new Failure('timeout', why, { tellPeer: false }));
+  }
+
+  #fail(failure: Failure): void {
+    const { context, backOff } = this.#shared;
+    const { handle, peer } = this.#connection;
+    this.#end();
+    if (failure.tellPeer) this.#tellPeer(failure);
+    if (!EXCUSED.includes(failure.result)) backOff.failed(peer);
+    context.emit('sm_bonding_failed', { connection: handle, reason: failure.result }, failure.message);
+  }
+
+  #tellPeer({ reason }: Failure): void {
+    this.#connection.send('smp', encodePdu('Pairing Failed', pack(reason)));
+  }
+
+  #end(): void {
+    this.#running = undefined;
+    this.#timer.cancel();
+  }
+}

@@ -1,0 +1,135 @@
+/** What the host has asked of the security manager since the boot, and the secrets that go with it. */
+import { pack } from '../../radio/bytes.ts';
+import type { Random } from '../../radio/random.ts';
+import { SmIoCapability } from '../bgapi/enums.ts';
+import { Refusal } from '../refusal.ts';
+import { f4, VALUE_BYTES } from './crypto.ts';
+import { KeyPair, xOf } from './key-pair.ts';
+import { MAX_KEY_BYTES, type Strength } from './keys.ts';
+import { AuthReq } from './pdu.ts';
+
+/** Passkeys and compared numbers have six digits. */
+export const PASSKEY_LIMIT = 1_000_000;
+
+/** The flags of `sm_configure`. */
+export interface Requirements {
+  readonly mitm: boolean;
+  readonly bonding: boolean;
+  readonly secureConnections: boolean;
+  readonly confirmation: boolean;
+  readonly bondedPeersOnly: boolean;
+}
+
+export function readRequirements(flags: number): Requirements {
+  const bit = (index: number): boolean => Boolean(flags & (1 << index));
+  return {
+    mitm: bit(0),
+    bonding: bit(1),
+    secureConnections: bit(2),
+    confirmation: bit(3),
+    bondedPeersOnly: bit(4),
+  };
+}
+
+/** Out-of-band data of Secure Connections (Core Vol 3, Part H, 2.3.5.6.4). Ours vouches for one key pair. */
+export interface ScOob {
+  readonly keyPair: KeyPair;
+  readonly random: Buffer;
+  readonly remote?: { readonly random: Buffer; readonly confirm: Buffer };
+}
+
+export function oobConfirm(publicKey: Buffer, random: Buffer): Buffer {
+  return f4(xOf(publicKey), xOf(publicKey), random, 0);
+}
+
+export class Settings {
+  required = readRequirements(0);
+  ioCapability: number = SmIoCapability.noinputnooutput;
+  bondable = false;
+  minKeyBytes = MAX_KEY_BYTES;
+  fixedPasskey: number | undefined;
+  readonly #random: Random;
+  #keyPair: KeyPair | undefined;
+  #legacyOob: Buffer | undefined;
+  #scOob: ScOob | undefined;
+
+  constructor(random: Random) {
+    this.#random = random;
+  }
+
+  get legacyOob(): Buffer | undefined {
+    return this.#legacyOob;
+  }
+
+  get scOob(): ScOob | undefined {
+    return this.#scOob;
+  }
+
+  /** Made at first need, because it costs more than the whole of a boot. */
+  get keyPair(): KeyPair {
+    return (this.#keyPair ??= KeyPair.generate(this.#random));
+  }
+
+  get authReq(): number {
+    return (
+      (this.bondable || this.required.bonding ? AuthReq.bonding : 0) |
+      (this.required.mitm ? AuthReq.mitm : 0) |
+      // Legacy data is of use only if the peer is not offered Secure Connections.
+      (this.#legacyOob ? 0 : AuthReq.secureConnections)
+    );
+  }
+
+  /** Whether a key from an earlier pairing is still good enough. */
+  accepts({ authenticated, secureConnections, keyBytes }: Strength): boolean {
+    return (
+      (authenticated || !this.required.mitm) &&
+      (secureConnections || !this.required.secureConnections) &&
+      keyBytes >= this.minKeyBytes
+    );
+  }
+
+  passkeyToDisplay(): number {
+    return this.fixedPasskey ?? this.#random.below(PASSKEY_LIMIT);
+  }
+
+  useDebugKeys(): void {
+    this.#keyPair = KeyPair.debug();
+  }
+
+  setLegacyOob(data: Buffer | undefined): void {
+    if (data && this.#scOob) {
+      throw new Refusal(
+        'wrong_state',
+        'oob_data for legacy pairing cannot be set while Secure Connections OOB is enabled; call sm_use_sc_oob with 0 first',
+      );
+    }
+    this.#legacyOob = data;
+  }
+
+  /** Returns what the peer must be given: the random value, then the confirm value. */
+  enableScOob(): Buffer {
+    if (this.#legacyOob) {
+      throw new Refusal(
+        'wrong_state',
+        'enable is 1, but OOB data for legacy pairing is set; clear it with an empty sm_set_oob_data first',
+      );
+    }
+    const { keyPair } = this;
+    const random = this.#random.bytes(VALUE_BYTES);
+    this.#scOob = { keyPair, random };
+    return pack(random, oobConfirm(keyPair.publicKey, random));
+  }
+
+  disableScOob(): void {
+    this.#scOob = undefined;
+  }
+
+  /** Takes what the peer's `enableScOob` returned. */
+  setRemoteScOob(data: Buffer | undefined): void {
+    const remote = data && { random: data.subarray(0, VALUE_BYTES), confirm: data.subarray(VALUE_BYTES) };
+    if (this.#scOob) this.#scOob = { ...this.#scOob, remote };
+    else if (remote) {
+      throw new Refusal('wrong_state', "the peer's oob_data can be set only after sm_use_sc_oob with 1");
+    }
+  }
+}
