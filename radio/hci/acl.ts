@@ -1,0 +1,61 @@
+/** L2CAP packets in ACL data packets (Core Vol 4, Part E, 5.4.2). */
+import { pack, uint16 } from '../bytes.ts';
+import { L2CAP_HEADER_BYTES, PacketType } from './protocol.ts';
+
+/** What LE_Read_Buffer_Size reports. */
+export const ACL_PACKET_BYTES = 251;
+export const ACL_BUFFERS = 16;
+
+const HANDLE_BITS = 12;
+/** Packet_Boundary_Flag. A host starts a packet with 0, a controller with 2. */
+const Boundary = { continuation: 1, start: 2 } as const;
+
+export interface L2capPacket {
+  readonly channel: number;
+  readonly payload: Buffer;
+}
+
+export function readAclHeader(header: number): { handle: number; isStart: boolean } {
+  return {
+    handle: header & ((1 << HANDLE_BITS) - 1),
+    isStart: ((header >> HANDLE_BITS) & 0b11) !== Boundary.continuation,
+  };
+}
+
+export function* aclPackets(handle: number, { channel, payload }: L2capPacket): Generator<Buffer> {
+  const whole = pack(uint16(payload.length), uint16(channel), payload);
+  for (let start = 0; start < whole.length; start += ACL_PACKET_BYTES) {
+    const fragment = whole.subarray(start, start + ACL_PACKET_BYTES);
+    const boundary = start === 0 ? Boundary.start : Boundary.continuation;
+    yield pack(PacketType.acl, uint16(handle | (boundary << HANDLE_BITS)), uint16(fragment.length), fragment);
+  }
+}
+
+/** Joins a host's fragments. Those that make no packet are dropped, and `complain` is told why. */
+export class Reassembly {
+  readonly #complain: (why: string) => void;
+  #partial: Buffer | undefined;
+
+  constructor(complain: (why: string) => void) {
+    this.#complain = complain;
+  }
+
+  /** Returns the packet that `fragment` completes, if any. */
+  add(fragment: Buffer, isStart: boolean): L2capPacket | undefined {
+    const earlier = this.#partial;
+    this.#partial = undefined;
+    if (isStart && earlier) this.#complain('a new L2CAP packet started before the last was complete');
+    if (!isStart && !earlier) {
+      this.#complain('a continuing fragment came with no L2CAP packet started');
+      return undefined;
+    }
+    const bytes = Buffer.concat(isStart || !earlier ? [fragment] : [earlier, fragment]);
+    const length = bytes.length < L2CAP_HEADER_BYTES ? Infinity : L2CAP_HEADER_BYTES + bytes.readUInt16LE(0);
+    if (bytes.length === length) {
+      return { channel: bytes.readUInt16LE(2), payload: bytes.subarray(L2CAP_HEADER_BYTES) };
+    }
+    if (bytes.length < length) this.#partial = bytes;
+    else this.#complain(`an L2CAP packet has ${bytes.length} bytes, but its header makes it ${length}`);
+    return undefined;
+  }
+}

@@ -1,0 +1,169 @@
+/** One connection: the host's commands and data go to its link, and what the link says becomes events. */
+import { pack, uint16 } from '../bytes.ts';
+import {
+  HciStatus,
+  type KeyId,
+  type Link,
+  type LinkListener,
+  type PhyPreference,
+  type Role,
+} from '../link.ts';
+import { aclPackets, Reassembly } from './acl.ts';
+import type { Context } from './context.ts';
+import { dataLengthBytes, LE_FEATURES } from './information.ts';
+import { HciRefusal, readTimingRequest, timingBytes } from './parameters.ts';
+import { PhyCode } from './protocol.ts';
+
+/** Core Vol 4, Part E, 7.1.6. The last is Pairing With Unit Key Not Supported. */
+const DISCONNECT_REASONS: readonly number[] = [
+  HciStatus.authenticationFailure,
+  HciStatus.remoteUserTerminated,
+  HciStatus.remoteLowResources,
+  HciStatus.remotePowerOff,
+  HciStatus.unsupportedRemoteFeature,
+  HciStatus.unacceptableParameters,
+  0x29,
+];
+
+/** What the host has asked for and not yet had the event of. It may ask for each once at a time. */
+type Procedure = 'disconnection' | 'connection update' | 'encryption' | 'PHY update';
+
+export class Connection {
+  readonly link: Link;
+  /** How many of the controller's data buffers wait for this peer's acknowledgement. */
+  buffersInUse = 0;
+  readonly #context: Context;
+  readonly #handle: number;
+  readonly #reassembly: Reassembly;
+  readonly #running = new Set<Procedure>();
+  #encrypted = false;
+  #awaitsKey = false;
+
+  constructor(context: Context, handle: number, link: Link) {
+    this.link = link;
+    this.#context = context;
+    this.#handle = handle;
+    this.#reassembly = new Reassembly((why) => context.complain(`data dropped on handle ${handle}: ${why}`));
+  }
+
+  /**
+   * Only a packet's last fragment keeps its buffer until the peer has it all. Otherwise a packet that is
+   * longer than all the buffers together could never be sent.
+   */
+  takeData(fragment: Buffer, isStart: boolean): void {
+    if (this.#running.has('disconnection')) return;
+    const packet = this.#reassembly.add(fragment, isStart);
+    if (packet) {
+      this.buffersInUse++;
+      this.link.send(packet.channel, packet.payload);
+    } else {
+      this.#context.host.packetCompleted(this.#handle);
+    }
+  }
+
+  disconnect(reason: number): void {
+    if (!DISCONNECT_REASONS.includes(reason)) {
+      throw new HciRefusal('invalidParameters', `Reason is ${reason}, which a host may not give`);
+    }
+    this.#begin('disconnection');
+    this.link.disconnect(reason);
+  }
+
+  update(parameters: Buffer): void {
+    const request = readTimingRequest(parameters, 2);
+    this.#begin('connection update', 'central');
+    this.link.updateTiming(request);
+  }
+
+  updatePhy(preference: PhyPreference): void {
+    this.#begin('PHY update');
+    this.link.setPhyPreference(preference);
+    this.link.updatePhy();
+  }
+
+  /** TX_PHY and RX_PHY. Simulated links use one PHY both ways. */
+  phys(): Buffer {
+    return pack(PhyCode[this.link.phy], PhyCode[this.link.phy]);
+  }
+
+  /** Every peer has the same link layer as this controller, so there is nothing to ask it. */
+  readRemoteFeatures(): void {
+    const handle = uint16(this.#handle);
+    this.#context.host.leEvent('readRemoteFeaturesComplete', HciStatus.success, handle, LE_FEATURES);
+  }
+
+  encrypt(parameters: Buffer): void {
+    this.#begin('encryption', 'central');
+    const id = { rand: Buffer.from(parameters.subarray(2, 10)), ediv: parameters.readUInt16LE(10) };
+    this.link.encrypt(Buffer.from(parameters.subarray(12)), id);
+  }
+
+  provideKey(ltk: Buffer | undefined): void {
+    if (!this.#awaitsKey) throw new HciRefusal('commandDisallowed', 'no key was requested');
+    this.#awaitsKey = false;
+    this.link.provideKey(ltk && Buffer.from(ltk));
+  }
+
+  listener(onClosed: () => void): LinkListener {
+    const { host } = this.#context;
+    const { link } = this;
+    const handle = uint16(this.#handle);
+    return {
+      received: (channel, payload) => {
+        for (const packet of aclPackets(this.#handle, { channel, payload })) host.send(packet);
+      },
+      sent: () => {
+        this.buffersInUse--;
+        host.packetCompleted(this.#handle);
+      },
+      timingChanged: () => {
+        this.#running.delete('connection update');
+        host.leEvent('connectionUpdateComplete', HciStatus.success, handle, timingBytes(link.timing));
+      },
+      txOctetsChanged: () => host.leEvent('dataLengthChange', handle, dataLengthBytes(link.txOctets)),
+      phyUpdated: () => {
+        this.#running.delete('PHY update');
+        host.leEvent('phyUpdateComplete', HciStatus.success, handle, this.phys());
+      },
+      keyRequested: (id) => this.#keyRequested(id),
+      encryptionChanged: (status) => this.#encryptionChanged(status),
+      iqSampled: () => undefined,
+      cteRefused: () => undefined,
+      closed: (reason) => {
+        onClosed();
+        host.event('disconnectionComplete', HciStatus.success, handle, reason);
+      },
+    };
+  }
+
+  #begin(procedure: Procedure, role: Role = this.link.role): void {
+    if (role !== this.link.role) {
+      throw new HciRefusal('commandDisallowed', `only the ${role} can start the ${procedure}`);
+    }
+    const obstacle = (['disconnection', procedure] as const).find((each) => this.#running.has(each));
+    if (obstacle) throw new HciRefusal('commandDisallowed', `the ${obstacle} has not yet completed`);
+    this.#running.add(procedure);
+  }
+
+  #keyRequested({ rand, ediv }: KeyId): void {
+    const { host } = this.#context;
+    this.#awaitsKey = true;
+    if (host.wants('longTermKeyRequest')) {
+      host.leEvent('longTermKeyRequest', uint16(this.#handle), rand, uint16(ediv));
+    } else {
+      this.provideKey(undefined);
+    }
+  }
+
+  #encryptionChanged(status: number): void {
+    const { host } = this.#context;
+    const handle = uint16(this.#handle);
+    const wasEncrypted = this.#encrypted;
+    this.#running.delete('encryption');
+    this.#encrypted = status === HciStatus.success;
+    // A peripheral's host that had no key knows the outcome, and gets no event (Core Vol 6, Part D, 6.6).
+    if (!this.#encrypted && this.link.role === 'peripheral') return;
+    if (wasEncrypted) host.event('encryptionKeyRefreshComplete', status, handle);
+    else host.event('encryptionChange', status, handle, Number(this.#encrypted));
+  }
+}

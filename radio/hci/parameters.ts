@@ -1,0 +1,80 @@
+/** Reading and checking the parameters that several commands share. */
+import { AddressType, readAddress, type Address } from '../address.ts';
+import { hex, pack, uint16 } from '../bytes.ts';
+import {
+  CONNECTION_INTERVAL_UNIT_US,
+  HciStatus,
+  SLOT_US,
+  SUPERVISION_TIMEOUT_UNIT_US,
+  type Timing,
+  type TimingRequest,
+} from '../link.ts';
+
+/** Thrown where a command is turned down, before it has changed anything. */
+export class HciRefusal extends Error {
+  readonly status: number;
+
+  constructor(status: keyof typeof HciStatus, why: string) {
+    super(why);
+    this.status = HciStatus[status];
+  }
+}
+
+/** Returns `value`, and refuses it outside `min` to `max`, both included. */
+export function inRange(name: string, value: number, min: number, max: number): number {
+  if (value >= min && value <= max) return value;
+  throw new HciRefusal(
+    'invalidParameters',
+    `${name} is ${hex(value)}, but must be from ${hex(min)} to ${hex(max)}`,
+  );
+}
+
+export function flag(name: string, value: number): boolean {
+  return inRange(name, value, 0, 1) === 1;
+}
+
+/** Without a resolving list, types 2 and 3 mean what 0 and 1 do (7.8.5). */
+function addressType(value: number): AddressType {
+  return value & 1 ? AddressType.random : AddressType.public;
+}
+
+export function ownAddressType(value: number): AddressType {
+  return addressType(inRange('Own_Address_Type', value, 0, 3));
+}
+
+/** Reads an address type and the address that follows it. */
+export function readTypedAddress(name: string, bytes: Buffer, maxType: number): Address {
+  return { type: addressType(inRange(name, bytes.readUInt8(0), 0, maxType)), value: readAddress(bytes, 1) };
+}
+
+export function readScanTiming(bytes: Buffer, offset: number): { intervalUs: number; windowUs: number } {
+  const interval = inRange('LE_Scan_Interval', bytes.readUInt16LE(offset), 0x0004, 0x4000);
+  const window = inRange('LE_Scan_Window', bytes.readUInt16LE(offset + 2), 0x0004, interval);
+  return { intervalUs: interval * SLOT_US, windowUs: window * SLOT_US };
+}
+
+/** Reads the four connection parameters of 7.8.12 and 7.8.18. */
+export function readTimingRequest(bytes: Buffer, offset: number): TimingRequest {
+  const min = inRange('Connection_Interval_Min', bytes.readUInt16LE(offset), 0x0006, 0x0c80);
+  const max = inRange('Connection_Interval_Max', bytes.readUInt16LE(offset + 2), min, 0x0c80);
+  const latency = inRange('Max_Latency', bytes.readUInt16LE(offset + 4), 0, 0x01f3);
+  const timeout = inRange('Supervision_Timeout', bytes.readUInt16LE(offset + 6), 0x000a, 0x0c80);
+  const maxIntervalUs = max * CONNECTION_INTERVAL_UNIT_US;
+  const timeoutUs = timeout * SUPERVISION_TIMEOUT_UNIT_US;
+  if (timeoutUs <= 2 * (1 + latency) * maxIntervalUs) {
+    throw new HciRefusal(
+      'invalidParameters',
+      `Supervision_Timeout is ${hex(timeout)}, but must outlast twice (1 + Max_Latency) intervals`,
+    );
+  }
+  return { minIntervalUs: min * CONNECTION_INTERVAL_UNIT_US, maxIntervalUs, latency, timeoutUs };
+}
+
+/** Connection_Interval, Peripheral_Latency and Supervision_Timeout, as events carry them. */
+export function timingBytes({ intervalUs, latency, timeoutUs }: Timing): Buffer {
+  return pack(
+    uint16(intervalUs / CONNECTION_INTERVAL_UNIT_US),
+    uint16(latency),
+    uint16(timeoutUs / SUPERVISION_TIMEOUT_UNIT_US),
+  );
+}
