@@ -48,7 +48,10 @@ export async function openPtyPort(
       }
     },
     close() {
-      if (state === 'plugged') pty.close();
+      if (state === 'plugged') {
+        pty.catchUp();
+        pty.close();
+      }
       state = 'closed';
       return Promise.resolve();
     },
@@ -75,7 +78,7 @@ class ServedPty {
       drained: () => this.#visit?.drained(),
     });
     this.path = this.#terminal.path;
-    this.#openers = watchOpeners(libc, this.path, () => this.#update(NO_BYTES));
+    this.#openers = watchOpeners(libc, this.path, () => this.catchUp());
     try {
       if (link !== undefined) makeLink(link, this.path);
     } catch (error) {
@@ -86,6 +89,11 @@ class ServedPty {
     if (!this.#openers) {
       log.info(`opens of ${this.path} cannot be seen here: a host has the device from its first byte on`);
     }
+  }
+
+  /** Notices hosts that have come or gone, and delivers the last bytes of one that has just exited. */
+  catchUp(): void {
+    this.#update(NO_BYTES);
   }
 
   close(): void {

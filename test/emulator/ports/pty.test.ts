@@ -51,6 +51,15 @@ describe.runIf(process.platform === 'linux')('a pty', () => {
     expect(line.texts).toEqual(['last words', 'next']);
   });
 
+  it('delivers them too when it is closed the moment that the host has left', async () => {
+    const { port, line } = await servePty();
+    const hasty = new PtyHost(port.path);
+    hasty.write('last words');
+    hasty.close();
+    await port.close();
+    expect(line.texts).toEqual(['last words']);
+  });
+
   it('reads nothing while held, yet delivers it when the host leaves', async () => {
     const { port, line } = await servePty();
     const host = new PtyHost(port.path);
