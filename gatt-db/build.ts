@@ -124,7 +124,7 @@ class Layout {
   }
 
   #named(kind: Attribute['kind'], id: string): Attribute {
-    const found = this.#attributes.find((each) => each.kind === kind && each.id === id);
+    const found = this.#attributes.findLast((each) => each.kind === kind && each.id === id);
     if (!found) throw new InputError(`no ${kind} has the id "${id}"`);
     return found;
   }

@@ -21,7 +21,7 @@ export interface CapabilityDefinition {
 export interface ServiceDefinition {
   /** `180f` or `1d14d6ee-fd63-4fa1-bfa4-8f47b42119f0`. */
   uuid: string;
-  /** The name by which another service includes it. */
+  /** The name of its handle, by which another service includes it. */
   id?: string;
   secondary?: boolean;
   /** Puts the UUID into the advertising data that the stack generates. */

@@ -1,18 +1,25 @@
-/** The names that a host compiles in. The schema has made sure that each is an identifier in C. */
+/** The names that a host compiles in. */
 import type { AttributeTable } from './table.ts';
 
+export const C_IDENTIFIER = /^[A-Za-z_][A-Za-z0-9_]*$/;
 const DEFAULT_PREFIX = 'gattdb_';
 
-/** As in the vendor's 2.x headers, characteristics and descriptors are named, and services are not. */
+/** Each id with its handle. The 2.x generator names no service, so one may share an id with a value, which wins. */
 export function namedHandles({ attributes }: AttributeTable): [id: string, handle: number][] {
-  return attributes.flatMap(({ kind, id, handle }) =>
-    kind === 'service' || id === undefined ? [] : [[id, handle]],
-  );
+  const valueIds = new Set(attributes.flatMap(({ kind, id }) => (kind === 'service' ? [] : [id])));
+  const named = new Map<string, number>();
+  for (const { kind, id, handle } of attributes) {
+    if (id !== undefined && !(kind === 'service' && valueIds.has(id))) named.set(id, handle);
+  }
+  return [...named];
 }
 
 /** A stand-in for the generated gatt_db.h that needs nothing from the vendor's SDK. */
 export function formatHeader(table: AttributeTable, prefix = DEFAULT_PREFIX): string {
-  const defines = namedHandles(table).map(([id, handle]) => `#define ${prefix}${id} ${handle}`);
+  // The schema vouches for every name but a service's, which can be any text.
+  const defines = namedHandles(table)
+    .filter(([id]) => C_IDENTIFIER.test(prefix + id))
+    .map(([id, handle]) => `#define ${prefix}${id} ${handle}`);
   const capabilities = table.capabilities.map(
     ({ name, bit }) => `  ${name} = 0x${bit.toString(16).padStart(4, '0')},`,
   );

@@ -46,7 +46,7 @@ const SERVER_CONFIGURATION: DescriptorDefinition = {
 export function impliedServices(database: DatabaseDefinition): ServiceDefinition[] {
   if (!database.genericAttributeService) return [];
   const characteristics = [SERVICE_CHANGED, ...(database.caching === false ? [] : CACHING_CHARACTERISTICS)];
-  return [{ uuid: formatUuid(Uuids.genericAttribute), characteristics }];
+  return [{ id: 'generic_attribute', uuid: formatUuid(Uuids.genericAttribute), characteristics }];
 }
 
 /** A descriptor, or the aggregate format, whose value is the handles of the descriptors that it `lists`. */

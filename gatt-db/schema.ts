@@ -1,13 +1,13 @@
 /** Validates a definition from any source. Each issue has the path of what is wrong, so it can be given a line. */
 import * as z from 'zod';
 import type { DatabaseDefinition } from './definition.ts';
+import { C_IDENTIFIER } from './header.ts';
 import { quoted } from './input-error.ts';
 import { problemsOf } from './problems.ts';
 import { parseUuid } from './uuid.ts';
 
 const HEX_BYTES = /^ *([0-9a-fA-F]{2} *)*$/;
 const NAME = /^[A-Za-z0-9_]+$/;
-const IDENTIFIER = /^[A-Za-z_][A-Za-z0-9_]*$/;
 const PREFIX = /^([A-Za-z_][A-Za-z0-9_]*)?$/;
 
 /** YAML reads an unquoted 1800, 0003 or 2e00 as a number, and the digits as they were written are lost. */
@@ -71,7 +71,7 @@ export const databaseSchema: z.ZodType<DatabaseDefinition, DatabaseDefinition> =
     caching: flag,
     prefix: z.string().regex(PREFIX, inC).optional(),
     capabilities: z
-      .array(z.strictObject({ name: z.string().regex(IDENTIFIER, inC), enabled: flag }))
+      .array(z.strictObject({ name: z.string().regex(C_IDENTIFIER, inC), enabled: flag }))
       .optional(),
     services: z.array(service),
   })

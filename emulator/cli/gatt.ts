@@ -35,7 +35,9 @@ function formatJson(table: AttributeTable): string {
     discoverable: attribute.discoverable,
     capabilities: capabilityNames(attribute, table),
   }));
-  return JSON.stringify({ handles: Object.fromEntries(namedHandles(table)), attributes }, undefined, 2);
+  const json = JSON.stringify({ handles: Object.fromEntries(namedHandles(table)), attributes }, undefined, 2);
+  // JSON.stringify leaves the upper control characters as they are, and a terminal obeys some of them.
+  return json.replace(/[\x7f-\x9f]/g, (each) => `\\u00${each.charCodeAt(0).toString(16)}`);
 }
 
 function propertyNames({ properties }: Attribute): string[] {

@@ -7,6 +7,7 @@ import { Element } from './element.ts';
 const MAX_FILE_BYTES = 2 * 1024 * 1024;
 const MAX_DEPTH = 32;
 const MAX_ELEMENTS = 20_000;
+const BARE_AMPERSAND = /&(?!#?\w+;)/;
 
 /** The root element of a file. */
 export function readXml(file: string): Element {
@@ -18,7 +19,7 @@ export function readXml(file: string): Element {
     throw new InputError(`${problem}; a GATT database begins with <gatt>`, { file, line: 1 });
   }
   const linesSkipped = lineBreaksIn(text.slice(0, text.length - markup.length));
-  return new TreeBuilder(file, linesSkipped).build(markup);
+  return new TreeBuilder(markup, file, linesSkipped).build();
 }
 
 function lineBreaksIn(text: string): number {
@@ -27,27 +28,35 @@ function lineBreaksIn(text: string): number {
 
 class TreeBuilder {
   readonly #parser = new SaxesParser({ position: false });
+  readonly #markup: string;
   readonly #file: string;
   readonly #linesSkipped: number;
   readonly #open: Element[] = [];
   #root: Element | undefined;
   #lastClosed: Element | undefined;
   #elements = 0;
+  /** Where the last comment or CDATA section ended. In those, an & is only a character. */
+  #literalEnd = 0;
 
-  constructor(file: string, linesSkipped: number) {
+  constructor(markup: string, file: string, linesSkipped: number) {
+    this.#markup = markup;
     this.#file = file;
     this.#linesSkipped = linesSkipped;
     this.#parser.on('doctype', (doctype) => this.#checkDoctype(doctype));
     this.#parser.on('opentagstart', ({ name }) => this.#begin(name));
     this.#parser.on('attribute', ({ name, value }) => this.#addAttribute(name.toLowerCase(), value.trim()));
     this.#parser.on('text', (text) => this.#addText(text));
-    this.#parser.on('cdata', (text) => this.#addText(text));
+    this.#parser.on('comment', () => (this.#literalEnd = this.#parser.position));
+    this.#parser.on('cdata', (text) => {
+      this.#addText(text);
+      this.#literalEnd = this.#parser.position;
+    });
     this.#parser.on('closetag', () => (this.#lastClosed = this.#open.pop()));
-    this.#parser.on('error', ({ message }) => this.#fail(`malformed XML: ${this.#explained(message)}`));
+    this.#parser.on('error', ({ message }) => this.#failMalformed(message));
   }
 
-  build(markup: string): Element {
-    this.#parser.write(markup).close();
+  build(): Element {
+    this.#parser.write(this.#markup).close();
     return this.#root ?? this.#fail('the file has no element');
   }
 
@@ -81,13 +90,22 @@ class TreeBuilder {
   }
 
   /** saxes words two common slips in a way that does not say what to mend. */
-  #explained(message: string): string {
-    if (message.startsWith('unexpected close tag') && this.#lastClosed) {
-      const { name, place } = this.#lastClosed;
-      return `expected </${printable(name)}>, to close the element on line ${place.line ?? 1}`;
+  #failMalformed(message: string): never {
+    const closed = this.#lastClosed;
+    if (message.startsWith('unexpected close tag') && closed) {
+      const opening = `the element on line ${closed.place.line ?? 1}`;
+      this.#fail(`malformed XML: expected </${printable(closed.name)}>, to close ${opening}`);
     }
-    const hint = message.includes('entity') ? '; write & as &amp;' : '';
-    return printable(message.replace(/\.$/, '')) + hint;
+    // After a bare &, saxes reads on to the next semicolon or the end of the file before it objects.
+    const suspect = this.#markup.slice(this.#literalEnd, this.#parser.position);
+    const ampersand = suspect.search(BARE_AMPERSAND);
+    if (ampersand >= 0) {
+      this.#fail(
+        'malformed XML: an & that begins no entity; write it as &amp;',
+        lineBreaksIn(suspect.slice(ampersand)),
+      );
+    }
+    this.#fail(`malformed XML: ${printable(message.replace(/\.$/, ''))}`);
   }
 
   #place(linesBack = 0): Place {
