@@ -1,0 +1,128 @@
+/** The Advertising state (Core Vol 6, Part B, 4.4.2): repeats a set's event, and answers the requests it draws. */
+import { sameAddress, type Address } from '../../address.ts';
+import { MS } from '../../clock.ts';
+import type {
+  Advertiser,
+  AdvertiserListener,
+  AdvertisingContent,
+  AdvertisingParameters,
+} from '../../radio.ts';
+import { Cadence } from '../cadence.ts';
+import { ADVERTISING_ACCESS_ADDRESS, ALL_DATA_CHANNELS, Hopping } from '../channels.ts';
+import type { OpenLink } from '../link/sim-link.ts';
+import type { Packet, ReplyHandler } from '../packet.ts';
+import { Port } from '../port.ts';
+import type { Transceiver } from '../transceiver.ts';
+import { extendedSet, legacySet, type AdvertisingSet } from './advertising-set.ts';
+import { AdvMode, decodeExtended, encodeExtended } from './extended-pdu.ts';
+import { decodeLegacy, decodeRequest, PduType, type LinkData, type Request } from './pdu.ts';
+
+const MAX_ADV_DELAY_US = 10 * MS;
+
+export class SimAdvertiser implements Advertiser {
+  readonly #port: Port;
+  readonly #listener: AdvertiserListener;
+  readonly #openLink: OpenLink;
+  readonly #hopping: Hopping;
+  readonly #cadence: Cadence;
+  #parameters: AdvertisingParameters;
+  #set: AdvertisingSet;
+  #dataVersion = 0;
+  #connecting = false;
+
+  constructor(
+    radio: Transceiver,
+    parameters: AdvertisingParameters,
+    listener: AdvertiserListener,
+    openLink: OpenLink,
+  ) {
+    const { intervalUs, durationUs, maxEvents } = parameters;
+    const identity = radio.random.uint32();
+    const delays = radio.random.fork(`advertiser ${identity}`);
+    this.#port = new Port(radio, 'advertising', ADVERTISING_ACCESS_ADDRESS, parameters.txPowerDbm);
+    this.#listener = listener;
+    this.#openLink = openLink;
+    this.#hopping = new Hopping(identity, ALL_DATA_CHANNELS);
+    this.#parameters = parameters;
+    try {
+      this.#set = this.#compose(parameters);
+    } catch (error) {
+      this.stop();
+      throw error;
+    }
+    const limit = { events: maxEvents, reached: (endUs: number) => this.#endAt(endUs + this.#set.lingerUs) };
+    this.#cadence = new Cadence(this.#port, {
+      task: 'advertise',
+      intervalUs,
+      delayUs: () => delays.below(MAX_ADV_DELAY_US),
+      limit: maxEvents > 0 ? limit : undefined,
+      packets: (startUs, eventCounter) => this.#set.event(startUs, eventCounter),
+    });
+    if (durationUs > 0) this.#endAt(this.#port.clock.nowUs + durationUs);
+  }
+
+  get ended(): boolean {
+    return this.#port.closed;
+  }
+
+  update(content: Partial<AdvertisingContent>): void {
+    const parameters = { ...this.#parameters, ...content };
+    this.#set = this.#compose(parameters);
+    this.#parameters = parameters;
+    this.#cadence.measure();
+  }
+
+  stop(): void {
+    this.#port.close();
+  }
+
+  #compose(parameters: AdvertisingParameters): AdvertisingSet {
+    if (parameters.legacy) return legacySet(this.#port, parameters, this.#onRequest);
+    const identity = { hopping: this.#hopping, dataVersion: this.#dataVersion++ };
+    return extendedSet(this.#port, parameters, this.#onRequest, identity);
+  }
+
+  #endAt(timeUs: number): void {
+    const end = (): void => {
+      if (this.#connecting) return;
+      this.stop();
+      this.#listener.ended();
+    };
+    this.#port.clock.timer(end).at(timeUs);
+  }
+
+  readonly #onRequest: ReplyHandler = (packet, rssiDbm, answered) => {
+    const request = decodeRequest(packet.pdu);
+    // The address may have changed since the advertisement was sent.
+    const address = (decodeLegacy(answered.pdu) ?? decodeExtended(answered.pdu))?.address;
+    if (this.#connecting || !request || !address || !sameAddress(request.advertiser, address)) return;
+    const { connectable, scannable, legacy } = this.#parameters;
+    if (!request.link) {
+      if (scannable && (legacy || !connectable)) this.#answerScan(packet, request.sender);
+    } else if (connectable && this.#listener.accepts(request.sender)) {
+      this.#accept(packet, request, request.link, rssiDbm);
+    }
+  };
+
+  #answerScan(request: Packet, scanner: Address): void {
+    for (const packet of this.#set.scanResponse(request)) this.#port.send(packet);
+    this.#listener.scanRequested(scanner);
+  }
+
+  #accept(packet: Packet, { sender, advertiser }: Request, data: LinkData, rssiDbm: number): void {
+    const open = (): void => {
+      this.stop();
+      this.#openLink(
+        { role: 'peripheral', localAddress: advertiser, peerAddress: sender, request: packet, data, rssiDbm },
+        (link) => this.#listener.connected(link),
+      );
+    };
+    if (this.#parameters.legacy) return open();
+    const fields = { mode: AdvMode.plain, address: advertiser, target: sender };
+    const response = this.#port.replyTo(packet, encodeExtended(fields, PduType.auxConnectRsp));
+    response.prevails = true;
+    this.#connecting = true;
+    this.#port.send(response);
+    this.#port.clock.timer(open).at(response.endUs);
+  }
+}

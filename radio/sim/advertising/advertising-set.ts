@@ -1,0 +1,106 @@
+/** The packets that one advertising set sends while its content stays the same (Core Vol 6, Part B, 4.4.2). */
+import { NO_BYTES } from '../../bytes.ts';
+import { Unsupported, type AdvertisingParameters } from '../../radio.ts';
+import { airtimeUs, MAX_PAYLOAD_BYTES, PDU_HEADER_BYTES, T_IFS_US } from '../airtime.ts';
+import { primaryChannels, type Hopping } from '../channels.ts';
+import { Packet, type ReplyHandler } from '../packet.ts';
+import type { Port } from '../port.ts';
+import { chainPackets, T_MAFS_US } from './chain.ts';
+import { AdvMode, encodeExtended, MAX_EXTENDED_DATA_BYTES, SID_SHIFT } from './extended-pdu.ts';
+import { encodeLegacy, MAX_LEGACY_DATA_BYTES, PduType, SCAN_REQ_BYTES } from './pdu.ts';
+import { Train } from './train.ts';
+
+export interface AdvertisingSet {
+  /** The packets of one advertising event. */
+  event(startUs: number, eventCounter: number): Packet[];
+  scanResponse(request: Packet): Packet[];
+  /** How long after an event's last packet an exchange that it invited may go on. */
+  readonly lingerUs: number;
+}
+
+/** ADV_EXT_IND holds the flags, AdvDataInfo and AuxPtr. */
+const ADV_EXT_IND_BYTES = 7;
+/** A connectable AUX_ADV_IND cannot be chained; its header holds the flags, AdvA, AdvDataInfo and TxPower. */
+const MAX_CONNECTABLE_DATA_BYTES = MAX_PAYLOAD_BYTES - 11;
+const DID_MASK = (1 << SID_SHIFT) - 1;
+
+function requireFit({ data, scanResponse }: AdvertisingParameters, maxBytes: number, kind: string): void {
+  const bytes = Math.max(data.length, scanResponse.length);
+  if (bytes > maxBytes) throw new Unsupported(`${kind} advertising holds ${maxBytes} bytes, not ${bytes}`);
+}
+
+export function legacySet(
+  port: Port,
+  parameters: AdvertisingParameters,
+  onReply: ReplyHandler,
+): AdvertisingSet {
+  const { address, data, connectable, scannable } = parameters;
+  const responseData = scannable ? parameters.scanResponse : NO_BYTES;
+  requireFit({ ...parameters, scanResponse: responseData }, MAX_LEGACY_DATA_BYTES, 'legacy');
+  const type = connectable ? PduType.advInd : scannable ? PduType.advScanInd : PduType.advNonconnInd;
+  const pdu = encodeLegacy({ type, address, data });
+  const response = encodeLegacy({ type: PduType.scanRsp, address, data: responseData });
+  const listens = connectable || scannable;
+  // A scan request with its response outlasts a connection request.
+  const exchangeUs =
+    2 * T_IFS_US + airtimeUs('1m', SCAN_REQ_BYTES) + airtimeUs('1m', response.length - PDU_HEADER_BYTES);
+  const lingerUs = T_IFS_US + (listens ? exchangeUs : 0);
+  const stepUs = airtimeUs('1m', pdu.length - PDU_HEADER_BYTES) + lingerUs;
+  const channels = primaryChannels(parameters.channelMap);
+  return {
+    lingerUs,
+    event: (startUs) =>
+      channels.map((channel, index) => {
+        const packet = new Packet(port, startUs + index * stepUs, channel, '1m', pdu);
+        if (listens) packet.onReply = onReply;
+        return packet;
+      }),
+    scanResponse: (request) => [port.replyTo(request, response)],
+  };
+}
+
+export function extendedSet(
+  port: Port,
+  parameters: AdvertisingParameters,
+  onReply: ReplyHandler,
+  { hopping, dataVersion }: { hopping: Hopping; dataVersion: number },
+): AdvertisingSet {
+  const { primaryPhy, secondaryPhy: phy, connectable, scannable, train } = parameters;
+  const mode = connectable ? AdvMode.connectable : scannable ? AdvMode.scannable : AdvMode.plain;
+  const data = mode === AdvMode.scannable ? NO_BYTES : parameters.data;
+  const scanResponse = mode === AdvMode.scannable ? parameters.scanResponse : NO_BYTES;
+  const sent = { ...parameters, data, scanResponse };
+  if (connectable) requireFit(sent, MAX_CONNECTABLE_DATA_BYTES, 'connectable');
+  else requireFit(sent, MAX_EXTENDED_DATA_BYTES, 'extended');
+
+  const adi = (parameters.sid << SID_SHIFT) | (dataVersion & DID_MASK);
+  const address = parameters.anonymous && mode === AdvMode.plain ? undefined : parameters.address;
+  const txPowerDbm = parameters.includeTxPower ? parameters.txPowerDbm : undefined;
+  const channels = primaryChannels(parameters.channelMap);
+  const stepUs = airtimeUs(primaryPhy, ADV_EXT_IND_BYTES) + T_MAFS_US;
+  const auxOffsetUs = channels.length * stepUs;
+  const responseChain = (startUs: number, channel: number): Packet[] =>
+    chainPackets(port, { startUs, channel, phy }, { mode: AdvMode.plain, address, txPowerDbm }, scanResponse);
+  const requestUs = 3 * T_IFS_US + airtimeUs(phy, MAX_PAYLOAD_BYTES);
+
+  return {
+    lingerUs: mode === AdvMode.plain ? T_IFS_US : (responseChain(requestUs, 0).at(-1)?.endUs ?? 0),
+    event: (startUs, eventCounter) => {
+      const slot = { startUs: startUs + auxOffsetUs, channel: hopping.channel(eventCounter), phy };
+      const pointers = channels.map((channel, index) => {
+        const aux = { ...slot, offsetUs: auxOffsetUs - index * stepUs };
+        const pdu = encodeExtended({ mode, adi, aux });
+        return new Packet(port, startUs + index * stepUs, channel, primaryPhy, pdu);
+      });
+      const pointer = mode === AdvMode.plain && train instanceof Train ? train.pointer(slot) : undefined;
+      const chain = chainPackets(port, slot, { mode, address, adi, train: pointer, txPowerDbm }, data);
+      if (chain[0] && mode !== AdvMode.plain) chain[0].onReply = onReply;
+      return [...pointers, ...chain];
+    },
+    scanResponse: (request) => {
+      const chain = responseChain(request.endUs + T_IFS_US, request.channel);
+      if (chain[0]) chain[0].answers = request;
+      return chain;
+    },
+  };
+}

@@ -1,0 +1,155 @@
+/** The Common Extended Advertising Payload Format (Core Vol 6, Part B, 2.3.4). */
+import { ADDRESS_BYTES, addressBytes, type Address } from '../../address.ts';
+import { NO_BYTES, pack, uint16, uint32 } from '../../bytes.ts';
+import { CONNECTION_INTERVAL_UNIT_US } from '../../link.ts';
+import { PhyBit, type Phy } from '../../phy.ts';
+import { PDU_HEADER_BYTES } from '../airtime.ts';
+import { CHANNEL_MAP_BYTES, DATA_CHANNELS, isChannelMap } from '../channels.ts';
+import { CRC_INIT_BYTES, encodePdu, PduType, pduType, SCA_FIELD, senderAt, targetAt } from './pdu.ts';
+
+export const AdvMode = { plain: 0, connectable: 1, scannable: 2 } as const;
+export const MAX_EXTENDED_DATA_BYTES = 1650;
+/** Offsets are rounded down on the air, by less than this. */
+export const OFFSET_SLACK_US = 300;
+
+/** Where the next packet will be. Offsets count from the start of the packet that holds them. */
+export interface AuxPointer {
+  readonly channel: number;
+  readonly offsetUs: number;
+  readonly phy: Phy;
+}
+
+/** The SyncInfo field: where an event of a periodic train will be. */
+export interface TrainPointer {
+  /** 0 if the event is too far off to be told. */
+  readonly offsetUs: number;
+  readonly intervalUs: number;
+  readonly channelMap: Buffer;
+  readonly accessAddress: number;
+  readonly crcInit: Buffer;
+  readonly eventCounter: number;
+}
+
+export interface ExtendedPdu {
+  readonly mode: number;
+  readonly address?: Address | undefined;
+  readonly target?: Address | undefined;
+  /** The AdvDataInfo field: the set in the top four bits, and the data's version below. */
+  readonly adi?: number | undefined;
+  readonly aux?: AuxPointer | undefined;
+  readonly train?: TrainPointer | undefined;
+  readonly txPowerDbm?: number | undefined;
+  readonly data?: Buffer;
+}
+
+export const SID_SHIFT = 12;
+
+/** The header's fields in the order of their flags. */
+const FIELD_BYTES = [ADDRESS_BYTES, ADDRESS_BYTES, 1, 2, 3, 18, 1];
+const HEADER_LENGTH_MASK = 0x3f;
+const MODE_SHIFT = 6;
+
+const FINE_UNIT_US = 30;
+const COARSE_UNIT_US = OFFSET_SLACK_US;
+const OFFSET_BITS = 13;
+const OFFSET_MASK = (1 << OFFSET_BITS) - 1;
+const AUX_COARSE = 0x80;
+const AUX_CHANNEL_MASK = 0x3f;
+const AUX_PHYS: readonly Phy[] = ['1m', '2m', 'coded-s8'];
+const TRAIN_COARSE = 1 << OFFSET_BITS;
+/** Adds 2^13 coarse units to the offset. */
+const TRAIN_ADJUST = 2 << OFFSET_BITS;
+const MIN_TRAIN_INTERVAL_US = 7500;
+const LAST_MAP_BYTE_MASK = 0x1f;
+
+function auxBytes({ channel, offsetUs, phy }: AuxPointer): Buffer {
+  const phyField = AUX_PHYS.findIndex((other) => PhyBit[other] === PhyBit[phy]);
+  return pack(channel, uint16(Math.floor(offsetUs / FINE_UNIT_US) | (phyField << OFFSET_BITS)));
+}
+
+function readAux(pdu: Buffer, offset: number): AuxPointer | undefined {
+  const first = pdu.readUInt8(offset);
+  const rest = pdu.readUInt16LE(offset + 1);
+  const channel = first & AUX_CHANNEL_MASK;
+  const phy = AUX_PHYS[rest >> OFFSET_BITS];
+  const offsetUs = (rest & OFFSET_MASK) * (first & AUX_COARSE ? COARSE_UNIT_US : FINE_UNIT_US);
+  return phy && channel < DATA_CHANNELS ? { channel, offsetUs, phy } : undefined;
+}
+
+function trainOffsetField(offsetUs: number): number {
+  const fine = Math.floor(offsetUs / FINE_UNIT_US);
+  const coarse = Math.floor(offsetUs / COARSE_UNIT_US);
+  if (fine <= OFFSET_MASK) return fine;
+  if (coarse <= OFFSET_MASK) return coarse | TRAIN_COARSE;
+  return coarse >> OFFSET_BITS === 1 ? (coarse & OFFSET_MASK) | TRAIN_COARSE | TRAIN_ADJUST : 0;
+}
+
+function trainBytes(train: TrainPointer): Buffer {
+  const { channelMap } = train;
+  return pack(
+    uint16(trainOffsetField(train.offsetUs)),
+    uint16(train.intervalUs / CONNECTION_INTERVAL_UNIT_US),
+    channelMap.subarray(0, -1),
+    (channelMap.readUInt8(CHANNEL_MAP_BYTES - 1) & LAST_MAP_BYTE_MASK) | SCA_FIELD,
+    uint32(train.accessAddress),
+    train.crcInit,
+    uint16(train.eventCounter & 0xffff),
+  );
+}
+
+function readTrain(pdu: Buffer, offset: number): TrainPointer | undefined {
+  const field = pdu.readUInt16LE(offset);
+  const units = (field & OFFSET_MASK) + (field & TRAIN_ADJUST ? 1 << OFFSET_BITS : 0);
+  const train = {
+    offsetUs: units * (field & TRAIN_COARSE ? COARSE_UNIT_US : FINE_UNIT_US),
+    intervalUs: pdu.readUInt16LE(offset + 2) * CONNECTION_INTERVAL_UNIT_US,
+    channelMap: pdu.subarray(offset + 4, offset + 4 + CHANNEL_MAP_BYTES),
+    accessAddress: pdu.readUInt32LE(offset + 9),
+    crcInit: pdu.subarray(offset + 13, offset + 13 + CRC_INIT_BYTES),
+    eventCounter: pdu.readUInt16LE(offset + 16),
+  };
+  return train.intervalUs >= MIN_TRAIN_INTERVAL_US && isChannelMap(train.channelMap) ? train : undefined;
+}
+
+export function encodeExtended(fields: ExtendedPdu, type: number = PduType.extended): Buffer {
+  const { address, target, adi, aux, train, txPowerDbm } = fields;
+  const parts = [
+    address && addressBytes(address.value),
+    target && addressBytes(target.value),
+    undefined, // CTEInfo
+    adi === undefined ? undefined : uint16(adi),
+    aux && auxBytes(aux),
+    train && trainBytes(train),
+    txPowerDbm === undefined ? undefined : pack(Math.round(txPowerDbm)),
+  ];
+  const flags = parts.reduce((bits, part, index) => (part ? bits | (1 << index) : bits), 0);
+  const header = flags ? pack(flags, ...parts.filter((part) => part !== undefined)) : NO_BYTES;
+  const payload = pack(header.length | (fields.mode << MODE_SHIFT), header, fields.data ?? NO_BYTES);
+  return encodePdu(type, payload, address, target);
+}
+
+export function decodeExtended(
+  pdu: Buffer,
+  type: number = PduType.extended,
+): (ExtendedPdu & { readonly data: Buffer }) | undefined {
+  const first = pdu[PDU_HEADER_BYTES];
+  if (pduType(pdu) !== type || first === undefined) return undefined;
+  let offset = PDU_HEADER_BYTES + 1;
+  const dataOffset = offset + (first & HEADER_LENGTH_MASK);
+  if (dataOffset > pdu.length) return undefined;
+  const flags = dataOffset > offset ? pdu.readUInt8(offset++) : 0;
+  const [address, target, , adi, aux, train, txPower] = FIELD_BYTES.map((bytes, index) =>
+    flags & (1 << index) ? (offset += bytes) - bytes : undefined,
+  );
+  if (offset > dataOffset) return undefined;
+  return {
+    mode: first >> MODE_SHIFT,
+    address: address === undefined ? undefined : senderAt(pdu, address),
+    target: target === undefined ? undefined : targetAt(pdu, target),
+    adi: adi === undefined ? undefined : pdu.readUInt16LE(adi),
+    aux: aux === undefined ? undefined : readAux(pdu, aux),
+    train: train === undefined ? undefined : readTrain(pdu, train),
+    txPowerDbm: txPower === undefined ? undefined : pdu.readInt8(txPower),
+    data: pdu.subarray(dataOffset),
+  };
+}

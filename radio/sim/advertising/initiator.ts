@@ -1,0 +1,90 @@
+/**
+ * The Initiating state (Core Vol 6, Part B, 4.4.4). A legacy advertiser does not answer CONNECT_IND, so the link
+ * opens on trust; an extended one must answer AUX_CONNECT_REQ, or the search goes on.
+ */
+import { sameAddress, type Address } from '../../address.ts';
+import type { Activity, ConnectParameters } from '../../radio.ts';
+import { ADVERTISING_ACCESS_ADDRESS, DATA_CHANNELS, newAccessAddress } from '../channels.ts';
+import type { LinkOrigin } from '../link/link-state.ts';
+import { chooseTiming } from '../link/timing.ts';
+import type { Packet } from '../packet.ts';
+import { Port, type Receiver } from '../port.ts';
+import type { Transceiver } from '../transceiver.ts';
+import { AuxFollower } from './chain.ts';
+import { AdvMode, decodeExtended } from './extended-pdu.ts';
+import { CRC_INIT_BYTES, decodeLegacy, encodeRequest, PduType } from './pdu.ts';
+import { openScanWindows } from './scan-windows.ts';
+import { isTarget } from './target.ts';
+
+export class Initiator implements Activity, Receiver {
+  readonly #port: Port;
+  readonly #parameters: ConnectParameters;
+  readonly #openLink: (origin: LinkOrigin) => void;
+  readonly #inWindow: (packet: Packet) => boolean;
+  readonly #follower: AuxFollower;
+  #sendingUntilUs = 0;
+
+  constructor(radio: Transceiver, parameters: ConnectParameters, openLink: (origin: LinkOrigin) => void) {
+    this.#port = new Port(radio, 'advertising', ADVERTISING_ACCESS_ADDRESS);
+    this.#parameters = parameters;
+    this.#openLink = openLink;
+    this.#inWindow = openScanWindows(this.#port, 'initiate', parameters);
+    this.#follower = new AuxFollower(this.#port);
+    this.#port.listen(this);
+  }
+
+  stop(): void {
+    this.#port.close();
+  }
+
+  tunedTo(packet: Packet): boolean {
+    if (packet.endUs <= this.#sendingUntilUs) return false;
+    return this.#follower.busy ? this.#follower.expects(packet) : this.#inWindow(packet);
+  }
+
+  receive(packet: Packet, rssiDbm: number): void {
+    if (this.#follower.busy) return this.#follower.receive(packet, rssiDbm);
+    const legacy = decodeLegacy(packet.pdu);
+    if (legacy?.type === PduType.advInd) return this.#request(packet, legacy.address, rssiDbm);
+    const pdu = decodeExtended(packet.pdu);
+    if (pdu?.mode !== AdvMode.connectable || !pdu.aux) return;
+    this.#follower.follow({ packet, pdu, rssiDbm }, pdu.aux, (heard) => {
+      if (heard?.pdu.address) this.#request(heard.packet, heard.pdu.address, heard.rssiDbm);
+    });
+  }
+
+  #request(advertisement: Packet, advertiser: Address, rssiDbm: number): void {
+    const port = this.#port;
+    const { radio } = port;
+    if (!isTarget(this.#parameters, advertiser) || !radio.claim('initiate')) return;
+    const sender = this.#parameters.address;
+    const data = {
+      accessAddress: newAccessAddress(radio.random),
+      crcInit: radio.random.bytes(CRC_INIT_BYTES),
+      timing: chooseTiming(this.#parameters.timing),
+      channelMap: radio.settings.dataChannelMap,
+    };
+    const legacy = advertisement.channel >= DATA_CHANNELS;
+    const request = port.replyTo(advertisement, encodeRequest({ sender, advertiser, link: data }, legacy));
+    request.prevails = true;
+    this.#sendingUntilUs = request.endUs;
+    port.send(request);
+
+    const open = (): void => {
+      this.stop();
+      this.#openLink({
+        role: 'central',
+        localAddress: sender,
+        peerAddress: advertiser,
+        request,
+        data,
+        rssiDbm,
+      });
+    };
+    if (legacy) return port.clock.timer(open).at(request.endUs);
+    request.onReply = (reply) => {
+      const target = decodeExtended(reply.pdu, PduType.auxConnectRsp)?.target;
+      if (target && sameAddress(target, sender)) open();
+    };
+  }
+}

@@ -1,0 +1,135 @@
+/**
+ * The Scanning state (Core Vol 6, Part B, 4.4.3). It listens in its windows on the primary channels, and
+ * leaves them while it follows an extended advertisement to the end of its chain.
+ */
+import { sameAddress, type Address } from '../../address.ts';
+import type { Phy } from '../../phy.ts';
+import type { AdvertisingReport, Scanner, ScanParameters } from '../../radio.ts';
+import { ADVERTISING_ACCESS_ADDRESS } from '../channels.ts';
+import type { Packet, ReplyHandler } from '../packet.ts';
+import { Port, type Receiver } from '../port.ts';
+import type { Transceiver } from '../transceiver.ts';
+import { Backoff } from './backoff.ts';
+import { AuxFollower, type Heard } from './chain.ts';
+import { AdvMode, decodeExtended, SID_SHIFT } from './extended-pdu.ts';
+import { decodeLegacy, encodeRequest, PduType, type LegacyPdu } from './pdu.ts';
+import { openScanWindows } from './scan-windows.ts';
+import type { Sighting } from './sync.ts';
+
+export class SimScanner implements Scanner, Receiver {
+  readonly #port: Port;
+  readonly #parameters: ScanParameters;
+  readonly #onReport: (report: AdvertisingReport) => void;
+  readonly #onTrain: (sighting: Sighting) => void;
+  readonly #inWindow: (packet: Packet) => boolean;
+  readonly #follower: AuxFollower;
+  readonly #backoff: Backoff;
+  #address: Address;
+
+  constructor(
+    radio: Transceiver,
+    parameters: ScanParameters,
+    onReport: (report: AdvertisingReport) => void,
+    onTrain: (sighting: Sighting) => void,
+  ) {
+    this.#port = new Port(radio, 'advertising', ADVERTISING_ACCESS_ADDRESS);
+    this.#parameters = parameters;
+    this.#onReport = onReport;
+    this.#onTrain = onTrain;
+    this.#address = parameters.address;
+    this.#inWindow = openScanWindows(this.#port, 'scan', parameters);
+    this.#follower = new AuxFollower(this.#port);
+    this.#backoff = new Backoff(radio.random);
+    this.#port.listen(this);
+  }
+
+  get ended(): boolean {
+    return this.#port.closed;
+  }
+
+  setAddress(address: Address): void {
+    this.#address = address;
+  }
+
+  stop(): void {
+    this.#port.close();
+  }
+
+  tunedTo(packet: Packet): boolean {
+    return this.#follower.busy ? this.#follower.expects(packet) : this.#inWindow(packet);
+  }
+
+  receive(packet: Packet, rssiDbm: number): void {
+    if (this.#follower.busy) return this.#follower.receive(packet, rssiDbm);
+    const legacy = decodeLegacy(packet.pdu);
+    if (legacy) return this.#receiveLegacy(packet, legacy, rssiDbm);
+    const pdu = decodeExtended(packet.pdu);
+    if (!pdu?.aux) return;
+    this.#follower.follow({ packet, pdu, rssiDbm }, pdu.aux, (heard) => {
+      if (heard) this.#receiveExtended(heard, packet.phy);
+    });
+  }
+
+  #receiveLegacy(packet: Packet, { type, address, data }: LegacyPdu, rssiDbm: number): void {
+    if (type === PduType.scanRsp || !this.#parameters.accepts(address)) return;
+    const report: AdvertisingReport = {
+      address,
+      connectable: type === PduType.advInd,
+      scannable: type !== PduType.advNonconnInd,
+      isScanResponse: false,
+      channel: packet.channel,
+      primaryPhy: packet.phy,
+      extended: undefined,
+      data,
+      status: 'complete',
+      rssiDbm,
+      txPowerDbm: undefined,
+    };
+    this.#onReport(report);
+    if (!report.scannable) return;
+    this.#requestScan(packet, address, (reply, replyRssiDbm) => {
+      const response = decodeLegacy(reply.pdu);
+      if (response?.type !== PduType.scanRsp || !sameAddress(response.address, address)) return;
+      this.#backoff.answered();
+      this.#onReport({ ...report, isScanResponse: true, data: response.data, rssiDbm: replyRssiDbm });
+    });
+  }
+
+  #receiveExtended(heard: Heard, primaryPhy: Phy): void {
+    const { packet, pdu } = heard;
+    const { address, train, mode } = pdu;
+    const sid = (pdu.adi ?? 0) >> SID_SHIFT;
+    if (address && train) this.#onTrain({ address, sid, train, packet });
+    if (!this.#parameters.accepts(address)) return;
+
+    const properties = {
+      address,
+      connectable: mode === AdvMode.connectable,
+      scannable: mode === AdvMode.scannable,
+      primaryPhy,
+      extended: { sid, secondaryPhy: packet.phy, periodicIntervalUs: train?.intervalUs },
+    };
+    const collect = (first: Heard, isScanResponse: boolean): void =>
+      this.#follower.collect(first, (part, { channel }) =>
+        this.#onReport({ ...properties, ...part, isScanResponse, channel }),
+      );
+    collect(heard, false);
+    if (!properties.scannable || !address) return;
+    this.#requestScan(packet, address, (reply, rssiDbm) => {
+      const response = decodeExtended(reply.pdu);
+      if (!response?.address || !sameAddress(response.address, address)) return;
+      this.#backoff.answered();
+      this.#follower.abandon();
+      if (!this.ended) collect({ packet: reply, pdu: response, rssiDbm }, true);
+    });
+  }
+
+  #requestScan(advertisement: Packet, advertiser: Address, onReply: ReplyHandler): void {
+    const port = this.#port;
+    if (!this.#parameters.active || port.closed || !this.#backoff.permits() || !port.radio.claim('scan'))
+      return;
+    const request = port.replyTo(advertisement, encodeRequest({ sender: this.#address, advertiser }, true));
+    request.onReply = onReply;
+    port.send(request);
+  }
+}

@@ -1,0 +1,195 @@
+/**
+ * The medium that simulated radios share. A packet is handed over at or before its start, and lands at its
+ * end: each port that is tuned to it then receives it, unless noise, a collision or a rule spoils it there.
+ */
+import type { Scheduler } from '../clock.ts';
+import type { Cte } from '../cte.ts';
+import type { Phy } from '../phy.ts';
+import type { Random } from '../random.ts';
+import { Circuit } from './circuit.ts';
+import type { Packet } from './packet.ts';
+import type { Port } from './port.ts';
+import { packetErrorRate, pathLossDb, type Position } from './propagation.ts';
+import type { Transceiver } from './transceiver.ts';
+
+export type { Position };
+
+export interface Station {
+  readonly name: string;
+  readonly position: Position;
+}
+
+export interface Transmission {
+  readonly sender: Station;
+  /** On a link, the role of the sender. */
+  readonly kind: 'advertising' | 'central' | 'peripheral' | 'test';
+  readonly startUs: number;
+  readonly endUs: number;
+  /** The link layer's index, 0 to 39. */
+  readonly channel: number;
+  readonly phy: Phy;
+  readonly accessAddress: number;
+  /** Header and payload, as sent. */
+  readonly pdu: Buffer;
+  /** The PDU as it would be without encryption, and so without a MIC. */
+  readonly clearPdu: Buffer;
+  readonly txPowerDbm: number;
+  readonly cte: Cte | undefined;
+}
+
+type Rule = (transmission: Transmission, receiver: Station) => boolean;
+type Monitor = (transmission: Transmission) => void;
+
+/** A packet survives a collision where it is this much stronger than the other. */
+const CAPTURE_DB = 8;
+
+function signalDbm(packet: Packet, receiver: Station): number {
+  return packet.txPowerDbm - pathLossDb(packet.sender.position, receiver.position);
+}
+
+function collides(packet: Packet, strengthDbm: number, receiver: Station): boolean {
+  if (!packet.overlaps || packet.prevails) return false;
+  for (const other of packet.overlaps) {
+    if (!other.port.live) continue;
+    const otherDbm = signalDbm(other, receiver);
+    if (other.prevails ? packetErrorRate(other.phy, otherDbm, 0) < 1 : otherDbm > strengthDbm - CAPTURE_DB) {
+      return true;
+    }
+  }
+  return false;
+}
+
+export class Air {
+  readonly clock: Scheduler;
+  readonly #random: Random;
+  readonly #circuits = new Map<number, Circuit>();
+  /** By channel, the packets that can collide and have not yet landed. */
+  readonly #contending: Packet[][] = [];
+  #rules: readonly Rule[] = [];
+  #monitors: readonly Monitor[] = [];
+
+  constructor(clock: Scheduler, random: Random) {
+    this.clock = clock;
+    this.#random = random;
+  }
+
+  /** Loses each reception for which `rule` is true, until the returned function is called. */
+  interfere(rule: Rule): () => void {
+    for (const circuit of this.#circuits.values()) circuit.wake();
+    const entry: Rule = (transmission, receiver) => rule(transmission, receiver);
+    this.#rules = [...this.#rules, entry];
+    return () => {
+      this.#rules = this.#rules.filter((other) => other !== entry);
+    };
+  }
+
+  /** Shows `listener` each packet as it ends, but for the empty ones of a sleeping link. Changes nothing. */
+  monitor(listener: Monitor): () => void {
+    const entry: Monitor = (transmission) => listener(transmission);
+    this.#monitors = [...this.#monitors, entry];
+    for (const circuit of this.#circuits.values()) {
+      for (const port of circuit.ports) port.sleeper?.narrate?.();
+    }
+    return () => {
+      this.#monitors = this.#monitors.filter((other) => other !== entry);
+    };
+  }
+
+  // The rest is for the simulated radio.
+
+  get monitored(): boolean {
+    return this.#monitors.length > 0;
+  }
+
+  get interfered(): boolean {
+    return this.#rules.length > 0;
+  }
+
+  /** The noise at one station, which no other station's receptions shift. */
+  noiseAt(name: string): Random {
+    return this.#random.fork(name);
+  }
+
+  join(port: Port): Circuit {
+    const circuit = this.#circuits.get(port.accessAddress) ?? new Circuit();
+    this.#circuits.set(port.accessAddress, circuit);
+    circuit.ports.add(port);
+    return circuit;
+  }
+
+  leave(port: Port): void {
+    port.circuit.remove(port);
+    if (port.circuit.ports.size === 0) this.#circuits.delete(port.accessAddress);
+  }
+
+  send(packet: Packet): void {
+    const rivals = packet.port.onLink ? undefined : this.#contend(packet);
+    this.#atEnd(packet, () => {
+      rivals?.splice(rivals.indexOf(packet), 1);
+      if (packet.port.live) this.#land(packet);
+      packet.overlaps = undefined;
+    });
+  }
+
+  /** Shows the monitors a packet for which nobody is listening. */
+  narrate(packet: Packet): void {
+    this.#atEnd(packet, () => {
+      if (packet.port.live) this.#show(packet);
+    });
+  }
+
+  #atEnd(packet: Packet, action: () => void): void {
+    this.clock.timer(action).at(packet.endUs);
+  }
+
+  #show(packet: Packet): void {
+    for (const monitor of this.#monitors) monitor(packet);
+  }
+
+  /** Notes which packets overlap this one, and returns the list that it has joined. */
+  #contend(packet: Packet): Packet[] {
+    const rivals = (this.#contending[packet.channel] ??= []);
+    for (const other of rivals) {
+      if (other.startUs < packet.endUs && packet.startUs < other.endUs && other.sender !== packet.sender) {
+        (packet.overlaps ??= []).push(other);
+        (other.overlaps ??= []).push(packet);
+      }
+    }
+    rivals.push(packet);
+    return rivals;
+  }
+
+  #land(packet: Packet): void {
+    const { port: origin, answers } = packet;
+    origin.radio.counters.transmitted++;
+    this.#show(packet);
+    if (answers) {
+      if (!answers.onReply || !answers.port.live) return;
+      const rssiDbm = this.#reach(packet, answers.port.radio);
+      if (rssiDbm !== undefined) answers.onReply(packet, rssiDbm, answers);
+      return;
+    }
+    for (const { port, receiver } of origin.circuit.listeners) {
+      if (port.radio === origin.radio || !port.live || !receiver.tunedTo(packet)) continue;
+      const rssiDbm = this.#reach(packet, port.radio);
+      if (rssiDbm !== undefined) receiver.receive(packet, rssiDbm);
+    }
+  }
+
+  /** The RSSI at which a radio receives the packet, if it does. */
+  #reach(packet: Packet, radio: Transceiver): number | undefined {
+    const strengthDbm = signalDbm(packet, radio);
+    const errorRate = packetErrorRate(packet.phy, strengthDbm, packet.pdu.length);
+    if (errorRate === 1) return undefined;
+    const spoiled =
+      (errorRate > 0 && radio.noise.chance(errorRate)) ||
+      collides(packet, strengthDbm, radio) ||
+      (this.interfered && this.#rules.some((rule) => rule(packet, radio)));
+    if (spoiled) {
+      radio.counters.crcErrors++;
+      return undefined;
+    }
+    radio.counters.received++;
+    return Math.floor(strengthDbm);
+  }
+}

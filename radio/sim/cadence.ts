@@ -1,0 +1,123 @@
+/**
+ * Repeats an event: of advertising, of a periodic train, of a transmitter test, or a scan window.
+ *
+ * Awake, it sends each event's packets on a timer. It falls asleep when nobody listens on its access address,
+ * and counts the events that it passed when it is woken. Their times are the same either way. A monitor does
+ * not wake it, since that could reorder a run; a second timer then narrates the sleep.
+ */
+import type { Timer } from '../clock.ts';
+import type { RadioTask } from '../radio.ts';
+import type { Packet } from './packet.ts';
+import type { Port, Sleeper } from './port.ts';
+
+export interface Programme {
+  /** Absent for a test, which does not ask Wi-Fi for the medium. */
+  readonly task: RadioTask | undefined;
+  readonly intervalUs: number;
+  /** Draws the delay before each event. Without it events keep strictly to the interval. */
+  readonly delayUs?: () => number;
+  /** After this many events, `reached` is told when the last one will end. */
+  readonly limit?: { readonly events: number; reached(endUs: number): void };
+  /** The packets of an event, in order of time. It has no side effects. */
+  packets(startUs: number, eventCounter: number): Packet[];
+}
+
+export class Cadence implements Sleeper {
+  readonly #port: Port;
+  readonly #programme: Programme;
+  readonly #timer: Timer;
+  readonly #narrator: Timer;
+  #nextUs: number;
+  #eventCounter = 0;
+  #eventsSent = 0;
+  #asleep = false;
+  #packetsPerEvent = 0;
+  /** The interval, or the length of an event that outlasts it. */
+  #periodUs = 0;
+
+  constructor(port: Port, programme: Programme, startUs = port.clock.nowUs) {
+    this.#port = port;
+    this.#programme = programme;
+    this.#timer = port.clock.timer(() => this.#runEvent());
+    this.#narrator = port.clock.timer(() => this.#narrateEvent());
+    this.#nextUs = startUs + (programme.delayUs?.() ?? 0);
+    this.#timer.at(this.#nextUs);
+    this.measure();
+    port.sleeper = this;
+  }
+
+  /** Up to date after `wake`. */
+  get eventsSent(): number {
+    return this.#eventsSent;
+  }
+
+  /** Takes note of a change in the programme's packets. */
+  measure(): void {
+    this.wake();
+    const packets = this.#programme.packets(this.#nextUs, this.#eventCounter);
+    const lengthUs = (packets.at(-1)?.endUs ?? this.#nextUs) - this.#nextUs;
+    this.#packetsPerEvent = packets.length;
+    this.#periodUs = Math.max(this.#programme.intervalUs, lengthUs);
+  }
+
+  wake(): void {
+    if (!this.#asleep) return;
+    this.#catchUp();
+    this.#asleep = false;
+    this.#narrator.cancel();
+    this.#timer.at(this.#nextUs);
+  }
+
+  narrate(): void {
+    if (!this.#asleep || this.#packetsPerEvent === 0 || !this.#port.radio.air.monitored) return;
+    this.#catchUp();
+    // An event has passed only once its instant is over.
+    this.#narrator.at(this.#nextUs + 1);
+  }
+
+  #narrateEvent(): void {
+    const { air } = this.#port.radio;
+    for (const packet of this.#programme.packets(this.#nextUs, this.#eventCounter)) air.narrate(packet);
+    this.narrate();
+  }
+
+  #maySleep(): boolean {
+    const { task, limit } = this.#programme;
+    const heard = this.#packetsPerEvent > 0 && this.#port.circuit.listeners.length > 0;
+    return !heard && !limit && !(task && this.#port.radio.isContested(task));
+  }
+
+  #runEvent(): void {
+    if (this.#maySleep()) {
+      this.#asleep = true;
+      this.narrate();
+      return;
+    }
+    const port = this.#port;
+    const { task, limit } = this.#programme;
+    if (task ? port.radio.claim(task, this.#packetsPerEvent > 0) : port.live) {
+      const packets = this.#programme.packets(this.#nextUs, this.#eventCounter);
+      for (const packet of packets) port.send(packet);
+      if (++this.#eventsSent === limit?.events) return limit.reached(packets.at(-1)?.endUs ?? this.#nextUs);
+    }
+    this.#eventCounter++;
+    this.#nextUs += this.#periodUs + (this.#programme.delayUs?.() ?? 0);
+    this.#timer.at(this.#nextUs);
+  }
+
+  #catchUp(): void {
+    const { delayUs, task } = this.#programme;
+    const { nowUs } = this.#port.clock;
+    let events = 0;
+    if (delayUs) {
+      for (; this.#nextUs < nowUs; events++) this.#nextUs += this.#periodUs + delayUs();
+    } else if (this.#nextUs < nowUs) {
+      events = Math.ceil((nowUs - this.#nextUs) / this.#periodUs);
+      this.#nextUs += events * this.#periodUs;
+    }
+    this.#eventCounter += events;
+    if (!this.#port.live) return;
+    this.#eventsSent += events;
+    this.#port.radio.account(task, events, events * this.#packetsPerEvent, 0);
+  }
+}

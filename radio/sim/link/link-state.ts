@@ -1,0 +1,75 @@
+import type { Address } from '../../address.ts';
+import type { LinkListener, Role, Timing } from '../../link.ts';
+import type { Phy } from '../../phy.ts';
+import type { LinkData } from '../advertising/pdu.ts';
+import type { Transmission } from '../air.ts';
+import { Hopping } from '../channels.ts';
+import { Port } from '../port.ts';
+import type { Transceiver } from '../transceiver.ts';
+import { MIN_OCTETS } from './data-pdu.ts';
+
+export interface LinkOrigin {
+  readonly role: Role;
+  readonly localAddress: Address;
+  readonly peerAddress: Address;
+  /** The connection request, and its LLData. */
+  readonly request: Transmission;
+  readonly data: LinkData;
+  readonly rssiDbm: number;
+}
+
+/** The last thing that an end of a link does. */
+export interface Ending {
+  readonly reason: number;
+  readonly why: string;
+}
+
+/** What the parts of one end of a link share. Control procedures change it, and connection events obey it. */
+export class LinkState {
+  readonly port: Port;
+  readonly isCentral: boolean;
+  timing: Timing;
+  hopping: Hopping;
+  phy: Phy;
+  peerPhy: Phy;
+  txOctets = MIN_OCTETS;
+  rxOctets = MIN_OCTETS;
+  rssiDbm: number;
+  /** Of the latest connection event. It does not wrap; the air carries its low 16 bits. */
+  eventCounter = -1;
+  /** Set once the host has asked to disconnect. However the link then ends, this is what the host is told. */
+  hostEnding: Ending | undefined;
+  /** Set when the link is to end after one more packet from this side. */
+  partingWith: Ending | undefined;
+  #listener: LinkListener | undefined;
+
+  constructor(radio: Transceiver, { role, request, data, rssiDbm }: LinkOrigin) {
+    this.port = new Port(radio, role, data.accessAddress);
+    this.isCentral = role === 'central';
+    this.timing = data.timing;
+    this.hopping = new Hopping(data.accessAddress, data.channelMap);
+    this.phy = this.peerPhy = request.phy;
+    this.rssiDbm = rssiDbm;
+  }
+
+  /** Absent once the link has ended, which any call to the listener may bring about. */
+  get listener(): LinkListener | undefined {
+    return this.port.closed ? undefined : this.#listener;
+  }
+
+  set listener(listener: LinkListener) {
+    this.#listener = listener;
+  }
+
+  /** Ends the link now, without a word to the peer. */
+  close({ reason, why }: Ending): void {
+    const { listener } = this;
+    this.port.close();
+    listener?.closed(reason, why);
+  }
+
+  /** As `close`, for an end that the host may have asked for already. */
+  end(ending: Ending): void {
+    this.close(this.hostEnding ?? ending);
+  }
+}

@@ -1,0 +1,113 @@
+/**
+ * Acknowledgement and retransmission (Core Vol 6, Part B, 4.5.9). Each end has one PDU in flight, which it
+ * repeats until the peer's NESN differs from its SN; an empty PDU stands in when there is nothing to say.
+ */
+import { pack } from '../../bytes.ts';
+import { MS } from '../../clock.ts';
+import type { Phy } from '../../phy.ts';
+import { airtimeUs, payloadBytesWithin, PDU_HEADER_BYTES, T_IFS_US } from '../airtime.ts';
+import { Packet } from '../packet.ts';
+import type { Cipher } from './cipher.ts';
+import { CP, Llid, MD, MIC_BYTES, MIN_OCTETS, NESN, SN } from './data-pdu.ts';
+import type { LinkState } from './link-state.ts';
+import type { Outbox, Outgoing } from './outbox.ts';
+
+/** The end of each connection interval, in which no exchange is begun or continued. */
+export const UNUSED_TAIL_US = MS;
+
+const EMPTY: Outgoing = { pdu: pack(Llid.continuation, 0), cte: undefined, acknowledged: undefined };
+/** By the bits of its header, so that sending one allocates nothing. */
+const EMPTY_PDUS = Array.from({ length: CP }, (_, bits) => pack(Llid.continuation | bits, 0));
+const FLOW_BITS = NESN | SN | MD;
+
+/** A PDU is changed in place only while the air has not yet seen it. */
+function withBits(pdu: Buffer, bits: number, seen: boolean): Buffer {
+  const result = seen ? Buffer.from(pdu) : pdu;
+  result[0] = (pdu.readUInt8(0) & ~FLOW_BITS) | bits;
+  return result;
+}
+
+export class Transport {
+  /** Encrypts each PDU that is first sent from now on. */
+  cipher: Cipher | undefined;
+  readonly #state: LinkState;
+  readonly #outbox: Outbox;
+  readonly #deliver: (packet: Packet) => void;
+  /** This end's SN and NESN, in their places in the header. */
+  #sequenceBits = 0;
+  #inFlight: Outgoing | undefined;
+  #encryptedInFlight: Buffer | undefined;
+
+  /** `deliver` gets each packet that is neither empty nor a repeat. */
+  constructor(state: LinkState, outbox: Outbox, deliver: (packet: Packet) => void) {
+    this.#state = state;
+    this.#outbox = outbox;
+    this.#deliver = deliver;
+  }
+
+  /** Whether the peer has acknowledged everything but empty PDUs. */
+  get isIdle(): boolean {
+    return this.#outbox.isEmpty && (this.#inFlight ?? EMPTY) === EMPTY;
+  }
+
+  /** Whether the next packet would be worth sending for its own sake. */
+  get hasMore(): boolean {
+    return (this.#inFlight ?? EMPTY) !== EMPTY || this.#outbox.nextBytes(MIN_OCTETS) > 0;
+  }
+
+  /** The longest that the next exchange can take, both gaps included. */
+  exchangeUs(peerHasMore: boolean): number {
+    const { phy, peerPhy, txOctets, rxOctets } = this.#state;
+    const bytes = this.#inFlight
+      ? this.#inFlight.pdu.length - PDU_HEADER_BYTES
+      : this.#outbox.nextBytes(this.#maxBytes(phy, txOctets));
+    const peerBytes = peerHasMore ? this.#maxBytes(peerPhy, rxOctets) : 0;
+    return this.#airtimeUs(phy, bytes) + this.#airtimeUs(peerPhy, peerBytes) + 2 * T_IFS_US;
+  }
+
+  nextPacket(startUs: number, channel: number): Packet {
+    const { port, phy } = this.#state;
+    const repeated = this.#inFlight !== undefined;
+    const outgoing = (this.#inFlight ??= this.#takeNext());
+    const bits = this.#sequenceBits | (this.#outbox.nextBytes(MIN_OCTETS) > 0 ? MD : 0);
+    const clearPdu = (outgoing === EMPTY && EMPTY_PDUS[bits]) || withBits(outgoing.pdu, bits, repeated);
+    const pdu = this.#encryptedInFlight ? withBits(this.#encryptedInFlight, bits, repeated) : clearPdu;
+    const packet = new Packet(port, startUs, channel, phy, pdu);
+    packet.clearPdu = clearPdu;
+    if (outgoing.cte) packet.extend(outgoing.cte);
+    return packet;
+  }
+
+  /** Takes in a well-formed packet. Returns whether it acknowledged the PDU in flight. */
+  receive(packet: Packet): boolean {
+    const header = packet.pdu.readUInt8(0);
+    const inFlight = this.#inFlight;
+    const acknowledges = inFlight !== undefined && !(header & NESN) !== !(this.#sequenceBits & SN);
+    if (acknowledges) {
+      this.#sequenceBits ^= SN;
+      this.#inFlight = this.#encryptedInFlight = undefined;
+      inFlight.acknowledged?.();
+    }
+    if (!(header & SN) === !(this.#sequenceBits & NESN)) {
+      this.#sequenceBits ^= NESN;
+      if (packet.pdu[1] !== 0) this.#deliver(packet);
+    }
+    return acknowledges;
+  }
+
+  #takeNext(): Outgoing {
+    const outgoing = this.#outbox.take(this.#maxBytes(this.#state.phy, this.#state.txOctets));
+    this.#encryptedInFlight = outgoing && this.cipher?.encrypt(outgoing.pdu);
+    return outgoing ?? EMPTY;
+  }
+
+  /** On the Coded PHY, fragments shrink until one in each direction fits in an interval. */
+  #maxBytes(phy: Phy, octets: number): number {
+    const shareUs = (this.#state.timing.intervalUs - UNUSED_TAIL_US) / 2 - T_IFS_US;
+    return Math.min(octets, payloadBytesWithin(phy, shareUs) - MIC_BYTES);
+  }
+
+  #airtimeUs(phy: Phy, bytes: number): number {
+    return airtimeUs(phy, bytes > 0 && this.cipher ? bytes + MIC_BYTES : bytes);
+  }
+}

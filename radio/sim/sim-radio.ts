@@ -1,0 +1,153 @@
+import type { IqReport } from '../cte.ts';
+import type { Link, LinkListener } from '../link.ts';
+import type {
+  Activity,
+  Advertiser,
+  AdvertiserListener,
+  AdvertisingParameters,
+  AdvertisingReport,
+  CoexCounters,
+  ConnectParameters,
+  PacketCounters,
+  PeriodicParameters,
+  PeriodicTrain,
+  Radio,
+  RadioSettings,
+  RadioTest,
+  ReceiveTestParameters,
+  Scanner,
+  ScanParameters,
+  SyncListener,
+  SyncParameters,
+  TransmitTestParameters,
+} from '../radio.ts';
+import type { Random } from '../random.ts';
+import { SimAdvertiser } from './advertising/advertiser.ts';
+import { Initiator } from './advertising/initiator.ts';
+import { SimScanner } from './advertising/scanner.ts';
+import { Sync } from './advertising/sync.ts';
+import { Train } from './advertising/train.ts';
+import type { Air, Position } from './air.ts';
+import { receiveTest, transmitTest } from './direct-test.ts';
+import { SimLink, type OpenLink } from './link/sim-link.ts';
+import { Transceiver } from './transceiver.ts';
+
+/** The activities of one kind that have not yet ended. */
+class Running<Item extends { readonly ended: boolean }> {
+  #items: readonly Item[] = [];
+
+  get all(): readonly Item[] {
+    return (this.#items = this.#items.filter((item) => !item.ended));
+  }
+
+  add(item: Item): Item {
+    this.#items = [...this.all, item];
+    return item;
+  }
+}
+
+/** A Bluetooth LE controller on the simulated air. */
+export class SimRadio implements Radio {
+  readonly name: string;
+  readonly #radio: Transceiver;
+  readonly #advertisers = new Running<SimAdvertiser>();
+  readonly #scanners = new Running<SimScanner>();
+  readonly #syncs = new Running<Sync>();
+  readonly #links = new Running<SimLink>();
+
+  constructor(air: Air, name: string, position: Position, random: Random) {
+    this.name = name;
+    this.#radio = new Transceiver(air, name, position, random.fork(name));
+  }
+
+  get position(): Position {
+    return this.#radio.position;
+  }
+
+  get advertising(): boolean {
+    return this.#advertisers.all.length > 0;
+  }
+
+  get scanning(): boolean {
+    return this.#scanners.all.length > 0;
+  }
+
+  get links(): readonly Link[] {
+    return this.#links.all;
+  }
+
+  /** Wi-Fi's answer to each request for the medium. Until it is replaced, it always grants. */
+  get grantCoex(): () => boolean {
+    return this.#radio.grantCoex;
+  }
+
+  set grantCoex(grant: () => boolean) {
+    this.#radio.wake();
+    this.#radio.grantCoex = grant;
+  }
+
+  moveTo(position: Position): void {
+    this.#radio.wake();
+    this.#radio.position = position;
+  }
+
+  /** Closes this end of a link at once. The peer is not told, and times out. */
+  dropLink(link: Link, reason: number, why: string): void {
+    this.#links.all.find((own) => own === link)?.close(reason, why);
+  }
+
+  advertise(parameters: AdvertisingParameters, listener: AdvertiserListener): Advertiser {
+    return this.#advertisers.add(new SimAdvertiser(this.#radio, parameters, listener, this.#openLink));
+  }
+
+  advertisePeriodically(parameters: PeriodicParameters): PeriodicTrain {
+    return new Train(this.#radio, parameters);
+  }
+
+  scan(parameters: ScanParameters, onReport: (report: AdvertisingReport) => void): Scanner {
+    const scanner = new SimScanner(this.#radio, parameters, onReport, (sighting) => {
+      for (const sync of this.#syncs.all) sync.consider(sighting);
+    });
+    return this.#scanners.add(scanner);
+  }
+
+  connect(parameters: ConnectParameters, onLink: (link: Link) => LinkListener): Activity {
+    return new Initiator(this.#radio, parameters, (origin) => this.#openLink(origin, onLink));
+  }
+
+  synchronize(parameters: SyncParameters, listener: SyncListener): Activity {
+    return this.#syncs.add(new Sync(this.#radio, parameters, listener));
+  }
+
+  transmitTest(parameters: TransmitTestParameters): RadioTest {
+    return transmitTest(this.#radio, parameters);
+  }
+
+  receiveTest(parameters: ReceiveTestParameters, onIq: (report: IqReport) => void): RadioTest {
+    return receiveTest(this.#radio, parameters, onIq);
+  }
+
+  configure(settings: Partial<RadioSettings>): void {
+    this.#radio.wake();
+    this.#radio.settings = { ...this.#radio.settings, ...settings };
+    if (settings.dataChannelMap) for (const link of this.#links.all) link.updateChannelMap();
+  }
+
+  packetCounters(reset: boolean): PacketCounters {
+    return this.#radio.packetCounters(reset);
+  }
+
+  coexCounters(reset: boolean): CoexCounters {
+    return this.#radio.coexCounters(reset);
+  }
+
+  reset(): void {
+    for (const sync of this.#syncs.all) sync.stop();
+    this.#radio.reset();
+  }
+
+  readonly #openLink: OpenLink = (origin, onLink) => {
+    const link = this.#links.add(new SimLink(this.#radio, origin));
+    link.attach(onLink(link));
+  };
+}
