@@ -68,6 +68,8 @@ export function advertisingType(properties: { connectable: boolean; scannable: b
 }
 
 export function advertisingProperties(type: number): { connectable: boolean; scannable: boolean } {
-  const connectable = type === AdvertisingType.connectable;
-  return { connectable, scannable: connectable || type === AdvertisingType.scannable };
+  return {
+    connectable: type === AdvertisingType.connectable || type === AdvertisingType.directed,
+    scannable: type === AdvertisingType.connectable || type === AdvertisingType.scannable,
+  };
 }

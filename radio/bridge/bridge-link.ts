@@ -1,0 +1,145 @@
+/** A link of the real adapter, as the stack sees it. The child process holds the link itself. */
+import type { Address } from '../address.ts';
+import type { CteRequest, CteResponse } from '../cte.ts';
+import { MIN_DATA_LENGTH } from '../hci/information.ts';
+import { L2CAP_HEADER_BYTES } from '../hci/protocol.ts';
+import {
+  Channel,
+  type KeyId,
+  type Link,
+  type LinkListener,
+  type PhyPreference,
+  type Role,
+  type Timing,
+  type TimingRequest,
+} from '../link.ts';
+import { PhyBit, type Phy } from '../phy.ts';
+import { cannot, requireHci } from './limits.ts';
+import type { Adapter, LinkEvents, LinkOrigin, Request } from './messages.ts';
+
+/** How HCI says that there is no reading (Core Vol 4, Part E, 7.5.4). */
+const RSSI_NOT_AVAILABLE = 127;
+
+export class BridgeLink implements Link {
+  readonly role: Role;
+  readonly localAddress: Address;
+  readonly peerAddress: Address;
+  timing: Timing;
+  phy: Phy = '1m';
+  txOctets: number = MIN_DATA_LENGTH.octets;
+  rssiDbm = RSSI_NOT_AVAILABLE;
+  queuedBytes = 0;
+  readonly #id: number;
+  readonly #adapter: Adapter;
+  readonly #queuedSizes: number[] = [];
+  /** Absent once the link has closed, since a child that is started again uses the same numbers. */
+  #request: ((request: Request) => void) | undefined;
+  #preferredPhys: number = PhyBit['1m'];
+
+  constructor(
+    origin: LinkOrigin,
+    localAddress: Address,
+    adapter: Adapter,
+    request: (request: Request) => void,
+  ) {
+    this.role = origin.role;
+    this.localAddress = localAddress;
+    this.peerAddress = origin.peer;
+    this.timing = origin.timing;
+    this.#id = origin.id;
+    this.#adapter = adapter;
+    this.#request = request;
+  }
+
+  get channelMap(): Buffer {
+    return cannot('read the channel map');
+  }
+
+  send(channel: number, payload: Buffer): void {
+    if (channel === Channel.smp) requireHci(this.#adapter, 'pair');
+    else if (channel !== Channel.att) requireHci(this.#adapter, 'ask for connection parameters');
+    const size = L2CAP_HEADER_BYTES + payload.length;
+    this.#queuedSizes.push(size);
+    this.queuedBytes += size;
+    this.#request?.(['send', this.#id, channel, payload]);
+  }
+
+  disconnect(reason: number): void {
+    this.#request?.(['disconnect', this.#id, reason]);
+  }
+
+  updateTiming(request: TimingRequest): void {
+    requireHci(this.#adapter, 'change connection parameters');
+    this.#request?.(['updateTiming', this.#id, request]);
+  }
+
+  limitEventLength(): void {
+    // A hint, in HCI too: the adapter schedules its own events.
+  }
+
+  useLatency(enabled: boolean): void {
+    if (!enabled) cannot('make the adapter ignore the peripheral latency');
+  }
+
+  setPhyPreference({ preferred }: PhyPreference): void {
+    this.#preferredPhys = preferred;
+  }
+
+  updatePhy(): void {
+    requireHci(this.#adapter, 'change the PHY');
+    const phys = this.#preferredPhys & this.#adapter.phys;
+    if (phys === 0) cannot('change to that PHY, which the adapter lacks');
+    this.#request?.(['updatePhy', this.#id, phys]);
+  }
+
+  encrypt(ltk: Buffer, id: KeyId): void {
+    requireHci(this.#adapter, 'encrypt');
+    this.#request?.(['encrypt', this.#id, ltk, id]);
+  }
+
+  provideKey(ltk: Buffer | undefined): void {
+    this.#request?.(['provideKey', this.#id, ltk]);
+  }
+
+  requestCte(request: CteRequest | undefined): void {
+    if (request) cannot('ask for a constant tone extension');
+  }
+
+  respondWithCte(response: CteResponse | undefined): void {
+    if (response) cannot('send a constant tone extension');
+  }
+
+  /** Turns the child's messages into this link's state and its listener's calls. */
+  events(listener: LinkListener, onClosed: () => void): LinkEvents {
+    return {
+      received: (channel, payload) => listener.received(channel, payload),
+      sent: () => {
+        this.queuedBytes -= this.#queuedSizes.shift() ?? 0;
+        listener.sent();
+      },
+      timingUpdated: (timing = this.timing) => {
+        this.timing = timing;
+        listener.timingChanged();
+      },
+      phyUpdated: (phy = this.phy) => {
+        this.phy = phy;
+        listener.phyUpdated();
+      },
+      txOctetsChanged: (txOctets) => {
+        if (txOctets === this.txOctets) return;
+        this.txOctets = txOctets;
+        listener.txOctetsChanged();
+      },
+      rssiRead: (rssiDbm) => {
+        this.rssiDbm = rssiDbm;
+      },
+      keyRequested: (id) => listener.keyRequested(id),
+      encryptionChanged: (status) => listener.encryptionChanged(status),
+      closed: (reason, why) => {
+        this.#request = undefined;
+        onClosed();
+        listener.closed(reason, why);
+      },
+    };
+  }
+}

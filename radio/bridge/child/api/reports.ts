@@ -1,0 +1,64 @@
+/** Advertising reports, put together again from what noble has parsed and merged. */
+import { createHash } from 'node:crypto';
+import { ADDRESS_BYTES, AddressType, isAddress, readAddress, type Address } from '../../../address.ts';
+import { NO_BYTES, pack } from '../../../bytes.ts';
+import { LEGACY_DATA_BYTES } from '../../../hci/protocol.ts';
+import { adBytes, AdType, type AdField } from '../../advertising-data.ts';
+import type { Report } from '../../messages.ts';
+import { uuidBytes, type NoblePeripheral } from './libraries.ts';
+
+const GENERAL_DISCOVERABLE_LE_ONLY = 0x06;
+const STATIC_ADDRESS_BITS = 0xc0;
+const MAX_FIELD_BYTES = LEGACY_DATA_BYTES - 2;
+
+/** macOS names a device by a UUID. A static address made from that is the same in every run. */
+export function addressOf({ id, address, addressType }: NoblePeripheral): Address {
+  const value = address.replaceAll('-', ':').toLowerCase();
+  if (isAddress(value))
+    return { value, type: addressType === 'random' ? AddressType.random : AddressType.public };
+  const bytes = createHash('sha256').update(id).digest();
+  bytes[ADDRESS_BYTES - 1] = bytes.readUInt8(ADDRESS_BYTES - 1) | STATIC_ADDRESS_BITS;
+  return { value: readAddress(bytes), type: AddressType.random };
+}
+
+function* fieldsOf({ connectable, advertisement }: NoblePeripheral): Generator<AdField> {
+  const { serviceUuids = [], serviceData = [], manufacturerData, localName, txPowerLevel } = advertisement;
+  // noble drops the flags, and without them a host that looks for discoverable devices would find none.
+  if (connectable) yield { type: AdType.flags, value: pack(GENERAL_DISCOVERABLE_LE_ONLY) };
+  const uuids = serviceUuids.map(uuidBytes);
+  const short = uuids.filter((uuid) => uuid.length === 2);
+  if (short.length > 0) yield { type: AdType.allUuids16, value: pack(...short) };
+  for (const uuid of uuids) if (uuid.length > 2) yield { type: AdType.allUuids128, value: uuid };
+  if (manufacturerData?.length) yield { type: AdType.manufacturerData, value: manufacturerData };
+  for (const { uuid: text, data } of serviceData) {
+    const uuid = uuidBytes(text);
+    yield { type: uuid.length === 2 ? AdType.serviceData16 : AdType.serviceData128, value: pack(uuid, data) };
+  }
+  if (localName) {
+    const name = Buffer.from(localName);
+    const type = name.length > MAX_FIELD_BYTES ? AdType.shortName : AdType.name;
+    yield { type, value: name.subarray(0, MAX_FIELD_BYTES) };
+  }
+  if (txPowerLevel !== undefined) yield { type: AdType.txPower, value: pack(txPowerLevel) };
+}
+
+/** What does not fit in the advertisement goes into a scan response, and what fits in neither is lost. */
+export function reportsOf(peripheral: NoblePeripheral): Report[] {
+  let data = NO_BYTES;
+  let overflow = NO_BYTES;
+  for (const field of fieldsOf(peripheral)) {
+    const bytes = adBytes(field);
+    if (data.length + bytes.length <= LEGACY_DATA_BYTES) data = pack(data, bytes);
+    else if (overflow.length + bytes.length <= LEGACY_DATA_BYTES) overflow = pack(overflow, bytes);
+  }
+  const { connectable, rssi } = peripheral;
+  const hasResponse = overflow.length > 0;
+  const sender = {
+    address: addressOf(peripheral),
+    connectable,
+    scannable: connectable || hasResponse,
+    rssiDbm: rssi,
+  };
+  const advertisement = { ...sender, isScanResponse: false, data };
+  return hasResponse ? [advertisement, { ...sender, isScanResponse: true, data: overflow }] : [advertisement];
+}

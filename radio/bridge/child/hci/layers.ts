@@ -1,0 +1,60 @@
+/**
+ * The HCI layers inside noble and bleno, as far as the bridge relies on them. They are no public API: that is
+ * why both versions are pinned, and why test/radio/bridge/library-internals.test.ts exists.
+ */
+import type { EventEmitter } from 'node:events';
+import type { NobleTiming } from '../noble-timing.ts';
+import { load } from '../problems.ts';
+
+const HCI_LAYER = '/lib/hci-socket/hci.js';
+
+export type NobleAddressType = 'public' | 'random';
+
+/** Each packet is a whole one, with its H4 type. */
+export interface HciSocket extends EventEmitter<{ data: [packet: Buffer]; error: [error: Error] }> {
+  write(packet: Buffer): void;
+  setFilter(filter: Buffer): void;
+}
+
+export interface NobleHci extends EventEmitter {
+  readonly _socket: HciSocket;
+  readonly address: string;
+  init(): void;
+  readLeBufferSize(): void;
+  getAclBuffers(): Promise<{ readonly length: number }>;
+  setScanEnabled(enabled: boolean, filterDuplicates: boolean): void;
+  createLeConn(address: string, addressType: NobleAddressType, timing: NobleTiming): void;
+  cancelConnect(): void;
+  connUpdateLe(
+    handle: number,
+    minIntervalMs: number,
+    maxIntervalMs: number,
+    latency: number,
+    timeoutMs: number,
+  ): void;
+  startLeEncryption(handle: number, rand: Buffer, ediv: Buffer, ltk: Buffer): void;
+  readRssi(handle: number): void;
+  disconnect(handle: number, reason: number): void;
+  /** Cuts the packet to the size of the adapter's buffers, and sends each piece when one is free. */
+  writeAclDataPkt(handle: number, channel: number, payload: Buffer): Promise<void>;
+}
+
+export interface BlenoHci {
+  setAdvertisingData(data: Buffer): void;
+  setScanResponseData(data: Buffer): void;
+  setAdvertiseEnable(enabled: boolean): void;
+}
+
+export function nobleLayer(): NobleHci {
+  const Hci = load('noble', HCI_LAYER) as new () => NobleHci;
+  return new Hci();
+}
+
+/**
+ * bleno's layer, made to write on noble's socket. With a socket each, both would count the adapter's buffers
+ * as their own, and the kernel's user channel admits only one. So noble's layer carries all links.
+ */
+export function blenoLayer(socket: HciSocket): BlenoHci {
+  const Hci = load('bleno', HCI_LAYER) as { readonly prototype: BlenoHci };
+  return Object.create(Hci.prototype, { _socket: { value: socket } }) as BlenoHci;
+}

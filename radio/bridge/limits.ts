@@ -1,0 +1,63 @@
+/** What an adapter cannot do. Each check throws `Unsupported` with the reason; docs/bridge.md has the table. */
+import { AddressType, type Address } from '../address.ts';
+import { hex } from '../bytes.ts';
+import { ALL_ADVERTISING_CHANNELS } from '../hci/protocol.ts';
+import { Unsupported, type AdvertisingParameters, type RadioSettings, type ScanWindow } from '../radio.ts';
+import { adFields, AdType } from './advertising-data.ts';
+import type { Adapter } from './messages.ts';
+
+export const ALL_DATA_CHANNELS = Buffer.from('ffffffff1f', 'hex');
+
+/** What the public API can advertise, and the hints that can be left out with no loss of content. */
+const API_AD_TYPES: readonly number[] = [
+  AdType.someUuids16,
+  AdType.allUuids16,
+  AdType.someUuids128,
+  AdType.allUuids128,
+  AdType.shortName,
+  AdType.name,
+  AdType.flags,
+  AdType.txPower,
+  AdType.intervalRange,
+  AdType.appearance,
+];
+
+export function cannot(what: string): never {
+  throw new Unsupported(`the bridge to a real adapter cannot ${what}`);
+}
+
+/** Refuses on the API path, where the system's own stack stands between the bridge and the adapter. */
+export function requireHci({ path }: Adapter, what: string): void {
+  if (path === 'api') cannot(`${what}, because the system's Bluetooth stack owns that here`);
+}
+
+function checkAddress(adapter: Adapter, { type, value }: Address): void {
+  if (type !== AddressType.public || value !== (adapter.address ?? value)) {
+    cannot(`use the address ${value}, only the adapter's own`);
+  }
+}
+
+export function checkAdvertising(adapter: Adapter, parameters: AdvertisingParameters): void {
+  if (adapter.cannotAdvertise !== undefined) cannot(`advertise: ${adapter.cannotAdvertise}`);
+  if (!parameters.legacy) cannot('send extended advertising');
+  if (parameters.maxEvents !== 0) cannot('count advertising events; give a duration instead');
+  checkAddress(adapter, parameters.address);
+  if (!parameters.connectable) requireHci(adapter, 'advertise without being connectable');
+  if (parameters.channelMap !== ALL_ADVERTISING_CHANNELS) requireHci(adapter, 'choose advertising channels');
+  for (const { type } of [...adFields(parameters.data), ...adFields(parameters.scanResponse)]) {
+    if (!API_AD_TYPES.includes(type)) requireHci(adapter, `advertise data of type ${hex(type)}`);
+  }
+}
+
+export function checkScan(adapter: Adapter, window: ScanWindow): void {
+  if (window.phy !== '1m') cannot('listen on any PHY but 1M');
+  if (window.channelMap !== ALL_ADVERTISING_CHANNELS) cannot('choose the channels that it listens on');
+  checkAddress(adapter, window.address);
+}
+
+/** The adapter keeps its own transmit power and feature exchange, for which no command can report failure. */
+export function checkSettings({ halted, dataChannelMap, coex }: Partial<RadioSettings>): void {
+  if (halted) cannot('halt the radio');
+  if (dataChannelMap && !dataChannelMap.equals(ALL_DATA_CHANNELS)) cannot('choose data channels');
+  if (coex) cannot('arbitrate with Wi-Fi');
+}

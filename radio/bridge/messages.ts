@@ -1,0 +1,124 @@
+/** What the bridge and its child process say to each other. Each message is a call of a method named here. */
+import type { Address } from '../address.ts';
+import type { KeyId, Role, Timing, TimingRequest } from '../link.ts';
+import type { Phy } from '../phy.ts';
+import type { AdvertisingParameters, ScanParameters } from '../radio.ts';
+
+/** How the child reaches the adapter: through the libraries' HCI layers, or through their public APIs. */
+export type Path = 'hci' | 'api';
+
+export interface Adapter {
+  readonly path: Path;
+  /** Absent where the system keeps it to itself. */
+  readonly address: string | undefined;
+  /** The set of `PhyBit` that links can change to. */
+  readonly phys: number;
+  /** Why it cannot be a peripheral, if it cannot. */
+  readonly cannotAdvertise: string | undefined;
+}
+
+export type Advertisement = Pick<
+  AdvertisingParameters,
+  'connectable' | 'scannable' | 'intervalUs' | 'channelMap' | 'data' | 'scanResponse'
+>;
+export type Scan = Pick<ScanParameters, 'active' | 'intervalUs' | 'windowUs'>;
+
+export interface Attempt {
+  readonly peer: Address;
+  readonly timing: TimingRequest;
+}
+
+export interface Report {
+  readonly address: Address;
+  readonly connectable: boolean;
+  readonly scannable: boolean;
+  readonly isScanResponse: boolean;
+  readonly data: Buffer;
+  readonly rssiDbm: number;
+}
+
+/** A service of the local database, for the path on which the system is the GATT server. */
+export interface ServiceOutline {
+  readonly uuid: Buffer;
+  readonly characteristics: readonly CharacteristicOutline[];
+}
+
+export interface CharacteristicOutline {
+  readonly uuid: Buffer;
+  readonly properties: number;
+  readonly valueHandle: number;
+  readonly configurationHandle: number | undefined;
+  /** Those whose value never changes. */
+  readonly descriptors: readonly { readonly uuid: Buffer; readonly value: Buffer }[];
+}
+
+/** A link's number is never used again by the same child. */
+export interface LinkOrigin {
+  readonly id: number;
+  readonly role: Role;
+  readonly peer: Address;
+  readonly timing: Timing;
+}
+
+/**
+ * What the child does on every path. The first three replace what was asked before, and undefined means
+ * stop. A call for a link that has closed is ignored.
+ */
+export interface Backend {
+  advertise(advertisement: Advertisement | undefined): void;
+  scan(scan: Scan | undefined): void;
+  connect(attempt: Attempt | undefined): void;
+  send(link: number, channel: number, payload: Buffer): void;
+  disconnect(link: number, reason: number): void;
+}
+
+/** What it does on the HCI path alone. */
+export interface LinkControl {
+  updateTiming(link: number, request: TimingRequest): void;
+  updatePhy(link: number, phys: number): void;
+  encrypt(link: number, ltk: Buffer, id: KeyId): void;
+  provideKey(link: number, ltk: Buffer | undefined): void;
+}
+
+/** What it does on the API path alone. */
+export interface Serving {
+  serve(services: readonly ServiceOutline[]): void;
+}
+
+export interface LinkEvents {
+  received(channel: number, payload: Buffer): void;
+  sent(): void;
+  /** For these two, undefined means that the update failed, and nothing changed. */
+  timingUpdated(timing: Timing | undefined): void;
+  phyUpdated(phy: Phy | undefined): void;
+  txOctetsChanged(txOctets: number): void;
+  rssiRead(rssiDbm: number): void;
+  keyRequested(id: KeyId): void;
+  encryptionChanged(status: number): void;
+  closed(reason: number, why: string): void;
+}
+
+export interface AdapterEvents {
+  heard(report: Report): void;
+  advertisingFailed(): void;
+  opened(origin: LinkOrigin): void;
+  onLink(link: number, event: Call<LinkEvents>): void;
+}
+
+export interface ProcessEvents {
+  ready(adapter: Adapter): void;
+  warn(message: string): void;
+  /** The child's last words: what is wrong, and what to do about it. */
+  failed(problem: string): void;
+  fromAdapter(event: Call<AdapterEvents>): void;
+}
+
+export type Call<Methods> = {
+  [Name in keyof Methods]: Methods[Name] extends (...args: infer Args) => void ? [Name, ...Args] : never;
+}[keyof Methods];
+
+export type Request = Call<Backend & LinkControl & Serving> | ['exit'];
+
+export function deliver<Methods extends object>(target: Methods, [name, ...args]: Call<Methods>): void {
+  Reflect.apply(target[name] as () => void, target, args);
+}

@@ -1,0 +1,81 @@
+/** The adapter's one advertising set. */
+import type { Address } from '../address.ts';
+import type { Scheduler, Timer } from '../clock.ts';
+import type { Advertiser, AdvertiserListener, AdvertisingParameters } from '../radio.ts';
+import { cannot } from './limits.ts';
+import type { Request } from './messages.ts';
+
+interface RunningAdvertiser {
+  parameters: AdvertisingParameters;
+  readonly listener: AdvertiserListener;
+}
+
+export class Peripheral {
+  readonly #request: (request: Request) => void;
+  readonly #duration: Timer;
+  #running: RunningAdvertiser | undefined;
+
+  constructor(clock: Scheduler, request: (request: Request) => void) {
+    this.#request = request;
+    this.#duration = clock.timer(() => this.end());
+  }
+
+  /** `check` is run on the parameters, now and after each update. */
+  advertise(
+    parameters: AdvertisingParameters,
+    listener: AdvertiserListener,
+    check: (parameters: AdvertisingParameters) => void,
+  ): Advertiser {
+    if (this.#running) cannot('run two advertising sets at once');
+    check(parameters);
+    const running = { parameters, listener };
+    this.#running = running;
+    if (parameters.durationUs !== 0) this.#duration.after(parameters.durationUs);
+    this.resume();
+    return {
+      update: (content) => {
+        const updated = { ...running.parameters, ...content };
+        check(updated);
+        running.parameters = updated;
+        if (this.#running === running) this.resume();
+      },
+      stop: () => {
+        if (this.#running === running) this.reset();
+      },
+    };
+  }
+
+  /**
+   * Stops and returns the advertiser that takes a new link from `peer`, if any. The adapter has let the peer
+   * in without asking, so after one that is not wanted advertising starts again.
+   */
+  admit(peer: Address): RunningAdvertiser | undefined {
+    const running = this.#running;
+    if (running?.parameters.connectable && running.listener.accepts(peer)) {
+      this.reset();
+      return running;
+    }
+    this.resume();
+    return undefined;
+  }
+
+  /** Stops advertising, and tells the listener. */
+  end(): void {
+    const running = this.#running;
+    this.reset();
+    running?.listener.ended();
+  }
+
+  /** Tells the adapter what it should be doing. */
+  resume(): void {
+    if (!this.#running) return this.#request(['advertise', undefined]);
+    const { connectable, scannable, intervalUs, channelMap, data, scanResponse } = this.#running.parameters;
+    this.#request(['advertise', { connectable, scannable, intervalUs, channelMap, data, scanResponse }]);
+  }
+
+  reset(): void {
+    this.#running = undefined;
+    this.#duration.cancel();
+    this.resume();
+  }
+}
