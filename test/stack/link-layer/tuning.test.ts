@@ -1,0 +1,110 @@
+import { describe, expect, test } from 'vitest';
+import {
+  advertise,
+  bytes,
+  distinct,
+  expectNear,
+  expectRefusal,
+  heard,
+  linked,
+  scan,
+  scannerAndAdvertiser,
+} from '../../support/gap.ts';
+import { devices, observed } from '../../support/world.ts';
+
+const halt = (host, value) => host.call('system_halt', { halt: value });
+const configureKey = (host, key, hex) => host.call('system_linklayer_configure', { key, data: bytes(hex) });
+
+describe('a halt', () => {
+  test.each([
+    ['system_halt', (host, halted) => halt(host, Number(halted))],
+    ['link-layer key 1', (host, halted) => configureKey(host, 1, halted ? '00' : '01')],
+  ])('by %s suspends advertising and soft timers', async (_, setHalted) => {
+    const { world, scanner, advertiser } = scannerAndAdvertiser();
+    const alive = () => [heard(world, scanner).length > 0, advertiser.take('hardware_soft_timer').length > 0];
+    await scan(scanner);
+    await advertise(advertiser);
+    await advertiser.call('hardware_set_soft_timer', { time: 3277, handle: 1, single_shot: 0 });
+    await setHalted(advertiser, true);
+    expect(alive()).toEqual([false, false]);
+    await setHalted(advertiser, false);
+    expect(alive()).toEqual([true, true]);
+  });
+
+  test('suspends a scan', async () => {
+    const { world, scanner, advertiser } = scannerAndAdvertiser();
+    await advertise(advertiser);
+    await scan(scanner);
+    await halt(scanner, 1);
+    expect(heard(world, scanner)).toEqual([]);
+    await halt(scanner, 0);
+    expect(heard(world, scanner)).not.toEqual([]);
+  });
+
+  test.each([
+    [500, []],
+    [1500, [0x0208]],
+  ])('of %i ms closes a link with %j', async (ms, reasons) => {
+    const { world, central, peripheral } = await linked();
+    await halt(peripheral, 1);
+    world.advance(ms);
+    await halt(peripheral, 0);
+    world.advance(3000);
+    for (const host of [central, peripheral])
+      expect(host.take('le_connection_closed').map(({ reason }) => reason)).toEqual(reasons);
+  });
+
+  test('is pointed out once it has lasted 5 s', async () => {
+    const { world, hosts } = devices(1);
+    const mistakes = observed(world, 'mistake');
+    for (const ms of [4000, 4000, 6000]) {
+      expect(mistakes).toEqual([]);
+      await halt(hosts[0], 1);
+      world.advance(ms);
+      await halt(hosts[0], 0);
+    }
+    expect(mistakes).toMatchObject([{ rule: 'long-halt' }]);
+  });
+});
+
+describe('the packet counters', () => {
+  test('count both directions of a link until they are reset', async () => {
+    const { world, central } = await linked();
+    const read = (reset) => central.call('system_get_counters', { reset });
+    await read(1);
+    world.advance(5000);
+    const expected = { result: 0, tx_packets: 100, rx_packets: 100, crc_errors: 0, failures: 0 };
+    expect([await read(0), await read(7)]).toEqual([expected, expected]);
+    expect(await read(0)).toMatchObject({ tx_packets: 0, rx_packets: 0 });
+  });
+
+  test('wrap at 16 bits', async () => {
+    const { world, hosts } = devices(1);
+    await hosts[0].call('test_dtm_tx', { packet_type: 0, length: 37, channel: 0, phy: 1 });
+    world.advance(41_000);
+    await hosts[0].call('test_dtm_end');
+    expectNear(hosts[0].take('test_dtm_completed')[1].number_of_packets, 64, 1);
+    expectNear((await hosts[0].call('system_get_counters', { reset: 0 })).tx_packets, 64, 1);
+  });
+});
+
+describe('link-layer configuration', () => {
+  test('picks the channels to scan on', async () => {
+    const { world, scanner, advertiser } = scannerAndAdvertiser();
+    await advertise(advertiser);
+    await configureKey(scanner, 3, '02');
+    await scan(scanner);
+    expect(distinct(heard(world, scanner, 3000).map(({ channel }) => channel))).toEqual([38]);
+  });
+
+  test.each([
+    [1, ''],
+    [2, ''],
+    [4, '01'],
+    [5, '0100000000'],
+    [7, ''],
+    [9, '00'.repeat(14)],
+  ])('refuses key %i with the data "%s"', async (key, hex) => {
+    await expectRefusal(configureKey(devices(1).hosts[0], key, hex), 'invalid_param', 'length of data');
+  });
+});
