@@ -1,0 +1,78 @@
+import { describe, expect, it } from 'vitest';
+import { bytes, foreign, gattLink, H, le, linked } from '../../support/gatt.ts';
+
+const READ = 'gatt_read_characteristic_value';
+
+async function indicated() {
+  const link = await linked();
+  await link.subscribe(H.alarm, 2);
+  await link.notify(H.alarm);
+  return link;
+}
+
+describe('a request that gets no response', () => {
+  it("ends the client's GATT after 30 s, until it connects again", async () => {
+    const { start, result, close, client, server, world, mistakes } = await linked();
+    await start(READ, { characteristic: H.user });
+    world.advance(29_999);
+    expect(client.take('gatt_procedure_completed')).toEqual([]);
+    world.advance(1000);
+    expect(client.take('gatt_procedure_completed')).toMatchObject([{ result: 0x0185 }]);
+    expect(mistakes).toMatchObject([{ node: 'd1', rule: 'unanswered-user-request' }]);
+    expect(await result(READ, { characteristic: H.plain })).toBe(0x0103);
+    await close();
+    expect(await (await gattLink(client, server)).tryRead(H.plain)).toBe(0);
+  });
+
+  it('leaves the device deaf and mute to ATT, even if it was the MTU request', async () => {
+    const { host, connection, world, next, ask } = await foreign({ mtu: 247 });
+    await host.call(READ, { connection, characteristic: 3 });
+    next();
+    world.advance(30_000);
+    expect(host.take('gatt_procedure_completed')).toMatchObject([{ result: 0x0185 }]);
+    for (const pdu of ['03 f700', `0a ${le(H.plain)}`, '1b 0300 01']) expect(ask(pdu)).toBeUndefined();
+    expect(host.take('gatt_characteristic_value')).toEqual([]);
+    expect(host.take('le_connection_closed')).toEqual([]);
+  });
+
+  it('has 30 s of its own in a procedure of several', async () => {
+    const { host, connection, world, send } = await foreign();
+    await host.call(READ, { connection, characteristic: 3 });
+    for (const reply of [`0b ${'00'.repeat(22)}`, '0d 00']) {
+      world.advance(29_000);
+      send(reply);
+    }
+    expect(await host.waitFor('gatt_procedure_completed')).toMatchObject({ result: 0 });
+  });
+});
+
+describe('an indication that is not confirmed', () => {
+  it("ends the server's GATT after 30 s, and a late confirmation changes nothing", async () => {
+    const { notify, start, server, world, mistakes } = await indicated();
+    world.advance(31_000);
+    expect(mistakes).toMatchObject([{ node: 'd0', rule: 'unconfirmed-indication' }]);
+    await start('gatt_send_characteristic_confirmation');
+    world.advance(1000);
+    expect(server.take('gatt_server_characteristic_status', { status_flags: 2 })).toEqual([]);
+    expect(await notify(H.alarm, bytes('02'))).toMatchObject({ result: 0x0103 });
+  });
+
+  it('does no harm if the confirmation comes just in time', async () => {
+    const { notify, start, world, mistakes } = await indicated();
+    world.advance(29_000);
+    await start('gatt_send_characteristic_confirmation');
+    world.advance(31_000);
+    expect(await notify(H.alarm)).toMatchObject({ result: 0 });
+    expect(mistakes).toEqual([]);
+  });
+
+  it.each([
+    [1, []],
+    [10, ['unconfirmed-indication']],
+  ])('when the link closes after %i s, counts as %j', async (seconds, rules) => {
+    const { close, world, mistakes } = await indicated();
+    world.advance(seconds * 1000);
+    await close();
+    expect(mistakes.map(({ rule }) => rule)).toEqual(rules);
+  });
+});
