@@ -1,0 +1,54 @@
+/**
+ * The state file, version 1. All numbers are little-endian.
+ *
+ *   "VGPS" · version u16 · application intact u8 · application version u32
+ *   for each entry: key u16 · length u16 · value
+ *   CRC-32 of all that came before, u32
+ */
+import { crc32 } from 'node:zlib';
+import { CAPACITY_BYTES, usedBytes, type FlashContents } from './store.ts';
+
+const MAGIC = 'VGPS';
+const VERSION = 1;
+const HEADER_BYTES = 11;
+const ENTRY_HEADER_BYTES = 4;
+const CRC_BYTES = 4;
+
+export const MAX_FILE_BYTES = HEADER_BYTES + CAPACITY_BYTES + CRC_BYTES;
+
+export function encodeContents({ entries, application }: FlashContents): Buffer {
+  const file = Buffer.alloc(MAX_FILE_BYTES);
+  let offset = file.write(MAGIC);
+  offset = file.writeUInt16LE(VERSION, offset);
+  offset = file.writeUInt8(Number(application.intact), offset);
+  offset = file.writeUInt32LE(application.version, offset);
+  for (const [key, value] of entries) {
+    offset = file.writeUInt16LE(key, offset);
+    offset = file.writeUInt16LE(value.length, offset);
+    offset += value.copy(file, offset);
+  }
+  return file.subarray(0, file.writeUInt32LE(crc32(file.subarray(0, offset)), offset));
+}
+
+/** Returns the contents, or in words what is wrong with the file. */
+export function decodeContents(file: Buffer): FlashContents | string {
+  if (file.toString('latin1', 0, MAGIC.length) !== MAGIC) return 'it is not a state file';
+  if (file.length < HEADER_BYTES + CRC_BYTES) return 'it is damaged: it ends early';
+  const version = file.readUInt16LE(MAGIC.length);
+  if (version !== VERSION)
+    return `it has format version ${version}, and this release reads version ${VERSION}`;
+  const body = file.subarray(0, -CRC_BYTES);
+  if (crc32(body) !== file.readUInt32LE(body.length)) return 'it is damaged: its checksum does not match';
+
+  const entries = new Map<number, Buffer>();
+  let offset = HEADER_BYTES;
+  while (offset + ENTRY_HEADER_BYTES <= body.length) {
+    const start = offset + ENTRY_HEADER_BYTES;
+    const end = start + body.readUInt16LE(offset + 2);
+    entries.set(body.readUInt16LE(offset), body.subarray(start, end));
+    offset = end;
+  }
+  if (offset !== body.length) return 'it is damaged: its last entry is cut short';
+  if (usedBytes(entries) > CAPACITY_BYTES) return 'it is damaged: it holds more than the store can';
+  return { entries, application: { intact: body.readUInt8(6) !== 0, version: body.readUInt32LE(7) } };
+}

@@ -1,0 +1,28 @@
+import { SECOND } from '../../../radio/clock.ts';
+import type { Firmware } from '../../firmware.ts';
+import { requireFlag, requireRange } from '../../refusal.ts';
+import { TICK_US } from '../../system/soft-timers.ts';
+import type { Handlers } from '../handler.ts';
+import type { CommandParams } from '../messages.ts';
+
+const MAX_TICKS = 0x7fffffff;
+
+function setTimer(
+  { softTimers }: Firmware,
+  { time, slack, handle, single_shot }: CommandParams<'hardware_set_lazy_soft_timer'>,
+): void {
+  requireRange('time', time, 0, MAX_TICKS);
+  if (time === 0) softTimers.stop(handle);
+  else softTimers.start(handle, time, slack, !requireFlag('single_shot', single_shot));
+}
+
+export const hardwareHandlers: Handlers<'hardware'> = {
+  hardware_set_soft_timer: (firmware, params) => setTimer(firmware, { ...params, slack: 0 }),
+
+  hardware_set_lazy_soft_timer: setTimer,
+
+  hardware_get_time({ context, bootedAtUs }) {
+    const elapsedUs = context.clock.nowUs - bootedAtUs;
+    return { seconds: Math.floor(elapsedUs / SECOND), ticks: Math.floor((elapsedUs % SECOND) / TICK_US) };
+  },
+};

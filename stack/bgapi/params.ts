@@ -1,0 +1,69 @@
+/** Parameters that a user wrote, checked against a message's declaration. */
+import { isAddress } from '../../radio/address.ts';
+import { FIELD_BYTES, MAX_PAYLOAD_BYTES } from './codec.ts';
+import type { Fields, FieldType } from './declaration.ts';
+import type { AnyParams } from './messages.ts';
+
+const MAX_ARRAY_BYTES = 255;
+
+function numberRange(type: FieldType): [min: number, max: number] {
+  const values = 2 ** (8 * FIELD_BYTES[type]);
+  return type.startsWith('int') ? [-values / 2, values / 2 - 1] : [0, values - 1];
+}
+
+/** A value in the form that messages hold, or undefined if it does not fit the type. */
+export function toFieldValue(type: FieldType, value: unknown): AnyParams[string] | undefined {
+  if (type === 'uint8array') {
+    return value instanceof Uint8Array && value.length <= MAX_ARRAY_BYTES ? Buffer.from(value) : undefined;
+  }
+  if (type === 'bd_addr')
+    return typeof value === 'string' && isAddress(value) ? value.toLowerCase() : undefined;
+  const [min, max] = numberRange(type);
+  return typeof value === 'number' && Number.isInteger(value) && value >= min && value <= max
+    ? value
+    : undefined;
+}
+
+/** What `toFieldValue` accepts, in words. */
+export function describeFieldType(type: FieldType): string {
+  if (type === 'uint8array') return `at most ${MAX_ARRAY_BYTES} bytes`;
+  if (type === 'bd_addr') return 'an address such as 00:0b:57:00:00:01';
+  return `a whole number from ${numberRange(type).join(' to ')}`;
+}
+
+/** Throws a TypeError that names the message and the field at fault. */
+export function checkParams(message: string, fields: Fields, given: object): AnyParams {
+  const params: Record<string, AnyParams[string]> = {};
+  for (const name in fields) {
+    const type = fields[name] ?? 'uint8';
+    const value = toFieldValue(type, Reflect.get(given, name));
+    if (value === undefined) throw new TypeError(`${message}: ${name} must be ${describeFieldType(type)}`);
+    params[name] = value;
+  }
+  return params;
+}
+
+/** Whether a message with these parameters fits in one frame. */
+export function fitsPayload(fields: Fields, params: AnyParams): boolean {
+  let bytes = 0;
+  for (const [name, type] of Object.entries(fields)) {
+    const value = params[name];
+    bytes += FIELD_BYTES[type] + (typeof value === 'object' ? value.length : 0);
+  }
+  return bytes <= MAX_PAYLOAD_BYTES;
+}
+
+/** Whether `params` has each value that `pattern` gives. */
+export function matchesParams(params: AnyParams, pattern: object): boolean {
+  for (const name in pattern) {
+    const wanted: unknown = Reflect.get(pattern, name);
+    const value = params[name];
+    if (wanted === undefined || wanted === value) continue;
+    const same =
+      typeof value === 'object'
+        ? wanted instanceof Uint8Array && value.equals(wanted)
+        : typeof wanted === 'string' && wanted.toLowerCase() === value;
+    if (!same) return false;
+  }
+  return true;
+}
