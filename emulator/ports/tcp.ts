@@ -1,6 +1,6 @@
 /** A line on a TCP port: the bytes of the UART, with nothing around them. */
 import { once } from 'node:events';
-import { createServer, type AddressInfo, type Socket } from 'node:net';
+import { createServer, type AddressInfo, type Server, type Socket } from 'node:net';
 import { InputError } from '../../gatt-db/input-error.ts';
 import type { HostEnd, Line, Port, PortLog } from './line.ts';
 import { Visit } from './visit.ts';
@@ -22,6 +22,16 @@ export async function openTcpPort(line: Line, options: TcpOptions, log: PortLog)
   return port;
 }
 
+/** Returns the port in use, or throws an `InputError` that says what to do. */
+export async function listen(server: Server, options: TcpOptions): Promise<number> {
+  try {
+    await once(server.listen(options), 'listening');
+  } catch (error) {
+    throw new InputError(explainListenError(error as NodeJS.ErrnoException, options));
+  }
+  return (server.address() as AddressInfo).port;
+}
+
 class Listener implements TcpPort {
   port = 0;
   readonly #line: Line;
@@ -36,12 +46,7 @@ class Listener implements TcpPort {
   }
 
   async listen(options: TcpOptions): Promise<void> {
-    try {
-      await once(this.#server.listen(options), 'listening');
-    } catch (error) {
-      throw new InputError(explainListenError(error as NodeJS.ErrnoException, options));
-    }
-    this.port = (this.#server.address() as AddressInfo).port;
+    this.port = await listen(this.#server, options);
     this.#server.on('error', (error) => this.#log.warn(`TCP port ${this.port}: ${error.message}`));
   }
 

@@ -1,0 +1,81 @@
+/** A world as a TypeScript test sees it. */
+import { dirname } from 'node:path';
+import * as z from 'zod';
+import { MS } from '../radio/clock.ts';
+import { faultSchema, type FaultSpec } from './faults/schema.ts';
+import type { Host } from './host/host.ts';
+import { Session, type Endpoint } from './session.ts';
+import { readWorldFile } from './world/file.ts';
+import { LIMITS } from './world/limits.ts';
+import { validated } from './world/problems.ts';
+import { withAbsolutePaths, withInlineDatabases } from './world/resolve.ts';
+import { worldSchema, type WorldSpec } from './world/schema.ts';
+import * as values from './world/values.ts';
+import { World as Simulation } from './world/world.ts';
+
+export interface WorldOptions {
+  /** Files to write, as with the flags of the same names. */
+  readonly trace?: string;
+  readonly pcap?: string;
+}
+
+export interface World extends AsyncDisposable {
+  /** Virtual time since the world began. */
+  readonly timeMs: number;
+  /** The address of the control API and dashboard, if the world has a `control` port. */
+  readonly control: string | undefined;
+  /** The in-process host of a device; with no name, of the first. */
+  host(device?: string): Host;
+  /** The address and ports of a device or peer. */
+  node(name?: string): Endpoint;
+  /** Moves the clock forward, at once. */
+  advance(ms: number): void;
+  /** Sets a fault, and returns the way to remove it. */
+  inject(fault: FaultSpec): () => void;
+  move(name: string, position: readonly [x: number, y: number]): void;
+  close(): Promise<void>;
+}
+
+const advanceSchema = z.number().min(0).max(LIMITS.advanceMs);
+
+/**
+ * Starts a world from its description or its file. Unless that says otherwise the clock is manual: time passes
+ * only in `advance`, and while a host waits for something.
+ */
+export async function createWorld(
+  description: WorldSpec | string = {},
+  options: WorldOptions = {},
+): Promise<World> {
+  const spec =
+    typeof description === 'string'
+      ? withAbsolutePaths(readWorldFile(description), dirname(description))
+      : withAbsolutePaths(validated(worldSchema, description), '.');
+  const bridged = spec.devices?.some(({ radio }) => radio === 'bridge');
+  const world = new Simulation(
+    withInlineDatabases({ ...spec, clock: spec.clock ?? (bridged ? 'real' : 'manual') }),
+  );
+  const session = await Session.open(world, { trace: options.trace, pcap: options.pcap });
+  const endpoints = new Map(
+    [...session.devices, ...session.peers].map((endpoint) => [endpoint.name, endpoint]),
+  );
+  const close = (): Promise<void> => session.close();
+
+  return {
+    get timeMs() {
+      return world.pacer.enter(() => world.clock.nowUs) / MS;
+    },
+    control: session.control,
+    host: (device) => world.host(device),
+    node: (name) => endpoints.get(world.node(name).name) ?? world.node(name),
+    advance: (ms) => world.advance(validated(advanceSchema, ms)),
+    inject(written) {
+      const fault = validated(faultSchema, written);
+      const id = world.addFault(fault);
+      return () => world.removeFault(id);
+    },
+    move: (name, position) =>
+      world.input(name, { kind: 'input', input: 'move', position: validated(values.position, position) }),
+    close,
+    [Symbol.asyncDispose]: close,
+  };
+}

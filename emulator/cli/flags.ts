@@ -1,0 +1,72 @@
+/** The flags that describe or override a world. They are checked here, so that flags alone need no schema. */
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { LogLevel } from '../observe/log.ts';
+import type { ClockMode } from '../time/pacer.ts';
+import { LIMITS } from '../world/limits.ts';
+
+export interface WorldFlags {
+  readonly seed?: number;
+  readonly clock?: ClockMode;
+  readonly speed?: number;
+  readonly control?: number;
+  readonly trace?: string;
+  readonly pcap?: string;
+  readonly json?: boolean;
+  readonly host?: string;
+  readonly logLevel?: LogLevel;
+  readonly tcp?: number | false;
+  readonly pty?: string | boolean;
+  readonly gatt?: string[];
+  readonly gattCaching: boolean;
+  readonly state?: string;
+  readonly baud?: number;
+  readonly radio?: 'sim' | 'bridge';
+}
+
+export function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    const value = /^\d+$/.test(text) ? Number(text) : NaN;
+    if (value >= min && value <= max) return value;
+    throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
+  };
+}
+
+function speed(text: string): number {
+  const value = Number(text);
+  if (value > 0 && value <= LIMITS.speed) return value;
+  throw new InvalidArgumentError(`It must be a number above 0, up to ${LIMITS.speed}.`);
+}
+
+export function withWorldFlags(command: Command): Command {
+  const port = wholeNumber(0, 65_535);
+  const levels: LogLevel[] = ['trace', 'debug', 'info', 'warn', 'error', 'silent'];
+  return command
+    .optionsGroup('World:')
+    .option('--seed <number>', 'every random draw follows from it', wholeNumber(0, Number.MAX_SAFE_INTEGER))
+    .addOption(new Option('--clock <mode>', 'how virtual time moves').choices(['real', 'manual', 'skip']))
+    .option('--speed <factor>', 'for the real clock', speed)
+    .option('--control <port>', 'serve the control API and dashboard; 0 is any free port', port)
+    .option('--host <address>', 'the address that ports bind (default: 127.0.0.1)')
+    .optionsGroup('First device:')
+    .option('--tcp <port>', 'serve it on this TCP port; 0 is any free port', port)
+    .option('--no-tcp', 'do not serve it on TCP')
+    .option('--pty [link]', 'serve it on a pseudo-TTY, and make a symlink to that')
+    .option('--no-pty', 'do not serve it on a pseudo-TTY')
+    .option(
+      '--gatt <path>',
+      'a gatt.xml or btconf folder; repeat it for fragments',
+      (path, paths?: string[]) => [...(paths ?? []), path],
+    )
+    .option('--no-gatt-caching', 'for files from generators that predate GATT caching')
+    .option('--state <file>', 'keep its persistent store in this file')
+    .option('--baud <rate>', 'let its UART take time', wholeNumber(LIMITS.baud.min, LIMITS.baud.max))
+    .addOption(
+      new Option('--radio <kind>', "simulated, or this computer's adapter").choices(['sim', 'bridge']),
+    )
+    .optionsGroup('Output:')
+    .option('--json', 'print one line of JSON when ready')
+    .option('--trace <file>', 'record everything, for vgecko replay')
+    .option('--pcap <file>', 'capture the air, for Wireshark')
+    .addOption(new Option('--log-level <level>', 'debug shows each command and event').choices(levels))
+    .optionsGroup('Options:');
+}

@@ -1,0 +1,52 @@
+/** From a world file and flags to a running session. The parsers load only if there is something to parse. */
+import { dirname, resolve } from 'node:path';
+import type { Logger } from 'pino';
+import { InputError } from '../../gatt-db/input-error.ts';
+import { logObservations } from '../observe/log.ts';
+import { Session } from '../session.ts';
+import { crossCheck } from '../world/cross-check.ts';
+import { DEFAULT_DEVICE } from '../world/roster.ts';
+import type { WorldSpec } from '../world/schema.ts';
+import type { World } from '../world/world.ts';
+import type { WorldFlags } from './flags.ts';
+
+function defined<Fields extends object>(fields: Fields): Fields {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Fields;
+}
+
+/** Reads and validates a world file. The paths in the result are absolute. */
+export async function readWorld(file: string): Promise<WorldSpec> {
+  const { readWorldFile } = await import('../world/file.ts');
+  const { withAbsolutePaths } = await import('../world/resolve.ts');
+  return withAbsolutePaths(readWorldFile(file), dirname(file));
+}
+
+/** The world as the flags leave it, with its databases read. */
+export async function applyFlags(world: WorldSpec, flags: WorldFlags): Promise<WorldSpec> {
+  const { seed, clock, speed, control, tcp, pty, gatt, state, baud, radio } = flags;
+  const overrides = defined({
+    pty: typeof pty === 'string' ? resolve(pty) : pty,
+    state: state && resolve(state),
+    gattCaching: flags.gattCaching && undefined,
+    gatt,
+    baud,
+    radio,
+  });
+  const [first, ...others] = world.devices ?? [DEFAULT_DEVICE];
+  const devices = first
+    ? [{ ...first, ...overrides, tcp: tcp === false ? undefined : (tcp ?? first.tcp) }, ...others]
+    : [];
+  const spec: WorldSpec = { ...world, ...defined({ seed, clock, speed, control }), devices };
+
+  const [problem] = crossCheck(spec);
+  if (problem) throw new InputError(`with these flags, ${problem.path.join('.')} ${problem.message}`);
+  if (![...devices, ...(spec.peers ?? [])].some((node) => 'gatt' in node)) return spec;
+  const { withInlineDatabases } = await import('../world/resolve.ts');
+  return withInlineDatabases(spec);
+}
+
+export function openSession(world: World, { host, trace, pcap }: WorldFlags, log: Logger): Promise<Session> {
+  const peers = new Set(world.roster.peers.map(({ name }) => name));
+  logObservations(world.observations, log, (node) => peers.has(node));
+  return Session.open(world, { host, trace, pcap, log });
+}

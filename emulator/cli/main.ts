@@ -1,0 +1,68 @@
+/** The `vgecko` command. Each subcommand is loaded when it is used, which keeps the start quick. */
+import { Command, CommanderError } from 'commander';
+import { InputError, printable } from '../../gatt-db/input-error.ts';
+import manifest from '../../package.json' with { type: 'json' };
+import { withWorldFlags, type WorldFlags } from './flags.ts';
+
+const Exit = { fine: 0, checkFailed: 1, badInput: 2 } as const;
+
+function conclude(passed: boolean): void {
+  process.exitCode = passed ? Exit.fine : Exit.checkFailed;
+}
+
+const program = new Command('vgecko')
+  .description('A virtual Blue Gecko network co-processor: BGAPI 2.13 on a pseudo-TTY or TCP.')
+  .version(manifest.version)
+  .exitOverride();
+
+withWorldFlags(program.command('serve', { isDefault: true }))
+  .description('run a world until it is stopped (the default command)')
+  .argument('[world]', 'a world file (default: one device, on a pty and on TCP port 4901)')
+  .action(async (file: string | undefined, flags: WorldFlags) =>
+    (await import('./serve.ts')).serve(file, flags),
+  );
+
+program
+  .command('replay')
+  .description("play a trace's inputs again and report the first difference")
+  .argument('<trace>', 'a file that --trace wrote')
+  .action(async (file: string) => conclude((await import('./replay.ts')).replay(file)));
+
+program
+  .command('check')
+  .description('validate a world file')
+  .argument('<world>')
+  .action(async (file: string) => (await import('./check.ts')).check(file));
+
+program
+  .command('gatt')
+  .description('show the attribute table of GATT Configurator files')
+  .argument('<file...>', 'a gatt.xml, a btconf with its fragments, or a btconf folder')
+  .option('--json', 'print the handles and attributes as JSON')
+  .option('--header', 'print the #defines of gatt_db.h')
+  .option('--no-caching', 'for files from generators that predate GATT caching')
+  .action(async (files: string[], options: { json?: boolean; header?: boolean; caching: boolean }) => {
+    (await import('./gatt.ts')).showGatt(files, options);
+  });
+
+program
+  .command('decode')
+  .description('print BGAPI frames in words')
+  .argument('[hex...]', 'the bytes (default: read them from standard input)')
+  .action(async (words: string[]) => conclude(await (await import('./decode.ts')).decodeFrames(words)));
+
+// A reader that has seen enough, such as `head`, is no error.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
+program.parseAsync().catch((error: unknown) => {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? Exit.fine : Exit.badInput;
+  } else if (error instanceof InputError) {
+    console.error(error.message.split('\n').map(printable).join('\n'));
+    process.exitCode = Exit.badInput;
+  } else {
+    throw error;
+  }
+});

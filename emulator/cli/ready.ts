@@ -1,0 +1,27 @@
+/** What a user or a script is told once a world is up. */
+import { printable } from '../../gatt-db/input-error.ts';
+import type { Endpoint, Session } from '../session.ts';
+
+export function readyLine({ world, control, devices, peers }: Session): string {
+  return JSON.stringify({ event: 'ready', seed: world.seed, control, devices, peers });
+}
+
+export function howToConnect({ world, control, devices, peers }: Session, host = '127.0.0.1'): string {
+  const served = peers.filter(({ tcp, pty }) => tcp !== undefined || pty !== undefined);
+  const width = Math.max(...[...devices, ...served].map(({ name }) => name.length));
+  const row = ({ name, address, tcp, pty, link }: Endpoint): string => {
+    const ports = [
+      pty && `serial ${link ? `${link} → ` : ''}${pty}`,
+      tcp !== undefined && `tcp ${host}:${tcp}`,
+    ];
+    return `  ${name.padEnd(width)}  ${address}  ${ports.filter(Boolean).join('  ') || 'no port (give it tcp or pty)'}`;
+  };
+  const unserved = peers.length - served.length;
+  const lines = [
+    `virtual-gecko is ready (seed ${world.seed}, ${world.pacer.mode} clock). Point your host at a port; Ctrl-C stops.`,
+    ...[...devices, ...served].map(row),
+    ...(unserved > 0 ? [`  and ${unserved} ${unserved === 1 ? 'peer' : 'peers'} on the air`] : []),
+    ...(control ? [`Dashboard and control API: ${control}`] : []),
+  ];
+  return lines.map(printable).join('\n');
+}

@@ -1,0 +1,38 @@
+import { createLog } from '../observe/log.ts';
+import { DEFAULT_DEVICE } from '../world/roster.ts';
+import type { WorldSpec } from '../world/schema.ts';
+import { World } from '../world/world.ts';
+import type { WorldFlags } from './flags.ts';
+import { applyFlags, openSession, readWorld } from './load.ts';
+import { howToConnect, readyLine } from './ready.ts';
+
+/** The port that the vendor's tools use for a board on the network. */
+const VENDOR_TCP_PORT = 4901;
+const ONE_DEVICE: WorldSpec = { devices: [{ ...DEFAULT_DEVICE, tcp: VENDOR_TCP_PORT, pty: true }] };
+const DAY_MS = 24 * 3600 * 1000;
+
+function stopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => resolve());
+  });
+}
+
+/** Runs a world until a signal stops it. */
+export async function serveWorld(spec: WorldSpec, flags: WorldFlags): Promise<void> {
+  const stopped = stopSignal();
+  const session = await openSession(
+    new World(await applyFlags(spec, flags)),
+    flags,
+    createLog(flags.logLevel),
+  );
+  process.stdout.write(`${flags.json ? readyLine(session) : howToConnect(session, flags.host)}\n`);
+  // A world with no port and nothing to do would otherwise let the process end.
+  const keepAlive = setInterval(() => undefined, DAY_MS);
+  await stopped;
+  clearInterval(keepAlive);
+  await session.close();
+}
+
+export async function serve(file: string | undefined, flags: WorldFlags): Promise<void> {
+  await serveWorld(file === undefined ? ONE_DEVICE : await readWorld(file), flags);
+}

@@ -1,0 +1,67 @@
+/** The control API. docs/control-api.md describes each route. */
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import * as z from 'zod';
+import { MS } from '../../radio/clock.ts';
+import { faultSchema } from '../faults/schema.ts';
+import type { Session } from '../session.ts';
+import { LIMITS } from '../world/limits.ts';
+import { validated } from '../world/problems.ts';
+import * as values from '../world/values.ts';
+import { streamEvents } from './event-stream.ts';
+import { HttpError, readJson } from './http.ts';
+import { stateOf } from './state.ts';
+
+export interface Exchange {
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+  /** What stood in the place of the route's `:name`. */
+  readonly parameter: string;
+}
+
+/** Returns the JSON to answer with, or undefined if it has answered by itself. */
+export type Route = (exchange: Exchange) => Promise<object> | object | undefined;
+
+const advanceSchema = z.strictObject({ ms: z.number().min(0).max(LIMITS.advanceMs) });
+const nodeSchema = z.strictObject({ position: values.position });
+
+export function apiRoutes(session: Session): Record<string, Route> {
+  const { world } = session;
+  /** Requests to advance take turns, so that their times add up. */
+  let advancing: Promise<unknown> = Promise.resolve();
+
+  return {
+    'GET /api/state': () => world.pacer.enter(() => stateOf(session)),
+
+    'GET /api/events': ({ response }) => void streamEvents(world.observations, response),
+
+    async 'POST /api/clock/advance'({ request }) {
+      const { ms } = validated(advanceSchema, await readJson(request));
+      if (world.devices.some(({ radio }) => !radio))
+        throw new HttpError(409, 'a real adapter needs the real clock');
+      const advance = (): Promise<object> =>
+        new Promise((resolve) => world.pacer.hurry(ms * MS, () => resolve({ timeUs: world.clock.nowUs })));
+      const turn = advancing.then(advance);
+      advancing = turn;
+      return turn;
+    },
+
+    async 'POST /api/faults'({ request }) {
+      return { id: world.addFault(validated(faultSchema, await readJson(request))) };
+    },
+
+    'DELETE /api/faults/:id'({ parameter }) {
+      const id = Number(parameter);
+      if (!(Number.isInteger(id) && id >= 1 && id <= world.faults.lastId))
+        throw new HttpError(404, `there is no fault ${parameter}`);
+      world.removeFault(id);
+      return {};
+    },
+
+    async 'PATCH /api/nodes/:name'({ request, parameter }) {
+      if (!world.nodes.has(parameter)) throw new HttpError(404, `there is no node named ${parameter}`);
+      const { position } = validated(nodeSchema, await readJson(request));
+      world.input(parameter, { kind: 'input', input: 'move', position });
+      return {};
+    },
+  };
+}

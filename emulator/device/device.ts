@@ -1,0 +1,109 @@
+/** A chip on a board: its UART, radio and flash, joined through the seams where faults and scripts hook in. */
+import { EventEmitter } from 'node:events';
+import type { AttributeTable } from '../../gatt-db/table.ts';
+import { PsStore, type Flash, type FlashContents } from '../../ps-store/store.ts';
+import type { Radio } from '../../radio/radio.ts';
+import { SimRadio } from '../../radio/sim/sim-radio.ts';
+import { STOCK_VERSION, type Version } from '../../stack/application.ts';
+import type { Command, Event, Response } from '../../stack/bgapi/messages.ts';
+import { Chip, type ChipState } from '../../stack/chip.ts';
+import { STOCK_LIMITS, type Limits } from '../../stack/context.ts';
+import type { Node, Site } from '../world/node.ts';
+import { Seam } from './seam.ts';
+import type { SerialLine } from './serial-line.ts';
+import { Uart } from './uart.ts';
+
+export interface DeviceOptions {
+  /** `device`, or the kind of peer that it is the hardware of. */
+  readonly kind: string;
+  readonly table: AttributeTable;
+  readonly flash: Flash;
+  /** A radio other than the simulated one. */
+  readonly radio?: Radio | undefined;
+  readonly limits?: Partial<Limits> | undefined;
+  readonly firmware?: Partial<Version> | undefined;
+  readonly baud?: number | undefined;
+  readonly bootOnAttach?: boolean | undefined;
+}
+
+export class Device extends EventEmitter<{ state: [state: ChipState] }> implements Node {
+  readonly name: string;
+  readonly kind: string;
+  readonly site: Site;
+  readonly radio: SimRadio | undefined;
+  readonly chip: Chip;
+  readonly uart: Uart;
+  /** Each command from the host, each message to it, and each write to flash. */
+  readonly commands = new Seam<Command>((command) => this.chip.execute(command, this.#respond));
+  readonly output = new Seam<Response | Event>((message) => this.uart.send(message));
+  readonly flashWrites: Seam<FlashContents>;
+
+  constructor(site: Site, options: DeviceOptions) {
+    super();
+    // Any number of faults may watch the state.
+    this.setMaxListeners(0);
+    this.name = site.name;
+    this.kind = options.kind;
+    this.site = site;
+    const { flash } = options;
+    const radio =
+      options.radio ?? new SimRadio(site.air, site.name, site.position, site.random.fork('radio'));
+    this.radio = radio instanceof SimRadio ? radio : undefined;
+    this.flashWrites = new Seam((contents) => flash.commit(contents));
+    const store = new PsStore({
+      get contents() {
+        return flash.contents;
+      },
+      commit: (contents) => this.flashWrites.pass(contents),
+    });
+    this.uart = new Uart(site, {
+      baud: options.baud,
+      onCommand: (command) => this.commands.pass(command),
+      onAttach: options.bootOnAttach ? () => this.reset() : undefined,
+    });
+    this.chip = new Chip(
+      {
+        clock: site.clock,
+        random: site.random.fork('chip'),
+        radio,
+        store,
+        table: options.table,
+        factoryAddress: site.address,
+        limits: { ...STOCK_LIMITS, ...options.limits },
+        version: { ...STOCK_VERSION, ...options.firmware },
+      },
+      {
+        event: (event) => this.output.pass(event),
+        explain: (why) => site.observe({ kind: 'note', why }),
+        mistake: (rule, why) => site.observe({ kind: 'mistake', rule, why }),
+        stateChanged: (state) => {
+          site.observe({ kind: 'state', state });
+          this.emit('state', state);
+          this.uart.chipStateChanged(state);
+        },
+      },
+    );
+  }
+
+  get address(): string {
+    return this.chip.identity.value;
+  }
+
+  get line(): SerialLine {
+    return this.uart.line;
+  }
+
+  start(): void {
+    this.chip.reset('application', 0);
+  }
+
+  reset(): void {
+    this.chip.reset();
+  }
+
+  powerOff(): void {
+    this.chip.powerOff();
+  }
+
+  readonly #respond = (response: Response): void => this.output.pass(response);
+}

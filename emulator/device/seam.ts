@@ -1,0 +1,34 @@
+/** Decides what becomes of an item: passes it on through `next`, changed, later or not at all. */
+export type Override<Item> = (item: Item, next: (item: Item) => void) => void;
+
+/** A step on the way through a device where faults stack their overrides. */
+export class Seam<Item> {
+  readonly #destination: (item: Item) => void;
+  #layers: { readonly rank: number; readonly override: Override<Item> }[] = [];
+  #nextRank = 0;
+
+  constructor(destination: (item: Item) => void) {
+    this.#destination = destination;
+  }
+
+  /** Sends an item through the overrides, oldest first, and on to its destination. */
+  pass(item: Item): void {
+    if (this.#layers.length === 0) this.#destination(item);
+    else this.#passBeyond(-1, item);
+  }
+
+  /** Returns the way to remove it. */
+  override(override: Override<Item>): () => void {
+    const layer = { rank: this.#nextRank++, override };
+    this.#layers = [...this.#layers, layer];
+    return () => {
+      this.#layers = this.#layers.filter((other) => other !== layer);
+    };
+  }
+
+  #passBeyond(rank: number, item: Item): void {
+    const layer = this.#layers.find((each) => each.rank > rank);
+    if (layer) layer.override(item, (next) => this.#passBeyond(layer.rank, next));
+    else this.#destination(item);
+  }
+}

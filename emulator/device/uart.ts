@@ -1,0 +1,175 @@
+/** The serial link between a host and a chip: bytes on one side, decoded messages on the other. */
+import { NO_BYTES, pack, uint16 } from '../../radio/bytes.ts';
+import { SECOND } from '../../radio/clock.ts';
+import { COMMAND_TYPE, decode, encode, HEADER_BYTES, type Malformed } from '../../stack/bgapi/codec.ts';
+import {
+  fieldsOf,
+  isCommandName,
+  refusedResponse,
+  type Command,
+  type Event,
+  type Response,
+} from '../../stack/bgapi/messages.ts';
+import { results } from '../../stack/bgapi/results.ts';
+import type { ChipState } from '../../stack/chip.ts';
+import type { MistakeRule } from '../../stack/context.ts';
+import type { LineInput } from '../world/input.ts';
+import type { Site } from '../world/node.ts';
+import { FrameReader } from './frame-reader.ts';
+import { Receiver } from './receiver.ts';
+import { Seam } from './seam.ts';
+import { SerialLine } from './serial-line.ts';
+import { Transmitter, type OutgoingFrame } from './transmitter.ts';
+
+const STOCK_BAUD = 115_200;
+/** Start bit, eight data bits, stop bit. */
+const BITS_PER_BYTE = 10;
+
+export interface IncomingFrame {
+  readonly bytes: Buffer;
+  readonly message: Command;
+}
+
+export interface UartOptions {
+  /** Absent: the wire takes no time. */
+  readonly baud: number | undefined;
+  readonly onCommand: (command: Command) => void;
+  /** Absent where the arrival of a host has no effect. */
+  readonly onAttach: (() => void) | undefined;
+}
+
+export class Uart {
+  readonly line: SerialLine;
+  readonly transmitter: Transmitter;
+  readonly receiver: Receiver;
+  /** Each whole command on its way in, and each frame on its way out. */
+  readonly incoming: Seam<IncomingFrame>;
+  readonly outgoing = new Seam<OutgoingFrame>((frame) => this.transmitter.send(frame));
+  /** The reason that came with the latest response. */
+  lastRefusal: string | undefined;
+  readonly #site: Site;
+  readonly #options: UartOptions;
+  readonly #reader: FrameReader;
+  #state: ChipState = 'off';
+  #discardedEvents = 0;
+
+  constructor(site: Site, options: UartOptions) {
+    this.#site = site;
+    this.#options = options;
+    const byteUs = options.baud === undefined ? 0 : (BITS_PER_BYTE * SECOND) / options.baud;
+    this.line = new SerialLine(site, {
+      noticesHosts: options.onAttach !== undefined,
+      accept: (input) => this.#accept(input),
+    });
+    this.#reader = new FrameReader(site.clock, {
+      frame: (frame) => this.#readFrame(frame),
+      abandoned: (why) => this.#reportIncomplete(why),
+    });
+    this.transmitter = new Transmitter(site.clock, this.line, byteUs, () => this.receiver.resume());
+    this.receiver = new Receiver(
+      site.clock,
+      this.line,
+      this.#reader,
+      byteUs,
+      () => !this.transmitter.overwhelmed,
+    );
+    this.incoming = new Seam(({ message }) => this.#deliver(message));
+  }
+
+  /** Whether a host has sent part of a frame. */
+  get midFrame(): boolean {
+    return this.#reader.midFrame;
+  }
+
+  chipStateChanged(state: ChipState): void {
+    this.#state = state;
+    this.#reader.clear();
+    this.#reader.seeksStartByte = state === 'bootloader';
+    if (state === 'off' || state === 'booting') this.transmitter.clear();
+    this.receiver.resume();
+  }
+
+  send(message: Response | Event): void {
+    if (message.kind === 'event' && !this.transmitter.hasRoomFor(message)) {
+      if (this.#discardedEvents++ === 0) {
+        this.#site.observe({ kind: 'note', why: `${message.name} was discarded: the host reads too slowly` });
+      }
+      return;
+    }
+    if (this.transmitter.idle) this.#discardedEvents = 0;
+    if (message.kind === 'response') this.lastRefusal = message.why;
+    this.#site.observe(message);
+    this.outgoing.pass({ message, bytes: encode(message) });
+  }
+
+  #accept(input: LineInput): void {
+    if (input.input === 'bytes') {
+      this.receiver.receive({ bytes: input.bytes, responsesSeen: this.transmitter.responses.sent });
+    } else if (input.input === 'flow') {
+      this.transmitter.resume();
+    } else if (input.input === 'attach') {
+      this.#options.onAttach?.();
+    } else {
+      const baud = this.#options.baud ?? STOCK_BAUD;
+      if (input.baud === baud) return;
+      this.#mistake(
+        'wrong-baud',
+        `the host set ${input.baud} baud, but the chip runs at ${baud} and would read noise`,
+      );
+    }
+  }
+
+  #readFrame(bytes: Buffer): void {
+    const message = decode('command', bytes);
+    if (this.#state === 'booting') {
+      const name = message.name ?? 'a frame';
+      this.#mistake(
+        'command-during-boot',
+        `${name} was sent during the boot and is lost; wait for the boot event`,
+      );
+    } else if (this.#state === 'off') {
+      return;
+    } else if (message.kind === 'malformed') {
+      this.#answerMalformed(bytes, message);
+    } else if (this.receiver.current?.altered) {
+      this.#deliver(message);
+    } else {
+      this.incoming.pass({ bytes, message });
+    }
+  }
+
+  #deliver(command: Command): void {
+    if ((this.receiver.current?.responsesSeen ?? 0) < this.transmitter.responses.queued) {
+      this.#mistake(
+        'command-before-response',
+        `${command.name} was sent before the response to the last command; a real chip would drop it`,
+      );
+    }
+    this.#site.observe(command);
+    this.#options.onCommand(command);
+  }
+
+  #answerMalformed(frame: Buffer, { name, result, why }: Malformed): void {
+    this.#mistake('malformed-command', why);
+    if (this.#state !== 'application') return;
+    if (name && isCommandName(name) && 'result' in fieldsOf({ kind: 'response', name })) {
+      this.send(refusedResponse(name, results[result], why));
+    } else {
+      const code = uint16(results[result]);
+      this.outgoing.pass({ bytes: pack(COMMAND_TYPE, code.length, frame.subarray(2, HEADER_BYTES), code) });
+    }
+  }
+
+  #reportIncomplete(why: string): void {
+    this.#mistake('malformed-command', why);
+    if (this.#state !== 'application') return;
+    const params = { reason: results.command_incomplete, data: NO_BYTES };
+    this.send({ kind: 'event', name: 'system_error', params, why });
+  }
+
+  /** What a fault did to the bytes is not the host's doing. */
+  #mistake(rule: MistakeRule, why: string): void {
+    const blameless = rule !== 'wrong-baud' && this.receiver.current?.altered;
+    this.#site.observe(blameless ? { kind: 'note', why } : { kind: 'mistake', rule, why });
+  }
+}

@@ -1,0 +1,70 @@
+/** The four ways in which a fault can work. Each returns what arms it. */
+import type { Message } from '../../stack/bgapi/messages.ts';
+import type { Fault, Undo } from './fault.ts';
+import type { FaultOf, FaultSpec } from './schema.ts';
+
+/** Prepares a fault, throwing an InputError if its node cannot suffer it. What it returns is called at `at`. */
+export type Action<Name extends FaultSpec['do']> = (fault: Fault, spec: FaultOf<Name>) => () => void;
+export type Actions<Name extends FaultSpec['do']> = { readonly [Each in Name]: Action<Each> };
+
+/** Something happens: at once, just ahead of each command that triggers it, or just after a response or event. */
+export function happens(fault: Fault, effect: (trigger?: Message) => void): () => void {
+  if (fault.trigger === undefined) {
+    return () => {
+      if (fault.strikesNow()) effect();
+    };
+  }
+  const { commands, output } = fault.device;
+  const watchCommands = (): Undo =>
+    commands.override((command, next) => {
+      if (fault.names(command) && fault.strikesNow()) effect(command);
+      next(command);
+    });
+  const watchOutput = (): Undo =>
+    output.override((message, next) => {
+      next(message);
+      if (fault.names(message) && fault.strikesNow()) fault.soon(() => effect(message));
+    });
+  return () => fault.watch(fault.trigger === 'command' ? watchCommands() : watchOutput());
+}
+
+/** A condition sets in as `happens` says, and lasts as long as `for`. It does not pile up on itself. */
+export function lasts(fault: Fault, begin: () => Undo): () => void {
+  let end: Undo | undefined;
+  return happens(fault, () => {
+    end?.();
+    end = fault.keep(begin(), fault.lastsUs);
+  });
+}
+
+/** With no trigger a fault takes the next chance only, unless `for` or `probability` asks for more. */
+function defaultTimes({ trigger, lastsUs, spec }: Fault): number {
+  return trigger === undefined && lastsUs === undefined && spec.probability === undefined ? 1 : Infinity;
+}
+
+/** Something is done to each message that triggers it. */
+export function alters(fault: Fault, watch: (strikes: (message: Message) => boolean) => Undo): () => void {
+  const strikes = (message: Message): boolean =>
+    fault.names(message) && fault.strikesNow(defaultTimes(fault));
+  return () => fault.watch(watch(strikes), fault.lastsUs);
+}
+
+/** Something is done to an occasion that is no message, such as a flash write: the next one after a trigger. */
+export function ambushes(fault: Fault, watch: (strikes: () => boolean) => Undo): () => void {
+  if (fault.trigger === undefined) {
+    return () =>
+      fault.watch(
+        watch(() => fault.strikesNow(defaultTimes(fault))),
+        fault.lastsUs,
+      );
+  }
+  let end: Undo | undefined;
+  const strikes = (): boolean => {
+    if (fault.lastsUs === undefined) end?.();
+    return true;
+  };
+  return happens(fault, () => {
+    end?.();
+    end = fault.keep(watch(strikes), fault.lastsUs);
+  });
+}

@@ -1,0 +1,125 @@
+/** Faults of the air and of those at its other end. */
+import { sameAddress } from '../../radio/address.ts';
+import { HciStatus, type Link } from '../../radio/link.ts';
+import type { Station, Transmission } from '../../radio/sim/air.ts';
+import type { Message } from '../../stack/bgapi/messages.ts';
+import { hciResult, results } from '../../stack/bgapi/results.ts';
+import { Device } from '../device/device.ts';
+import { resultCode } from '../world/fields.ts';
+import { ambushes, happens, lasts, type Actions } from './action.ts';
+import { executes } from './chip.ts';
+import type { Fault } from './fault.ts';
+
+/** CONNECT_IND and AUX_CONNECT_REQ, and where they carry the new link's access address (Core Vol 6, Part B, 2.3.3.1). */
+const CONNECT_PDU_TYPE = 0x05;
+const ACCESS_ADDRESS_OFFSET = 14;
+/** Six intervals of the longest kind, after which a link has certainly failed. */
+const ESTABLISHMENT_US = 6 * 4_000_000;
+
+function involves(name: string, { sender }: Transmission, receiver: Station): boolean {
+  return sender.name === name || receiver.name === name;
+}
+
+function requestedAccessAddress({ kind, pdu }: Transmission): number | undefined {
+  const isRequest = kind === 'advertising' && (pdu.readUInt8(0) & 0x0f) === CONNECT_PDU_TYPE;
+  return isRequest ? pdu.readUInt32LE(ACCESS_ADDRESS_OFFSET) : undefined;
+}
+
+/** What the other end is told when this end is told `status`. */
+function mirrored(status: number): number {
+  if (status === HciStatus.remoteUserTerminated) return HciStatus.terminatedByLocalHost;
+  return status === HciStatus.terminatedByLocalHost ? HciStatus.remoteUserTerminated : status;
+}
+
+/** Ends a link at both ends, with nothing on the air. */
+function dropLink({ world, node, why }: Fault, link: Link, status: number): void {
+  const isOtherEnd = (other: Link): boolean =>
+    sameAddress(other.localAddress, link.peerAddress) &&
+    sameAddress(other.peerAddress, link.localAddress) &&
+    other.role !== link.role;
+  node.radio?.dropLink(link, status, why);
+  for (const { radio } of node.radio ? world.nodes.values() : []) {
+    const otherEnd = radio?.links.find(isOtherEnd);
+    if (otherEnd) radio?.dropLink(otherEnd, mirrored(status), why);
+  }
+}
+
+/** Drops the connection that the fault or its trigger names, or else all of the node's. */
+function disconnect(fault: Fault, result: number, handle: unknown): void {
+  const { node } = fault;
+  const status = result === hciResult(result & 0xff) ? result & 0xff : HciStatus.terminatedByLocalHost;
+  if (!(node instanceof Device && node.chip.firmware)) {
+    for (const link of [...(node.radio?.links ?? [])]) dropLink(fault, link, status);
+    return;
+  }
+  const { all } = node.chip.firmware.connections;
+  for (const connection of all.filter((each) => handle === undefined || each.handle === handle)) {
+    connection.abort(result, fault.why);
+    dropLink(fault, connection.link, status);
+  }
+}
+
+export const airActions: Actions<
+  'loss' | 'jam' | 'disconnect' | 'fail-to-establish' | 'power-off' | 'forget-bonds' | 'deny-coex'
+> = {
+  loss(fault, { rate }) {
+    const { name } = fault.radio;
+    return lasts(fault, () =>
+      fault.world.air.interfere(
+        (packet, receiver) => involves(name, packet, receiver) && fault.random.chance(rate),
+      ),
+    );
+  },
+
+  jam: (fault, { channels }) =>
+    lasts(fault, () => fault.world.air.interfere(({ channel }) => channels.includes(channel))),
+
+  disconnect(fault, { reason = results.connection_timeout, connection }) {
+    const code = resultCode(reason);
+    // A bare HCI status, such as 8, can mean nothing else.
+    const result = code <= 0xff ? hciResult(code) : code;
+    return happens(fault, (trigger?: Message) => {
+      const named = trigger?.params.connection;
+      fault.soon(() => disconnect(fault, result, connection ?? (named === 0xff ? undefined : named)));
+    });
+  },
+
+  'fail-to-establish'(fault) {
+    const { name } = fault.radio;
+    const { air } = fault.world;
+    return ambushes(fault, (strikes) =>
+      air.interfere((packet, receiver) => {
+        const doomed = involves(name, packet, receiver) ? requestedAccessAddress(packet) : undefined;
+        if (doomed !== undefined && strikes()) {
+          fault.keep(
+            air.interfere(({ accessAddress }) => accessAddress === doomed),
+            ESTABLISHMENT_US,
+          );
+        }
+        return false;
+      }),
+    );
+  },
+
+  'power-off': (fault) =>
+    lasts(fault, () => {
+      fault.node.powerOff();
+      return () => fault.node.reset();
+    }),
+
+  'forget-bonds': (fault) => executes(fault, { kind: 'command', name: 'sm_delete_bondings', params: {} }),
+
+  'deny-coex'(fault, { rate = 1 }) {
+    const { radio } = fault;
+    return lasts(fault, () => {
+      const grant = radio.grantCoex;
+      let denying = true;
+      const deny = (): boolean => grant() && !(denying && fault.random.chance(rate));
+      radio.grantCoex = deny;
+      return () => {
+        denying = false;
+        if (radio.grantCoex === deny) radio.grantCoex = grant;
+      };
+    });
+  },
+};

@@ -1,0 +1,92 @@
+/** The log on standard error: readable lines on a terminal, and JSON otherwise. */
+import { isatty } from 'node:tty';
+import { destination, pino, type Level, type Logger } from 'pino';
+import { printable } from '../../gatt-db/input-error.ts';
+import { SECOND } from '../../radio/clock.ts';
+import type { Observation, Observations } from './observations.ts';
+import { describe, formatTime } from './words.ts';
+
+export type LogLevel = Exclude<Level, 'fatal'> | 'silent';
+
+const STDERR = 2;
+/** ANSI styles by level. */
+const STYLES: Record<string, number> = { trace: 2, info: 36, warn: 33, error: 31 };
+/** A complaint is repeated no more often than this, in virtual time; the trace has every one. */
+const REPEAT_US = SECOND;
+
+interface Entry {
+  readonly level: string;
+  readonly msg: string;
+  readonly node?: string;
+  readonly timeUs?: number;
+}
+
+function readableLine(json: string): string {
+  const { level, msg, node = '', timeUs } = JSON.parse(json) as Entry;
+  const line = printable(`${(timeUs === undefined ? '' : formatTime(timeUs)).padStart(11)} ${node} ${msg}`);
+  const style = process.env.NO_COLOR ? undefined : STYLES[level];
+  return style === undefined ? `${line}\n` : `\x1b[${style}m${line}\x1b[0m\n`;
+}
+
+/** By default a terminal shows every command and event, and anything else only what needs explaining. */
+export function createLog(level?: LogLevel): Logger {
+  const terminal = isatty(STDERR);
+  const stream = destination({ dest: STDERR, sync: true });
+  // A log that cannot be written is no reason to stop the world.
+  stream.on('error', () => undefined);
+  return pino(
+    {
+      level: level ?? (terminal ? 'debug' : 'info'),
+      base: null,
+      formatters: { level: (label) => ({ level: label }) },
+    },
+    terminal ? { write: (json: string) => void stream.write(readableLine(json)) } : stream,
+  );
+}
+
+function levelOf(observation: Observation): Level {
+  switch (observation.kind) {
+    case 'mistake':
+      return 'warn';
+    case 'note':
+    case 'fault':
+      return 'info';
+    case 'command':
+      return 'debug';
+    case 'response':
+    case 'event':
+      if (observation.why !== undefined) return 'info';
+      return observation.name.endsWith('_scan_response') && observation.kind === 'event' ? 'trace' : 'debug';
+    default:
+      return 'trace';
+  }
+}
+
+/** `isPeer` marks the nodes whose routine traffic is of less interest than the host's own. */
+export function logObservations(
+  observations: Observations,
+  log: Logger,
+  isPeer: (node: string) => boolean,
+): void {
+  const lastComplaints = new Map<string, { subject: string; timeUs: number }>();
+  const isRepeat = (observation: Observation): boolean => {
+    const { node, kind, timeUs } = observation;
+    const subject =
+      'params' in observation
+        ? `${observation.name} ${String(observation.params.result)}`
+        : describe(observation);
+    const last = lastComplaints.get(node + kind);
+    if (kind !== 'event' && last?.subject === subject && timeUs - last.timeUs < REPEAT_US) return true;
+    lastComplaints.set(node + kind, { subject, timeUs });
+    return false;
+  };
+
+  observations.subscribe((observation) => {
+    let level = levelOf(observation);
+    if (!log.isLevelEnabled(level)) return;
+    if (isPeer(observation.node) && 'params' in observation) level = 'trace';
+    else if ((level === 'info' || level === 'warn') && isRepeat(observation)) level = 'debug';
+    const { node, timeUs, kind } = observation;
+    if (log.isLevelEnabled(level)) log[level]({ node, timeUs, kind }, describe(observation));
+  });
+}

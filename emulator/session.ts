@@ -1,0 +1,188 @@
+/** A world joined to the outside: its state files, adapter, trace, capture, ports and control API. */
+import { InputError } from '../gatt-db/input-error.ts';
+import type { Logger } from 'pino';
+import { StateFile, StateFileError } from '../ps-store/state-file.ts';
+import type { SerialLine } from './device/serial-line.ts';
+import { OutputFile } from './observe/output-file.ts';
+import { capturePackets } from './observe/pcap.ts';
+import type { Port, PortLog } from './ports/line.ts';
+import { openPtyPort, PtyUnavailable, type PtyPort } from './ports/pty.ts';
+import { openTcpPort } from './ports/tcp.ts';
+import { recordTrace } from './trace/record.ts';
+import type { Member } from './world/roster.ts';
+import type { DeviceSpec } from './world/schema.ts';
+import { tableOf } from './world/table.ts';
+import type { Fittings, World } from './world/world.ts';
+
+const LOOPBACK = '127.0.0.1';
+
+export interface SessionOptions {
+  /** The address that ports bind. */
+  readonly host?: string | undefined;
+  readonly trace?: string | undefined;
+  readonly pcap?: string | undefined;
+  readonly log?: Logger | undefined;
+}
+
+/** How to reach a node. */
+export interface Endpoint {
+  readonly name: string;
+  readonly address: string;
+  readonly tcp?: number | undefined;
+  /** The pseudo-TTY as it is now; it changes when the device is unplugged. */
+  readonly pty?: string | undefined;
+  /** The symlink to it, which does not. */
+  readonly link?: string | undefined;
+}
+
+type Served = Pick<DeviceSpec, 'name' | 'tcp' | 'pty'>;
+
+export class Session {
+  readonly world: World;
+  readonly devices: Endpoint[] = [];
+  readonly peers: Endpoint[] = [];
+  /** The address of the control API and dashboard, if the world has them. */
+  control: string | undefined;
+  readonly #options: SessionOptions;
+  readonly #cleanups: (() => unknown)[] = [];
+
+  private constructor(world: World, options: SessionOptions) {
+    this.world = world;
+    this.#options = options;
+  }
+
+  /** Populates the world and starts its clock. If anything fails, nothing is left open. */
+  static async open(world: World, options: SessionOptions = {}): Promise<Session> {
+    const session = new Session(world, options);
+    try {
+      await session.#open();
+    } catch (error) {
+      await session.close().catch(() => undefined);
+      throw error;
+    }
+    return session;
+  }
+
+  /** Closes everything, even if some of it fails, and then throws the first failure. */
+  async close(): Promise<void> {
+    this.world.stop();
+    const failures: unknown[] = [];
+    for (const cleanup of this.#cleanups.splice(0).reverse()) {
+      try {
+        await cleanup();
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+    if (failures.length > 0) throw failures[0];
+  }
+
+  async #open(): Promise<void> {
+    const { world } = this;
+    const { trace, pcap, host = LOOPBACK } = this.#options;
+    const fittings = new Map<string, Fittings>();
+    for (const { name, spec } of world.roster.devices) {
+      const flash = spec.state === undefined ? undefined : this.#openStateFile(spec.state);
+      fittings.set(name, { flash, ...(spec.radio === 'bridge' && (await this.#openBridge(spec))) });
+    }
+    if (trace !== undefined) this.#cleanups.push(recordTrace(world, fittings, this.#outputFile(trace)));
+    if (pcap !== undefined) this.#cleanups.push(capturePackets(world.air, this.#outputFile(pcap)));
+    world.populate(fittings);
+
+    for (const member of world.roster.devices) this.devices.push(await this.#openPorts(member, host));
+    for (const member of world.roster.peers) this.peers.push(await this.#openPorts(member, host));
+    if (world.spec.control !== undefined) {
+      const { openControl } = await import('./control/server.ts');
+      const control = await openControl(this, host, world.spec.control, this.#logOf('control'));
+      this.#cleanups.push(() => control.close());
+      this.control = control.url;
+    }
+    world.pacer.start();
+  }
+
+  #logOf(node: string): PortLog {
+    const { log } = this.#options;
+    return {
+      info: (message) => log?.info({ node }, message),
+      warn: (message) => log?.warn({ node }, message),
+    };
+  }
+
+  #outputFile(path: string): OutputFile {
+    return new OutputFile(path, (message) => this.#options.log?.error(message));
+  }
+
+  #openStateFile(file: string): StateFile {
+    try {
+      const state = new StateFile(file);
+      this.#cleanups.push(() => state.close());
+      return state;
+    } catch (error) {
+      throw error instanceof StateFileError ? new InputError(error.message, { file }) : error;
+    }
+  }
+
+  async #openBridge({ name, gatt }: DeviceSpec): Promise<Fittings> {
+    const { openBridge } = await import('./bridge/open.ts');
+    const { clock, pacer } = this.world;
+    const bridge = await openBridge({
+      clock,
+      table: tableOf(gatt),
+      enter: (work) => pacer.enter(work),
+      log: this.#logOf(name),
+    });
+    this.#cleanups.push(() => bridge.close());
+    return { radio: bridge.radio, address: bridge.address };
+  }
+
+  async #openPorts({ name, spec }: Member<Served>, host: string): Promise<Endpoint> {
+    const node = this.world.node(name);
+    const { line } = node;
+    const link = typeof spec.pty === 'string' ? spec.pty : undefined;
+    const tcp =
+      line && spec.tcp !== undefined
+        ? this.#keep(line, await openTcpPort(line, { host, port: spec.tcp }, this.#logOf(name)))
+        : undefined;
+    const pty = line && spec.pty ? await this.#openPty(name, line, link, tcp !== undefined) : undefined;
+    return {
+      name,
+      get address() {
+        return node.address;
+      },
+      tcp: tcp?.port,
+      get pty() {
+        return pty?.path;
+      },
+      link: pty && link,
+    };
+  }
+
+  /** Where there are no ptys, a node that also has TCP makes do with that. */
+  async #openPty(
+    name: string,
+    line: SerialLine,
+    link: string | undefined,
+    hasTcp: boolean,
+  ): Promise<PtyPort | undefined> {
+    const log = this.#logOf(name);
+    try {
+      return this.#keep(line, await openPtyPort(line, { link }, log));
+    } catch (error) {
+      if (!(error instanceof PtyUnavailable)) throw error;
+      if (!hasTcp) throw new InputError(`${name}: ${error.message}`);
+      log.warn(error.message);
+      return undefined;
+    }
+  }
+
+  #keep<Kind extends Port>(line: SerialLine, port: Kind): Kind {
+    const follow = (plugged: boolean): void => (plugged ? port.replug() : port.unplug());
+    line.on('plugged', follow);
+    if (!line.plugged) port.unplug();
+    this.#cleanups.push(async () => {
+      line.off('plugged', follow);
+      await port.close();
+    });
+    return port;
+  }
+}

@@ -1,0 +1,46 @@
+/** Writes a trace: a line that describes the run, a line for each observation, and a line that marks the end. */
+import { encodeContents } from '../../ps-store/format.ts';
+import type { Observation } from '../observe/observations.ts';
+import type { OutputFile } from '../observe/output-file.ts';
+import { plainObservation } from '../observe/words.ts';
+import type { WorldSpec } from '../world/schema.ts';
+import type { Fittings, World } from '../world/world.ts';
+
+export const TRACE_FORMAT = 'vgecko-trace';
+export const TRACE_VERSION = 1;
+
+export function traceLine(observation: Observation): string {
+  return JSON.stringify(plainObservation(observation));
+}
+
+/** The world without its ports and state files, which say where it ran and not what it did. */
+function portable({ control, devices, peers, ...rest }: WorldSpec): object {
+  const strip = (spec: object): object => ({ ...spec, tcp: undefined, pty: undefined, state: undefined });
+  return { ...rest, devices: devices?.map(strip), peers: peers?.map(strip) };
+}
+
+/** Must be called before the world is populated. Returns what ends the trace. */
+export function recordTrace(
+  world: World,
+  fittings: ReadonlyMap<string, Fittings>,
+  file: OutputFile,
+): () => void {
+  const write = (line: string): void => file.write(Buffer.from(`${line}\n`));
+  const states = [...fittings].flatMap(([name, { flash }]) =>
+    flash ? [[name, encodeContents(flash.contents).toString('hex')] as const] : [],
+  );
+  const header = {
+    format: TRACE_FORMAT,
+    version: TRACE_VERSION,
+    seed: world.seed,
+    world: portable(world.spec),
+    states: Object.fromEntries(states),
+  };
+  write(JSON.stringify(header));
+  const unsubscribe = world.observations.subscribe((observation) => write(traceLine(observation)));
+  return () => {
+    unsubscribe();
+    write(JSON.stringify({ timeUs: world.clock.nowUs, kind: 'end' }));
+    file.close();
+  };
+}

@@ -1,0 +1,81 @@
+/** Reads a world file. JSON is YAML too, so one parser serves both and gives line numbers. */
+import { isMap, isNode, isScalar, LineCounter, parseDocument, visit, type Document } from 'yaml';
+import { InputError } from '../../gatt-db/input-error.ts';
+import { readTextFile } from '../../gatt-db/text-file.ts';
+import { LIMITS } from './limits.ts';
+import { findProblems, problemError } from './problems.ts';
+import { worldSchema, type WorldSpec } from './schema.ts';
+
+/** Where a path begins in the text: at its key if it has one, or else at the nearest part that exists. */
+function offsetOf(document: Document, path: readonly PropertyKey[]): number {
+  if (path.length === 0) return document.contents?.range?.[0] ?? 0;
+  const parentPath = path.slice(0, -1);
+  const parent = document.getIn(parentPath, true);
+  const pair =
+    isMap(parent) && parent.items.find(({ key }) => isScalar(key) && String(key.value) === path.at(-1));
+  const node = pair ? pair.key : document.getIn(path, true);
+  return (isNode(node) ? node.range?.[0] : undefined) ?? offsetOf(document, parentPath);
+}
+
+/** A key with nothing after it, as `faults:` with every line commented out, counts as absent. */
+function dropEmptyKeys(document: Document): void {
+  visit(document, {
+    Pair: (_key, { value }) =>
+      value === null || (isScalar(value) && value.value === null) ? visit.REMOVE : undefined,
+  });
+}
+
+/** YAML takes `001122334455` and `020106` for numbers. Where a number will not do, use what was written. */
+function numbersAsWritten(document: Document, paths: readonly (readonly PropertyKey[])[]): boolean {
+  let changed = false;
+  for (const path of paths) {
+    const node = document.getIn(path, true);
+    if (!isScalar(node) || typeof node.value !== 'number' || node.source === undefined) continue;
+    node.value = node.source;
+    changed = true;
+  }
+  return changed;
+}
+
+function contentsOf(document: Document, file: string): unknown {
+  try {
+    return document.toJS() ?? {};
+  } catch (error) {
+    throw new InputError((error as Error).message, { file });
+  }
+}
+
+/** The paths in it are still relative to the file. */
+export function readWorldFile(file: string): WorldSpec {
+  const lineCounter = new LineCounter();
+  const text = readTextFile(file, LIMITS.fileBytes).replace(/\r(?!\n)/g, '\n');
+  const document = parseDocument(text, {
+    lineCounter,
+    schema: 'core',
+    merge: true,
+    prettyErrors: false,
+    logLevel: 'error',
+  });
+  const [syntaxError] = document.errors;
+  if (syntaxError)
+    throw new InputError(syntaxError.message, { file, line: lineCounter.linePos(syntaxError.pos[0]).line });
+  dropEmptyKeys(document);
+
+  let contents = contentsOf(document, file);
+  let problems = findProblems(worldSchema, contents);
+  if (
+    numbersAsWritten(
+      document,
+      problems.map(({ path }) => path),
+    )
+  ) {
+    const asNumbers = problems;
+    contents = contentsOf(document, file);
+    // A number that is wrong as text too is best described as the number that it is.
+    problems = findProblems(worldSchema, contents).map(
+      (problem) => asNumbers.find(({ path }) => path.join() === problem.path.join()) ?? problem,
+    );
+  }
+  if (problems.length === 0) return contents as WorldSpec;
+  throw problemError(problems, (path) => `${file}:${lineCounter.linePos(offsetOf(document, path)).line}: `);
+}

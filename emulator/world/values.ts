@@ -1,0 +1,50 @@
+/** The kinds of value that world files and request bodies share. None is transformed: a valid world stays JSON. */
+import * as z from 'zod';
+import { databaseSchema } from '../../gatt-db/schema.ts';
+import { commands } from '../../stack/bgapi/commands.ts';
+import { events } from '../../stack/bgapi/events.ts';
+import type { CommandName, EventName } from '../../stack/bgapi/messages.ts';
+import { results, type ResultName } from '../../stack/bgapi/results.ts';
+import { DURATION_PATTERN } from './duration.ts';
+import { LIMITS } from './limits.ts';
+
+export const name = z
+  .string()
+  .regex(/^[\p{L}\p{N}_][\p{L}\p{N}_-]{0,63}$/u, 'must be up to 64 letters, digits, "_" and "-"');
+
+export const address = z
+  .string()
+  .regex(/^[0-9a-fA-F]{2}([:-]?[0-9a-fA-F]{2}){5}$/, 'must be an address such as 00:0b:57:00:00:01');
+
+const coordinate = z.number().min(-LIMITS.coordinateMetres).max(LIMITS.coordinateMetres);
+export const position = z.tuple([coordinate, coordinate], 'must be [x, y] in metres').readonly();
+
+export const port = z.int().min(0).max(65_535);
+
+export const path = z.string().min(1);
+
+export const pty = z.union([z.boolean(), path], 'must be true, or the path of a symlink to make');
+
+export const duration = z.union(
+  [z.string().regex(DURATION_PATTERN, 'must be a time with its unit, such as 250ms, 5s or 1h'), z.literal(0)],
+  'must be a time with its unit, such as 250ms, 5s or 1h',
+);
+
+export const hexBytes = z
+  .string()
+  .regex(/^(\s*[0-9a-fA-F]{2})*\s*$/, 'must be bytes in hex, such as "02 01 06"');
+
+export const probability = z.number().min(0).max(1);
+
+export const commandName = z.enum(Object.keys(commands) as CommandName[]);
+
+export const eventName = z.enum(Object.keys(events) as EventName[]);
+
+export const result = z.union([z.enum(Object.keys(results) as ResultName[]), z.int().min(0).max(0xffff)]);
+
+/** Field values of a BGAPI message: numbers, result names, addresses, and byte arrays in hex. */
+export const fieldValues = z.record(z.string(), z.union([z.number(), z.string()]));
+
+export const gatt = z
+  .union([path, z.array(path).min(1), databaseSchema])
+  .describe('A gatt.xml, a list of files, a btconf folder, or the database itself. Default: the stock one.');

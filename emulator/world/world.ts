@@ -1,0 +1,176 @@
+/** A simulated world: its clock, its air and its nodes. It opens no port and no file; session.ts does that. */
+import { InputError } from '../../gatt-db/input-error.ts';
+import { MemoryFlash, type Flash } from '../../ps-store/store.ts';
+import { Clock, MS } from '../../radio/clock.ts';
+import type { Radio } from '../../radio/radio.ts';
+import { Random } from '../../radio/random.ts';
+import { Air } from '../../radio/sim/air.ts';
+import { Device } from '../device/device.ts';
+import { Faults } from '../faults/faults.ts';
+import type { FaultSpec } from '../faults/schema.ts';
+import type { Host } from '../host/host.ts';
+import { attachHost } from '../host/local.ts';
+import { Observations } from '../observe/observations.ts';
+import { createPeer } from '../peers/create.ts';
+import { Pacer } from '../time/pacer.ts';
+import type { Input } from './input.ts';
+import type { Node, Site } from './node.ts';
+import { rosterOf, type Member, type Roster } from './roster.ts';
+import type { DeviceSpec, WorldSpec } from './schema.ts';
+import { suggestion } from './suggestion.ts';
+import { tableOf } from './table.ts';
+
+const DEFAULT_SEED = 1;
+
+/** What a device has from outside the simulation. */
+export interface Fittings {
+  readonly flash?: Flash | undefined;
+  readonly radio?: Radio | undefined;
+  /** The adapter's own, which a bridged device cannot change. */
+  readonly address?: string | undefined;
+}
+
+export class World {
+  /** Valid, and with every database inline. */
+  readonly spec: WorldSpec;
+  readonly seed: number;
+  readonly roster: Roster;
+  readonly clock = new Clock();
+  readonly observations = new Observations(this.clock);
+  readonly random: Random;
+  readonly air: Air;
+  readonly pacer: Pacer;
+  readonly faults: Faults;
+  readonly nodes = new Map<string, Node>();
+  /** The nodes that the world lists as devices, in order. */
+  readonly devices: Device[] = [];
+  readonly #hosts = new Map<string, Host>();
+
+  /** Nothing happens until `populate`, so that observers can be there from the start. */
+  constructor(spec: WorldSpec) {
+    this.spec = spec;
+    this.seed = spec.seed ?? DEFAULT_SEED;
+    this.roster = rosterOf(spec);
+    this.random = new Random(this.seed);
+    this.air = new Air(this.clock, this.random.fork('air'));
+    this.pacer = new Pacer(this.clock, spec.clock ?? 'real', spec.speed ?? 1, () =>
+      this.devices.some(({ uart }) => uart.midFrame),
+    );
+    this.faults = new Faults(this);
+  }
+
+  /** Makes and boots the nodes, and sets the world's faults, all at time 0. */
+  populate(fittings: ReadonlyMap<string, Fittings> = new Map()): void {
+    for (const member of this.roster.devices) {
+      const device = this.#createDevice(member, fittings.get(member.name) ?? {});
+      this.devices.push(device);
+      this.nodes.set(device.name, device);
+    }
+    for (const member of this.roster.peers)
+      this.nodes.set(member.name, createPeer(this.#siteOf(member), member.spec));
+    this.pacer.enter(() => {
+      for (const node of this.nodes.values()) node.start();
+    });
+    this.pacer.enter(() => {
+      for (const fault of this.spec.faults ?? []) this.faults.add(fault);
+    });
+  }
+
+  /** With no name, the first device. */
+  node(name = this.devices[0]?.name ?? ''): Node {
+    const node = this.nodes.get(name);
+    if (node) return node;
+    throw new InputError(
+      `there is no node named ${JSON.stringify(name)}${suggestion(name, [...this.nodes.keys()])}`,
+    );
+  }
+
+  device(name?: string): Device {
+    const node = this.node(name);
+    if (node instanceof Device) return node;
+    throw new InputError(`${node.name} is a ${node.kind}, which has no Blue Gecko chip`);
+  }
+
+  /** The in-process host of a device, attached at first use. */
+  host(name?: string): Host {
+    const device = this.device(name);
+    const host = this.#hosts.get(device.name) ?? attachHost(device, () => this.#hosts.delete(device.name));
+    this.#hosts.set(device.name, host);
+    return host;
+  }
+
+  advance(ms: number): void {
+    this.pacer.advance(ms * MS);
+  }
+
+  /** Acts on something from outside, and records it. */
+  input(name: string | undefined, input: Input): void {
+    const node = this.node(name);
+    const record = (): void => this.observations.publish(node.name, input);
+    this.pacer.enter(() => {
+      switch (input.input) {
+        case 'add-fault':
+          this.faults.add(input.fault, record);
+          break;
+        case 'remove-fault':
+          record();
+          this.faults.remove(input.id);
+          break;
+        case 'move':
+          if (!node.radio)
+            throw new InputError(`${node.name} is on a real adapter, which cannot be moved from here`);
+          record();
+          node.radio.moveTo(input.position);
+          break;
+        default:
+          node.line?.input(input);
+      }
+    });
+  }
+
+  /** Returns the fault's id. */
+  addFault(fault: FaultSpec): number {
+    this.input(fault.device, { kind: 'input', input: 'add-fault', fault });
+    return this.faults.lastId;
+  }
+
+  removeFault(id: number): void {
+    const fault = this.faults.active.find((each) => each.id === id);
+    if (fault) this.input(fault.node.name, { kind: 'input', input: 'remove-fault', id });
+  }
+
+  /** Stops time, and fails whatever the in-process hosts still wait for. */
+  stop(): void {
+    for (const host of this.#hosts.values()) host.close();
+    this.pacer.stop();
+  }
+
+  #siteOf({ name, address, position }: Member<unknown>): Site {
+    const { clock, pacer, air, observations } = this;
+    const random = this.random.fork(`node ${name}`);
+    return {
+      name,
+      address,
+      position,
+      clock,
+      pacer,
+      air,
+      random,
+      observe: (what) => observations.publish(name, what),
+    };
+  }
+
+  #createDevice(member: Member<DeviceSpec>, { flash, radio, address }: Fittings): Device {
+    const { gatt, limits, firmware, baud, bootOnAttach } = member.spec;
+    return new Device(this.#siteOf({ ...member, address: address ?? member.address }), {
+      kind: 'device',
+      table: tableOf(gatt),
+      flash: flash ?? new MemoryFlash(),
+      radio,
+      limits,
+      firmware,
+      baud,
+      bootOnAttach,
+    });
+  }
+}

@@ -1,0 +1,85 @@
+import { onTestFinished } from 'vitest';
+import type { Host } from '../../emulator/host/host.ts';
+import { validated } from '../../emulator/world/problems.ts';
+import { withInlineDatabases } from '../../emulator/world/resolve.ts';
+import { worldSchema, type DeviceSpec, type WorldSpec } from '../../emulator/world/schema.ts';
+import { World, type Fittings } from '../../emulator/world/world.ts';
+import type { Observation } from '../../emulator/observe/observations.ts';
+
+/** A booted in-process world on the manual clock, stopped when the test ends. */
+export function simulate(spec: WorldSpec = {}, fittings?: Record<string, Fittings>) {
+  const world = new World(withInlineDatabases(validated(worldSchema, { clock: 'manual', ...spec })));
+  world.populate(new Map(Object.entries(fittings ?? {})));
+  world.pacer.start();
+  onTestFinished(() => world.stop());
+  return world;
+}
+
+/** Devices d0, d1, … a metre apart: `devices(2)`, or `devices({}, { gatt })` to give each its own settings. */
+export function devices(...settings: [number] | Partial<DeviceSpec>[]) {
+  const [first] = settings;
+  const each = typeof first === 'number' ? Array.from({ length: first }, () => ({})) : (settings as object[]);
+  const world = simulate({ devices: each.map((own, i) => ({ name: `d${i}`, position: [i, 0], ...own })) });
+  return { world, hosts: world.devices.map(({ name }) => world.host(name)) };
+}
+
+export async function addressOf(host: Host) {
+  return (await host.call('system_get_bt_address')).address;
+}
+
+/** Connects two devices, and waits for the MTU exchange unless told that there is none. */
+export async function connect(central: Host, peripheral: Host, { mtuExchange = true } = {}) {
+  await peripheral.call('le_gap_start_advertising', { handle: 0, discover: 2, connect: 2 });
+  const address = await addressOf(peripheral);
+  const { connection: c } = await central.call('le_gap_connect', {
+    address,
+    address_type: 0,
+    initiating_phy: 1,
+  });
+  const opened = await central.waitFor('le_connection_opened', { connection: c });
+  const accepted = await peripheral.waitFor('le_connection_opened', { master: 0 });
+  const p = accepted.connection;
+  if (mtuExchange) {
+    await central.waitFor('gatt_mtu_exchanged', { connection: c });
+    await peripheral.waitFor('gatt_mtu_exchanged', { connection: p });
+  }
+  return { central, peripheral, c, p, opened, accepted };
+}
+
+/** A list that fills with the world's observations of one kind from now on. */
+export function observed<Kind extends Observation['kind']>(world: World, kind: Kind) {
+  const list: Extract<Observation, { kind: Kind }>[] = [];
+  world.observations.subscribe((observation) => {
+    if (observation.kind === kind) list.push(observation as (typeof list)[number]);
+  });
+  return list;
+}
+
+/** A host that deals in bytes, for what a typed host cannot send or would hide. */
+export function rawHost(world: World, name?: string) {
+  let received = '';
+  const host = {
+    reading: true,
+    held: false,
+    send: (hex: string) => attachment.send(Buffer.from(hex.replaceAll(' ', ''), 'hex')),
+    /** What has come since the last call, in hex. */
+    take() {
+      const hex = received;
+      received = '';
+      return hex;
+    },
+    resume() {
+      host.reading = true;
+      attachment.drained();
+    },
+    detach: () => attachment.detach(),
+  };
+  const attachment = world.node(name).line.attach({
+    write(bytes) {
+      received += bytes.toString('hex');
+      return host.reading;
+    },
+    hold: (held) => (host.held = held),
+  });
+  return host;
+}
