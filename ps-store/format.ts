@@ -1,7 +1,7 @@
 /**
  * The state file, version 1. All numbers are little-endian.
  *
- *   "VGPS" · version u16 · application intact u8 · application version u32
+ *   "VGPS" · version u16 · application state u8 · application version u32
  *   for each entry: key u16 · length u16 · value
  *   CRC-32 of all that came before, u32
  */
@@ -13,6 +13,7 @@ const VERSION = 1;
 const HEADER_BYTES = 11;
 const ENTRY_HEADER_BYTES = 4;
 const CRC_BYTES = 4;
+const ApplicationState = { broken: 0, intact: 1, brokenOverTheAir: 2 } as const;
 
 export const MAX_FILE_BYTES = HEADER_BYTES + CAPACITY_BYTES + CRC_BYTES;
 
@@ -20,7 +21,8 @@ export function encodeContents({ entries, application }: FlashContents): Buffer 
   const file = Buffer.alloc(MAX_FILE_BYTES);
   let offset = file.write(MAGIC);
   offset = file.writeUInt16LE(VERSION, offset);
-  offset = file.writeUInt8(Number(application.intact), offset);
+  const broken = application.recovery ? ApplicationState.brokenOverTheAir : ApplicationState.broken;
+  offset = file.writeUInt8(application.intact ? ApplicationState.intact : broken, offset);
   offset = file.writeUInt32LE(application.version, offset);
   for (const [key, value] of entries) {
     offset = file.writeUInt16LE(key, offset);
@@ -50,5 +52,8 @@ export function decodeContents(file: Buffer): FlashContents | string {
   }
   if (offset !== body.length) return 'it is damaged: its last entry is cut short';
   if (usedBytes(entries) > CAPACITY_BYTES) return 'it is damaged: it holds more than the store can';
-  return { entries, application: { intact: body.readUInt8(6) !== 0, version: body.readUInt32LE(7) } };
+  const state = body.readUInt8(6);
+  const recovery = state === ApplicationState.brokenOverTheAir ? 'ota' : undefined;
+  const intact = state === ApplicationState.intact;
+  return { entries, application: { intact, recovery, version: body.readUInt32LE(7) } };
 }

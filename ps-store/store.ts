@@ -8,6 +8,8 @@ export const ENTRY_OVERHEAD_BYTES = 8;
 export interface ApplicationImage {
   /** False after an upload that was started and not finished. */
   readonly intact: boolean;
+  /** Set where that upload came over the air, which leaves the over-the-air loader to try again. */
+  readonly recovery?: 'ota' | undefined;
   readonly version: number;
 }
 

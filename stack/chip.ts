@@ -101,7 +101,7 @@ export class Chip {
 
   #boot(requested: BootMode): void {
     const { store, version, factoryAddress } = this.hardware;
-    const mode = store.application.intact ? requested : 'bootloader';
+    const mode = store.application.intact ? requested : (store.application.recovery ?? 'bootloader');
     this.#identity = loadIdentity(store, factoryAddress);
     const context = this.#newContext();
     this.#holdingEvents(() => {

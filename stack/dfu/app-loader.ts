@@ -10,7 +10,7 @@ import type { Context } from '../context.ts';
 import { Firmware } from '../firmware.ts';
 import type { Program } from '../program.ts';
 import { CONTROL_ID, otaDatabase } from './ota-database.ts';
-import { OtaSession, type OtaFailure } from './ota-session.ts';
+import { OtaSession } from './ota-session.ts';
 
 const DEFAULT_NAME = Buffer.from('OTA');
 const ADVERTISING_SET = 0;
@@ -80,27 +80,17 @@ export class AppLoader implements Program {
   }
 
   #serveWrite(request: EventParams<'gatt_server_user_write_request'>): void {
-    const { connection, characteristic, att_opcode } = request;
-    const failure = this.#write(request);
-    if (att_opcode === GattAttOpcode.write_command) return;
-    if (failure) this.#context.explain(`OTA write refused: ${failure.why}`);
-    this.#call('gatt_server_send_user_write_response', {
-      connection,
-      characteristic,
-      att_errorcode: failure?.attError ?? 0,
-    });
-    if (this.#session.disconnectRequested) this.#call('le_connection_close', { connection });
-  }
-
-  #write({
-    characteristic,
-    att_opcode,
-    value,
-  }: EventParams<'gatt_server_user_write_request'>): OtaFailure | undefined {
-    // The pieces of a long write were taken as they came.
-    if (att_opcode === GattAttOpcode.execute_write_request) return undefined;
+    const { connection, characteristic, att_opcode, value } = request;
+    const session = this.#session;
     const isControl = this.#firmware.context.database.at(characteristic)?.id === CONTROL_ID;
-    return isControl ? this.#session.writeControl(value) : this.#session.writeData(value);
+    const failure = isControl ? session.writeControl(value) : session.writeData(value);
+    // Only a plain write request waits for an answer. After any other, a failure shows at the finish.
+    if (att_opcode === GattAttOpcode.write_request) {
+      if (failure) this.#context.explain(`OTA write refused: ${failure.why}`);
+      const att_errorcode = failure?.attError ?? 0;
+      this.#call('gatt_server_send_user_write_response', { connection, characteristic, att_errorcode });
+    }
+    if (session.disconnectRequested) this.#call('le_connection_close', { connection });
   }
 
   #endSession(): void {

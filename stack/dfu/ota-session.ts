@@ -35,7 +35,7 @@ export class OtaSession {
   writeControl(value: Buffer): OtaFailure | undefined {
     switch (value[0]) {
       case Control.start:
-        this.#upload = new Upload(this.#store);
+        this.#upload = new Upload(this.#store, 'ota');
         this.finished = false;
         return undefined;
       case Control.finish:

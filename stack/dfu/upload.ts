@@ -4,11 +4,13 @@ import { GblParser, type GblProblem } from './gbl.ts';
 /** One image on its way into flash. It overwrites the application, which is lost until the image is whole. */
 export class Upload {
   readonly #store: PsStore;
+  readonly #recovery: ApplicationImage['recovery'];
   readonly #parser = new GblParser();
   #flashProblem: GblProblem | undefined;
 
-  constructor(store: PsStore) {
+  constructor(store: PsStore, recovery?: ApplicationImage['recovery']) {
     this.#store = store;
+    this.#recovery = recovery;
   }
 
   /** Why the image was rejected, if it was. */
@@ -24,18 +26,13 @@ export class Upload {
   }
 
   write(piece: Buffer): void {
-    const parser = this.#parser;
-    if (this.problem || parser.complete) return;
-    const { begun } = parser;
-    parser.push(piece);
-    this.#record(begun);
-  }
-
-  #record(hadBegun: boolean): void {
+    if (this.problem || this.#parser.complete) return;
+    const hadBegun = this.#parser.begun;
+    this.#parser.push(piece);
     const { begun, complete, applicationVersion } = this.#parser;
     const { version } = this.#store.application;
     if (complete) this.#setApplication({ intact: true, version: applicationVersion ?? version });
-    else if (begun && !hadBegun) this.#setApplication({ intact: false, version });
+    else if (begun && !hadBegun) this.#setApplication({ intact: false, recovery: this.#recovery, version });
   }
 
   #setApplication(application: ApplicationImage): void {
