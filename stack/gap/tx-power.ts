@@ -50,10 +50,6 @@ export class TxPower {
     return selected;
   }
 
-  get global(): number {
-    return this.#global;
-  }
-
   /** The power that an advertising set gets when it asks for at most `power`. */
   forAdvertising(power: number): number {
     return limited(power, Math.min(this.#global, MAX_ADVERTISING_POWER));

@@ -12,7 +12,13 @@ import {
 } from '../../../radio/address.ts';
 import { NO_BYTES } from '../../../radio/bytes.ts';
 import type { Phy } from '../../../radio/phy.ts';
-import type { Activity, Advertiser, AdvertiserListener, PeriodicTrain } from '../../../radio/radio.ts';
+import type {
+  Activity,
+  Advertiser,
+  AdvertiserListener,
+  AdvertisingParameters,
+  PeriodicTrain,
+} from '../../../radio/radio.ts';
 import type { Random } from '../../../radio/random.ts';
 import { NO_HANDLE } from '../../connections.ts';
 import { Refusal } from '../../refusal.ts';
@@ -38,6 +44,8 @@ export const MAX_SID = 0x0f;
 
 /** How a set runs when periodic advertising has to start it. */
 const MODES_FOR_PERIODIC: Modes = { flags: undefined, connectable: false, scannable: false };
+
+type Content = Pick<AdvertisingParameters, 'data' | 'scanResponse' | 'train' | 'txPowerDbm'>;
 
 interface Running {
   readonly advertiser: Advertiser;
@@ -89,7 +97,6 @@ export class AdvertisingSet {
     const payload = { ...this.#payload, [packet]: data };
     if (this.#running) {
       const { advertiser, format } = this.#running;
-      requireLength(data, MAX_EXTENDED_BYTES, 'extended advertising');
       requireCarried(packet, format);
       requireFit(data, format);
       advertiser.update(carried(payload, format));
@@ -162,27 +169,37 @@ export class AdvertisingSet {
       flags === undefined
         ? this.#payload
         : generatePayload(context.database, { format, flags, power, private: privacy.enabled });
-    const { data, scanResponse } = carried(payload, format);
-    requireFit(format.legacy || !format.scannable ? data : scanResponse, format);
+    const sent = carried(payload, format);
+    requireFit(sent.data, format);
+    requireFit(sent.scanResponse, format);
     if (format.connectable) links.requireSlot(this.handle);
 
+    this.#run(format, settings, { ...sent, train, txPowerDbm: toDbm(power) });
+    this.#settings = settings;
+    this.#payload = payload;
+    if (sent.data.length < payload.data.length) {
+      context.explain(
+        `set ${this.handle} uses scannable extended PDUs, so its ${payload.data.length} bytes of advertising data are not sent`,
+      );
+    }
+  }
+
+  #run(format: Format, settings: AdvertisingSettings, content: Content): void {
+    const { context, links, privacy } = this.#parts;
     const fixedAddress =
       settings.address ?? (settings.nonResolvable ? this.#nonResolvableAddress() : undefined);
     const address = fixedAddress ?? privacy.ownAddress();
     const { channelMap, durationUs, maxEvents, primaryPhy, includeTxPower } = settings;
     const radioSettings = { channelMap, durationUs, maxEvents, primaryPhy, includeTxPower };
-    const content = { address, data, scanResponse, train };
     this.stop();
     const advertiser = context.radio.advertise(
-      { ...format, ...radioSettings, ...content, txPowerDbm: toDbm(power), sid: this.handle & MAX_SID },
+      { ...format, ...radioSettings, ...content, address, sid: this.handle & MAX_SID },
       this.#listener(settings),
     );
     const rotation = fixedAddress
       ? undefined
       : privacy.follow((next) => advertiser.update({ address: next }));
     this.#running = { advertiser, format, rotation };
-    this.#settings = settings;
-    this.#payload = payload;
     if (format.connectable) links.holdSlot(this.handle);
   }
 

@@ -97,7 +97,8 @@ export function requireCarried(packet: keyof Payload, format: Format): void {
 export function requireFit(data: Buffer, format: Format): void {
   if (format.legacy) requireLength(data, MAX_LEGACY_BYTES, 'legacy advertising');
   else if (format.connectable) requireLength(data, MAX_CONNECTABLE_BYTES, 'connectable extended advertising');
-  else requireAirtime(data, format.secondaryPhy, format.intervalUs);
+  else requireLength(data, MAX_EXTENDED_BYTES, 'extended advertising');
+  requireAirtime(data, format.secondaryPhy, format.intervalUs);
 }
 
 export function requireLength(data: Buffer, maxBytes: number, carrier: string): void {

@@ -7,7 +7,6 @@ import {
   distinct,
   expectNear,
   expectRefusal,
-  filler,
   heard,
   scan,
   scannerAndAdvertiser,
@@ -80,8 +79,8 @@ describe('a scan', () => {
 
   test('drops every piece of a long advertisement that is not discoverable', async () => {
     const { world, scanner, advertiser } = scannerAndAdvertiser();
-    // Wherever a packet ends, one of these later pieces looks like flags.
-    await setLongData(advertiser, 0, Buffer.concat([filler(200), bytes('020106'.repeat(400))]).fill(0, 0, 1));
+    // The zero ends the structures at once. A later piece, read by itself, would seem to hold flags.
+    await setLongData(advertiser, 0, bytes(`00${'020101'.repeat(400)}`));
     await advertise(advertiser, Discover.userData);
     await scan(scanner, { mode: 1 });
     expect(heard(world, scanner)).toEqual([]);

@@ -13,7 +13,7 @@ import {
   setData,
   setLongData,
 } from '../../support/gap.ts';
-import { addressOf } from '../../support/world.ts';
+import { addressOf, observed } from '../../support/world.ts';
 
 const MORE = 0x20;
 const setPhy = (host, primary_phy, secondary_phy, handle = 0) =>
@@ -102,6 +102,14 @@ describe('extended advertising', () => {
     await advertise(advertiser, Discover.userData, Connect.scannable);
     const isResponse = ({ packet_type }) => (packet_type & 0x87) === 0x84;
     expect(await nextWhole(scanner, 'le_gap_extended_scan_response', isResponse)).toEqual(filler(600));
+  });
+
+  test('that is scannable explains why the advertising data goes unsent', async () => {
+    const { world, advertiser } = scannerAndAdvertiser();
+    const notes = observed(world, 'note');
+    await setData(advertiser, 0, filler(40));
+    await advertise(advertiser, Discover.userData, Connect.scannable);
+    expect(notes).toMatchObject([{ why: expect.stringContaining('40 bytes of advertising data') }]);
   });
 
   test('takes a connection on its secondary PHY', async () => {

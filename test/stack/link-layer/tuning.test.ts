@@ -10,7 +10,10 @@ import {
   scan,
   scannerAndAdvertiser,
 } from '../../support/gap.ts';
-import { devices, observed } from '../../support/world.ts';
+import { connect, devices, observed } from '../../support/world.ts';
+
+/** LL_FEATURE_REQ and LL_PERIPHERAL_FEATURE_REQ. */
+const FEATURE_REQUESTS = [0x08, 0x0e];
 
 const halt = (host, value) => host.call('system_halt', { halt: value });
 const configureKey = (host, key, hex) => host.call('system_linklayer_configure', { key, data: bytes(hex) });
@@ -96,6 +99,30 @@ describe('link-layer configuration', () => {
     await scan(scanner);
     expect(distinct(heard(world, scanner, 3000).map(({ channel }) => channel))).toEqual([38]);
   });
+
+  test.each([
+    ['02000000', '00000000', ['peripheral']],
+    ['01000000', '00000000', ['central']],
+    ['03000000', '00000000', []],
+    ['03000000', '02000000', ['central']],
+  ])(
+    'with flags %s set and %s cleared, lets %j start the feature exchange',
+    async (set, cleared, expected) => {
+      const { world, hosts } = devices(2);
+      const starters = [];
+      world.air.monitor(({ kind, pdu }) => {
+        const isControl = kind !== 'advertising' && (pdu[0] & 3) === 3;
+        if (isControl && FEATURE_REQUESTS.includes(pdu[2])) starters.push(kind);
+      });
+      for (const host of hosts) {
+        await configureKey(host, 4, set);
+        await configureKey(host, 5, cleared);
+      }
+      await connect(hosts[0], hosts[1]);
+      world.advance(1000);
+      expect(starters).toEqual(expected);
+    },
+  );
 
   test.each([
     [1, ''],
