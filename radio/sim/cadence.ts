@@ -98,7 +98,10 @@ export class Cadence implements Sleeper {
     if (task ? port.radio.claim(task, this.#packetsPerEvent > 0) : port.live) {
       const packets = this.#programme.packets(this.#nextUs, this.#eventCounter);
       for (const packet of packets) port.send(packet);
-      if (++this.#eventsSent === limit?.events) return limit.reached(packets.at(-1)?.endUs ?? this.#nextUs);
+      if (++this.#eventsSent === limit?.events) {
+        limit.reached(packets.at(-1)?.endUs ?? this.#nextUs);
+        return;
+      }
     }
     this.#eventCounter++;
     this.#nextUs += this.#periodUs + (this.#programme.delayUs?.() ?? 0);

@@ -1,5 +1,4 @@
 import type { Scope } from '../clock.ts';
-import type { Phy } from '../phy.ts';
 import type { Transmission } from './air.ts';
 import { T_IFS_US } from './airtime.ts';
 import type { Circuit } from './circuit.ts';
@@ -66,8 +65,8 @@ export class Port {
   }
 
   /** Makes, but does not send, the packet that follows `request` on its channel. */
-  replyTo(request: Packet, pdu: Buffer, phy: Phy = request.phy): Packet {
-    const reply = new Packet(this, request.endUs + T_IFS_US, request.channel, phy, pdu);
+  replyTo(request: Packet, pdu: Buffer): Packet {
+    const reply = new Packet(this, request.endUs + T_IFS_US, request.channel, request.phy, pdu);
     reply.answers = request;
     return reply;
   }

@@ -7,6 +7,7 @@ import type {
   AdvertisingContent,
   AdvertisingParameters,
 } from '../../radio.ts';
+import { T_IFS_US } from '../airtime.ts';
 import { Cadence } from '../cadence.ts';
 import { ADVERTISING_ACCESS_ADDRESS, ALL_DATA_CHANNELS, Hopping } from '../channels.ts';
 import type { OpenLink } from '../link/sim-link.ts';
@@ -104,8 +105,8 @@ export class SimAdvertiser implements Advertiser {
     }
   };
 
-  #answerScan(request: Packet, scanner: Address): void {
-    for (const packet of this.#set.scanResponse(request)) this.#port.send(packet);
+  #answerScan({ endUs, channel }: Packet, scanner: Address): void {
+    for (const packet of this.#set.scanResponse(endUs + T_IFS_US, channel)) this.#port.send(packet);
     this.#listener.scanRequested(scanner);
   }
 
@@ -117,7 +118,10 @@ export class SimAdvertiser implements Advertiser {
         (link) => this.#listener.connected(link),
       );
     };
-    if (this.#parameters.legacy) return open();
+    if (this.#parameters.legacy) {
+      open();
+      return;
+    }
     const fields = { mode: AdvMode.plain, address: advertiser, target: sender };
     const response = this.#port.replyTo(packet, encodeExtended(fields, PduType.auxConnectRsp));
     response.prevails = true;

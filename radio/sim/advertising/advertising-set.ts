@@ -13,7 +13,7 @@ import { Train } from './train.ts';
 export interface AdvertisingSet {
   /** The packets of one advertising event. */
   event(startUs: number, eventCounter: number): Packet[];
-  scanResponse(request: Packet): Packet[];
+  scanResponse(startUs: number, channel: number): Packet[];
   /** How long after an event's last packet an exchange that it invited may go on. */
   readonly lingerUs: number;
 }
@@ -55,7 +55,7 @@ export function legacySet(
         if (listens) packet.onReply = onReply;
         return packet;
       }),
-    scanResponse: (request) => [port.replyTo(request, response)],
+    scanResponse: (startUs, channel) => [new Packet(port, startUs, channel, '1m', response)],
   };
 }
 
@@ -97,10 +97,6 @@ export function extendedSet(
       if (chain[0] && mode !== AdvMode.plain) chain[0].onReply = onReply;
       return [...pointers, ...chain];
     },
-    scanResponse: (request) => {
-      const chain = responseChain(request.endUs + T_IFS_US, request.channel);
-      if (chain[0]) chain[0].answers = request;
-      return chain;
-    },
+    scanResponse: responseChain,
   };
 }

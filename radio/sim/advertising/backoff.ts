@@ -23,7 +23,7 @@ export class Backoff {
   }
 
   answered(): void {
-    this.#record(1);
+    if (this.#unanswered) this.#record(1);
   }
 
   #record(outcome: 1 | -1): void {

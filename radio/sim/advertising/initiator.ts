@@ -43,9 +43,13 @@ export class Initiator implements Activity, Receiver {
   }
 
   receive(packet: Packet, rssiDbm: number): void {
-    if (this.#follower.busy) return this.#follower.receive(packet, rssiDbm);
     const legacy = decodeLegacy(packet.pdu);
-    if (legacy?.type === PduType.advInd) return this.#request(packet, legacy.address, rssiDbm);
+    if (this.#follower.busy) this.#follower.receive(packet, rssiDbm);
+    else if (legacy?.type === PduType.advInd) this.#request(packet, legacy.address, rssiDbm);
+    else this.#followPointer(packet, rssiDbm);
+  }
+
+  #followPointer(packet: Packet, rssiDbm: number): void {
     const pdu = decodeExtended(packet.pdu);
     if (pdu?.mode !== AdvMode.connectable || !pdu.aux) return;
     this.#follower.follow({ packet, pdu, rssiDbm }, pdu.aux, (heard) => {
@@ -81,7 +85,10 @@ export class Initiator implements Activity, Receiver {
         rssiDbm,
       });
     };
-    if (legacy) return port.clock.timer(open).at(request.endUs);
+    if (legacy) {
+      port.clock.timer(open).at(request.endUs);
+      return;
+    }
     request.onReply = (reply) => {
       const target = decodeExtended(reply.pdu, PduType.auxConnectRsp)?.target;
       if (target && sameAddress(target, sender)) open();

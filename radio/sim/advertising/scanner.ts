@@ -5,8 +5,9 @@
 import { sameAddress, type Address } from '../../address.ts';
 import type { Phy } from '../../phy.ts';
 import type { AdvertisingReport, Scanner, ScanParameters } from '../../radio.ts';
+import { T_IFS_US } from '../airtime.ts';
 import { ADVERTISING_ACCESS_ADDRESS } from '../channels.ts';
-import type { Packet, ReplyHandler } from '../packet.ts';
+import type { Packet } from '../packet.ts';
 import { Port, type Receiver } from '../port.ts';
 import type { Transceiver } from '../transceiver.ts';
 import { Backoff } from './backoff.ts';
@@ -15,6 +16,8 @@ import { AdvMode, decodeExtended, SID_SHIFT } from './extended-pdu.ts';
 import { decodeLegacy, encodeRequest, PduType, type LegacyPdu } from './pdu.ts';
 import { openScanWindows } from './scan-windows.ts';
 import type { Sighting } from './sync.ts';
+
+type ResponseHandler = (response: Packet, rssiDbm: number) => void;
 
 export class SimScanner implements Scanner, Receiver {
   readonly #port: Port;
@@ -25,6 +28,9 @@ export class SimScanner implements Scanner, Receiver {
   readonly #follower: AuxFollower;
   readonly #backoff: Backoff;
   #address: Address;
+  /** Where the latest scan response is due. */
+  #awaited:
+    { readonly startUs: number; readonly channel: number; readonly onResponse: ResponseHandler } | undefined;
 
   constructor(
     radio: Transceiver,
@@ -56,13 +62,23 @@ export class SimScanner implements Scanner, Receiver {
   }
 
   tunedTo(packet: Packet): boolean {
+    if (this.#isAwaited(packet)) return true;
     return this.#follower.busy ? this.#follower.expects(packet) : this.#inWindow(packet);
   }
 
   receive(packet: Packet, rssiDbm: number): void {
-    if (this.#follower.busy) return this.#follower.receive(packet, rssiDbm);
+    if (this.#isAwaited(packet)) this.#awaited?.onResponse(packet, rssiDbm);
+    else if (this.#follower.busy) this.#follower.receive(packet, rssiDbm);
+    else this.#receivePrimary(packet, rssiDbm);
+  }
+
+  #isAwaited({ startUs, channel }: Packet): boolean {
+    return this.#awaited?.startUs === startUs && this.#awaited.channel === channel;
+  }
+
+  #receivePrimary(packet: Packet, rssiDbm: number): void {
     const legacy = decodeLegacy(packet.pdu);
-    if (legacy) return this.#receiveLegacy(packet, legacy, rssiDbm);
+    if (legacy) this.#receiveLegacy(packet, legacy, rssiDbm);
     const pdu = decodeExtended(packet.pdu);
     if (!pdu?.aux) return;
     this.#follower.follow({ packet, pdu, rssiDbm }, pdu.aux, (heard) => {
@@ -124,12 +140,12 @@ export class SimScanner implements Scanner, Receiver {
     });
   }
 
-  #requestScan(advertisement: Packet, advertiser: Address, onReply: ReplyHandler): void {
+  /** A scanner that backs off still takes the response that another's request draws, so that none starves. */
+  #requestScan(advertisement: Packet, advertiser: Address, onResponse: ResponseHandler): void {
     const port = this.#port;
-    if (!this.#parameters.active || port.closed || !this.#backoff.permits() || !port.radio.claim('scan'))
-      return;
+    if (!this.#parameters.active || port.closed) return;
     const request = port.replyTo(advertisement, encodeRequest({ sender: this.#address, advertiser }, true));
-    request.onReply = onReply;
-    port.send(request);
+    this.#awaited = { startUs: request.endUs + T_IFS_US, channel: request.channel, onResponse };
+    if (this.#backoff.permits() && port.radio.claim('scan')) port.send(request);
   }
 }

@@ -78,7 +78,10 @@ export class Sync implements Activity {
           packet.channel === hopping.channel(train.eventCounter + eventOf(packet)) &&
           PhyBit[packet.phy] === PhyBit[phy]),
       receive: (packet, rssiDbm) => {
-        if (follower.expects(packet)) return follower.receive(packet, rssiDbm);
+        if (follower.expects(packet)) {
+          follower.receive(packet, rssiDbm);
+          return;
+        }
         const pdu = decodeExtended(packet.pdu);
         if (!pdu) return;
         nextEvent = eventOf(packet) + 1 + skip;

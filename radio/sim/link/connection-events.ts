@@ -45,6 +45,8 @@ export class ConnectionEvents implements Receiver, Sleeper {
   #channel: number | undefined;
   #established = false;
   #heardUs = 0;
+  /** What this event has brought so far. */
+  #heard: 'nothing' | 'one empty packet' | 'more' = 'nothing';
   #usesLatency = true;
   /** The peripheral's latency lets it miss the events before this one. */
   #attendsFrom = 0;
@@ -87,6 +89,7 @@ export class ConnectionEvents implements Receiver, Sleeper {
     state.rssiDbm = rssiDbm;
     state.peerPhy = packet.phy;
     this.#heardUs = packet.endUs;
+    this.#heard = this.#heard === 'nothing' && packet.pdu[1] === 0 ? 'one empty packet' : 'more';
     if (!this.#established) {
       this.#established = true;
       this.restartSupervision();
@@ -104,7 +107,7 @@ export class ConnectionEvents implements Receiver, Sleeper {
     const stride = this.#stride();
     const steady =
       this.#disturbedUs < this.#anchorUs &&
-      this.#heardUs > this.#anchorUs &&
+      this.#heard === 'one empty packet' &&
       isClear(peerPhy, rssiDbm) &&
       stride * timing.intervalUs < timing.timeoutUs &&
       !port.radio.air.interfered &&
@@ -132,6 +135,7 @@ export class ConnectionEvents implements Receiver, Sleeper {
     const exchanges = Math.floor(events / stride);
     const attended = state.isCentral ? events : exchanges;
     state.port.radio.account('connection', attended, attended, exchanges);
+    if (attended > exchanges * stride) this.#transport.assumeEmptyInFlight();
     this.#attendsFrom = state.eventCounter + (exchanges + 1) * stride;
     this.#heardUs += exchanges * stride * intervalUs;
     state.eventCounter += events;
@@ -153,6 +157,7 @@ export class ConnectionEvents implements Receiver, Sleeper {
     const { port } = state;
     this.#anchorUs = port.clock.nowUs;
     this.#channel = undefined;
+    this.#heard = 'nothing';
     if (state.partingWith) return;
     state.eventCounter++;
     const attends = state.isCentral || state.eventCounter >= this.#attendsFrom || !this.#isIdle();

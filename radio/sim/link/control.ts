@@ -137,7 +137,8 @@ export class Control {
   receive(payload: Buffer, packet: Packet): void {
     if (this.outbox.queuedControls >= MAX_QUEUED_CONTROLS) {
       const why = 'the peer sends control PDUs faster than it takes the answers';
-      return this.state.end({ reason: HciStatus.llProcedureCollision, why });
+      this.state.end({ reason: HciStatus.llProcedureCollision, why });
+      return;
     }
     const name = controlName(payload);
     const handler = name && this.#handlers.get(name);

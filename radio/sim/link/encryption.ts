@@ -109,8 +109,10 @@ export class Encryption {
   #servePeripheral(): void {
     const control = this.#control;
     control.on('LL_PAUSE_ENC_REQ', () => {
-      if (this.#awaited || !this.#secured)
-        return control.reject('LL_PAUSE_ENC_REQ', HciStatus.commandDisallowed);
+      if (this.#awaited || !this.#secured) {
+        control.reject('LL_PAUSE_ENC_REQ', HciStatus.commandDisallowed);
+        return;
+      }
       this.#step('LL_PAUSE_ENC_RSP', [], 'LL_PAUSE_ENC_RSP', () => (this.#transport.cipher = undefined));
     });
     this.#when('LL_PAUSE_ENC_RSP', () => {
@@ -119,7 +121,10 @@ export class Encryption {
     });
     control.on('LL_ENC_REQ', (data) => {
       const inTurn = this.#awaited === (this.#secured ? 'LL_ENC_REQ' : undefined);
-      if (!inTurn) return control.reject('LL_ENC_REQ', HciStatus.commandDisallowed);
+      if (!inTurn) {
+        control.reject('LL_ENC_REQ', HciStatus.commandDisallowed);
+        return;
+      }
       this.#contributions.central = data.subarray(KEY_ID_BYTES);
       this.#step('LL_ENC_RSP', [this.#contribute('peripheral')], 'key');
       control.state.listener?.keyRequested({

@@ -57,7 +57,7 @@ export class LinkState {
     return this.port.closed ? undefined : this.#listener;
   }
 
-  set listener(listener: LinkListener) {
+  attach(listener: LinkListener): void {
     this.#listener = listener;
   }
 

@@ -1,6 +1,7 @@
 /**
  * The PHY Update procedure (Core Vol 6, Part B, 5.1.10). Either end asks, and the central decides, always on
- * one PHY for both directions. If both ask at once, the central's request stands (5.3).
+ * one PHY for both directions. If both ask at once, the central's request stands and its outcome
+ * ends both. A request that collides with another kind of change is made again afterwards (5.3).
  */
 import { uint16 } from '../../bytes.ts';
 import { HciStatus, type PhyPreference } from '../../link.ts';
@@ -43,11 +44,12 @@ export class PhyUpdate {
       request: 'LL_PHY_REQ',
       start: () => this.#offer('LL_PHY_REQ', this.preference.preferred),
       refused: (status) => {
-        // The central's own procedure will end this one too.
-        if (status === HciStatus.llProcedureCollision) return;
-        if (status !== HciStatus.differentTransactionCollision) return this.#keep();
-        control.finish('LL_PHY_REQ');
-        this.request();
+        if (status === HciStatus.differentTransactionCollision) {
+          control.finish('LL_PHY_REQ');
+          this.request();
+        } else if (status !== HciStatus.llProcedureCollision) {
+          this.#keep();
+        }
       },
     });
   }
@@ -72,17 +74,21 @@ export class PhyUpdate {
     const choice = content ? current : (FASTEST_FIRST.find((bit) => wanted & accepted & bit) ?? current);
     if (choice === current) {
       control.send('LL_PHY_UPDATE_IND', [UNCHANGED, UNCHANGED, uint16(0)]);
-      return this.#keep();
+      this.#keep();
+    } else {
+      control.announce('LL_PHY_UPDATE_IND', [choice, choice], () => this.#change(choice));
+      control.finish('LL_PHY_REQ');
     }
-    control.announce('LL_PHY_UPDATE_IND', [choice, choice], () => this.#change(choice));
-    control.finish('LL_PHY_REQ');
   }
 
   #obey(data: Buffer): void {
     const choice = FASTEST_FIRST.find((bit) => bit === offered(data));
-    if (!choice) return this.#keep();
-    this.#control.expect(data, () => this.#change(choice));
-    this.#control.finish('LL_PHY_REQ');
+    if (choice) {
+      this.#control.expect(data, () => this.#change(choice));
+      this.#control.finish('LL_PHY_REQ');
+    } else {
+      this.#keep();
+    }
   }
 
   /** The end that asked is told even so, and on the Coded PHY takes up the rate that it prefers. */

@@ -17,10 +17,13 @@ export class Reassembler {
     this.#frame = undefined;
     if (fragment.length < L2CAP_HEADER_BYTES) return;
     const frameBytes = L2CAP_HEADER_BYTES + fragment.readUInt16LE(0);
-    if (fragment.length === frameBytes) return this.#complete(fragment);
-    this.#frame = Buffer.allocUnsafe(frameBytes);
-    this.#filled = 0;
-    this.continue(fragment);
+    if (fragment.length === frameBytes) {
+      this.#complete(fragment);
+    } else {
+      this.#frame = Buffer.allocUnsafe(frameBytes);
+      this.#filled = 0;
+      this.continue(fragment);
+    }
   }
 
   continue(fragment: Buffer): void {

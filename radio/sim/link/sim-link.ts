@@ -104,7 +104,7 @@ export class SimLink implements Link {
   }
 
   attach(listener: LinkListener): void {
-    this.#state.listener = listener;
+    this.#state.attach(listener);
   }
 
   close(reason: number, why: string): void {

@@ -45,7 +45,11 @@ export class ToneRequest {
     control.run({
       request: 'LL_CTE_REQ',
       start: () => {
-        if (this.#request !== request) return void control.finish('LL_CTE_REQ');
+        // It may have been withdrawn while it waited for its turn.
+        if (this.#request !== request) {
+          control.finish('LL_CTE_REQ');
+          return;
+        }
         control.send('LL_CTE_REQ', [cteInfo(request)]);
         if (request.everyEvents > 0) this.#dueEvent = state.eventCounter + 1 + request.everyEvents;
       },

@@ -12,7 +12,7 @@ import { CP, Llid, MD, MIC_BYTES, MIN_OCTETS, NESN, SN } from './data-pdu.ts';
 import type { LinkState } from './link-state.ts';
 import type { Outbox, Outgoing } from './outbox.ts';
 
-/** The end of each connection interval, in which no exchange is begun or continued. */
+/** The end of each connection interval, which no exchange reaches into. */
 export const UNUSED_TAIL_US = MS;
 
 const EMPTY: Outgoing = { pdu: pack(Llid.continuation, 0), cte: undefined, acknowledged: undefined };
@@ -65,12 +65,18 @@ export class Transport {
     return this.#airtimeUs(phy, bytes) + this.#airtimeUs(peerPhy, peerBytes) + 2 * T_IFS_US;
   }
 
+  /** For a central that slept through events which the peripheral did not attend. */
+  assumeEmptyInFlight(): void {
+    this.#inFlight = EMPTY;
+  }
+
   nextPacket(startUs: number, channel: number): Packet {
     const { port, phy } = this.#state;
     const repeated = this.#inFlight !== undefined;
     const outgoing = (this.#inFlight ??= this.#takeNext());
     const bits = this.#sequenceBits | (this.#outbox.nextBytes(MIN_OCTETS) > 0 ? MD : 0);
-    const clearPdu = (outgoing === EMPTY && EMPTY_PDUS[bits]) || withBits(outgoing.pdu, bits, repeated);
+    const empty = outgoing === EMPTY ? EMPTY_PDUS[bits] : undefined;
+    const clearPdu = empty ?? withBits(outgoing.pdu, bits, repeated);
     const pdu = this.#encryptedInFlight ? withBits(this.#encryptedInFlight, bits, repeated) : clearPdu;
     const packet = new Packet(port, startUs, channel, phy, pdu);
     packet.clearPdu = clearPdu;
