@@ -26,8 +26,8 @@ export class Upload {
   }
 
   write(piece: Buffer): void {
-    if (this.problem || this.#parser.complete) return;
-    const hadBegun = this.#parser.begun;
+    const { begun: hadBegun, complete: wasComplete } = this.#parser;
+    if (this.problem || wasComplete) return;
     this.#parser.push(piece);
     const { begun, complete, applicationVersion } = this.#parser;
     const { version } = this.#store.application;
