@@ -45,5 +45,8 @@ export const flashHandlers: Handlers<'flash'> = {
     context.store.erase(key);
   },
 
-  flash_ps_erase_all: ({ context }) => context.store.eraseAll(),
+  flash_ps_erase_all({ context, sm }) {
+    context.store.eraseAll();
+    sm.releaseLostBonds();
+  },
 };
