@@ -48,6 +48,8 @@ export class BridgeRadio implements Radio {
     onLink: (id, event) => {
       const link = this.#links.get(id);
       if (link) deliver(link, event);
+      // The adapter lets any central in, and stops advertising for it, even one that was then sent away.
+      else if (event[0] === 'closed') this.#peripheral.resume();
     },
   };
   readonly #child: Child;

@@ -45,18 +45,12 @@ export class Peripheral {
     };
   }
 
-  /**
-   * Stops and returns the advertiser that takes a new link from `peer`, if any. The adapter has let the peer
-   * in without asking, so after one that is not wanted advertising starts again.
-   */
+  /** Stops and returns the advertiser that takes a new link from `peer`, if any. */
   admit(peer: Address): RunningAdvertiser | undefined {
     const running = this.#running;
-    if (running?.parameters.connectable && running.listener.accepts(peer)) {
-      this.reset();
-      return running;
-    }
-    this.resume();
-    return undefined;
+    if (!running?.parameters.connectable || !running.listener.accepts(peer)) return undefined;
+    this.reset();
+    return running;
   }
 
   /** Stops advertising, and tells the listener. */

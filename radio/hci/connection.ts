@@ -86,7 +86,7 @@ export class Connection {
     return pack(PhyCode[this.link.phy], PhyCode[this.link.phy]);
   }
 
-  /** Every peer has the same link layer as this controller, so there is nothing to ask it. */
+  /** Every peer runs this controller's own link layer, so the features that both can use are all of ours. */
   readRemoteFeatures(): void {
     const handle = uint16(this.#handle);
     this.#context.host.leEvent('readRemoteFeaturesComplete', HciStatus.success, handle, LE_FEATURES);

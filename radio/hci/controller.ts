@@ -5,12 +5,11 @@ import { commandName, commands, type CommandName } from './commands.ts';
 import { H4Reader } from './h4.ts';
 import { handlers } from './handlers.ts';
 import { HciRefusal } from './parameters.ts';
-import { EventCode, eventPacket, PacketType } from './protocol.ts';
+import { EventCode, eventPacket, HARDWARE_ERROR, PacketType } from './protocol.ts';
 import { ControllerState, type Surroundings } from './state.ts';
 
 /** Num_HCI_Command_Packets. Each command is answered at once, so a host that sends more does no harm. */
 const COMMAND_CREDITS = 1;
-const HARDWARE_CODE_OUT_OF_STEP = 0;
 
 export class HciController {
   readonly #surroundings: Surroundings;
@@ -20,7 +19,7 @@ export class HciController {
       this.#surroundings.complain(
         `${hex(byte)} is no H4 packet type; all is ignored up to the next HCI_Reset`,
       );
-      this.#state.host.event('hardwareError', HARDWARE_CODE_OUT_OF_STEP);
+      this.#surroundings.send(HARDWARE_ERROR);
     },
   });
   #state: ControllerState;

@@ -61,6 +61,13 @@ export function eventPacket(code: number, parameters: Buffer): Buffer {
   return pack(PacketType.event, code, parameters.length, parameters);
 }
 
+/** Tells a host that it must reset the controller. The meaning of its code is left to the vendor. */
+export const HARDWARE_ERROR = eventPacket(EventCode.hardwareError, pack(0));
+
+export function isAdvertisingReport([type, code, , subevent]: Buffer): boolean {
+  return type === PacketType.event && code === EventCode.leMeta && subevent === LeEventCode.advertisingReport;
+}
+
 /** The type of a legacy advertisement. Every connectable one that is not directed is scannable. */
 export function advertisingType(properties: { connectable: boolean; scannable: boolean }): number {
   if (properties.connectable) return AdvertisingType.connectable;

@@ -64,9 +64,9 @@ export class AttServer {
       case Opcode.readByGroupType:
         return this.#readByType(request, ({ handle, endHandle }) => pack(uint16(handle), uint16(endHandle)));
       case Opcode.read:
-        return this.#read(request.readUInt16LE(1));
+        return this.#readPiece(request.readUInt16LE(1), 0);
       case Opcode.readBlob:
-        return this.#readBlob(request.readUInt16LE(1), request.readUInt16LE(3));
+        return this.#readPiece(request.readUInt16LE(1), request.readUInt16LE(3));
       case Opcode.readMultiple:
         return this.#readMultiple(request);
       case Opcode.write:
@@ -121,18 +121,17 @@ export class AttServer {
     return { entryBytes, bytes: Buffer.concat(firstOdd < 0 ? fitting : fitting.slice(0, firstOdd)) };
   }
 
-  async #read(handle: number): Promise<Buffer> {
+  #read(handle: number): Promise<Buffer> {
     const { read } = this.#at(handle);
     if (!read) throw new AttFailure(AttError.readNotPermitted, handle);
-    this.#lastRead = { handle, value: await read() };
-    return this.#lastRead.value;
+    return read();
   }
 
-  async #readBlob(handle: number, offset: number): Promise<Buffer> {
+  async #readPiece(handle: number, offset: number): Promise<Buffer> {
     const last = this.#lastRead;
     const value = offset > 0 && last?.handle === handle ? last.value : await this.#read(handle);
     if (offset > value.length) throw new AttFailure(AttError.invalidOffset, handle);
-    if (value.length - offset < this.mtu - 1) this.#lastRead = undefined;
+    this.#lastRead = value.length - offset < this.mtu - 1 ? undefined : { handle, value };
     return value.subarray(offset);
   }
 

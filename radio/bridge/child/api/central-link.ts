@@ -50,11 +50,16 @@ export class CentralLink implements Bearer {
   }
 
   async #discover(): Promise<void> {
-    const table = new RemoteTable(this.#peripheral, (...push) => this.#pushed(...push));
+    const table = new RemoteTable(this.#peripheral, {
+      pushed: (...push) => this.#pushed(...push),
+      timedOut: (why) => {
+        if (this.parent.open)
+          tell('warn', `${why}; the peer may have refused, which noble's API does not report`);
+      },
+    });
     try {
       await table.discover();
     } catch {
-      // The table has said what went unanswered.
       if (this.parent.open) this.disconnect();
       return;
     }

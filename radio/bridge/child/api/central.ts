@@ -8,6 +8,15 @@ import { CentralLink } from './central-link.ts';
 import type { Noble, NobleError, NoblePeripheral } from './libraries.ts';
 import { addressOf, reportsOf } from './reports.ts';
 
+function cancel(peripheral: NoblePeripheral): void {
+  try {
+    peripheral.cancelConnect();
+  } catch {
+    // noble lacks that call on macOS and Windows, where disconnecting does its job.
+    peripheral.disconnect();
+  }
+}
+
 export class ApiCentral {
   readonly #noble: Noble;
   readonly #bearers: Map<number, Bearer>;
@@ -35,7 +44,7 @@ export class ApiCentral {
   connect(attempt: Attempt | undefined): void {
     const abandoned = this.#connecting;
     this.#connecting = undefined;
-    abandoned?.cancelConnect();
+    if (abandoned) cancel(abandoned);
     const peripheral = attempt && this.#heard.get(addressKey(attempt.peer));
     if (!peripheral) return;
     this.#connecting = peripheral;

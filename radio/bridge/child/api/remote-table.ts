@@ -3,7 +3,6 @@
  * order of discovery, which gives the same ones for as long as the peer's database stays the same.
  */
 import { pack, uint16 } from '../../../bytes.ts';
-import { tell } from '../parent.ts';
 import { withTimeout } from '../waiting.ts';
 import { AttError, AttFailure, Subscription } from './att.ts';
 import { propertyBits, uuidBytes, type NobleCharacteristic, type NoblePeripheral } from './libraries.ts';
@@ -26,8 +25,11 @@ export interface RemoteAttribute {
   readonly writeWithoutResponse?: ((value: Buffer) => Promise<void>) | undefined;
 }
 
-/** `subscription` is what the emulator wrote to the characteristic's configuration. */
-export type OnPush = (handle: number, value: Buffer, subscription: number) => void;
+export interface TableListener {
+  /** `subscription` is what the emulator wrote to the characteristic's configuration. */
+  pushed(handle: number, value: Buffer, subscription: number): void;
+  timedOut(why: string): void;
+}
 
 /** Of several with one UUID noble reaches only the last, so the others are left out. */
 function reachable<T extends { readonly uuid: string }>(found: readonly T[]): Iterable<T> {
@@ -37,11 +39,11 @@ function reachable<T extends { readonly uuid: string }>(found: readonly T[]): It
 export class RemoteTable {
   readonly attributes: RemoteAttribute[] = [];
   readonly #peripheral: NoblePeripheral;
-  readonly #onPush: OnPush;
+  readonly #listener: TableListener;
 
-  constructor(peripheral: NoblePeripheral, onPush: OnPush) {
+  constructor(peripheral: NoblePeripheral, listener: TableListener) {
     this.#peripheral = peripheral;
-    this.#onPush = onPush;
+    this.#listener = listener;
   }
 
   async discover(): Promise<void> {
@@ -90,7 +92,7 @@ export class RemoteTable {
     let subscription: number = Subscription.none;
     characteristic.on('data', (value, isNotification) => {
       if (isNotification && subscription !== Subscription.none)
-        this.#onPush(valueHandle, value, subscription);
+        this.#listener.pushed(valueHandle, value, subscription);
     });
     const { handle }: RemoteAttribute = this.#add({
       type: CLIENT_CONFIGURATION,
@@ -118,8 +120,7 @@ export class RemoteTable {
 
   #call<T>(what: string, call: Promise<T>, handle = 0): Promise<T> {
     return withTimeout(call, CALL_TIMEOUT_MS, () => {
-      const silence = `noble did not ${what} within ${CALL_TIMEOUT_MS / 1000} s`;
-      tell('warn', `${silence}; the peer may have refused, which noble's API does not report`);
+      this.#listener.timedOut(`noble did not ${what} within ${CALL_TIMEOUT_MS / 1000} s`);
       return new AttFailure(AttError.unlikely, handle);
     });
   }

@@ -1,0 +1,139 @@
+/** A host on the bridge, with a simulated Gecko in the place of a real device. */
+import { describe, expect, test } from 'vitest';
+import {
+  ADAPTER,
+  advertise,
+  bridgedGecko,
+  counting,
+  dial,
+  discover,
+  FAR,
+  Handle,
+  librariesMissing,
+  procedure,
+  read,
+} from '../../support/adapter.ts';
+
+const NOT_SUPPORTED = 0x0191;
+
+const SET_UPS = [
+  { name: 'the HCI layers', env: { VGECKO_BRIDGE: 'hci' } },
+  { name: 'the HCI layers on the user channel', env: { VGECKO_BRIDGE: 'hci', HCI_CHANNEL_USER: '1' } },
+  { name: 'the public APIs', env: { VGECKO_BRIDGE: 'api' } },
+];
+
+async function connected(env: Record<string, string>, role: string, max_mtu = 247) {
+  const { near, far } = await bridgedGecko(env);
+  const [client, server] = role === 'central' ? [near, far] : [far, near];
+  await far.call('gatt_set_max_mtu', { max_mtu });
+  await advertise(server);
+  await dial(client, role === 'central' ? FAR : ADAPTER);
+  await server.waitFor('le_connection_opened');
+  return { near, client, server, handles: await discover(client) };
+}
+
+describe.skipIf(librariesMissing).each(SET_UPS)('on $name', ({ env }) => {
+  describe.each(['central', 'peripheral'])('a %s', (role) => {
+    test.each([23, 247])('moves values of every length in every way, at an MTU of %d', async (mtu) => {
+      const { client, server, handles } = await connected(env, role, mtu);
+      const characteristic = handles.text;
+      for (const value of [counting(250), counting(mtu - 1, 3), counting(1)]) {
+        expect(await procedure(client, 'gatt_write_characteristic_value', { characteristic, value })).toBe(0);
+        expect(await read(client, characteristic)).toEqual(value);
+      }
+      const value = Buffer.of(0xee);
+      await client.call('gatt_write_characteristic_value_without_response', {
+        connection: 1,
+        characteristic,
+        value,
+      });
+      await server.waitFor('gatt_server_attribute_value', {
+        attribute: Handle.text,
+        att_opcode: 0x52,
+        value,
+      });
+
+      for (const [name, flags, sent] of [
+        ['notified', 1, counting(Math.min(200, mtu - 3))],
+        ['indicated', 2, value],
+      ] as const) {
+        await procedure(client, 'gatt_set_characteristic_notification', {
+          characteristic: handles[name],
+          flags,
+        });
+        await server.waitFor('gatt_server_characteristic_status', {
+          characteristic: Handle[name],
+          client_config_flags: flags,
+        });
+        await server.call('gatt_server_send_characteristic_notification', {
+          connection: 1,
+          characteristic: Handle[name],
+          value: sent,
+        });
+        expect(await client.waitFor('gatt_characteristic_value')).toMatchObject({
+          characteristic: handles[name],
+          value: sent,
+        });
+      }
+      await client.call('gatt_send_characteristic_confirmation', { connection: 1 });
+      await server.waitFor('gatt_server_characteristic_status', { status_flags: 2 });
+    });
+  });
+
+  test('what no adapter can do is refused, with the reason', async () => {
+    const { near } = await bridgedGecko(env);
+    await expect(near.call('test_dtm_rx', { channel: 0, phy: 1 })).rejects.toThrow(
+      'cannot run Direct Test Mode',
+    );
+    const attempts = [
+      near.attempt('test_dtm_tx', { packet_type: 0, length: 37, channel: 0, phy: 1 }),
+      near.attempt('le_gap_start_discovery', { scanning_phy: 4, mode: 2 }),
+      near.attempt('le_gap_start_periodic_advertising', {
+        handle: 0,
+        interval_min: 80,
+        interval_max: 80,
+        flags: 0,
+      }),
+      near.attempt('le_gap_set_data_channel_classification', {
+        channel_map: Buffer.from('ff00000000', 'hex'),
+      }),
+      near.attempt('system_halt', { halt: 1 }),
+      near.attempt('system_get_counters', { reset: 0 }),
+    ];
+    expect((await Promise.all(attempts)).map(({ result }) => result)).toEqual(
+      attempts.map(() => NOT_SUPPORTED),
+    );
+
+    await advertise(near);
+    await expect(
+      near.call('le_gap_start_advertising', { handle: 1, discover: 2, connect: 2 }),
+    ).rejects.toThrow('two advertising sets');
+    await near.call('le_gap_stop_advertising', { handle: 0 });
+    await near.call('le_gap_set_privacy_mode', { privacy: 1, interval: 1 });
+    await expect(advertise(near)).rejects.toThrow("only the adapter's own");
+  });
+});
+
+describe.skipIf(librariesMissing).each(SET_UPS.slice(0, 2))('on $name', ({ env }) => {
+  test.each(['central', 'peripheral'])(
+    'a %s has true handles and errors, and pairs by Secure Connections',
+    async (role) => {
+      const { near, client, server, handles } = await connected(env, role);
+      expect(handles).toEqual(Handle);
+      for (const host of [client, server]) await host.call('sm_set_bondable_mode', { bondable: 1 });
+      await client.call('gatt_read_characteristic_value', { connection: 1, characteristic: Handle.user });
+      await server.waitFor('gatt_server_user_read_request');
+      await server.call('gatt_server_send_user_read_response', {
+        connection: 1,
+        characteristic: Handle.user,
+        att_errorcode: 0x85,
+        value: Buffer.alloc(0),
+      });
+      expect((await client.waitFor('gatt_procedure_completed')).result).toBe(0x0485);
+
+      await near.call('sm_increase_security', { connection: 1 });
+      for (const host of [client, server]) expect((await host.waitFor('sm_bonded')).bonding).toBe(0);
+      expect(String(await read(client, Handle.secret))).toBe('secret');
+    },
+  );
+});
