@@ -11,7 +11,7 @@ const results = await Promise.all([
   // One CommonJS file starts faster than any graph of modules.
   build({
     ...common,
-    entryPoints: { vgecko: 'emulator/cli/main.ts' },
+    entryPoints: { vgecko: 'emulator/cli/main.ts', 'bridge-child': 'radio/bridge/child/main.ts' },
     outdir: 'dist',
     outExtension: { '.js': '.cjs' },
     format: 'cjs',
