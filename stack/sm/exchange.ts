@@ -25,7 +25,7 @@ export type Input =
 
 export type Steps<Result = void> = Generator<void, Result, Input>;
 
-export function isPdu(input: Input, name: PduName): boolean {
+function isPdu(input: Input, name: PduName): boolean {
   return input.kind === 'pdu' && input.name === name;
 }
 

@@ -12,7 +12,7 @@ import { KeyDistribution } from './pdu.ts';
 const EDIV_VALUES = 0x10000;
 
 /** What the two ends gave each other. Each distributes the key that it will be asked for as a peripheral. */
-export interface Distributed {
+interface Distributed {
   readonly ownKey: LongTermKey | undefined;
   readonly peerKey: LongTermKey | undefined;
   readonly peerIdentity: Identity | undefined;

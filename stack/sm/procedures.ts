@@ -60,7 +60,7 @@ export class Procedures {
     }
   }
 
-  /** The peer has. */
+  /** The peer has asked for security. */
   respond(exchange: Exchange): Steps {
     return exchange.isInitiator ? this.#serveSecurityRequest(exchange) : this.#followCentral(exchange);
   }
@@ -93,13 +93,13 @@ export class Procedures {
     yield* kind === 'key request' ? this.#resume(exchange, this.#keys) : this.#pairAsResponder(exchange);
   }
 
-  /** Encrypts with the keys of an earlier pairing. */
+  /** Encrypts with the keys of an earlier pairing. Without any, a peripheral has to refuse. */
   *#resume(exchange: Exchange, keys: Keys | undefined): Steps {
-    if (keys) yield* this.#encrypt(exchange, keys);
+    if (keys) yield* this.#encrypt(exchange, keys, { fromBond: keys !== this.#unbondedKeys });
     else yield* exchange.encrypt(undefined);
   }
 
-  *#encrypt(exchange: Exchange, keys: Keys, { fromBond } = { fromBond: !this.#unbondedKeys }): Steps {
+  *#encrypt(exchange: Exchange, keys: Keys, { fromBond }: { fromBond: boolean }): Steps {
     const connection = this.#connection;
     yield* exchange.encrypt(keys[connection.link.role]);
     connection.security = {
@@ -139,6 +139,7 @@ export class Procedures {
     const { settings, bonds, identity } = this.#shared;
     const agreement = agree(settings, this.#connection.link.role, own, peer);
     if (agreement.bonding) {
+      // The identity key needs room too, and a bond is of no use without it.
       identity.durableIrk();
       bonds.requireRoom(this.#connection.peer, {
         strength: agreement.strength,

@@ -7,6 +7,7 @@
  *     0  version     2  serial (4)      7  address (6)    14  IRK (16)              56  key as peripheral (26)
  *     1  flags       6  address type   13  key size       30  key as central (26)   82  length (2), client state
  *
+ * A bond's flags say which of the IRK and the keys it has. The PS key of an entry is 0x3000 plus its handle.
  * A key is its LTK (16), EDIV (2) and Rand (8). An entry that is only on the whitelist ends after the address.
  */
 import { addressBytes, AddressType, readAddress } from '../../radio/address.ts';

@@ -20,7 +20,7 @@ const NONCE = Buffer.alloc(16, 0x5a);
 const KEY_PAIR = KeyPair.generate(new Random('foreign'));
 
 /** The device has sent Pairing Failed. */
-export class Refused extends Error {
+class Refused extends Error {
   readonly reason: number;
 
   constructor(reason: number) {
