@@ -22,6 +22,7 @@ const Flag = {
 } as const;
 const ALWAYS = Flag.dewhitened | Flag.signalValid | Flag.accessAddressValid | Flag.crcChecked | Flag.crcValid;
 const PduType = { advertising: 0, auxiliary: 1, central: 2, peripheral: 3 } as const;
+const AUXILIARY_BITS = { AUX_ADV_IND: 0, AUX_CHAIN_IND: 1, AUX_SYNC_IND: 2, AUX_SCAN_RSP: 3 } as const;
 const PHY_BITS: Record<Phy, number> = { '1m': 0, '2m': 1, 'coded-s8': 2, 'coded-s2': 2 };
 const CODING_INDICATOR: Record<Phy, number[]> = { '1m': [], '2m': [], 'coded-s8': [0], 'coded-s2': [1] };
 
@@ -35,14 +36,16 @@ function fileHeader(): Buffer {
   return header;
 }
 
-function record({ kind, channel, phy, startUs, txPowerDbm, accessAddress, clearPdu }: Transmission): Buffer {
+function record(transmission: Transmission): Buffer {
+  const { kind, channel, phy, startUs, txPowerDbm, accessAddress, clearPdu } = transmission;
+  const subtype = AUXILIARY_BITS[transmission.auxiliary ?? 'AUX_ADV_IND'];
   const auxiliary = kind === 'advertising' && channel < FIRST_PRIMARY_CHANNEL;
   const pduType = auxiliary ? PduType.auxiliary : kind === 'test' ? PduType.advertising : PduType[kind];
   const rfHeader = Buffer.alloc(RF_HEADER_BYTES);
   rfHeader.writeUInt8(rfChannelOf(channel), 0);
   rfHeader.writeInt8(Math.round(txPowerDbm), 1);
   rfHeader.writeUInt32LE(accessAddress, 4);
-  rfHeader.writeUInt16LE(ALWAYS | (pduType << 7) | (PHY_BITS[phy] << 14), 8);
+  rfHeader.writeUInt16LE(ALWAYS | (pduType << 7) | (subtype << 12) | (PHY_BITS[phy] << 14), 8);
   const packet = pack(rfHeader, uint32(accessAddress), ...CODING_INDICATOR[phy], clearPdu, CRC);
   const length = uint32(packet.length);
   return pack(uint32(Math.floor(startUs / SECOND)), uint32(startUs % SECOND), length, length, packet);

@@ -19,6 +19,8 @@ export interface Station {
   readonly position: Position;
 }
 
+export type AuxiliaryPdu = 'AUX_ADV_IND' | 'AUX_CHAIN_IND' | 'AUX_SYNC_IND' | 'AUX_SCAN_RSP';
+
 export interface Transmission {
   readonly sender: Station;
   /** On a link, the role of the sender. */
@@ -35,6 +37,8 @@ export interface Transmission {
   readonly clearPdu: Buffer;
   readonly txPowerDbm: number;
   readonly cte: Cte | undefined;
+  /** Which of the four PDUs it is that look alike on a secondary channel. */
+  readonly auxiliary: AuxiliaryPdu | undefined;
 }
 
 type Rule = (transmission: Transmission, receiver: Station) => boolean;

@@ -42,6 +42,7 @@ export function sampleTone(
 ): Pick<IqReport, 'type' | 'slotUs' | 'phy' | 'rssiAntenna' | 'samples'> | undefined {
   if (!cte || (phy !== '1m' && phy !== '2m')) return undefined;
   const arrival = cte.type === CteType.aoa;
+  // The two AoD types are numbered by their slots.
   const slotUs = cte.type === CteType.aoa ? sampling.slotUs : cte.type;
   const pattern = arrival ? sampling.switchingPattern : cte.switchingPattern;
   const [array, distant] = arrival ? [position, sender.position] : [sender.position, position];

@@ -10,7 +10,7 @@ import type { RadioTask } from '../radio.ts';
 import type { Packet } from './packet.ts';
 import type { Port, Sleeper } from './port.ts';
 
-export interface Programme {
+interface Programme {
   /** Absent for a test, which does not ask Wi-Fi for the medium. */
   readonly task: RadioTask | undefined;
   readonly intervalUs: number;

@@ -1,6 +1,6 @@
 import type { Cte } from '../cte.ts';
 import type { Phy } from '../phy.ts';
-import type { Station, Transmission } from './air.ts';
+import type { AuxiliaryPdu, Station, Transmission } from './air.ts';
 import { airtimeUs, PDU_HEADER_BYTES } from './airtime.ts';
 import type { Port } from './port.ts';
 
@@ -17,6 +17,7 @@ export class Packet implements Transmission {
   txPowerDbm: number;
   clearPdu: Buffer;
   cte: Cte | undefined;
+  auxiliary: AuxiliaryPdu | undefined;
   /** Set when the sender stays on the channel to listen for a reply. */
   onReply: ReplyHandler | undefined;
   /** The packet that this one replies to. Only that one's sender is listening for it. */

@@ -79,8 +79,9 @@ export function extendedSet(
   const channels = primaryChannels(parameters.channelMap);
   const stepUs = airtimeUs(primaryPhy, ADV_EXT_IND_BYTES) + T_MAFS_US;
   const auxOffsetUs = channels.length * stepUs;
+  const responseHeader = { mode: AdvMode.plain, address, adi, txPowerDbm };
   const responseChain = (startUs: number, channel: number): Packet[] =>
-    chainPackets(port, { startUs, channel, phy }, { mode: AdvMode.plain, address, txPowerDbm }, scanResponse);
+    chainPackets(port, 'AUX_SCAN_RSP', { startUs, channel, phy }, responseHeader, scanResponse);
   const requestUs = 3 * T_IFS_US + airtimeUs(phy, MAX_PAYLOAD_BYTES);
 
   return {
@@ -93,7 +94,8 @@ export function extendedSet(
         return new Packet(port, startUs + index * stepUs, channel, primaryPhy, pdu);
       });
       const pointer = mode === AdvMode.plain && train instanceof Train ? train.pointer(slot) : undefined;
-      const chain = chainPackets(port, slot, { mode, address, adi, train: pointer, txPowerDbm }, data);
+      const header = { mode, address, adi, train: pointer, txPowerDbm };
+      const chain = chainPackets(port, 'AUX_ADV_IND', slot, header, data);
       if (chain[0] && mode !== AdvMode.plain) chain[0].onReply = onReply;
       return [...pointers, ...chain];
     },

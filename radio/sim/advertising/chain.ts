@@ -3,6 +3,7 @@ import { NO_BYTES } from '../../bytes.ts';
 import type { Timer } from '../../clock.ts';
 import { PhyBit, type Phy } from '../../phy.ts';
 import type { ReceivedData } from '../../radio.ts';
+import type { AuxiliaryPdu } from '../air.ts';
 import { airtimeUs, MAX_PAYLOAD_BYTES, PDU_HEADER_BYTES } from '../airtime.ts';
 import { DATA_CHANNELS } from '../channels.ts';
 import { Packet } from '../packet.ts';
@@ -32,20 +33,25 @@ function roomBeside(fields: ExtendedPdu): number {
 }
 
 /** A packet with the header `first`, and as many AUX_CHAIN_IND after it as `data` needs. */
-export function chainPackets(port: Port, slot: Slot, first: ExtendedPdu, data: Buffer): Packet[] {
+export function chainPackets(
+  port: Port,
+  name: AuxiliaryPdu,
+  slot: Slot,
+  first: ExtendedPdu,
+  data: Buffer,
+): Packet[] {
   const { startUs, channel, phy } = slot;
-  if (data.length <= roomBeside(first)) {
-    return [new Packet(port, startUs, channel, phy, encodeExtended({ ...first, data }))];
-  }
   const offsetUs = airtimeUs(phy, MAX_PAYLOAD_BYTES) + T_MAFS_US;
-  const aux = { channel: (channel + CHAIN_HOP) % DATA_CHANNELS, offsetUs, phy };
-  const room = roomBeside({ ...first, aux });
+  const fits = data.length <= roomBeside(first);
+  const aux = fits ? undefined : { channel: (channel + CHAIN_HOP) % DATA_CHANNELS, offsetUs, phy };
+  const room = fits ? data.length : roomBeside({ ...first, aux });
   const pdu = encodeExtended({ ...first, aux, data: data.subarray(0, room) });
+  const packet = new Packet(port, startUs, channel, phy, pdu);
+  packet.auxiliary = name;
+  if (!aux) return [packet];
   const nextSlot = { ...aux, startUs: startUs + offsetUs };
-  return [
-    new Packet(port, startUs, channel, phy, pdu),
-    ...chainPackets(port, nextSlot, { mode: AdvMode.plain, adi: first.adi }, data.subarray(room)),
-  ];
+  const header = { mode: AdvMode.plain, adi: first.adi };
+  return [packet, ...chainPackets(port, 'AUX_CHAIN_IND', nextSlot, header, data.subarray(room))];
 }
 
 export interface Heard {

@@ -66,7 +66,7 @@ export class Train implements PeriodicTrain {
     const { phy, intervalUs, includeTxPower, txPowerDbm } = this.#parameters;
     const slot = { startUs, channel: this.#hopping.channel(eventCounter), phy };
     const header = { mode: AdvMode.plain, txPowerDbm: includeTxPower ? txPowerDbm : undefined };
-    const chain = chainPackets(this.#port, slot, header, this.#data);
+    const chain = chainPackets(this.#port, 'AUX_SYNC_IND', slot, header, this.#data);
     return chain.filter(({ endUs }) => endUs <= startUs + intervalUs);
   }
 }

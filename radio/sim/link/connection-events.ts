@@ -19,7 +19,7 @@ import type { Ending, LinkState } from './link-state.ts';
 import { UNUSED_TAIL_US, type Transport } from './transport.ts';
 
 /** The part of a link that acts at connection events. */
-export interface Agenda {
+interface Agenda {
   /** Whether it has nothing to do at any coming event. */
   isIdle(): boolean;
   eventBegins(): void;
@@ -29,7 +29,8 @@ const INTERVALS_TO_ESTABLISH = 6;
 
 /** The transmitWindowDelay (4.5.3). */
 function firstAnchorUs({ channel, phy, endUs }: Transmission): number {
-  const units = channel >= DATA_CHANNELS ? 1 : phy === '1m' || phy === '2m' ? 2 : 3;
+  const auxiliaryUnits = phy === '1m' || phy === '2m' ? 2 : 3;
+  const units = channel >= DATA_CHANNELS ? 1 : auxiliaryUnits;
   return endUs + units * CONNECTION_INTERVAL_UNIT_US;
 }
 

@@ -49,7 +49,7 @@ export class Control {
     this.state = state;
     this.outbox = outbox;
     this.#responseTimer = state.port.clock.timer(() => {
-      const why = `the peer did not complete the procedure that ${this.#active?.request ?? 'this end'} began within 40 s`;
+      const why = `the peer left ${this.#active?.request ?? 'a request'} unsettled for ${RESPONSE_TIMEOUT_US / SECOND} s`;
       state.end({ reason: HciStatus.llResponseTimeout, why });
     });
     this.on('LL_UNKNOWN_RSP', (data) => this.#refused(data[0], HciStatus.unsupportedRemoteFeature));

@@ -42,6 +42,17 @@ describe('extended advertising', () => {
     expect(reports.map((report) => report.status)).toEqual(['more', 'more', 'truncated']);
   });
 
+  test('names its auxiliary packets for a capture', () => {
+    const field = new Field();
+    const packets = field.capture();
+    hearOneEvent({ scannable: true, scanResponse: counting(300) }, { active: true }, field);
+    expect(packets.flatMap((packet) => packet.auxiliary ?? [])).toEqual([
+      'AUX_ADV_IND',
+      'AUX_SCAN_RSP',
+      'AUX_CHAIN_IND',
+    ]);
+  });
+
   test('can be anonymous', () => {
     expect(hearOneEvent({ anonymous: true }).reports).toMatchObject([{ address: undefined }]);
   });

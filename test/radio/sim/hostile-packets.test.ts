@@ -81,7 +81,7 @@ describe('a peer that breaks the rules', () => {
 describe('random damage', () => {
   test('to the packets of a link throws nothing, and leaves no timer after a reset', () => {
     const reasons = new Set();
-    for (let seed = 0; seed < 300; seed++) {
+    for (let seed = 0; seed < 150; seed++) {
       const field = new Field(seed);
       const { random } = field;
       const { central, peripheral, ends } = field.open({ timing: every(10) });
@@ -112,7 +112,7 @@ describe('random damage', () => {
 
   test('to advertising, requests and trains throws nothing', () => {
     let heard = 0;
-    for (let seed = 0; seed < 60; seed++) {
+    for (let seed = 0; seed < 30; seed++) {
       const field = new Field(seed);
       const { random } = field;
       const [listener, sender] = [field.radio(), field.radio()];

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { MS } from '../../../radio/clock.ts';
 import { Hopping } from '../../../radio/sim/channels.ts';
-import { ATT, counting, every, Field, opcodes, TIMING } from './field.ts';
+import { ATT, counting, every, Field, KEY, KEY_ID, opcodes, TIMING } from './field.ts';
 
 function askForPhy({ link }, preferred, coding = 'coded-s8') {
   link.setPhyPreference({ preferred, accepted: 7, coding });
@@ -122,5 +122,43 @@ describe('hopping', () => {
     }
     expect(new Set(packets.map((packet) => packet.channel))).toEqual(new Set([1, 2, 36]));
     expect([peripheral.link.channelMap, peripheral.payloads.length]).toEqual([dataChannelMap, 30]);
+  });
+});
+
+describe('procedures that both ends start at random', () => {
+  test.each([0, 0.1])('never cost the link or its data, with a loss of %d', (loss) => {
+    for (let seed = 0; seed < 25; seed++) {
+      const field = new Field(seed);
+      const { random } = field;
+      const timing = () => ({
+        ...every(7.5 * (1 + random.below(4))),
+        latency: random.below(4),
+        timeoutUs: 4000 * MS,
+      });
+      const { central, peripheral, ends } = field.open({ timing: timing() });
+      if (loss) field.air.interfere(() => random.chance(loss));
+      peripheral.on.keyRequested = () => peripheral.link.provideKey(KEY);
+      const sent = new Map(ends.map((end) => [end, []]));
+      const actions = [
+        (end) => {
+          sent.get(end).push(random.bytes(random.below(500)));
+          end.link.send(ATT, sent.get(end).at(-1));
+        },
+        (end) => askForPhy(end, 1 + random.below(7), random.chance(0.5) ? 'coded-s2' : 'coded-s8'),
+        (end) => end.link.useLatency(random.chance(0.5)),
+        () => central.link.updateTiming(timing()),
+        () => central.link.encrypt(KEY, KEY_ID),
+        () => central.radio.configure({ dataChannelMap: Buffer.of(3, ...random.bytes(3), 0) }),
+      ];
+      for (let step = 0; step < 60; step++) {
+        actions[random.below(actions.length)](ends[random.below(2)]);
+        field.run(random.below(120));
+      }
+      field.run(45_000);
+      expect(ends.flatMap((end) => end.named('closed'))).toEqual([]);
+      expect(Buffer.concat(peripheral.payloads).equals(Buffer.concat(sent.get(central)))).toBe(true);
+      expect(Buffer.concat(central.payloads).equals(Buffer.concat(sent.get(peripheral)))).toBe(true);
+      expect(peripheral.link.timing).toEqual(central.link.timing);
+    }
   });
 });
