@@ -40,3 +40,17 @@ export function requireChoice<T>(name: string, value: number, choices: Readonly<
 export function requireFlag(name: string, value: number): boolean {
   return requireChoice(name, value, { 0: false, 1: true });
 }
+
+/** Refuses a pair of parameters, given by name, whose minimum is above its maximum. */
+export function requireOrder<Name extends string>(
+  params: Readonly<Record<Name, number>>,
+  min: Name,
+  max: Name,
+): void {
+  if (params[min] > params[max]) {
+    throw new Refusal(
+      'invalid_param',
+      `${min} is ${params[min]}, but must not be above ${max}, which is ${params[max]}`,
+    );
+  }
+}

@@ -31,6 +31,10 @@ function isEvent({ message }: OutgoingFrame): boolean {
   return message?.kind === 'event';
 }
 
+export function isScanReport({ name }: Event): boolean {
+  return name === 'le_gap_scan_response' || name === 'le_gap_extended_scan_response';
+}
+
 export class Transmitter {
   /** How many responses have entered the queue, and how many have left it. */
   readonly responses = { queued: 0, sent: 0 };
@@ -67,9 +71,8 @@ export class Transmitter {
   }
 
   /** Whether an event would be kept, rather than discarded. */
-  hasRoomFor({ name }: Event): boolean {
-    const isScanReport = name === 'le_gap_scan_response' || name === 'le_gap_extended_scan_response';
-    return isScanReport ? this.#usedSlots < QUEUE_SLOTS : this.#waitingBytes < MAX_WAITING_BYTES;
+  hasRoomFor(event: Event): boolean {
+    return isScanReport(event) ? this.#usedSlots < QUEUE_SLOTS : this.#waitingBytes < MAX_WAITING_BYTES;
   }
 
   send(frame: OutgoingFrame): void {

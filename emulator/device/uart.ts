@@ -19,7 +19,7 @@ import { FrameReader } from './frame-reader.ts';
 import { Receiver } from './receiver.ts';
 import { Seam } from './seam.ts';
 import { SerialLine } from './serial-line.ts';
-import { Transmitter, type OutgoingFrame } from './transmitter.ts';
+import { isScanReport, Transmitter, type OutgoingFrame } from './transmitter.ts';
 
 const STOCK_BAUD = 115_200;
 /** Start bit, eight data bits, stop bit. */
@@ -38,6 +38,10 @@ export interface UartOptions {
   readonly onAttach: (() => void) | undefined;
 }
 
+function systemError(reason: number, why: string): Event {
+  return { kind: 'event', name: 'system_error', params: { reason, data: NO_BYTES }, why };
+}
+
 export class Uart {
   readonly line: SerialLine;
   readonly transmitter: Transmitter;
@@ -51,7 +55,7 @@ export class Uart {
   readonly #options: UartOptions;
   readonly #reader: FrameReader;
   #state: ChipState = 'off';
-  #discardedEvents = 0;
+  readonly #discarding = new Set<'scan reports' | 'events'>();
 
   constructor(site: Site, options: UartOptions) {
     this.#site = site;
@@ -90,13 +94,22 @@ export class Uart {
   }
 
   send(message: Response | Event): void {
-    if (message.kind === 'event' && !this.transmitter.hasRoomFor(message)) {
-      if (this.#discardedEvents++ === 0) {
-        this.#site.observe({ kind: 'note', why: `${message.name} was discarded: the host reads too slowly` });
-      }
-      return;
-    }
-    if (this.transmitter.idle) this.#discardedEvents = 0;
+    if (this.transmitter.idle) this.#discarding.clear();
+    if (message.kind === 'event' && !this.transmitter.hasRoomFor(message)) this.#discard(message);
+    else this.#queue(message);
+  }
+
+  /** Says so once, until the queue has drained. Only the loss of scan reports is routine. */
+  #discard(event: Event): void {
+    const what = isScanReport(event) ? 'scan reports' : 'events';
+    if (this.#discarding.has(what)) return;
+    this.#discarding.add(what);
+    const why = `${what} are being discarded: they come faster than the host takes them`;
+    if (what === 'scan reports') this.#site.observe({ kind: 'note', why });
+    else this.#queue(systemError(results.out_of_memory, why));
+  }
+
+  #queue(message: Response | Event): void {
     if (message.kind === 'response') this.lastRefusal = message.why;
     this.#site.observe(message);
     this.outgoing.pass({ message, bytes: encode(message) });
@@ -162,9 +175,7 @@ export class Uart {
 
   #reportIncomplete(why: string): void {
     this.#mistake('malformed-command', why);
-    if (this.#state !== 'application') return;
-    const params = { reason: results.command_incomplete, data: NO_BYTES };
-    this.send({ kind: 'event', name: 'system_error', params, why });
+    if (this.#state === 'application') this.send(systemError(results.command_incomplete, why));
   }
 
   /** What a fault did to the bytes is not the host's doing. */

@@ -1,4 +1,5 @@
 /** Faults of the chip and its firmware. */
+import { MS } from '../../radio/clock.ts';
 import { commands } from '../../stack/bgapi/commands.ts';
 import type { Fields } from '../../stack/bgapi/declaration.ts';
 import { events } from '../../stack/bgapi/events.ts';
@@ -83,7 +84,9 @@ export function executes(fault: Fault, command: Command): () => void {
   const note = (response: Response): void => {
     site.observe({ kind: 'note', why: `${formatMessage(response)}: ${response.why ?? fault.why}` });
   };
-  return happens(fault, () => chip.execute(command, note));
+  const execute = (): void => chip.execute(command, note);
+  // The command may cause the very event that triggers it, so time must pass in between.
+  return happens(fault, (trigger) => (trigger?.kind === 'event' ? fault.later(MS, execute) : execute()));
 }
 
 function allFields(fields: Fields, written: WrittenFields | undefined): AnyParams {

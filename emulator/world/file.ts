@@ -1,5 +1,5 @@
 /** Reads a world file. JSON is YAML too, so one parser serves both and gives line numbers. */
-import { isMap, isNode, isScalar, LineCounter, parseDocument, visit, type Document } from 'yaml';
+import { isMap, isNode, isScalar, LineCounter, parseDocument, type Document } from 'yaml';
 import { InputError } from '../../gatt-db/input-error.ts';
 import { readTextFile } from '../../gatt-db/text-file.ts';
 import { LIMITS } from './limits.ts';
@@ -17,12 +17,11 @@ function offsetOf(document: Document, path: readonly PropertyKey[]): number {
   return (isNode(node) ? node.range?.[0] : undefined) ?? offsetOf(document, parentPath);
 }
 
-/** A key with nothing after it, as `faults:` with every line commented out, counts as absent. */
-function dropEmptyKeys(document: Document): void {
-  visit(document, {
-    Pair: (_key, { value }) =>
-      value === null || (isScalar(value) && value.value === null) ? visit.REMOVE : undefined,
-  });
+/** A list with every line commented out is an empty one. */
+function dropEmptyLists(document: Document): void {
+  for (const key of ['peers', 'faults', 'expect']) {
+    if (isMap(document.contents) && document.get(key) === undefined) document.delete(key);
+  }
 }
 
 /** YAML takes `001122334455` and `020106` for numbers. Where a number will not do, use what was written. */
@@ -59,7 +58,7 @@ export function readWorldFile(file: string): WorldSpec {
   const [syntaxError] = document.errors;
   if (syntaxError)
     throw new InputError(syntaxError.message, { file, line: lineCounter.linePos(syntaxError.pos[0]).line });
-  dropEmptyKeys(document);
+  dropEmptyLists(document);
 
   let contents = contentsOf(document, file);
   let problems = findProblems(worldSchema, contents);

@@ -25,9 +25,10 @@ export const path = z.string().min(1);
 
 export const pty = z.union([z.boolean(), path], 'must be true, or the path of a symlink to make');
 
+const NEEDS_UNIT = 'must be a time with its unit, such as 250ms, 5s or 1h';
 export const duration = z.union(
-  [z.string().regex(DURATION_PATTERN, 'must be a time with its unit, such as 250ms, 5s or 1h'), z.literal(0)],
-  'must be a time with its unit, such as 250ms, 5s or 1h',
+  [z.string().regex(DURATION_PATTERN, NEEDS_UNIT), z.literal(0, NEEDS_UNIT)],
+  NEEDS_UNIT,
 );
 
 export const hexBytes = z

@@ -9,7 +9,7 @@ import {
   type AdvertisingSettings,
   type Modes,
 } from '../../gap/advertising/settings.ts';
-import { Refusal, requireChoice, requireRange } from '../../refusal.ts';
+import { Refusal, requireChoice, requireOrder, requireRange } from '../../refusal.ts';
 import { LeGapAdvAddressType, LeGapConnectableMode, LeGapDiscoverableMode, LeGapPhyType } from '../enums.ts';
 import type { Handlers } from '../handler.ts';
 import { gapOnAir, MAX_UINT16, noteReservedBits, primaryPhy } from './radio-parameters.ts';
@@ -176,10 +176,11 @@ function changeConfiguration(
 }
 
 /** Checks a range of intervals, and picks from it. */
-function shortestInterval({ interval_min, interval_max }: IntervalParams, least: number): number {
-  requireRange('interval_min', interval_min, least, MAX_UINT16);
-  requireRange('interval_max', interval_max, interval_min, MAX_UINT16);
-  return interval_min;
+function shortestInterval(params: IntervalParams, least: number): number {
+  requireRange('interval_min', params.interval_min, least, MAX_UINT16);
+  requireRange('interval_max', params.interval_max, least, MAX_UINT16);
+  requireOrder(params, 'interval_min', 'interval_max');
+  return params.interval_min;
 }
 
 function intervalUsOf(params: IntervalParams): number {

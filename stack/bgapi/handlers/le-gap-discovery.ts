@@ -1,7 +1,7 @@
 import { SLOT_US } from '../../../radio/link.ts';
 import { AdFlag } from '../../gap/ad-structures.ts';
 import type { PrimaryPhy } from '../../gap/discovery/scan-settings.ts';
-import { requireChoice, requireFlag, requireRange } from '../../refusal.ts';
+import { requireChoice, requireFlag, requireOrder, requireRange } from '../../refusal.ts';
 import { LeGapDiscoverMode, LeGapPhyType } from '../enums.ts';
 import type { Handlers } from '../handler.ts';
 import { gapOnAir, MAX_UINT16, primaryPhy } from './radio-parameters.ts';
@@ -62,6 +62,7 @@ function scanTiming(
   maxSlots: number,
 ): { intervalUs: number; windowUs: number } {
   requireRange('scan_interval', scan_interval, MIN_SCAN_SLOTS, maxSlots);
-  requireRange('scan_window', scan_window, MIN_SCAN_SLOTS, scan_interval);
+  requireRange('scan_window', scan_window, MIN_SCAN_SLOTS, maxSlots);
+  requireOrder({ scan_window, scan_interval }, 'scan_window', 'scan_interval');
   return { intervalUs: scan_interval * SLOT_US, windowUs: scan_window * SLOT_US };
 }

@@ -7,7 +7,7 @@ import type { Firmware } from '../../firmware.ts';
 import type { PrimaryPhy } from '../../gap/discovery/scan-settings.ts';
 import type { Gap } from '../../gap/gap.ts';
 import { ALL_PHYS } from '../../gap/links/link-control.ts';
-import { Refusal, requireChoice, requireRange } from '../../refusal.ts';
+import { Refusal, requireChoice, requireOrder } from '../../refusal.ts';
 import { LeGapAddressType, LeGapPhyType } from '../enums.ts';
 
 export const MAX_UINT16 = 0xffff;
@@ -53,7 +53,7 @@ export function eventLengthUs(
   reporter: Reporter,
   { min_ce_length, max_ce_length }: { min_ce_length: number; max_ce_length: number },
 ): number {
-  requireRange('max_ce_length', max_ce_length, min_ce_length, MAX_UINT16);
+  requireOrder({ min_ce_length, max_ce_length }, 'min_ce_length', 'max_ce_length');
   if (min_ce_length !== 0) {
     reporter.mistake('reserved-value', `min_ce_length is ${min_ce_length}, but is reserved and should be 0`);
   }

@@ -4,7 +4,7 @@ import {
   SUPERVISION_TIMEOUT_UNIT_US,
   type TimingRequest,
 } from '../../../radio/link.ts';
-import { Refusal, requireRange } from '../../refusal.ts';
+import { Refusal, requireOrder, requireRange } from '../../refusal.ts';
 
 const MIN_INTERVAL = 0x0006;
 const MAX_INTERVAL = 0x0c80;
@@ -28,7 +28,8 @@ export function requireTiming({
   timeout,
 }: ConnectionParameters): TimingRequest {
   requireRange('min_interval', min_interval, MIN_INTERVAL, MAX_INTERVAL);
-  requireRange('max_interval', max_interval, min_interval, MAX_INTERVAL);
+  requireRange('max_interval', max_interval, MIN_INTERVAL, MAX_INTERVAL);
+  requireOrder({ min_interval, max_interval }, 'min_interval', 'max_interval');
   requireRange('latency', latency, 0, MAX_LATENCY);
   requireRange('timeout', timeout, MIN_TIMEOUT, MAX_TIMEOUT);
   const maxIntervalUs = max_interval * CONNECTION_INTERVAL_UNIT_US;

@@ -1,0 +1,66 @@
+import { describe, expect, test } from 'vitest';
+import { scratchFile, start, vgecko } from '../../support/cli.ts';
+
+describe('decode', () => {
+  test('tells commands, responses and events apart', async () => {
+    expect(await vgecko('decode', '20020d030040', '20 03 0d 03 02 05 00', '0xA0,0x1,0x0C,0x00,0x07')).toEqual(
+      {
+        code: 0,
+        stderr: '',
+        stdout: [
+          'command  flash_ps_load key=16384',
+          'response flash_ps_load result=ps_key_not_found (0x0502) value=(empty)',
+          'event    hardware_soft_timer handle=7\n',
+        ].join('\n'),
+      },
+    );
+  });
+
+  test('reads standard input, where a frame may span lines', async () => {
+    const { stdout } = await start(['decode'], { input: '20 00\r\n01 00\n' }).ended;
+    expect(stdout).toBe('command  system_hello\n');
+  });
+
+  test('points out junk, unknown frames and a cut one', async () => {
+    const { code, stdout } = await vgecko('decode', 'ff 20007e01 200501');
+    expect([code, stdout]).toEqual([
+      1,
+      expect.stringMatching(/byte 0xff\n.*class 0x7e and id 0x01\n.*after 3 of 4 bytes/),
+    ]);
+  });
+
+  test('refuses what is not hex', async () => {
+    expect(await vgecko('decode', '20 0')).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('"0" is not hex'),
+    });
+  });
+});
+
+describe('check', () => {
+  test('accepts the sample of each version of the world file', async () => {
+    expect(await vgecko('check', 'fixtures/formats/world-v1.yaml')).toMatchObject({ code: 0, stderr: '' });
+  });
+
+  test('lists every problem with its line, as text', async () => {
+    const world = scratchFile('world.yaml', 'sede: 1\n"\\e[31m": 2\n');
+    const { code, stderr } = await vgecko('check', world);
+    expect([
+      code,
+      stderr
+        .trim()
+        .split('\n')
+        .map((line) => line.split(': ')[0]),
+    ]).toEqual([2, [`${world}:1`, `${world}:2`]]);
+    expect(stderr).not.toContain('\x1b');
+  });
+
+  test.each(['gatt', 'state'])('reads the file that %s names', async (key) => {
+    const broken = scratchFile('broken', 'nonsense');
+    const { code, stderr } = await vgecko(
+      'check',
+      scratchFile('world.json', { devices: [{ name: 'a', [key]: broken }] }),
+    );
+    expect([code, stderr]).toEqual([2, expect.stringContaining(broken)]);
+  });
+});
