@@ -19,7 +19,7 @@ export interface Launch {
   readonly env: NodeJS.ProcessEnv;
 }
 
-export interface ChildListener extends Omit<ProcessEvents, 'failed'> {
+interface ChildListener extends Omit<ProcessEvents, 'failed'> {
   /** The last call, unless `stop` came first. */
   ended(why: string): void;
 }

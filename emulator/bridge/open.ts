@@ -9,7 +9,7 @@ import type { PortLog } from '../ports/line.ts';
 import { BridgeChildProcess, type Launch } from './child-process.ts';
 import { outline } from './outline.ts';
 
-export interface BridgeOptions {
+interface BridgeOptions {
   readonly clock: Scheduler;
   /** Runs what comes from the adapter, with the world's clock up to date. */
   readonly enter: (work: () => void) => void;
@@ -18,7 +18,7 @@ export interface BridgeOptions {
   readonly table: AttributeTable;
 }
 
-export interface Bridge {
+interface Bridge {
   readonly radio: Radio;
   /** The adapter's, unless the system keeps it to itself. */
   readonly address: string | undefined;
@@ -106,7 +106,10 @@ class Supervisor implements Child {
     const { enter, log } = this.#options;
     this.#process = undefined;
     this.#ready = false;
-    if (!this.#adapter) return this.#firstStart.failed(why);
+    if (!this.#adapter) {
+      this.#firstStart.failed(why);
+      return;
+    }
     log.warn(
       `the bridge is down: ${why}. It starts again when the host next resets, scans, connects or advertises`,
     );

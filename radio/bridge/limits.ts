@@ -6,7 +6,7 @@ import { Unsupported, type AdvertisingParameters, type RadioSettings, type ScanW
 import { adFields, AdType } from './advertising-data.ts';
 import type { Adapter } from './messages.ts';
 
-export const ALL_DATA_CHANNELS = Buffer.from('ffffffff1f', 'hex');
+const ALL_DATA_CHANNELS = Buffer.from('ffffffff1f', 'hex');
 
 /** What the public API can advertise, and the hints that can be left out with no loss of content. */
 const API_AD_TYPES: readonly number[] = [
@@ -55,8 +55,11 @@ export function checkScan(adapter: Adapter, window: ScanWindow): void {
   checkAddress(adapter, window.address);
 }
 
-/** The adapter keeps its own transmit power and feature exchange, for which no command can report failure. */
-export function checkSettings({ halted, dataChannelMap, coex }: Partial<RadioSettings>): void {
+/** The adapter keeps its own transmit power. The command that sets it has no way to report a failure. */
+export function checkSettings(settings: Partial<RadioSettings>): void {
+  const { halted, dataChannelMap, coex, featureExchangeAsCentral, featureExchangeAsPeripheral } = settings;
+  if (featureExchangeAsCentral === false || featureExchangeAsPeripheral === false)
+    cannot('skip the feature exchange');
   if (halted) cannot('halt the radio');
   if (dataChannelMap && !dataChannelMap.equals(ALL_DATA_CHANNELS)) cannot('choose data channels');
   if (coex) cannot('arbitrate with Wi-Fi');

@@ -3,11 +3,16 @@ import type { Address } from '../address.ts';
 import type { Scheduler, Timer } from '../clock.ts';
 import type { Advertiser, AdvertiserListener, AdvertisingParameters } from '../radio.ts';
 import { cannot } from './limits.ts';
-import type { Request } from './messages.ts';
+import type { Advertisement, Request } from './messages.ts';
 
 interface RunningAdvertiser {
   parameters: AdvertisingParameters;
   readonly listener: AdvertiserListener;
+}
+
+function advertisementOf(parameters: AdvertisingParameters): Advertisement {
+  const { connectable, scannable, intervalUs, channelMap, data, scanResponse } = parameters;
+  return { connectable, scannable, intervalUs, channelMap, data, scanResponse };
 }
 
 export class Peripheral {
@@ -62,9 +67,7 @@ export class Peripheral {
 
   /** Tells the adapter what it should be doing. */
   resume(): void {
-    if (!this.#running) return this.#request(['advertise', undefined]);
-    const { connectable, scannable, intervalUs, channelMap, data, scanResponse } = this.#running.parameters;
-    this.#request(['advertise', { connectable, scannable, intervalUs, channelMap, data, scanResponse }]);
+    this.#request(['advertise', this.#running && advertisementOf(this.#running.parameters)]);
   }
 
   reset(): void {

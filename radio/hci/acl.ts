@@ -10,7 +10,7 @@ const HANDLE_BITS = 12;
 /** Packet_Boundary_Flag. A host starts a packet with 0, a controller with 2. */
 const Boundary = { continuation: 1, start: 2 } as const;
 
-export interface L2capPacket {
+interface L2capPacket {
   readonly channel: number;
   readonly payload: Buffer;
 }

@@ -1,6 +1,6 @@
 /** The commands that the controller knows, each declared once (Core Vol 4, Part E, 7). */
 
-export interface Declaration {
+interface Declaration {
   readonly opcode: number;
   /** The length of its parameters. */
   readonly takes: number;

@@ -94,7 +94,8 @@ export class HciController {
           `it has ${parameters.length} bytes of parameters, not ${takes}`,
         );
       }
-      const returned = name === 'Reset' ? this.#resetState() : handlers[name](this.#state, parameters);
+      if (name === 'Reset') this.#resetState();
+      const returned = name === 'Reset' ? NO_BYTES : handlers[name](this.#state, parameters);
       return { status: HciStatus.success, returned: returned ?? NO_BYTES };
     } catch (error) {
       if (!(error instanceof HciRefusal)) throw error;

@@ -17,7 +17,7 @@ const LENGTH_BYTES: Readonly<Record<number, number>> = {
   [PacketType.isochronous]: 2,
 };
 
-export interface H4Listener {
+interface H4Listener {
   /** `header` is the opcode of a command, or the handle and flags of data. */
   packet(type: number, header: number, payload: Buffer): void;
   lostStep(byte: number): void;

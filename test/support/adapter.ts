@@ -1,6 +1,5 @@
 /** A world on the real clock whose HCI port stands in for a Bluetooth adapter, for the real noble and bleno. */
 import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
 import { onTestFinished, vi } from 'vitest';
 import { openBridge } from '../../emulator/bridge/open.ts';
 import type { Host } from '../../emulator/host/host.ts';
@@ -71,7 +70,7 @@ export async function airWithAdapter() {
   const port = await openTcpPort(world.node('adapter').line, { host: '127.0.0.1', port: 0 }, silentLog);
   onTestFinished(() => port.close());
   const env = {
-    NODE_OPTIONS: `--require ${JSON.stringify(fileURLToPath(new URL('hci-socket.cjs', import.meta.url)))}`,
+    NODE_OPTIONS: `--import ${new URL('hci-socket.js', import.meta.url).href}`,
     TEST_HCI_PORT: String(port.port),
     // Each of these would take the libraries somewhere else.
     NOBLE_WEBSOCKET: '',

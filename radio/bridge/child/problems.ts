@@ -61,19 +61,24 @@ export function load(library: 'noble' | 'bleno', file = ''): unknown {
   }
 }
 
-/**
- * Waits for a library to find the adapter switched on. From then on, any other state ends the process.
- * `start` starts the library, and gives the state that it is in already, if it knows.
- */
-export async function poweredOn(library: EventEmitter, start: () => string | undefined): Promise<void> {
+interface Library extends EventEmitter {
+  /** Only the public APIs have it. */
+  readonly state?: string;
+}
+
+/** Waits for a library to find the adapter switched on. From then on, any other state ends the process. */
+export async function poweredOn(library: Library): Promise<void> {
   const on = new Promise<void>((resolve, reject) => {
     const settle = (state = 'unknown'): void => {
       const problem = STATE_PROBLEMS[state];
       if (problem !== undefined) reject(new Problem(problem));
       else if (state === 'poweredOn') resolve();
     };
+    // Reading the state starts noble. A listener would too, but then noble swallows its errors.
+    settle(library.state);
     library.on('stateChange', settle);
-    settle(start());
+    // bleno starts when it gets a listener, and may find its state before it has added it.
+    settle(library.state);
   });
   await withTimeout(
     on,

@@ -153,7 +153,7 @@ describe.skipIf(librariesMissing)('a peripheral on the public APIs', () => {
       att_errorcode: 0x80,
     });
     expect(await writing).toBe(0x0480);
-    expect(await read(far, handles.secret)).toBe(0x040f);
+    expect(await read(far, handles.secret)).toBe(0x0405);
   });
 });
 

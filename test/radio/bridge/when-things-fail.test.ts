@@ -1,7 +1,6 @@
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { InputError } from '../../../gatt-db/input-error.ts';
 import {
   ADAPTER,
@@ -13,6 +12,7 @@ import {
   FAR,
   librariesMissing,
 } from '../../support/adapter.ts';
+import { scratchFolder } from '../../support/cli.ts';
 
 const HARDWARE_FAILURE = 0x0203;
 
@@ -47,9 +47,7 @@ describe.each(['hci', 'api'])('on the %s path', (VGECKO_BRIDGE) => {
     });
 
     test('reports the death of its process, closes the links, and works again at the next use', async () => {
-      const folder = mkdtempSync(join(tmpdir(), 'vgecko-bridge-'));
-      onTestFinished(() => rmSync(folder, { recursive: true }));
-      const TEST_HCI_PID = join(folder, 'pid');
+      const TEST_HCI_PID = join(scratchFolder(), 'pid');
       const { near, far, bridge } = await bridgedGecko({ VGECKO_BRIDGE, TEST_HCI_PID });
       await advertise(far);
       await dial(near, FAR);

@@ -38,7 +38,7 @@ describe.skipIf(librariesMissing)('plain noble, as the central of a Gecko', () =
     await gecko.call('gatt_set_max_mtu', { max_mtu });
     await gecko.call('sm_set_bondable_mode', { bondable: 1 });
     await advertise(gecko);
-    const noble = run('plain-noble.cjs', env);
+    const noble = run('plain-noble.js', env);
     await noble.done('connect');
     return { gecko, noble };
   }
@@ -102,7 +102,7 @@ describe.skipIf(librariesMissing)('plain bleno, as the peripheral of a Gecko', (
   async function connected(max_mtu = 247) {
     const { far: gecko, env } = await airWithAdapter();
     await gecko.call('gatt_set_max_mtu', { max_mtu });
-    const bleno = run('plain-bleno.cjs', env, [SERVICE, Uuid.text, Uuid.notified, Uuid.indicated]);
+    const bleno = run('plain-bleno.js', env, [SERVICE, Uuid.text, Uuid.notified, Uuid.indicated]);
     await dial(gecko, ADAPTER);
     return { gecko, bleno, handles: await discover(gecko) };
   }

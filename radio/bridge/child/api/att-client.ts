@@ -51,6 +51,8 @@ export class AttClient {
   }
 
   write(handle: number, value: Buffer, offset = 0, withoutResponse = false): Promise<void> {
+    // A command cannot be sent in pieces, but its length shows what the central's MTU is at least.
+    if (withoutResponse) this.learnMtu(VALUE_HEADER_BYTES + value.length);
     return this.#procedures.add(async () => {
       this.#lastRead = undefined;
       const fits = offset === 0 && VALUE_HEADER_BYTES + value.length <= this.#mtu;

@@ -16,7 +16,7 @@ import { ApiPeripheral } from './peripheral.ts';
 async function startBleno(): Promise<Bleno | string> {
   try {
     const bleno = load('bleno') as Bleno;
-    await poweredOn(bleno, () => bleno.state);
+    await poweredOn(bleno);
     return bleno;
   } catch (error) {
     return problemOf(error);
@@ -25,9 +25,7 @@ async function startBleno(): Promise<Bleno | string> {
 
 export async function startApi(): Promise<RunningBackend> {
   const noble = load('noble') as Noble;
-  // Started by a listener, noble would swallow its errors.
-  const { state } = noble;
-  await poweredOn(noble, () => state);
+  await poweredOn(noble);
   return new ApiBackend(noble, await startBleno());
 }
 

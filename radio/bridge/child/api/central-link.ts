@@ -36,11 +36,8 @@ export class CentralLink implements Bearer {
   }
 
   async receive(pdu: Buffer): Promise<void> {
-    if (pdu[0] === Opcode.confirmation) return this.#confirmed();
-    await this.#requests.add(async () => {
-      if (pdu[0] === Opcode.writeCommand) await this.#server?.command(pdu);
-      else if (this.#server) this.#send(await this.#server.respond(pdu));
-    });
+    if (pdu[0] === Opcode.confirmation) this.#confirmed();
+    else await this.#requests.add(() => this.#serve(pdu));
   }
 
   disconnect(): void {
@@ -65,6 +62,11 @@ export class CentralLink implements Bearer {
     }
     // Where the system does not tell the MTU, it cuts and joins long values itself.
     this.#server = new AttServer(table.attributes, this.#peripheral.mtu ?? Infinity);
+  }
+
+  async #serve(pdu: Buffer): Promise<void> {
+    if (pdu[0] === Opcode.writeCommand) await this.#server?.command(pdu);
+    else if (this.#server) this.#send(await this.#server.respond(pdu));
   }
 
   #pushed(handle: number, value: Buffer, subscription: number): void {

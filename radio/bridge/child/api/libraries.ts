@@ -7,7 +7,6 @@ import { reversed } from '../../../bytes.ts';
 import type { NobleTiming } from '../noble-timing.ts';
 
 export interface Noble extends EventEmitter<{ discover: [NoblePeripheral]; stateChange: [string] }> {
-  /** Reading it starts the library. */
   readonly state: string;
   /** `unknown` where the system keeps it to itself. */
   readonly address: string;

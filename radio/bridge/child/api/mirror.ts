@@ -43,8 +43,8 @@ function forwarding(
     answer: (error: number, value?: T) => void,
   ): void {
     const link = source.linkForRequest();
-    if (!link) return answer(AttError.unlikely);
-    request(link).then(
+    const outcome = link ? request(link) : Promise.reject(new AttFailure(AttError.unlikely));
+    outcome.then(
       (value) => answer(AttError.none, value),
       (error: unknown) => answer(error instanceof AttFailure ? error.code : AttError.unlikely),
     );

@@ -17,7 +17,7 @@ import {
 } from './att.ts';
 import { propertyNames } from './libraries.ts';
 
-export interface PeripheralLinkOptions {
+interface PeripheralLinkOptions {
   readonly peer: Address;
   /** Whether bleno says when the central has confirmed an indication. */
   readonly reportsConfirmations: boolean;

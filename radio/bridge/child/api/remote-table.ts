@@ -25,7 +25,7 @@ export interface RemoteAttribute {
   readonly writeWithoutResponse?: ((value: Buffer) => Promise<void>) | undefined;
 }
 
-export interface TableListener {
+interface TableListener {
   /** `subscription` is what the emulator wrote to the characteristic's configuration. */
   pushed(handle: number, value: Buffer, subscription: number): void;
   timedOut(why: string): void;

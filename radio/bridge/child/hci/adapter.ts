@@ -28,7 +28,7 @@ function namesByCode(codes: Partial<Record<EventName, number>>): Map<number | un
 const EVENT_NAMES = namesByCode(EventCode);
 const LE_EVENT_NAMES = namesByCode(LeEventCode);
 
-export interface Answer {
+interface Answer {
   readonly status: number;
   readonly returned: Buffer;
 }
@@ -45,7 +45,9 @@ export class HciAdapter extends EventEmitter<Record<EventName, [parameters: Buff
   async start(): Promise<void> {
     const socket = this.noble._socket;
     socket.on('error', (error) => fail(problemOf(error)));
-    await poweredOn(this.noble, () => void this.noble.init());
+    const powered = poweredOn(this.noble);
+    this.noble.init();
+    await powered;
     if (!process.env.HCI_CHANNEL_USER) socket.setFilter(EVERY_PACKET);
     socket.on('data', (packet) => this.#read(packet));
     this.on('commandComplete', (event) => this.#answered(event.readUInt16LE(1), event[3], event.subarray(4)));

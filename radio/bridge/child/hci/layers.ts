@@ -11,12 +11,12 @@ const HCI_LAYER = '/lib/hci-socket/hci.js';
 export type NobleAddressType = 'public' | 'random';
 
 /** Each packet is a whole one, with its H4 type. */
-export interface HciSocket extends EventEmitter<{ data: [packet: Buffer]; error: [error: Error] }> {
+interface HciSocket extends EventEmitter<{ data: [packet: Buffer]; error: [error: Error] }> {
   write(packet: Buffer): void;
   setFilter(filter: Buffer): void;
 }
 
-export interface NobleHci extends EventEmitter {
+interface NobleHci extends EventEmitter {
   readonly _socket: HciSocket;
   readonly address: string;
   init(): void;
@@ -39,7 +39,7 @@ export interface NobleHci extends EventEmitter {
   writeAclDataPkt(handle: number, channel: number, payload: Buffer): Promise<void>;
 }
 
-export interface BlenoHci {
+interface BlenoHci {
   setAdvertisingData(data: Buffer): void;
   setScanResponseData(data: Buffer): void;
   setAdvertiseEnable(enabled: boolean): void;

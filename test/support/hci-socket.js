@@ -4,15 +4,15 @@
  * of the process share the one adapter and see all its packets.
  *
  *   TEST_HCI_PORT     the port; when it closes, the adapter is unplugged
- *   TEST_HCI_FAULT    `off`, `missing`, or the error code with which sockets fail
+ *   TEST_HCI_FAULT    `off`, `missing`, or EAFNOSUPPORT, ENODEV or EPERM, each raised where Linux raises it
  *   TEST_HCI_PID      a file to write the process id to
  *   TEST_HCI_MACOS    hides what the libraries do not report on macOS
  */
-const { EventEmitter } = require('node:events');
-const { writeFileSync } = require('node:fs');
-const Module = require('node:module');
-const { connect } = require('node:net');
-const os = require('node:os');
+import { EventEmitter } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import Module from 'node:module';
+import { connect } from 'node:net';
+import os from 'node:os';
 
 const { TEST_HCI_PORT, TEST_HCI_FAULT, TEST_HCI_PID, TEST_HCI_MACOS } = process.env;
 
@@ -21,6 +21,8 @@ os.platform = () => 'linux';
 
 const sockets = new Set();
 let adapter;
+
+const nothingToDo = () => undefined;
 
 function errorWith(code) {
   return Object.assign(new Error(code), { code });
@@ -45,8 +47,13 @@ function openAdapter() {
 }
 
 class HciSocket extends EventEmitter {
+  constructor() {
+    super();
+    if (TEST_HCI_FAULT === 'EAFNOSUPPORT') throw errorWith(TEST_HCI_FAULT);
+  }
+
   bindRaw() {
-    if (TEST_HCI_FAULT?.startsWith('E')) throw errorWith(TEST_HCI_FAULT);
+    if (TEST_HCI_FAULT === 'ENODEV') throw errorWith(TEST_HCI_FAULT);
     adapter ??= openAdapter();
     sockets.add(this);
   }
@@ -61,12 +68,13 @@ class HciSocket extends EventEmitter {
   }
 
   write(packet) {
-    if (sockets.has(this)) adapter.write(packet);
+    if (TEST_HCI_FAULT === 'EPERM') this.emit('error', errorWith(TEST_HCI_FAULT));
+    else if (sockets.has(this)) adapter.write(packet);
   }
 
-  bindControl() {}
-  setFilter() {}
-  start() {}
+  bindControl = nothingToDo;
+  setFilter = nothingToDo;
+  start = nothingToDo;
 }
 
 /** CoreBluetooth names devices by UUID, and tells a peripheral nothing of its links. */

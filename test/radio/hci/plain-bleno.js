@@ -1,5 +1,5 @@
 /** An ordinary bleno program. It serves a text, and a value each to whoever subscribes. */
-const bleno = require('@abandonware/bleno');
+import bleno from '@abandonware/bleno';
 
 const [serviceUuid, textUuid, notifiedUuid, indicatedUuid] = process.argv.slice(2);
 let text = Buffer.from('from bleno');

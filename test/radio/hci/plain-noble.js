@@ -1,6 +1,6 @@
 /** An ordinary noble program. It connects to the first device that it finds, and tells its parent what it sees. */
-const { once } = require('node:events');
-const noble = require('@abandonware/noble');
+import { once } from 'node:events';
+import noble from '@abandonware/noble';
 
 async function main() {
   await once(noble, 'stateChange');
