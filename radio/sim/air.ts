@@ -39,10 +39,16 @@ export interface Transmission {
   readonly cte: Cte | undefined;
   /** Which of the four PDUs it is that look alike on a secondary channel. */
   readonly auxiliary: AuxiliaryPdu | undefined;
+  /** The packet that this one replies to, if only that one's sender is listening for it. */
+  readonly answers: Transmission | undefined;
 }
 
 type Rule = (transmission: Transmission, receiver: Station) => boolean;
-type Monitor = (transmission: Transmission) => void;
+
+interface Monitor {
+  readonly listener: (transmission: Transmission) => void;
+  readonly follows: (sender: Station) => boolean;
+}
 
 /** A packet survives a collision where it is this much stronger than the other. */
 const CAPTURE_DB = 8;
@@ -87,9 +93,12 @@ export class Air {
     };
   }
 
-  /** Shows `listener` each packet as it ends, but for the empty ones of a sleeping link. Changes nothing. */
-  monitor(listener: Monitor): () => void {
-    const entry: Monitor = (transmission) => listener(transmission);
+  /**
+   * Shows `listener` each packet as it ends, but for the empty ones of a sleeping link. Changes nothing. Packets
+   * for which nobody is listening take work to make, so `follows` can say whose are wanted.
+   */
+  monitor(listener: Monitor['listener'], follows: Monitor['follows'] = () => true): () => void {
+    const entry = { listener, follows };
     this.#monitors = [...this.#monitors, entry];
     for (const circuit of this.#circuits.values()) {
       for (const port of circuit.ports) port.sleeper?.narrate?.();
@@ -101,8 +110,8 @@ export class Air {
 
   // The rest is for the simulated radio.
 
-  get monitored(): boolean {
-    return this.#monitors.length > 0;
+  isFollowed(sender: Station): boolean {
+    return this.#monitors.some(({ follows }) => follows(sender));
   }
 
   get interfered(): boolean {
@@ -147,7 +156,7 @@ export class Air {
   }
 
   #show(packet: Packet): void {
-    for (const monitor of this.#monitors) monitor(packet);
+    for (const { listener } of this.#monitors) listener(packet);
   }
 
   /** Notes which packets overlap this one, and returns the list that it has joined. */

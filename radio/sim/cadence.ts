@@ -69,7 +69,8 @@ export class Cadence implements Sleeper {
   }
 
   narrate(): void {
-    if (!this.#asleep || this.#packetsPerEvent === 0 || !this.#port.radio.air.monitored) return;
+    const { radio } = this.#port;
+    if (!this.#asleep || this.#packetsPerEvent === 0 || !radio.air.isFollowed(radio)) return;
     this.#catchUp();
     // An event has passed only once its instant is over.
     this.#narrator.at(this.#nextUs + 1);

@@ -2,6 +2,7 @@
 import type { Random } from '../random.ts';
 
 export const DATA_CHANNELS = 37;
+export const FIRST_PRIMARY_CHANNEL = 37;
 export const CHANNEL_MAP_BYTES = 5;
 export const ALL_DATA_CHANNELS: Buffer = Buffer.from('ffffffff1f', 'hex');
 export const ADVERTISING_ACCESS_ADDRESS = 0x8e89bed6;

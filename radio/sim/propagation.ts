@@ -15,7 +15,7 @@ const CLEAR_MARGIN_DB = 4;
 /** The fall from no loss to total loss. It puts 30.8% at the sensitivity, as Core Vol 6, Part F defines it. */
 const FADE_DB = 7.2;
 /** The PDU for which the sensitivity is stated: 37 bytes of payload. */
-const REFERENCE_PDU_BYTES = 39;
+export const REFERENCE_PDU_BYTES = 39;
 const FRAMING_BYTES = 8;
 
 export function pathLossDb(from: Position, to: Position): number {
@@ -33,4 +33,10 @@ export function packetErrorRate(phy: Phy, signalDbm: number, pduBytes: number): 
   if (isClear(phy, signalDbm)) return 0;
   const depth = Math.min(1, (SENSITIVITY_DBM[phy] + CLEAR_MARGIN_DB - signalDbm) / FADE_DB);
   return 1 - (1 - depth ** 2) ** ((pduBytes + FRAMING_BYTES) / (REFERENCE_PDU_BYTES + FRAMING_BYTES));
+}
+
+/** The distance from which no packet gets through. */
+export function rangeMetres(phy: Phy, txPowerDbm: number): number {
+  const faintestDbm = SENSITIVITY_DBM[phy] + CLEAR_MARGIN_DB - FADE_DB;
+  return 10 ** ((txPowerDbm - faintestDbm - LOSS_AT_ONE_METRE_DB) / LOSS_PER_DECADE_DB);
 }

@@ -68,12 +68,21 @@ export class SimRadio implements Radio {
     return this.#advertisers.all.length > 0;
   }
 
+  get advertisements(): AdvertisingParameters[] {
+    return this.#advertisers.all.map(({ parameters }) => parameters);
+  }
+
   get scanning(): boolean {
     return this.#scanners.all.length > 0;
   }
 
-  get links(): readonly Link[] {
+  get links(): readonly (Link & Pick<SimLink, 'accessAddress'>)[] {
     return this.#links.all;
+  }
+
+  /** The power that its links are sent at. */
+  get txPowerDbm(): number {
+    return this.#radio.settings.txPowerDbm;
   }
 
   /** Wi-Fi's answer to each request for the medium. Until it is replaced, it always grants. */

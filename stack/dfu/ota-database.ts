@@ -5,7 +5,7 @@ import type { CharacteristicDefinition } from '../../gatt-db/definition.ts';
 import { formatUuid, Uuids } from '../../gatt-db/uuid.ts';
 import { pack, uint16, uint32 } from '../../radio/bytes.ts';
 
-const OtaUuid = {
+export const OtaUuid = {
   service: '1d14d6ee-fd63-4fa1-bfa4-8f47b42119f0',
   control: 'f7bf3564-fb6d-4e53-88a4-5e37e0326063',
   data: '984227f3-34fc-4045-a5d0-2c581f81a153',

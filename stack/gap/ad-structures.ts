@@ -23,12 +23,22 @@ export function adStructure(type: number, value: Buffer): Buffer {
   return pack(value.length + 1, type, value);
 }
 
-/** The first byte of the flags; 0 if the data holds none. Any bytes may be given. */
-export function readFlags(data: Buffer): number {
+/** The value of the first structure of this type that has one. Any bytes may be given. */
+export function findStructure(data: Buffer, type: number): Buffer | undefined {
   for (let offset = 0, length = data[0]; length; offset += length + 1, length = data[offset]) {
-    if (length > 1 && data[offset + 1] === AdType.flags) return data[offset + AD_HEADER_BYTES] ?? 0;
+    if (length > 1 && data[offset + 1] === type)
+      return data.subarray(offset + AD_HEADER_BYTES, offset + length + 1);
   }
-  return 0;
+  return undefined;
+}
+
+/** The first byte of the flags; 0 if the data holds none. */
+export function readFlags(data: Buffer): number {
+  return findStructure(data, AdType.flags)?.[0] ?? 0;
+}
+
+export function readName(data: Buffer): string | undefined {
+  return (findStructure(data, AdType.completeName) ?? findStructure(data, AdType.shortenedName))?.toString();
 }
 
 /** Says how the data breaks the format, if it does. A length of zero ends it early, which is allowed. */

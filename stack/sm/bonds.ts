@@ -21,7 +21,7 @@ import {
 } from './records.ts';
 
 /** The PS key of the entry with handle 0. */
-const FIRST_ENTRY_KEY = 0x3000;
+export const FIRST_ENTRY_KEY = 0x3000;
 const HANDLES = Array.from({ length: MAX_ENTRIES }, (_, handle) => handle);
 
 type Change = [key: number, value: Buffer | undefined];

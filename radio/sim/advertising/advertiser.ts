@@ -66,6 +66,10 @@ export class SimAdvertiser implements Advertiser {
     return this.#port.closed;
   }
 
+  get parameters(): AdvertisingParameters {
+    return this.#parameters;
+  }
+
   update(content: Partial<AdvertisingContent>): void {
     const parameters = { ...this.#parameters, ...content };
     this.#set = this.#compose(parameters);

@@ -79,6 +79,10 @@ export class SimLink implements Link {
     return this.#state.port.closed;
   }
 
+  get accessAddress(): number {
+    return this.#state.port.accessAddress;
+  }
+
   get timing(): Timing {
     return this.#state.timing;
   }

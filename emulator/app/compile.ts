@@ -1,0 +1,78 @@
+/** Turns a script and its imports into one CommonJS module, and keeps the way back to their lines. */
+import { createRequire, SourceMap, type SourceMapPayload } from 'node:module';
+import { dirname, resolve } from 'node:path';
+import type * as Esbuild from 'esbuild';
+import { InputError, type Place } from '../../gatt-db/input-error.ts';
+import { readTextFile } from '../../gatt-db/text-file.ts';
+import { LIMITS } from '../world/limits.ts';
+
+export const OWN_PACKAGE = 'virtual-gecko';
+
+export interface Compiled {
+  readonly code: string;
+  /** The source of a place in `code`, both counted from 1. Its file is relative to the script's folder. */
+  origin(line: number, column: number): Place | undefined;
+}
+
+export function compile(file: string): Compiled {
+  // This says what is wrong with a file that is missing or no text.
+  readTextFile(file, LIMITS.fileBytes);
+  const [map = '', code = ''] = bundle(file).map(({ text }) => text);
+  const sourceMap = new SourceMap(JSON.parse(map) as SourceMapPayload);
+  const compiled: Compiled = {
+    code,
+    origin(line, column) {
+      const entry = sourceMap.findEntry(line - 1, column - 1);
+      return 'originalSource' in entry
+        ? { file: entry.originalSource, line: entry.originalLine + 1 }
+        : undefined;
+    },
+  };
+  refuseAsync(compiled, file);
+  return compiled;
+}
+
+/** A place that is relative to the script's folder, as the user can open it. */
+export function besideScript(file: string, place: Place | null | undefined): Place {
+  return place ? { file: resolve(dirname(file), place.file), line: place.line } : { file };
+}
+
+/** Gives the source map and the code. */
+function bundle(file: string): Esbuild.OutputFile[] {
+  // Loaded here, so that a world with no script does not wait for it.
+  const esbuild = createRequire(import.meta.url)('esbuild') as typeof Esbuild;
+  try {
+    return esbuild.buildSync({
+      entryPoints: [file],
+      absWorkingDir: dirname(file),
+      outfile: 'compiled.cjs',
+      write: false,
+      bundle: true,
+      external: [OWN_PACKAGE],
+      platform: 'node',
+      format: 'cjs',
+      target: 'node20',
+      supported: { 'async-await': false, 'dynamic-import': false },
+      banner: { js: "'use strict';" },
+      sourcemap: 'external',
+      sourcesContent: false,
+      logLevel: 'silent',
+    }).outputFiles;
+  } catch (error) {
+    const [first] = (error as Partial<Esbuild.BuildFailure>).errors ?? [];
+    throw first ? new InputError(first.text, besideScript(file, first.location)) : error;
+  }
+}
+
+/** Asked to do without `async`, esbuild rewrites each such function as a call of its helper, which gives it away. */
+function refuseAsync(compiled: Compiled, file: string): void {
+  const lines = compiled.code.split('\n');
+  for (const [index, line] of lines.entries()) {
+    const column = line.search(/\b__async(Generator)?\((this|null)\b/);
+    if (column < 0) continue;
+    throw new InputError(
+      'a script cannot be async: commands return at once, and chip.on and chip.after do the waiting',
+      besideScript(file, compiled.origin(index + 1, column + 1)),
+    );
+  }
+}

@@ -1,0 +1,75 @@
+/** What beacons broadcast: Apple's iBeacon, Google's Eddystone, or the bytes that the user gives. */
+import { parseUuid } from '../../gatt-db/uuid.ts';
+import { NO_BYTES, pack, reversed, uint16 } from '../../radio/bytes.ts';
+import { AdFlag, adStructure, AdType } from '../../stack/gap/ad-structures.ts';
+import { bytesOf } from '../world/fields.ts';
+import type { PeerOf } from './schema.ts';
+
+type BeaconSpec = PeerOf<'beacon'>;
+
+const FLAGS = adStructure(AdType.flags, pack(AdFlag.generalDiscoverable | AdFlag.noBrEdr));
+const SERVICE_DATA = 0x16;
+const MANUFACTURER_DATA = 0xff;
+/** What a receiver hears of a beacon at 0 dBm. Eddystone gives it for 0 m, 41 dB above that at 1 m. */
+const RSSI_AT_1_M = -40;
+const RSSI_AT_0_M = RSSI_AT_1_M + 41;
+
+/** Apple's company id, and the type and length of an iBeacon. */
+const IBEACON_PREFIX = pack(uint16(0x004c), 0x02, 0x15);
+const DEFAULT_IBEACON_UUID = '76676563-6b6f-4000-8000-000000000001';
+
+const EDDYSTONE_SERVICE = uint16(0xfeaa);
+const EddystoneFrame = { uid: 0x00, url: 0x10 } as const;
+const UID_RESERVED = Buffer.alloc(2);
+const MAX_URL_BYTES = 17;
+/** Each is sent as its index. */
+const URL_SCHEMES = ['http://www.', 'https://www.', 'http://', 'https://'];
+const DOMAINS = ['.com', '.org', '.edu', '.net', '.info', '.biz', '.gov'];
+const URL_EXPANSIONS = [...DOMAINS.map((domain) => `${domain}/`), ...DOMAINS];
+
+/** `index` is the beacon's place in its crowd, from 0. */
+export function beaconData({ hex, eddystone, ibeacon }: BeaconSpec, index: number): Buffer {
+  if (hex !== undefined) return bytesOf(hex);
+  return pack(FLAGS, eddystone ? eddystoneData(eddystone, index) : iBeaconData(ibeacon ?? {}, index));
+}
+
+export function eddystoneUrlProblem(url: string): string | undefined {
+  if (!/^https?:\/\/[!-~]+$/.test(url))
+    return 'must begin with http:// or https://, and be ASCII with no spaces';
+  const excess = encodeUrl(url).length - 1 - MAX_URL_BYTES;
+  return excess > 0 ? `is too long for Eddystone by ${excess} of its characters` : undefined;
+}
+
+function iBeaconData(fields: NonNullable<BeaconSpec['ibeacon']>, index: number): Buffer {
+  const { uuid = DEFAULT_IBEACON_UUID, major = 1, minor = 1 } = fields;
+  const bigEndian = [parseUuid(uuid) ?? NO_BYTES, uint16(major), uint16((minor + index) & 0xffff)].map(
+    reversed,
+  );
+  return adStructure(MANUFACTURER_DATA, pack(IBEACON_PREFIX, ...bigEndian, RSSI_AT_1_M));
+}
+
+function eddystoneData({ url, uid = '' }: NonNullable<BeaconSpec['eddystone']>, index: number): Buffer {
+  const frame =
+    url === undefined
+      ? pack(EddystoneFrame.uid, RSSI_AT_0_M, countedUp(bytesOf(uid), index), UID_RESERVED)
+      : pack(EddystoneFrame.url, RSSI_AT_0_M, encodeUrl(url));
+  return pack(
+    adStructure(AdType.allUuids16, EDDYSTONE_SERVICE),
+    adStructure(SERVICE_DATA, pack(EDDYSTONE_SERVICE, frame)),
+  );
+}
+
+function countedUp(uid: Buffer, index: number): Buffer {
+  const offset = uid.length - Uint32Array.BYTES_PER_ELEMENT;
+  uid.writeUInt32BE((uid.readUInt32BE(offset) + index) >>> 0, offset);
+  return uid;
+}
+
+function encodeUrl(url: string): Buffer {
+  const scheme = URL_SCHEMES.findIndex((each) => url.startsWith(each));
+  const rest = URL_EXPANSIONS.reduce(
+    (text, expansion, code) => text.replaceAll(expansion, String.fromCharCode(code)),
+    url.slice(URL_SCHEMES[scheme]?.length),
+  );
+  return pack(scheme, Buffer.from(rest));
+}

@@ -1,0 +1,61 @@
+/** A serial port that sends back what it is sent, under the UUIDs of the widely used Nordic UART Service. */
+import type { ServiceDefinition } from '../../gatt-db/definition.ts';
+import { NO_BYTES, pack } from '../../radio/bytes.ts';
+import { results } from '../../stack/bgapi/results.ts';
+import { HeaderBytes } from '../../stack/gatt/att/pdus.ts';
+import type { AppChip } from '../app/app.ts';
+import { productTable } from './product.ts';
+import type { PeerOf } from './schema.ts';
+import type { Profile } from './server.ts';
+
+const UNKNOWN_APPEARANCE = 0;
+const MAX_BACKLOG_BYTES = 64 * 1024;
+const RETRY_MS = 5;
+const STREAM = { length: 255, variableLength: true };
+
+const SERIAL: ServiceDefinition = {
+  uuid: '6e400001-b5a3-f393-e0a9-e50e24dcca9e',
+  advertise: true,
+  characteristics: [
+    {
+      id: 'rx',
+      uuid: '6e400002-b5a3-f393-e0a9-e50e24dcca9e',
+      properties: ['write', 'writeWithoutResponse'],
+      ...STREAM,
+    },
+    { id: 'tx', uuid: '6e400003-b5a3-f393-e0a9-e50e24dcca9e', properties: ['notify'], ...STREAM },
+  ],
+};
+
+export function echo(spec: PeerOf<'echo'>): Profile {
+  return { table: productTable(spec, UNKNOWN_APPEARANCE, [SERIAL]), app: echoApp };
+}
+
+function echoApp(chip: AppChip): void {
+  const [rx, tx] = [chip.handle('rx'), chip.handle('tx')];
+  let backlog = NO_BYTES;
+
+  /** Sends until the stack's buffers are full. With no subscriber the bytes are lost, as on a loose wire. */
+  const drain = (connection: number): void => {
+    const { mtu } = chip.attempt('gatt_server_get_mtu', { connection });
+    while (backlog.length > 0) {
+      const value = backlog.subarray(0, Math.max(0, mtu - HeaderBytes.notification));
+      const params = { connection, characteristic: tx, value };
+      const { result } = chip.attempt('gatt_server_send_characteristic_notification', params);
+      if (result === results.out_of_memory) return void chip.after(RETRY_MS, () => drain(connection));
+      backlog = result === results.success ? backlog.subarray(value.length) : NO_BYTES;
+    }
+  };
+
+  chip.on('le_connection_closed', () => (backlog = NO_BYTES));
+  chip.on('gatt_server_attribute_value', ({ connection, attribute, value }) => {
+    if (attribute !== rx) return;
+    if (backlog.length + value.length > MAX_BACKLOG_BYTES) {
+      chip.log(`drops what it is sent: ${MAX_BACKLOG_BYTES} bytes are waiting to go back`);
+      return;
+    }
+    const wasIdle = backlog.length === 0;
+    backlog = pack(backlog, value);
+    if (wasIdle) drain(connection);
+  });
+}

@@ -1,0 +1,162 @@
+/** What a phone knows of its one connection, kept up to date from the chip's events. */
+import { Property } from '../../../gatt-db/table.ts';
+import { formatUuid } from '../../../gatt-db/uuid.ts';
+import { NO_BYTES, pack } from '../../../radio/bytes.ts';
+import { GattAttOpcode, LeConnectionSecurity } from '../../../stack/bgapi/enums.ts';
+import type { EventName, EventParams } from '../../../stack/bgapi/messages.ts';
+import { describeResult, results } from '../../../stack/bgapi/results.ts';
+import { NO_HANDLE } from '../../../stack/connections.ts';
+import type { AppChip, AppEvent, AppListener } from '../../app/app.ts';
+import type { AdvertiserView, CharacteristicView, ConnectionView } from './view.ts';
+
+const DEFAULT_MTU = 23;
+/** For each characteristic; older ones make room. */
+const MAX_UNREAD_NOTIFICATIONS = 64;
+
+export interface Characteristic {
+  readonly uuid: string;
+  readonly handle: number;
+  readonly properties: number;
+  subscribed: boolean;
+  value: Buffer | undefined;
+  /** The notifications that no step has looked at. */
+  readonly unread: Buffer[];
+}
+
+export interface Service {
+  readonly uuid: string;
+  readonly handle: number;
+}
+
+/** How a procedure or a pairing ended. */
+export interface Outcome {
+  readonly problem: string | undefined;
+}
+
+export class Link {
+  readonly connection: number;
+  opened = false;
+  /** Why it closed, once it has. */
+  closed: string | undefined;
+  mtu = DEFAULT_MTU;
+  services: Service[] = [];
+  readonly characteristics = new Map<number, Characteristic>();
+  discovered = false;
+  /** Each is absent until it has ended. */
+  procedure: Outcome | undefined;
+  pairing: Outcome | undefined;
+  /** The pieces of the read that is under way. */
+  received = NO_BYTES;
+  readonly #chip: AppChip;
+  readonly #peer: AdvertiserView;
+  readonly #stops: (() => void)[] = [];
+  #securityMode: number = LeConnectionSecurity.level1;
+  #bonded = false;
+
+  /** `onChange` is called after each event of this connection. */
+  constructor(chip: AppChip, connection: number, peer: AdvertiserView, onChange: () => void) {
+    this.#chip = chip;
+    this.connection = connection;
+    this.#peer = peer;
+    const on = <Name extends EventName>(name: Name, listener: AppListener<Name>): void => {
+      const stop = chip.on(name, (params, event) => {
+        listener(params, event);
+        onChange();
+      });
+      this.#stops.push(stop);
+    };
+    this.#followConnection(on);
+    this.#followGatt(on);
+  }
+
+  get view(): ConnectionView {
+    const all = [...this.characteristics.values()];
+    const security = this.#securityMode > LeConnectionSecurity.level2 ? 'authenticated' : 'encrypted';
+    return {
+      address: this.#peer.address,
+      name: this.#peer.name,
+      mtu: this.mtu,
+      security: this.#securityMode === LeConnectionSecurity.level1 ? 'none' : security,
+      bonded: this.#bonded,
+      services: this.services.map((service) => ({
+        uuid: service.uuid,
+        characteristics: all.filter((each) => contains(service, each)).map(characteristicView),
+      })),
+    };
+  }
+
+  #followConnection(on: <Name extends EventName>(name: Name, listener: AppListener<Name>) => void): void {
+    on('le_connection_opened', ({ bonding }) => {
+      this.opened = true;
+      this.#bonded = bonding !== NO_HANDLE;
+    });
+    on('le_connection_closed', ({ reason }, event) => {
+      this.closed = explained(reason, event);
+      for (const stop of this.#stops) stop();
+    });
+    on('le_connection_parameters', ({ security_mode }) => {
+      this.#securityMode = security_mode;
+      // A bond's keys encrypt the link with no pairing, and so with no sm_bonded.
+      if (this.#bonded && security_mode !== LeConnectionSecurity.level1)
+        this.pairing ??= { problem: undefined };
+    });
+    on('sm_bonded', ({ bonding }) => {
+      this.#bonded = bonding !== NO_HANDLE;
+      this.pairing = { problem: undefined };
+    });
+    on('sm_bonding_failed', ({ reason }, event) => (this.pairing = { problem: explained(reason, event) }));
+  }
+
+  #followGatt(on: <Name extends EventName>(name: Name, listener: AppListener<Name>) => void): void {
+    on('gatt_mtu_exchanged', ({ mtu }) => (this.mtu = mtu));
+    on('gatt_service', ({ service, uuid }) =>
+      this.services.push({ uuid: formatUuid(uuid), handle: service }),
+    );
+    on('gatt_characteristic', ({ characteristic: handle, uuid, properties }) => {
+      const state = this.characteristics.get(handle) ?? { subscribed: false, value: undefined, unread: [] };
+      this.characteristics.set(handle, { ...state, uuid: formatUuid(uuid), handle, properties });
+    });
+    on('gatt_characteristic_value', (event) => this.#receive(event));
+    on('gatt_procedure_completed', ({ result }, event) => {
+      this.procedure = { problem: result === results.success ? undefined : explained(result, event) };
+    });
+  }
+
+  #receive({
+    connection,
+    characteristic,
+    att_opcode,
+    value,
+  }: EventParams<'gatt_characteristic_value'>): void {
+    if (att_opcode === GattAttOpcode.handle_value_indication) {
+      this.#chip.attempt('gatt_send_characteristic_confirmation', { connection });
+    } else if (att_opcode !== GattAttOpcode.handle_value_notification) {
+      this.received = pack(this.received, value);
+      return;
+    }
+    const notified = this.characteristics.get(characteristic);
+    if (!notified) return;
+    notified.value = value;
+    if (notified.unread.push(value) > MAX_UNREAD_NOTIFICATIONS) notified.unread.shift();
+  }
+}
+
+function explained(result: number, { why }: AppEvent): string {
+  return `${describeResult(result)}${why === undefined ? '' : `: ${why}`}`;
+}
+
+/** A service's handle holds the first and the last of its attributes. */
+function contains(service: Service, { handle }: Characteristic): boolean {
+  return handle >= service.handle >>> 16 && handle <= (service.handle & 0xffff);
+}
+
+function characteristicView({
+  uuid,
+  handle,
+  properties,
+  subscribed,
+  value,
+}: Characteristic): CharacteristicView {
+  const names = Object.entries(Property).flatMap(([name, bit]) => (properties & bit ? [name] : []));
+  return { uuid, handle, properties: names, subscribed, hex: value?.toString('hex') };
+}

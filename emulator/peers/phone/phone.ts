@@ -1,0 +1,53 @@
+/** A central that follows its steps, and takes further ones from outside. */
+import type { Flash } from '../../../ps-store/store.ts';
+import { Device } from '../../device/device.ts';
+import type { Site } from '../../world/node.ts';
+import { productTable } from '../product.ts';
+import type { PeerOf } from '../schema.ts';
+import { setUp, stackedOptions } from '../stacked.ts';
+import { PhoneApp } from './phone-app.ts';
+import type { OutsideStep } from './schema.ts';
+import type { PhoneView } from './view.ts';
+
+const APPEARANCE = 0x0040;
+
+const NOT_RUNNING: PhoneView = {
+  scanning: false,
+  heard: [],
+  connection: undefined,
+  prompt: undefined,
+  step: undefined,
+  error: 'the phone is not running',
+};
+
+export class Phone extends Device {
+  readonly #hasSteps: boolean;
+  #app: PhoneApp | undefined;
+
+  constructor(site: Site, spec: PeerOf<'phone'>, flash: Flash) {
+    const table = productTable(spec, APPEARANCE, []);
+    super(
+      site,
+      stackedOptions(site, spec, flash, table, (chip) => {
+        setUp(chip, { ...spec, pairing: { io: 'keyboard-display', ...spec.pairing } });
+        this.#app = new PhoneApp(chip, spec, (why) => site.observe({ kind: 'failure', why }));
+      }),
+    );
+    this.#hasSteps = Boolean(spec.steps?.length);
+    this.on('state', () => (this.#app = undefined));
+  }
+
+  get view(): PhoneView {
+    return this.#app?.view ?? NOT_RUNNING;
+  }
+
+  get unfinished(): string | undefined {
+    if (this.#app) return this.#app.unfinished;
+    return this.#hasSteps ? 'its steps are waiting for it to boot' : undefined;
+  }
+
+  /** Only the world calls this, as an input, so that the step is traced. */
+  take(step: OutsideStep): void {
+    this.#app?.take(step);
+  }
+}

@@ -1,0 +1,111 @@
+/** What a phone hears. */
+import { formatUuid, parseUuid, sameUuid } from '../../../gatt-db/uuid.ts';
+import { LeGapDiscoverMode, LeGapPhyType } from '../../../stack/bgapi/enums.ts';
+import type { EventParams } from '../../../stack/bgapi/messages.ts';
+import { AD_HEADER_BYTES, AdType } from '../../../stack/gap/ad-structures.ts';
+import type { AppChip } from '../../app/app.ts';
+import type { AdvertiserFilter } from './schema.ts';
+import type { AdvertiserView } from './view.ts';
+
+const MAX_HEARD = 100;
+const ACTIVE_SCAN = 1;
+const PACKET_TYPE_MASK = 0b111;
+const PacketType = { connectableScannable: 0, connectable: 1, scanResponse: 4 } as const;
+const UUID_BYTES: Readonly<Record<number, number>> = {
+  [AdType.someUuids16]: 2,
+  [AdType.allUuids16]: 2,
+  [AdType.someUuids128]: 16,
+  [AdType.allUuids128]: 16,
+};
+
+export class Scanner {
+  readonly heard = new Map<string, AdvertiserView>();
+  readonly #chip: AppChip;
+  #stopListening: (() => void) | undefined;
+
+  constructor(chip: AppChip) {
+    this.#chip = chip;
+    chip.call('le_gap_set_discovery_type', { phys: LeGapPhyType['1m'], scan_type: ACTIVE_SCAN });
+  }
+
+  get scanning(): boolean {
+    return this.#stopListening !== undefined;
+  }
+
+  start(onHeard?: (advertiser: AdvertiserView) => void): void {
+    const chip = this.#chip;
+    chip.call('le_gap_start_discovery', {
+      scanning_phy: LeGapPhyType['1m'],
+      mode: LeGapDiscoverMode.observation,
+    });
+    this.#stopListening = chip.on('le_gap_scan_response', (report) => {
+      const advertiser = merged(report, this.heard.get(report.address));
+      this.#remember(advertiser);
+      onHeard?.(advertiser);
+    });
+  }
+
+  stop(): void {
+    this.#stopListening?.();
+    this.#stopListening = undefined;
+    this.#chip.attempt('le_gap_end_procedure');
+  }
+
+  #remember(advertiser: AdvertiserView): void {
+    const { heard } = this;
+    if (heard.size >= MAX_HEARD && !heard.has(advertiser.address)) {
+      if (!advertiser.connectable) return;
+      const all = [...heard.values()];
+      const dropped = all.find(({ connectable }) => !connectable) ?? all[0];
+      if (dropped) heard.delete(dropped.address);
+    }
+    heard.set(advertiser.address, advertiser);
+  }
+}
+
+export function matches(advertiser: AdvertiserView, { name, address, service }: AdvertiserFilter): boolean {
+  const digits = (text: string): string => text.replace(/[:-]/g, '').toLowerCase();
+  return (
+    (name === undefined || name === advertiser.name) &&
+    (address === undefined || digits(address) === digits(advertiser.address)) &&
+    (service === undefined || advertiser.services.some((each) => isSameUuid(each, service)))
+  );
+}
+
+export function isSameUuid(a: string, b: string): boolean {
+  const [first, second] = [parseUuid(a), parseUuid(b)];
+  return first !== undefined && second !== undefined && sameUuid(first, second);
+}
+
+/** An advertisement says what the advertiser is now, apart from a name; its scan response adds to that. */
+function merged(
+  report: EventParams<'le_gap_scan_response'>,
+  known: AdvertiserView | undefined,
+): AdvertiserView {
+  const type = report.packet_type & PACKET_TYPE_MASK;
+  const earlier = type === PacketType.scanResponse ? known : undefined;
+  const { name = known?.name, services } = readData(report.data);
+  return {
+    address: report.address,
+    addressType: report.address_type,
+    name,
+    services: [...new Set([...(earlier?.services ?? []), ...services])],
+    rssi: report.rssi,
+    connectable: earlier?.connectable ?? type <= PacketType.connectable,
+  };
+}
+
+/** Any bytes may be given. A structure that runs past the end gives what there is of it. */
+function readData(data: Buffer): { name: string | undefined; services: string[] } {
+  let name: string | undefined;
+  const services: string[] = [];
+  for (let offset = 0, length = data[0]; length; offset += length + 1, length = data[offset]) {
+    const type = data[offset + 1] ?? 0;
+    const value = data.subarray(offset + AD_HEADER_BYTES, offset + 1 + length);
+    if (type === AdType.completeName || type === AdType.shortenedName) name = value.toString();
+    const size = UUID_BYTES[type] ?? Infinity;
+    for (let end = size; end <= value.length; end += size)
+      services.push(formatUuid(value.subarray(end - size, end)));
+  }
+  return { name, services };
+}

@@ -1,0 +1,22 @@
+import { buildTable } from '../../gatt-db/build.ts';
+import type { ServiceDefinition } from '../../gatt-db/definition.ts';
+import type { AttributeTable } from '../../gatt-db/table.ts';
+import { formatUuid, Uuids } from '../../gatt-db/uuid.ts';
+import { uint16 } from '../../radio/bytes.ts';
+import type { ProductSpec } from './schema.ts';
+
+/** The database of a ready-made peer: its own services, behind the two that every product has. */
+export function productTable(
+  { name, deviceName = name }: ProductSpec,
+  appearance: number,
+  services: readonly ServiceDefinition[],
+): AttributeTable {
+  const genericAccess: ServiceDefinition = {
+    uuid: formatUuid(Uuids.genericAccess),
+    characteristics: [
+      { uuid: formatUuid(Uuids.deviceName), text: deviceName, constant: true },
+      { uuid: formatUuid(Uuids.appearance), hex: uint16(appearance).toString('hex'), constant: true },
+    ],
+  };
+  return buildTable({ genericAttributeService: true, services: [genericAccess, ...services] });
+}

@@ -1,0 +1,61 @@
+/** What the peers that have a Bluetooth stack share: they are devices, each with a small app. */
+import type { AttributeTable } from '../../gatt-db/table.ts';
+import type { Flash } from '../../ps-store/store.ts';
+import { SmIoCapability } from '../../stack/bgapi/enums.ts';
+import type { App, AppChip } from '../app/app.ts';
+import type { DeviceOptions } from '../device/device.ts';
+import { durationUs } from '../world/duration.ts';
+import type { Site } from '../world/node.ts';
+import type { StackedSpec } from './schema.ts';
+import { SlowRadio } from './slow-radio.ts';
+
+export const CANCEL_PASSKEY = -1;
+
+/** The flags of sm_configure. */
+const SmFlag = { mitm: 0x01, confirmBonding: 0x08 } as const;
+const IO_CAPABILITIES = {
+  none: SmIoCapability.noinputnooutput,
+  display: SmIoCapability.displayonly,
+  'display-yes-no': SmIoCapability.displayyesno,
+  keyboard: SmIoCapability.keyboardonly,
+  'keyboard-display': SmIoCapability.keyboarddisplay,
+};
+const DEFAULT_ADDRESS_LIFETIME = 0;
+
+export function stackedOptions(
+  site: Site,
+  { kind, slow }: StackedSpec,
+  flash: Flash,
+  table: AttributeTable,
+  app: App,
+): DeviceOptions {
+  return {
+    kind,
+    flash,
+    table,
+    radio: slow ? new SlowRadio(site, durationUs(slow)) : undefined,
+    app: { app, locate: () => `the ${kind}` },
+  };
+}
+
+/** Puts the shared options into effect. */
+export function setUp(chip: AppChip, { privacy, mtu, pairing = {} }: StackedSpec): void {
+  const { passkey, mitm = passkey !== undefined, bondable = true, accept = true } = pairing;
+  const { io = mitm ? 'display' : 'none' } = pairing;
+
+  if (privacy) chip.call('le_gap_set_privacy_mode', { privacy: 1, interval: DEFAULT_ADDRESS_LIFETIME });
+  if (mtu !== undefined) chip.call('gatt_set_max_mtu', { max_mtu: mtu });
+  if (passkey !== undefined) chip.call('sm_set_passkey', { passkey });
+  chip.call('sm_set_bondable_mode', { bondable: Number(bondable) });
+  chip.call('sm_configure', {
+    flags: (mitm ? SmFlag.mitm : 0) | (accept ? 0 : SmFlag.confirmBonding),
+    io_capabilities: IO_CAPABILITIES[io],
+  });
+
+  chip.on('sm_confirm_bonding', ({ connection }) =>
+    chip.attempt('sm_bonding_confirm', { connection, confirm: 0 }),
+  );
+  for (const showing of ['sm_passkey_display', 'sm_confirm_passkey'] as const) {
+    chip.on(showing, (shown) => chip.log(`shows the passkey ${String(shown.passkey).padStart(6, '0')}`));
+  }
+}
