@@ -18,13 +18,19 @@ function checkStateFile(file: string): void {
 /** Reads a world and all that it names, and boots it in memory. It opens no port and writes nothing. */
 export async function check(file: string): Promise<void> {
   const world = new World(withInlineDatabases(await readWorld(file)));
-  for (const { spec } of world.roster.devices) if (spec.state !== undefined) checkStateFile(spec.state);
+  const { devices, peers } = world.roster;
+  for (const { spec } of [...devices, ...peers])
+    if ('state' in spec && spec.state) checkStateFile(spec.state);
+  const failures: string[] = [];
+  world.observations.subscribe((seen) => {
+    if (seen.kind === 'failure') failures.push(`${file}: ${seen.node} fails as it boots: ${seen.why}`);
+  });
   try {
     world.populate();
   } finally {
     world.stop();
   }
-  const { devices, peers } = world.roster;
+  if (failures.length > 0) throw new InputError(failures.join('\n'));
   const counts = `devices: ${devices.length}, peers: ${peers.length}, faults: ${world.spec.faults?.length ?? 0}`;
   console.log(`${printable(file)} is a valid world (${counts})`);
 }

@@ -21,8 +21,8 @@ export async function readWorld(file: string): Promise<WorldSpec> {
   return withAbsolutePaths(readWorldFile(file), dirname(file));
 }
 
-/** The world as the flags leave it, with its databases read. */
-export async function applyFlags(world: WorldSpec, flags: WorldFlags): Promise<WorldSpec> {
+/** The world as the flags leave it. */
+export function withFlags(world: WorldSpec, flags: WorldFlags): WorldSpec {
   const { seed, clock, speed, control, tcp, pty, gatt, state, baud, radio } = flags;
   const overrides = defined({
     pty: typeof pty === 'string' ? resolve(pty) : pty,
@@ -40,9 +40,18 @@ export async function applyFlags(world: WorldSpec, flags: WorldFlags): Promise<W
 
   const [problem] = crossCheck(spec);
   if (problem) throw new InputError(`with these flags, ${problem.path.join('.')} ${problem.message}`);
-  if (![...devices, ...(spec.peers ?? [])].some((node) => 'gatt' in node)) return spec;
+  return spec;
+}
+
+export async function withDatabases(spec: WorldSpec): Promise<WorldSpec> {
+  if (![...(spec.devices ?? []), ...(spec.peers ?? [])].some((node) => 'gatt' in node)) return spec;
   const { withInlineDatabases } = await import('../world/resolve.ts');
   return withInlineDatabases(spec);
+}
+
+/** The world as the flags leave it, ready to run. */
+export function applyFlags(world: WorldSpec, flags: WorldFlags): Promise<WorldSpec> {
+  return withDatabases(withFlags(world, flags));
 }
 
 export function openSession(world: World, { host, trace, pcap }: WorldFlags, log: Logger): Promise<Session> {

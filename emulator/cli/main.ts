@@ -3,11 +3,14 @@ import { Command, CommanderError } from 'commander';
 import { InputError, printable } from '../../gatt-db/input-error.ts';
 import manifest from '../../package.json' with { type: 'json' };
 import { withWorldFlags, type WorldFlags } from './flags.ts';
+import { withExploreFlags, withRunFlags, type ExploreFlags, type RunFlags } from './program-flags.ts';
 
 const Exit = { fine: 0, checkFailed: 1, badInput: 2 } as const;
 
-function conclude(passed: boolean): void {
-  process.exitCode = passed ? Exit.fine : Exit.checkFailed;
+/** Takes whether a check passed, or a code to pass on. */
+function conclude(verdict: boolean | number): void {
+  if (typeof verdict === 'number') process.exitCode = verdict;
+  else process.exitCode = verdict ? Exit.fine : Exit.checkFailed;
 }
 
 const program = new Command('vgecko')
@@ -22,6 +25,22 @@ withWorldFlags(program.command('serve', { isDefault: true }))
     (await import('./serve.ts')).serve(file, flags),
   );
 
+withWorldFlags(program.command('demo'))
+  .description('run a lively world with the dashboard, and a free device for your own host')
+  .action(async (flags: WorldFlags) => (await import('./demo.ts')).demo(flags));
+
+withRunFlags(program.command('run'))
+  .description('run a host program against a world, and check what it does')
+  .action(async (words: string[], flags: RunFlags) =>
+    conclude(await (await import('./run.ts')).run(words, flags)),
+  );
+
+withExploreFlags(program.command('explore'))
+  .description('search for faults that break a host program')
+  .action(async (words: string[], flags: ExploreFlags) =>
+    conclude(await (await import('./explore.ts')).explore(words, flags)),
+  );
+
 program
   .command('replay')
   .description("play a trace's inputs again and report the first difference")
@@ -33,6 +52,11 @@ program
   .description('validate a world file')
   .argument('<world>')
   .action(async (file: string) => (await import('./check.ts')).check(file));
+
+program
+  .command('schema')
+  .description('print the JSON Schema of world files, for editors')
+  .action(async () => (await import('./schema.ts')).printSchema());
 
 program
   .command('gatt')

@@ -7,7 +7,7 @@ import { applyFlags, openSession, readWorld } from './load.ts';
 import { howToConnect, readyLine } from './ready.ts';
 
 /** The port that the vendor's tools use for a board on the network. */
-const VENDOR_TCP_PORT = 4901;
+export const VENDOR_TCP_PORT = 4901;
 const ONE_DEVICE: WorldSpec = { devices: [{ ...DEFAULT_DEVICE, tcp: VENDOR_TCP_PORT, pty: true }] };
 const DAY_MS = 24 * 3600 * 1000;
 

@@ -6,9 +6,13 @@ import type { Radio } from '../../radio/radio.ts';
 import { SimRadio } from '../../radio/sim/sim-radio.ts';
 import { STOCK_VERSION, type Version } from '../../stack/application.ts';
 import type { Command, Event, Response } from '../../stack/bgapi/messages.ts';
+import { results } from '../../stack/bgapi/results.ts';
 import { Chip, type ChipState } from '../../stack/chip.ts';
 import { STOCK_LIMITS, type Limits } from '../../stack/context.ts';
+import type { AppImage } from '../app/app.ts';
+import { RunningApp } from '../app/running-app.ts';
 import type { Node, Site } from '../world/node.ts';
+import { Habits } from './habits.ts';
 import { Seam } from './seam.ts';
 import type { SerialLine } from './serial-line.ts';
 import { Uart } from './uart.ts';
@@ -24,6 +28,7 @@ export interface DeviceOptions {
   readonly firmware?: Partial<Version> | undefined;
   readonly baud?: number | undefined;
   readonly bootOnAttach?: boolean | undefined;
+  readonly app?: AppImage | undefined;
 }
 
 export class Device extends EventEmitter<{ state: [state: ChipState] }> implements Node {
@@ -34,9 +39,11 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
   readonly chip: Chip;
   readonly uart: Uart;
   /** Each command from the host, each message to it, and each write to flash. */
-  readonly commands = new Seam<Command>((command) => this.chip.execute(command, this.#respond));
-  readonly output = new Seam<Response | Event>((message) => this.uart.send(message));
+  readonly commands = new Seam<Command>((command) => this.#execute(command));
+  readonly output = new Seam<Response | Event>((message) => this.#deliver(message));
   readonly flashWrites: Seam<FlashContents>;
+  #app: RunningApp | undefined;
+  readonly #habits: Habits;
 
   constructor(site: Site, options: DeviceOptions) {
     super();
@@ -45,7 +52,8 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
     this.name = site.name;
     this.kind = options.kind;
     this.site = site;
-    const { flash } = options;
+    this.#habits = new Habits(site);
+    const { flash, app } = options;
     const radio =
       options.radio ?? new SimRadio(site.air, site.name, site.position, site.random.fork('radio'));
     this.radio = radio instanceof SimRadio ? radio : undefined;
@@ -83,6 +91,7 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
         },
       },
     );
+    if (app) this.#install(app);
   }
 
   get address(): string {
@@ -95,6 +104,9 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
 
   start(): void {
     this.chip.reset('application', 0);
+    // The first boot was over before any host came, however slow the wire. An app sees its event first.
+    const { clock } = this.site;
+    clock.after(0, () => clock.after(0, () => this.uart.transmitter.clear()));
   }
 
   reset(): void {
@@ -105,5 +117,29 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
     this.chip.powerOff();
   }
 
-  readonly #respond = (response: Response): void => this.output.pass(response);
+  #install(image: AppImage): void {
+    const random = this.site.random.fork('app');
+    this.on('state', (state) => {
+      this.#app?.loop.end();
+      this.#app = state === 'application' ? new RunningApp(this, image, random) : undefined;
+    });
+  }
+
+  #deliver(message: Response | Event): void {
+    if (this.#app && message.kind === 'event') this.#app.loop.receive(message);
+    else this.uart.send(message);
+  }
+
+  #execute(command: Command): void {
+    // If the app resets the chip in place of an answer, the command finds nobody to run it.
+    const answer = this.#app?.answer(command);
+    if (answer) return this.output.pass(answer);
+    this.chip.execute(command, (response) => {
+      this.output.pass(response);
+      // What a fault did to the bytes or to the flash is not the host's doing.
+      const faultRefusedFlash =
+        this.flashWrites.overridden && response.params.result === results.ps_store_full;
+      if (!this.uart.receiver.current?.altered && !faultRefusedFlash) this.#habits.note(command, response);
+    });
+  }
 }

@@ -46,6 +46,11 @@ export class Receiver {
     this.#arrived = clock.timer(() => this.resume());
   }
 
+  /** Whether bytes are on the wire, and need only time to arrive. */
+  get carrying(): boolean {
+    return this.#arrived.armed;
+  }
+
   receive(chunk: Chunk): void {
     this.#chunks.push(chunk);
     this.#waitingBytes += chunk.bytes.length;

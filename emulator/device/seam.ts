@@ -11,6 +11,10 @@ export class Seam<Item> {
     this.#destination = destination;
   }
 
+  get overridden(): boolean {
+    return this.#layers.length > 0;
+  }
+
   /** Sends an item through the overrides, oldest first, and on to its destination. */
   pass(item: Item): void {
     if (this.#layers.length === 0) this.#destination(item);

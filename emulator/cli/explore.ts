@@ -1,0 +1,164 @@
+import { availableParallelism } from 'node:os';
+import { InputError } from '../../gatt-db/input-error.ts';
+import { findingsOf, type Findings } from '../explore/findings.ts';
+import { KIND_NAMES, KINDS, type KindName } from '../explore/kinds.ts';
+import { describePlan, findingLines, progressMeter } from '../explore/report.ts';
+import { findingFile, saveFinding } from '../explore/save.ts';
+import { search, type SearchResult } from '../explore/search.ts';
+import { runTrial, type Plan, type Trial } from '../explore/trial.ts';
+import type { Suite } from '../run/junit.ts';
+import { signalCode } from '../run/program.ts';
+import { counted, evidenceLines, failureLines, indented, shellCommand } from '../run/report.ts';
+import type { WorldSpec } from '../world/schema.ts';
+import { suggestion } from '../world/suggestion.ts';
+import { withDatabases } from './load.ts';
+import { readInvocation, type ExploreFlags, type Invocation } from './program-flags.ts';
+import { catchSignals, junitWriter, millisecondsOf, say, worldFor } from './program-setup.ts';
+
+const CLEAN_RUN_TIMEOUT = '60s';
+/** A trial hangs if it takes this many times the clean run, and this much longer still for the host to recover. */
+const HANG = { factor: 3, extraMs: 5000 };
+/** Trials wait more than they compute, but all their worlds share one thread. */
+const JOBS = { perCore: 2, most: 8 };
+
+type Attempt = (plan: Plan, timeout: string) => Promise<Trial>;
+
+function readKinds(list: string): KindName[] {
+  const sets = new Map<string, KindName[]>([
+    ['routine', KIND_NAMES.filter((name) => KINDS[name].routine)],
+    ['all', KIND_NAMES],
+    ...KIND_NAMES.map((name): [string, KindName[]] => [name, [name]]),
+  ]);
+  return list.split(',').flatMap((word) => {
+    const kinds = sets.get(word.trim());
+    if (kinds) return kinds;
+    throw new InputError(
+      `--faults: ${JSON.stringify(word)} is not known${suggestion(word, [...sets.keys()])}`,
+    );
+  });
+}
+
+/** Trials run side by side, so they cannot share a port, an output file or an adapter. */
+function requireIndependentTrials(world: WorldSpec, flags: ExploreFlags): void {
+  const { tcp, pty, control, host, trace, pcap, json, logLevel } = flags;
+  const unfit = { tcp, pty, control, host, trace, pcap, json, 'log-level': logLevel };
+  const [flag] = Object.entries(unfit).find(([, value]) => value !== undefined) ?? [];
+  if (flag) throw new InputError(`--${flag} is for a single run; use it with vgecko run on a finding's file`);
+  if (world.devices?.some(({ radio }) => radio === 'bridge'))
+    throw new InputError('explore needs the simulated radio, as its trials cannot share a real adapter');
+}
+
+/** Throws an `InputError` unless it passes and gives something to search. */
+async function cleanRun(attempt: Attempt, timeout = CLEAN_RUN_TIMEOUT): Promise<Trial> {
+  const clean = await attempt([], timeout);
+  const { outcome, points } = clean;
+  if (!outcome.passed) {
+    const advice = outcome.exit ? [] : ['A program that never exits needs "expect" entries and --until met.'];
+    const lines = [...indented(failureLines(outcome)), ...evidenceLines(outcome), ...advice];
+    throw new InputError(['the run must pass before any fault is added, and it failed', ...lines].join('\n'));
+  }
+  if (points.length === 0)
+    throw new InputError('the program never used a device; give it {pty} or {port} as an argument');
+  return clean;
+}
+
+/** Prints and saves each finding, and returns them as test cases. */
+function publish(
+  { confirmed }: Findings,
+  world: WorldSpec,
+  out: string,
+  runWords: readonly string[],
+): Suite['cases'] {
+  return confirmed.map((finding, index) => {
+    const { plan, outcome } = finding.trial;
+    const name = describePlan(plan);
+    const repeat = ['vgecko', 'run', findingFile(out, plan), ...runWords];
+    const details = findingLines(finding, repeat);
+    say('', `Finding ${index + 1}: ${name}`, ...details);
+    saveFinding(out, { seed: outcome.seed, ...world }, plan, [
+      `Found by vgecko explore: ${name}`,
+      shellCommand(repeat),
+    ]);
+    return { name, status: 'failed', why: failureLines(outcome).join('; '), details };
+  });
+}
+
+function caveats({ untried }: SearchResult, { unconfirmed }: Findings): string[] {
+  return [
+    ...unconfirmed.map(
+      ({ trial }) => `Failed once but not again: ${describePlan(trial.plan)} (${trial.symptom ?? ''})`,
+    ),
+    ...(untried > 0 ? [`The budget left out ${counted(untried, 'trial')}.`] : []),
+  ];
+}
+
+async function exploreWith(
+  { file, command }: Invocation,
+  flags: ExploreFlags,
+  interrupt: AbortSignal,
+): Promise<boolean> {
+  const startMs = performance.now();
+  const { depth, budget, out, strict = false, shard = { index: 1, count: 1 } } = flags;
+  const { jobs = Math.min(JOBS.most, JOBS.perCore * availableParallelism()) } = flags;
+  const kinds = readKinds(flags.faults);
+  const world = await worldFor(file, flags);
+  requireIndependentTrials(world, flags);
+  const spec = await withDatabases(world);
+  const writeJunit = junitWriter(flags.junit);
+  const attemptWithin: Attempt = async (plan, timeout) => {
+    const trial = await runTrial(spec, plan, {
+      command,
+      strict,
+      interrupt,
+      timeoutMs: millisecondsOf(timeout),
+    });
+    interrupt.throwIfAborted();
+    return trial;
+  };
+
+  const clean = await cleanRun(attemptWithin, flags.timeout);
+  const { timeout = `${Math.round(HANG.factor * clean.outcome.wallMs + HANG.extraMs)}ms` } = flags;
+  say(
+    `The clean run passed through ${counted(clean.points.length, 'point')}. A trial hangs after ${timeout}.`,
+  );
+  const attempt = (plan: Plan): Promise<Trial> => attemptWithin(plan, timeout);
+  const result = await search(clean, {
+    kinds,
+    depth,
+    budget,
+    shard,
+    jobs,
+    attempt,
+    onProgress: progressMeter(),
+  });
+  const findings = await findingsOf(result.failures, jobs, attempt);
+
+  const hasState = world.devices?.some(({ state }) => state !== undefined);
+  const runFlags = [
+    '--timeout',
+    timeout,
+    ...(strict ? ['--strict'] : []),
+    ...(hasState ? ['--copy-state'] : []),
+  ];
+  const cases = publish(findings, world, out, [...runFlags, '--', ...command]);
+  const warnings = caveats(result, findings);
+  say('', ...warnings, `vgecko: ${counted(cases.length, 'finding')} in ${counted(result.tried, 'trial')}`);
+  writeJunit({
+    name: file ?? 'vgecko explore',
+    wallMs: performance.now() - startMs,
+    cases: [{ name: 'the clean run', status: 'passed', details: [] }, ...cases],
+    warnings,
+  });
+  return cases.length === 0;
+}
+
+/** Returns whether the program came out clean, or the exit code for the signal that ended the search. */
+export async function explore(operands: readonly string[], flags: ExploreFlags): Promise<number | boolean> {
+  const interrupt = catchSignals();
+  try {
+    return await exploreWith(readInvocation(operands), flags, interrupt);
+  } catch (error) {
+    if (error !== interrupt.reason) throw error;
+    return signalCode(error as NodeJS.Signals);
+  }
+}

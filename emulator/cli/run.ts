@@ -1,0 +1,52 @@
+import { createLog } from '../observe/log.ts';
+import { counted, failureReport, mistakeLines } from '../run/report.ts';
+import { runProgram, type Outcome } from '../run/run.ts';
+import { openSession, withDatabases } from './load.ts';
+import { readInvocation, type RunFlags } from './program-flags.ts';
+import { catchSignals, junitWriter, millisecondsOf, say, worldFor } from './program-setup.ts';
+import { readyLine } from './ready.ts';
+
+const LINGERING =
+  'vgecko: all is met, and the program is still running; with --until met the run would end here';
+
+function summarize(outcome: Outcome, report: readonly string[], strict: boolean): void {
+  const { passed, checks, mistakes } = outcome;
+  if (mistakes.length > 0 && !strict)
+    say('vgecko: the host made mistakes, which --strict would fail:', ...mistakeLines(outcome));
+  if (!passed) say('vgecko: the run failed', ...report);
+  else if (checks.length > 1) say(`vgecko: the run passed its ${counted(checks.length, 'check')}`);
+}
+
+/** Returns the program's exit code if that is not 0, and otherwise whether the run passed. */
+export async function run(operands: readonly string[], flags: RunFlags): Promise<number | boolean> {
+  const { file, ownWords, command } = readInvocation(operands);
+  const { timeout, strict = false, copyState = false } = flags;
+  const interrupt = catchSignals();
+  const spec = await withDatabases(await worldFor(file, flags));
+  const writeJunit = junitWriter(flags.junit);
+  const outcome = await runProgram(spec, {
+    command,
+    strict,
+    copyState,
+    interrupt,
+    timeoutMs: timeout === undefined ? undefined : millisecondsOf(timeout),
+    captured: false,
+    async open(world) {
+      const session = await openSession(world, flags, createLog(flags.logLevel ?? 'warn'));
+      if (flags.json) console.log(readyLine(session));
+      return session;
+    },
+    onLingering: () => say(LINGERING),
+  });
+
+  const seed = flags.seed === undefined ? ['--seed', String(outcome.seed)] : [];
+  const report = failureReport(outcome, ['vgecko', ...ownWords, ...seed, '--', ...command]);
+  summarize(outcome, report, strict);
+  writeJunit({
+    name: file ?? 'vgecko run',
+    wallMs: outcome.wallMs,
+    cases: outcome.checks.map((check) => ({ ...check, details: report })),
+    warnings: mistakeLines(outcome),
+  });
+  return outcome.exit?.code ? outcome.exit.code : outcome.passed;
+}

@@ -1,0 +1,47 @@
+/** One run of the program with some faults added. */
+import { failuresOf } from '../run/check.ts';
+import { PROGRAM_CHECK, runProgram, type Outcome, type RunOptions } from '../run/run.ts';
+import { Session } from '../session.ts';
+import type { WorldSpec } from '../world/schema.ts';
+import type { Candidate } from './kinds.ts';
+import { watchPoints, type Point } from './points.ts';
+
+/** The faults of one trial, in the order that they strike. */
+export type Plan = readonly Candidate[];
+
+export interface Trial {
+  readonly plan: Plan;
+  readonly outcome: Outcome;
+  /** How it failed, without the details that differ from run to run. Absent if it passed. */
+  readonly symptom: string | undefined;
+  /** What the host went on to do after the plan's last fault. */
+  readonly points: readonly Point[];
+}
+
+export type TrialOptions = Pick<RunOptions, 'command' | 'timeoutMs' | 'strict' | 'interrupt'>;
+
+export function withPlan(world: WorldSpec, plan: Plan): WorldSpec {
+  return { ...world, faults: [...(world.faults ?? []), ...plan.map(({ fault }) => fault)] };
+}
+
+function symptomOf({ checks }: Outcome): string | undefined {
+  const [first] = failuresOf(checks);
+  return first?.name === PROGRAM_CHECK ? first.why : first?.name;
+}
+
+export async function runTrial(world: WorldSpec, plan: Plan, options: TrialOptions): Promise<Trial> {
+  const spec = withPlan(world, plan);
+  let points: readonly Point[] = [];
+  const outcome = await runProgram(spec, {
+    ...options,
+    copyState: true,
+    captured: true,
+    async open(simulation) {
+      const session = await Session.open(simulation);
+      // Faults are numbered from 1 in the order listed, so the plan's last has the highest id.
+      points = watchPoints(simulation, plan.length > 0 ? spec.faults?.length : undefined);
+      return session;
+    },
+  });
+  return { plan, outcome, points, symptom: symptomOf(outcome) };
+}

@@ -1,0 +1,147 @@
+/** Reads a world's observations while a program runs, and says when and how the run is decided. It only reads. */
+import type { Observation } from '../observe/observations.ts';
+import type { Node } from '../world/node.ts';
+import type { World } from '../world/world.ts';
+import type { Check } from './check.ts';
+import { Debts, type Mistake } from './debts.ts';
+import { Expectations } from './expectations.ts';
+import { History } from './history.ts';
+
+export interface Judgement {
+  readonly checks: readonly Check[];
+  /** The first of each rule that each device's host broke. */
+  readonly mistakes: readonly Mistake[];
+  readonly lastExchanges: readonly string[];
+}
+
+export class Judge {
+  /** Settles once the program need not run on: something has failed, or all is met and `until` asks no more. */
+  readonly decided: Promise<void>;
+  readonly #world: World;
+  readonly #strict: boolean;
+  readonly #expectations: Expectations;
+  readonly #debts = new Debts();
+  readonly #history = new History();
+  readonly #mistakes = new Map<string, Mistake>();
+  readonly #nodeFailures = new Map<string, string>();
+  readonly #devices: ReadonlySet<string>;
+  /** The devices that a fault has struck since their last boot, whose hosts cannot know of a boot under way. */
+  readonly #struck = new Set<string>();
+  readonly #unsubscribe: () => void;
+  #decide: (() => void) | undefined;
+  /** The nodes that had something to do when the program started. */
+  #scripted: Node[] = [];
+  #begun = false;
+
+  /** Must be made before the world is populated, since a node can fail as it starts. */
+  constructor(world: World, strict: boolean) {
+    this.#world = world;
+    this.#strict = strict;
+    this.#devices = new Set(world.roster.devices.map(({ name }) => name));
+    this.#expectations = new Expectations(world, () => this.review());
+    this.decided = new Promise((resolve) => (this.#decide = resolve));
+    this.#unsubscribe = world.observations.subscribe((observation) => this.#see(observation));
+  }
+
+  /** Whether there is anything to wait for. */
+  get hasGoals(): boolean {
+    return this.#expectations.hasGoals || this.#scripted.length > 0;
+  }
+
+  get peersFinished(): boolean {
+    return this.#scripted.every(({ unfinished }) => unfinished === undefined);
+  }
+
+  get allMet(): boolean {
+    return this.#expectations.met && this.peersFinished;
+  }
+
+  get failed(): boolean {
+    return (
+      this.#expectations.broken || this.#nodeFailures.size > 0 || (this.#strict && this.#mistakes.size > 0)
+    );
+  }
+
+  /** Messages count from here on; the boot at time 0 came before there was a host. */
+  begin(): void {
+    this.#begun = true;
+    this.#scripted = [...this.#world.nodes.values()].filter(({ unfinished }) => unfinished !== undefined);
+    this.#world.pacer.enter(() => this.#expectations.begin());
+  }
+
+  /** Looks again at whether the run is decided. A peer's progress is no observation, so this is also polled. */
+  review(): void {
+    if (this.failed || (this.#begun && this.#world.spec.until === 'met' && this.allMet)) this.#decide?.();
+  }
+
+  /** Stops watching. `programFailed` spares the program the blame for all that it then left undone. */
+  conclude(programFailed: boolean): Judgement {
+    this.#unsubscribe();
+    this.#world.pacer.enter(() => this.#expectations.stop());
+    const cutShort = this.failed || programFailed;
+    for (const mistake of this.#debts.overdue()) this.#noteMistake(mistake);
+    const mistakes = [...this.#mistakes.values()];
+    return {
+      checks: [
+        ...this.#expectations.checks(cutShort),
+        ...this.#nodeChecks(cutShort),
+        ...(this.#strict ? mistakeChecks(mistakes) : []),
+      ],
+      mistakes,
+      lastExchanges: this.#history.lines(),
+    };
+  }
+
+  #see(observation: Observation): void {
+    const { kind, node } = observation;
+    if (kind === 'fault') this.#struck.add(node);
+    if (kind === 'failure' && !this.#nodeFailures.has(node)) this.#nodeFailures.set(node, observation.why);
+    if (kind === 'fault' || kind === 'failure') this.#history.add(observation);
+    else if (this.#begun && this.#devices.has(node)) this.#seeDevice(observation);
+
+    // Where there is a host, an app on the chip cannot do the host's part for it.
+    if (this.#begun && 'params' in observation && !(observation.by && this.#hasHost(node)))
+      this.#expectations.see(observation);
+    if (kind === 'failure' || kind === 'mistake') this.review();
+  }
+
+  #seeDevice(observation: Observation): void {
+    const { kind, node } = observation;
+    if (kind === 'mistake') this.#noteMistake(observation);
+    this.#debts.see(observation, this.#hasHost(node));
+    if (kind !== 'input' && kind !== 'state') this.#history.add(observation);
+    if (kind === 'state' && observation.state !== 'booting' && observation.state !== 'off')
+      this.#struck.delete(node);
+  }
+
+  #hasHost(node: string): boolean {
+    return this.#world.node(node).line?.attached ?? false;
+  }
+
+  #noteMistake(mistake: Mistake): void {
+    const { node, rule } = mistake;
+    if (rule === 'command-during-boot' && this.#struck.has(node)) return;
+    if (!this.#mistakes.has(`${node} ${rule}`)) this.#mistakes.set(`${node} ${rule}`, mistake);
+  }
+
+  #nodeChecks(cutShort: boolean): Check[] {
+    const names = new Set([...this.#scripted.map(({ name }) => name), ...this.#nodeFailures.keys()]);
+    return [...names].map((node): Check => {
+      const name = `node ${node}`;
+      const failure = this.#nodeFailures.get(node);
+      if (failure !== undefined) return { name, status: 'failed', why: failure };
+      const { unfinished } = this.#world.node(node);
+      if (unfinished === undefined) return { name, status: 'passed' };
+      return { name, status: cutShort ? 'skipped' : 'failed', why: `it had not finished: ${unfinished}` };
+    });
+  }
+}
+
+function mistakeChecks(mistakes: readonly Mistake[]): Check[] {
+  if (mistakes.length === 0) return [{ name: 'no host mistakes', status: 'passed' }];
+  return mistakes.map(({ node, rule, why }) => ({
+    name: `host mistake on ${node} (${rule})`,
+    status: 'failed',
+    why,
+  }));
+}
