@@ -8,6 +8,7 @@ export type {
   ResponseParams,
 } from '../stack/bgapi/messages.ts';
 export { results } from '../stack/bgapi/results.ts';
+export type { App, AppChip, AppEvent, UserResponse } from './app/app.ts';
 export { createWorld, type World, type WorldOptions } from './api.ts';
 export type { FaultSpec } from './faults/schema.ts';
 export { CommandError, type Host } from './host/host.ts';

@@ -85,6 +85,9 @@ export class Session {
       const flash = spec.state === undefined ? undefined : this.#openStateFile(spec.state);
       fittings.set(name, { flash, ...(spec.radio === 'bridge' && (await this.#openBridge(spec))) });
     }
+    for (const { name, spec } of world.roster.peers) {
+      if ('state' in spec && spec.state) fittings.set(name, { flash: this.#openStateFile(spec.state) });
+    }
     if (trace !== undefined) this.#cleanups.push(recordTrace(world, fittings, this.#outputFile(trace)));
     if (pcap !== undefined) this.#cleanups.push(capturePackets(world.air, this.#outputFile(pcap)));
     world.populate(fittings);

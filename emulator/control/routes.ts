@@ -19,9 +19,13 @@ export interface Exchange {
 }
 
 /** Returns the JSON to answer with, or undefined if it has answered by itself. */
-export type Route = (exchange: Exchange) => Promise<object> | object | undefined;
+export type Route = (exchange: Exchange) => Promise<object | undefined> | object | undefined;
 
 const advanceSchema = z.strictObject({ ms: z.number().min(0).max(LIMITS.advanceMs) });
+const clockSchema = z.strictObject({
+  paused: z.boolean().optional(),
+  speed: z.number().positive().max(LIMITS.speed).optional(),
+});
 const nodeSchema = z.strictObject({ position: values.position });
 
 export function apiRoutes(session: Session): Record<string, Route> {
@@ -29,15 +33,29 @@ export function apiRoutes(session: Session): Record<string, Route> {
   /** Requests to advance take turns, so that their times add up. */
   let advancing: Promise<unknown> = Promise.resolve();
 
+  function requireVirtualTime(): void {
+    if (world.devices.some(({ radio }) => !radio))
+      throw new HttpError(409, 'a real adapter needs the real clock');
+  }
+
   return {
     'GET /api/state': () => world.pacer.enter(() => stateOf(session)),
 
     'GET /api/events': ({ response }) => void streamEvents(world.observations, response),
 
+    async 'PATCH /api/clock'({ request }) {
+      const change = validated(clockSchema, await readJson(request));
+      const { pacer } = world;
+      requireVirtualTime();
+      if (change.speed !== undefined && pacer.mode !== 'real')
+        throw new HttpError(409, `speed is for the real clock, and this world's is ${pacer.mode}`);
+      pacer.adjust(change);
+      return { mode: pacer.mode, speed: pacer.speed, paused: pacer.paused };
+    },
+
     async 'POST /api/clock/advance'({ request }) {
       const { ms } = validated(advanceSchema, await readJson(request));
-      if (world.devices.some(({ radio }) => !radio))
-        throw new HttpError(409, 'a real adapter needs the real clock');
+      requireVirtualTime();
       const advance = (): Promise<object> =>
         new Promise((resolve) => world.pacer.hurry(ms * MS, () => resolve({ timeUs: world.clock.nowUs })));
       const turn = advancing.then(advance);

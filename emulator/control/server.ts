@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { isIPv6 } from 'node:net';
 import { InputError } from '../../gatt-db/input-error.ts';
+
 import type { PortLog } from '../ports/line.ts';
 import { listen } from '../ports/tcp.ts';
 import type { Session } from '../session.ts';
@@ -38,7 +39,8 @@ function findRoute(
     if (match) allowed.push(routeMethod);
   }
   if (allowed.length > 0) throw new HttpError(405, `use ${allowed.join(' or ')} here`);
-  throw new HttpError(404, `no such route; there are ${Object.keys(routes).join(', ')}`);
+  const published = Object.keys(routes).filter((key) => key.includes(' /api/'));
+  throw new HttpError(404, `no such route; there are ${published.join(', ')}`);
 }
 
 export async function openControl(

@@ -1,4 +1,5 @@
 /** The four ways in which a fault can work. Each returns what arms it. */
+import { InputError } from '../../gatt-db/input-error.ts';
 import type { Message } from '../../stack/bgapi/messages.ts';
 import type { Fault, Undo } from './fault.ts';
 import type { FaultOf, FaultSpec } from './schema.ts';
@@ -14,7 +15,7 @@ export function happens(fault: Fault, effect: (trigger?: Message) => void): () =
       if (fault.strikesNow()) effect();
     };
   }
-  const { commands, output } = fault.device;
+  const { commands, output } = fault.world.device(fault.spec.watch ?? fault.node.name);
   const watchCommands = (): Undo =>
     commands.override((command, next) => {
       if (fault.names(command) && fault.strikesNow()) effect(command);
@@ -44,6 +45,9 @@ function defaultTimes({ trigger, lastsUs, spec }: Fault): number {
 
 /** Something is done to each message that triggers it. */
 export function alters(fault: Fault, watch: (strikes: (message: Message) => boolean) => Undo): () => void {
+  const { do: action, watch: other } = fault.spec;
+  if (other !== undefined)
+    throw new InputError(`"${action}" changes the message that triggers it, so it takes no "watch"`);
   const strikes = (message: Message): boolean =>
     fault.names(message) && fault.strikesNow(defaultTimes(fault));
   return () => fault.watch(watch(strikes), fault.lastsUs);

@@ -74,12 +74,12 @@ export const airActions: Actions<
   jam: (fault, { channels }) =>
     lasts(fault, () => fault.world.air.interfere(({ channel }) => channels.includes(channel))),
 
-  disconnect(fault, { reason = results.connection_timeout, connection }) {
+  disconnect(fault, { reason = results.connection_timeout, connection, watch }) {
     const code = resultCode(reason);
     // A bare HCI status, such as 8, can mean nothing else.
     const result = code <= 0xff ? hciResult(code) : code;
     return happens(fault, (trigger?: Message) => {
-      const named = trigger?.params.connection;
+      const named = watch === undefined ? trigger?.params.connection : undefined;
       fault.soon(() => disconnect(fault, result, connection ?? (named === 0xff ? undefined : named)));
     });
   },

@@ -23,7 +23,7 @@ import { alters, happens, lasts, type Actions } from './action.ts';
 import type { Fault, Undo } from './fault.ts';
 
 /** The commands that queue data for a link with nothing to wait for. */
-const NEED_BUFFERS: readonly CommandName[] = [
+export const NEED_BUFFERS: readonly CommandName[] = [
   'gatt_write_characteristic_value_without_response',
   'gatt_server_send_characteristic_notification',
 ];

@@ -18,6 +18,9 @@ const trigger = {
   command: values.commandName.optional(),
   response: values.commandName.optional(),
   event: values.eventName.optional(),
+  watch: values.name
+    .optional()
+    .describe('The device whose messages trigger it. Default: the one it strikes.'),
   nth: count.optional().describe('Let the matches before this one pass.'),
   times: count.optional().describe('How often it acts. Default: once with nth, else at every match.'),
   probability: values.probability.optional(),
@@ -88,6 +91,9 @@ function* problemsOf(fault: FaultSpec): Generator<Problem> {
   if (second) yield [[second], `is a second trigger beside ${first ?? ''}; write a fault for each`];
   if (fault.response && !commands[fault.response].returns)
     yield [['response'], 'is a command that gets no response'];
+
+  if (fault.watch !== undefined && !first)
+    yield [['watch'], 'needs a command, response or event to watch for'];
 
   if (fault.do === 'inject') yield* paramProblems(events[fault.emit].params, fault.params);
   if (fault.do === 'execute') yield* paramProblems(commands[fault.send].params, fault.params);

@@ -46,6 +46,8 @@ export function createLog(level?: LogLevel): Logger {
 
 function levelOf(observation: Observation): Level {
   switch (observation.kind) {
+    case 'failure':
+      return 'error';
     case 'mistake':
       return 'warn';
     case 'note':

@@ -6,10 +6,13 @@ import type { MistakeRule } from '../../stack/context.ts';
 import type { Input } from '../world/input.ts';
 
 export type Happening =
-  | Message
+  /** One that is `by` an app stays on the chip: a command of its own, the response, or an event that it consumed. */
+  | (Message & { readonly by?: 'app' })
   | Input
   /** Something that no message shows, such as a peer's request being turned down. */
   | { readonly kind: 'note'; readonly why: string }
+  /** A script has thrown, or a phone's step has failed. */
+  | { readonly kind: 'failure'; readonly why: string }
   | { readonly kind: 'mistake'; readonly rule: MistakeRule; readonly why: string }
   | { readonly kind: 'state'; readonly state: ChipState }
   | { readonly kind: 'fault'; readonly id: number; readonly do: string; readonly phase: 'acts' | 'ends' };

@@ -7,7 +7,7 @@ const FLUSH_MS = 200;
 
 /** A file that a run writes as it goes. If the disk fails, the run goes on without it, and `close` throws. */
 export class OutputFile {
-  readonly #path: string;
+  readonly path: string;
   readonly #fd: number;
   readonly #onFailure: (message: string) => void;
   readonly #flusher = setInterval(() => this.#flush(), FLUSH_MS).unref();
@@ -16,7 +16,7 @@ export class OutputFile {
   #failure: InputError | undefined;
 
   constructor(path: string, onFailure: (message: string) => void) {
-    this.#path = path;
+    this.path = path;
     this.#onFailure = onFailure;
     try {
       this.#fd = openSync(path, 'w');
@@ -58,6 +58,6 @@ export class OutputFile {
       ENOSPC: 'the disk is full',
       ENOENT: 'its folder does not exist',
     };
-    return new InputError(`cannot write it: ${causes[code ?? ''] ?? message}`, { file: this.#path });
+    return new InputError(`cannot write it: ${causes[code ?? ''] ?? message}`, { file: this.path });
   }
 }

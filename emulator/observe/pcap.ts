@@ -3,14 +3,13 @@ import { pack, uint32 } from '../../radio/bytes.ts';
 import { SECOND } from '../../radio/clock.ts';
 import type { Phy } from '../../radio/phy.ts';
 import type { Air, Transmission } from '../../radio/sim/air.ts';
-import { rfChannelOf } from '../../radio/sim/channels.ts';
+import { FIRST_PRIMARY_CHANNEL, rfChannelOf } from '../../radio/sim/channels.ts';
 import type { OutputFile } from './output-file.ts';
 
 const MAGIC = 0xa1b2c3d4;
 const LINKTYPE_BLUETOOTH_LE_LL_WITH_PHDR = 256;
 const RF_HEADER_BYTES = 10;
 const CRC = Buffer.alloc(3);
-const FIRST_PRIMARY_CHANNEL = 37;
 
 const Flag = {
   dewhitened: 0x0001,

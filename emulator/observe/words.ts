@@ -2,6 +2,7 @@
 import { printable } from '../../gatt-db/input-error.ts';
 import { SECOND } from '../../radio/clock.ts';
 import { formatMessage, plainParams } from '../../stack/bgapi/format.ts';
+import type { Message } from '../../stack/bgapi/messages.ts';
 import type { Happening, Observation } from './observations.ts';
 
 const ARROWS = { command: '→', response: '←', event: '⇠' } as const;
@@ -16,14 +17,19 @@ export function formatTime(timeUs: number): string {
   return (timeUs / SECOND).toFixed(6);
 }
 
+function arrowOf({ kind, by }: Extract<Happening, Message>): string {
+  return by ? `${by} ${ARROWS[kind]}` : ARROWS[kind];
+}
+
 export function describe(happening: Happening): string {
   switch (happening.kind) {
     case 'command':
-      return `${ARROWS.command} ${formatMessage(happening)}`;
+      return `${arrowOf(happening)} ${formatMessage(happening)}`;
     case 'response':
     case 'event':
-      return `${ARROWS[happening.kind]} ${formatMessage(happening)}${happening.why ? ` — ${happening.why}` : ''}`;
+      return `${arrowOf(happening)} ${formatMessage(happening)}${happening.why ? ` — ${happening.why}` : ''}`;
     case 'note':
+    case 'failure':
       return happening.why;
     case 'mistake':
       return `host mistake (${happening.rule}): ${happening.why}`;

@@ -4,7 +4,7 @@
  */
 import type { Clock } from '../../radio/clock.ts';
 import { Alarm } from './alarm.ts';
-import { realPace, skipPace } from './pace.ts';
+import { realPace, skipPace, type Pace } from './pace.ts';
 
 export type ClockMode = 'real' | 'manual' | 'skip';
 
@@ -32,6 +32,7 @@ export class Pacer {
   #deliveries: (() => void)[] = [];
   #demands = 0;
   #demandsMet = 0;
+  readonly #restraints = new Set<{ readonly speed: number }>();
 
   constructor(clock: Clock, mode: ClockMode, speed: number, hostIsMidFrame: () => boolean) {
     this.#clock = clock;
@@ -91,6 +92,13 @@ export class Pacer {
     if (this.mode === 'skip') this.#changePace(() => (this.#hostSeen = true));
   }
 
+  /** Keeps the skip clock from jumping until the returned function is called: it follows the wall clock at `speed`. */
+  restrain(speed: number): () => void {
+    const restraint = { speed };
+    this.#changePace(() => this.#restraints.add(restraint));
+    return () => this.#changePace(() => this.#restraints.delete(restraint));
+  }
+
   /** Moves the clock forward at once, whatever its mode. */
   advance(durationUs: number): void {
     const endUs = this.enter(() => this.#clock.nowUs + Math.round(durationUs));
@@ -127,11 +135,16 @@ export class Pacer {
   #changePace(change: () => void): void {
     this.enter(() => {
       change();
-      const free = this.#running && !this.#paused;
-      if (free && this.mode === 'skip' && this.#hostSeen) this.#pace = skipPace(this.#hostIsMidFrame);
-      else this.#pace = realPace(free && this.mode === 'real' ? this.#speed : 0);
+      this.#pace = this.#running && !this.#paused ? this.#freePace() : realPace(0);
       this.#anchor();
     });
+  }
+
+  #freePace(): Pace {
+    if (this.mode === 'real') return realPace(this.#speed);
+    if (this.mode === 'manual' || !this.#hostSeen) return realPace(0);
+    if (this.#restraints.size === 0) return skipPace(this.#hostIsMidFrame);
+    return realPace(Math.min(...[...this.#restraints].map(({ speed }) => speed)));
   }
 
   #anchor(): void {

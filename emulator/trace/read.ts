@@ -5,6 +5,7 @@ import { InputError } from '../../gatt-db/input-error.ts';
 import { decodeContents } from '../../ps-store/format.ts';
 import { MemoryFlash } from '../../ps-store/store.ts';
 import { faultSchema } from '../faults/schema.ts';
+import { outsideStepSchema } from '../peers/phone/schema.ts';
 import type { Input } from '../world/input.ts';
 import { validated } from '../world/problems.ts';
 import { worldSchema, type WorldSpec } from '../world/schema.ts';
@@ -33,6 +34,7 @@ const inputSchema = z.discriminatedUnion('input', [
   z.object({ kind, input: z.literal('attach') }),
   z.object({ kind, input: z.literal('baud'), baud: z.number() }),
   z.object({ kind, input: z.literal('move'), position: values.position }),
+  z.object({ kind, input: z.literal('step'), step: outsideStepSchema }),
   z.object({ kind, input: z.literal('add-fault'), fault: faultSchema }),
   z.object({ kind, input: z.literal('remove-fault'), id: z.int() }),
 ]);

@@ -1,9 +1,10 @@
 /** Writes a trace: a line that describes the run, a line for each observation, and a line that marks the end. */
+import { dirname, relative } from 'node:path';
 import { encodeContents } from '../../ps-store/format.ts';
 import type { Observation } from '../observe/observations.ts';
 import type { OutputFile } from '../observe/output-file.ts';
 import { plainObservation } from '../observe/words.ts';
-import type { WorldSpec } from '../world/schema.ts';
+import type { DeviceSpec, WorldSpec } from '../world/schema.ts';
 import type { Fittings, World } from '../world/world.ts';
 
 export const TRACE_FORMAT = 'vgecko-trace';
@@ -13,9 +14,18 @@ export function traceLine(observation: Observation): string {
   return JSON.stringify(plainObservation(observation));
 }
 
-/** The world without its ports and state files, which say where it ran and not what it did. */
-function portable({ control, devices, peers, ...rest }: WorldSpec): object {
-  const strip = (spec: object): object => ({ ...spec, tcp: undefined, pty: undefined, state: undefined });
+/**
+ * The world without its ports and state files, which say where it ran and not what it did. A trace holds no
+ * code: it names each script from its own `folder`, as a world file would.
+ */
+function portable({ control, devices, peers, ...rest }: WorldSpec, folder: string): object {
+  const strip = (spec: Pick<DeviceSpec, 'name' | 'app'>): object => ({
+    ...spec,
+    tcp: undefined,
+    pty: undefined,
+    state: undefined,
+    app: spec.app && relative(folder, spec.app),
+  });
   return { ...rest, devices: devices?.map(strip), peers: peers?.map(strip) };
 }
 
@@ -33,7 +43,7 @@ export function recordTrace(
     format: TRACE_FORMAT,
     version: TRACE_VERSION,
     seed: world.seed,
-    world: portable(world.spec),
+    world: portable(world.spec, dirname(file.path)),
     states: Object.fromEntries(states),
   };
   write(JSON.stringify(header));

@@ -1,8 +1,9 @@
 /** Plays a trace's inputs into a new world, with no host, and compares what happens with what was recorded. */
+import { dirname } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../gatt-db/input-error.ts';
 import { Fifo } from '../device/fifo.ts';
-import { withInlineDatabases } from '../world/resolve.ts';
+import { withAbsolutePaths, withInlineDatabases } from '../world/resolve.ts';
 import { World } from '../world/world.ts';
 import { parseEntry, parseHeader, traceLines, type TraceEntry, type TraceLine } from './read.ts';
 import { traceLine } from './record.ts';
@@ -29,14 +30,14 @@ class Player {
   readonly #world: World;
   readonly #replayed = new Fifo<string>();
 
-  constructor(header: string) {
+  constructor(header: string, folder: string) {
     const { spec, fittings } = parseHeader(header);
     if (spec.devices?.some(({ radio }) => radio === 'bridge')) {
       throw new InputError(
         'this run used a real adapter, whose air is not recorded, so it cannot be replayed',
       );
     }
-    this.#world = new World(withInlineDatabases({ ...spec, clock: 'manual' }));
+    this.#world = new World(withInlineDatabases(withAbsolutePaths({ ...spec, clock: 'manual' }, folder)));
     this.#world.observations.subscribe((observation) => this.#replayed.push(traceLine(observation)));
     this.#world.populate(fittings);
   }
@@ -73,7 +74,7 @@ export function replayTrace(file: string): Replay {
   try {
     for (const line of traceLines(file)) {
       if (!player) {
-        player = at(line, () => new Player(line.text));
+        player = at(line, () => new Player(line.text, dirname(file)));
         continue;
       }
       const entry = at(line, () => parseEntry(line.text));

@@ -39,13 +39,15 @@ function* clashes({ devices, peers }: Roster): Generator<Problem> {
 
 function* unknownNodes(world: WorldSpec, { devices, peers }: Roster): Generator<Problem> {
   const names = [...devices, ...peers].map(({ name }) => name);
-  for (const [index, { device }] of (world.faults ?? []).entries()) {
-    if (device === undefined ? devices.length > 0 : names.includes(device)) continue;
-    const message =
-      device === undefined
-        ? 'is needed, as the world has no device'
-        : `is not in the world${suggestion(device, names)}`;
-    yield { path: ['faults', index, 'device'], message };
+  for (const list of ['faults', 'expect'] as const) {
+    for (const [index, { device }] of (world[list] ?? []).entries()) {
+      if (device === undefined ? devices.length > 0 : names.includes(device)) continue;
+      const message =
+        device === undefined
+          ? 'is needed, as the world has no device'
+          : `is not in the world${suggestion(device, names)}`;
+      yield { path: [list, index, 'device'], message };
+    }
   }
 }
 

@@ -21,3 +21,7 @@ export function durationUs(duration: Duration): number {
   const [, amount = '0', unit = 's'] = DURATION_PATTERN.exec(String(duration)) ?? [];
   return Math.round(Number(amount) * UNITS_US[unit as keyof typeof UNITS_US]);
 }
+
+export function durationMs(duration: Duration): number {
+  return durationUs(duration) / MS;
+}

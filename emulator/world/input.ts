@@ -4,6 +4,7 @@
  */
 import type { Position } from '../../radio/sim/air.ts';
 import type { FaultSpec } from '../faults/schema.ts';
+import type { OutsideStep } from '../peers/phone/schema.ts';
 
 /** What a host does on a node's serial line. */
 export type LineInput =
@@ -17,5 +18,6 @@ export type LineInput =
 export type Input =
   | LineInput
   | { readonly kind: 'input'; readonly input: 'move'; readonly position: Position }
+  | { readonly kind: 'input'; readonly input: 'step'; readonly step: OutsideStep }
   | { readonly kind: 'input'; readonly input: 'add-fault'; readonly fault: FaultSpec }
   | { readonly kind: 'input'; readonly input: 'remove-fault'; readonly id: number };

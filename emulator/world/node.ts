@@ -16,6 +16,8 @@ export interface Node {
   readonly radio: SimRadio | undefined;
   /** Where a host can attach. */
   readonly line?: SerialLine;
+  /** What it has been told to do and has not yet done, in words. */
+  readonly unfinished?: string | undefined;
   /** Starts it, with no boot time, as the world begins. */
   start(): void;
   /** Restarts it, also after `powerOff`. */

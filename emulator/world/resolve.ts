@@ -3,10 +3,10 @@ import { resolve } from 'node:path';
 import { importDatabase } from '../../gatt-db/import.ts';
 import type { DeviceSpec, WorldSpec } from './schema.ts';
 
-/** The keys of a device or peer that name files. */
-type NamesFiles = Pick<DeviceSpec, 'name' | 'gatt' | 'gattCaching' | 'state' | 'app' | 'pty'>;
+/** The keys of a device or peer that name files or ports. */
+type NamesFiles = Pick<DeviceSpec, 'name' | 'gatt' | 'gattCaching' | 'state' | 'app' | 'pty' | 'tcp'>;
 
-function mapNodes(world: WorldSpec, change: <Spec extends NamesFiles>(spec: Spec) => Spec): WorldSpec {
+export function mapNodes(world: WorldSpec, change: <Spec extends NamesFiles>(spec: Spec) => Spec): WorldSpec {
   const { devices, peers } = world;
   return {
     ...world,
@@ -15,16 +15,20 @@ function mapNodes(world: WorldSpec, change: <Spec extends NamesFiles>(spec: Spec
   };
 }
 
-export function withAbsolutePaths(world: WorldSpec, folder: string): WorldSpec {
+export function mapPaths(world: WorldSpec, change: (path: string) => string): WorldSpec {
   return mapNodes(world, (spec) => {
     const changed = { ...spec };
     for (const key of ['gatt', 'state', 'app', 'pty'] as const) {
       const path = spec[key];
-      if (typeof path === 'string') changed[key] = resolve(folder, path);
+      if (typeof path === 'string') changed[key] = change(path);
     }
-    if (Array.isArray(spec.gatt)) changed.gatt = spec.gatt.map((path) => resolve(folder, path));
+    if (Array.isArray(spec.gatt)) changed.gatt = spec.gatt.map((path) => change(path));
     return changed;
   });
+}
+
+export function withAbsolutePaths(world: WorldSpec, folder: string): WorldSpec {
+  return mapPaths(world, (path) => resolve(folder, path));
 }
 
 export function withInlineDatabases(world: WorldSpec): WorldSpec {

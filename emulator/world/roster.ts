@@ -16,6 +16,8 @@ export interface Member<Spec> {
   readonly name: string;
   readonly address: string;
   readonly position: Position;
+  /** Its place in its crowd, from 0. */
+  readonly inCrowd: number;
   /** Where the file lists it. */
   readonly path: readonly ['devices' | 'peers', number];
 }
@@ -45,7 +47,7 @@ function spiral([x, y]: Position, n: number): Position {
 
 /** How many nodes one listed peer makes. */
 export function crowdSize(peer: PeerSpec): number {
-  return 'count' in peer ? Number(peer.count ?? 1) : 1;
+  return peer.kind === 'beacon' ? (peer.count ?? 1) : 1;
 }
 
 export function rosterOf({ devices = [DEFAULT_DEVICE], peers = [] }: WorldSpec): Roster {
@@ -70,6 +72,7 @@ export function rosterOf({ devices = [DEFAULT_DEVICE], peers = [] }: WorldSpec):
     return {
       spec,
       path,
+      inCrowd: offset,
       name: inCrowd === undefined ? spec.name : `${spec.name}-${inCrowd + 1}`,
       address: spec.address
         ? addressText(addressNumber(spec.address) + offset)

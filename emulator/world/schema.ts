@@ -2,6 +2,7 @@
 import * as z from 'zod';
 import { faultSchema } from '../faults/schema.ts';
 import { peerSchema } from '../peers/schema.ts';
+import { expectationSchema } from '../run/schema.ts';
 import { crossCheck } from './cross-check.ts';
 import { LIMITS } from './limits.ts';
 import * as values from './values.ts';
@@ -66,6 +67,8 @@ const worldFields = z.strictObject({
   devices: z.array(deviceSchema).max(LIMITS.devices).optional().describe('Default: one, named "dut".'),
   peers: z.array(peerSchema).max(LIMITS.peers).optional(),
   faults: z.array(faultSchema).max(LIMITS.faults).optional(),
+  expect: z.array(expectationSchema).max(LIMITS.expectations).optional().describe('What vgecko run checks.'),
+  until: z.enum(['exit', 'met']).optional().describe('What ends vgecko run. Default: exit, of the program.'),
 });
 
 export const worldSchema = worldFields.superRefine((world, context) => {

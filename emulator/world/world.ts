@@ -5,6 +5,7 @@ import { Clock, MS } from '../../radio/clock.ts';
 import type { Radio } from '../../radio/radio.ts';
 import { Random } from '../../radio/random.ts';
 import { Air } from '../../radio/sim/air.ts';
+import { loadScript } from '../app/script.ts';
 import { Device } from '../device/device.ts';
 import { Faults } from '../faults/faults.ts';
 import type { FaultSpec } from '../faults/schema.ts';
@@ -12,6 +13,7 @@ import type { Host } from '../host/host.ts';
 import { attachHost } from '../host/local.ts';
 import { Observations } from '../observe/observations.ts';
 import { createPeer } from '../peers/create.ts';
+import { Phone } from '../peers/phone/phone.ts';
 import { Pacer } from '../time/pacer.ts';
 import type { Input } from './input.ts';
 import type { Node, Site } from './node.ts';
@@ -66,8 +68,10 @@ export class World {
       this.devices.push(device);
       this.nodes.set(device.name, device);
     }
-    for (const member of this.roster.peers)
-      this.nodes.set(member.name, createPeer(this.#siteOf(member), member.spec));
+    for (const member of this.roster.peers) {
+      const peer = createPeer(this.#siteOf(member), member, fittings.get(member.name)?.flash);
+      this.nodes.set(peer.name, peer);
+    }
     this.pacer.enter(() => {
       for (const node of this.nodes.values()) node.start();
     });
@@ -122,6 +126,11 @@ export class World {
           record();
           node.radio.moveTo(input.position);
           break;
+        case 'step':
+          if (!(node instanceof Phone)) throw new InputError(`${node.name} is no phone, and takes no steps`);
+          record();
+          node.take(input.step);
+          break;
         default:
           node.line?.input(input);
       }
@@ -161,7 +170,7 @@ export class World {
   }
 
   #createDevice(member: Member<DeviceSpec>, { flash, radio, address }: Fittings): Device {
-    const { gatt, limits, firmware, baud, bootOnAttach } = member.spec;
+    const { gatt, limits, firmware, baud, bootOnAttach, app } = member.spec;
     return new Device(this.#siteOf({ ...member, address: address ?? member.address }), {
       kind: 'device',
       table: tableOf(gatt),
@@ -171,6 +180,7 @@ export class World {
       firmware,
       baud,
       bootOnAttach,
+      app: app === undefined ? undefined : loadScript(app),
     });
   }
 }

@@ -8,14 +8,14 @@ import { addressOf, connect } from '../../support/world.ts';
 
 const tshark = findTool('tshark');
 
-/** Plays a scenario, and gives tshark's summary of each packet that matches a display filter. */
+/** Plays a scenario, and gives tshark's summary of each packet that matches a filter. Chained data needs two passes. */
 async function capture(scenario) {
   const pcap = join(scratchFolder(), 'air.pcap');
   const world = await createWorld({ devices: [{ name: 'a' }, { name: 'b' }] }, { pcap });
   await scenario(world.host('a'), world.host('b'), world);
   await world.close();
   return (filter) =>
-    execFileSync(tshark, ['-n', '-r', pcap, '-Y', filter, '-T', 'fields', '-e', '_ws.col.Info'], {
+    execFileSync(tshark, ['-2', '-n', '-r', pcap, '-Y', filter, '-T', 'fields', '-e', '_ws.col.Info'], {
       stdio: 'pipe',
     }).toString();
 }
