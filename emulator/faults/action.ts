@@ -1,12 +1,36 @@
 /** The four ways in which a fault can work. Each returns what arms it. */
 import { InputError } from '../../gatt-db/input-error.ts';
 import type { Message } from '../../stack/bgapi/messages.ts';
+import type { Device } from '../device/device.ts';
 import type { Fault, Undo } from './fault.ts';
 import type { FaultOf, FaultSpec } from './schema.ts';
 
 /** Prepares a fault, throwing an InputError if its node cannot suffer it. What it returns is called at `at`. */
 export type Action<Name extends FaultSpec['do']> = (fault: Fault, spec: FaultOf<Name>) => () => void;
 export type Actions<Name extends FaultSpec['do']> = { readonly [Each in Name]: Action<Each> };
+
+/**
+ * Lands an effect right behind the message that the chip has just sent. The chip first finishes its step, so what
+ * it says meanwhile is kept back, and is lost if the effect resets the chip or ends the link that it tells of.
+ */
+function cutIn(fault: Fault, { chip, output }: Device, effect: () => void): void {
+  const keptBack: { message: Message; send: () => void }[] = [];
+  const release = output.override((message, next) => keptBack.push({ message, send: () => next(message) }));
+  fault.soon(() => {
+    const { state } = chip;
+    const saidBefore = keptBack.length;
+    effect();
+    release();
+    if (chip.state !== state) return;
+    const endedLinks = keptBack
+      .slice(saidBefore)
+      .filter(({ message }) => message.name === 'le_connection_closed')
+      .map(({ message }) => message.params.connection);
+    for (const { message, send } of keptBack) {
+      if (!(message.name.startsWith('gatt_') && endedLinks.includes(message.params.connection))) send();
+    }
+  });
+}
 
 /** Something happens: at once, just ahead of each command that triggers it, or just after a response or event. */
 export function happens(fault: Fault, effect: (trigger?: Message) => void): () => void {
@@ -15,7 +39,8 @@ export function happens(fault: Fault, effect: (trigger?: Message) => void): () =
       if (fault.strikesNow()) effect();
     };
   }
-  const { commands, output } = fault.world.device(fault.spec.watch ?? fault.node.name);
+  const watched = fault.world.device(fault.spec.watch ?? fault.node.name);
+  const { commands, output } = watched;
   const watchCommands = (): Undo =>
     commands.override((command, next) => {
       if (fault.names(command) && fault.strikesNow()) effect(command);
@@ -24,7 +49,7 @@ export function happens(fault: Fault, effect: (trigger?: Message) => void): () =
   const watchOutput = (): Undo =>
     output.override((message, next) => {
       next(message);
-      if (fault.names(message) && fault.strikesNow()) fault.soon(() => effect(message));
+      if (fault.names(message) && fault.strikesNow()) cutIn(fault, watched, () => effect(message));
     });
   return () => fault.watch(fault.trigger === 'command' ? watchCommands() : watchOutput());
 }

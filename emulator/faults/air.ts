@@ -80,7 +80,10 @@ export const airActions: Actions<
     const result = code <= 0xff ? hciResult(code) : code;
     return happens(fault, (trigger?: Message) => {
       const named = watch === undefined ? trigger?.params.connection : undefined;
-      fault.soon(() => disconnect(fault, result, connection ?? (named === 0xff ? undefined : named)));
+      const drop = (): void => disconnect(fault, result, connection ?? (named === 0xff ? undefined : named));
+      // A command is carried out first, or there would be no procedure to interrupt.
+      if (trigger?.kind === 'command') fault.soon(drop);
+      else drop();
     });
   },
 

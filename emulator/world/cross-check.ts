@@ -49,6 +49,10 @@ function* unknownNodes(world: WorldSpec, { devices, peers }: Roster): Generator<
       yield { path: [list, index, 'device'], message };
     }
   }
+  for (const [index, { watch }] of (world.faults ?? []).entries()) {
+    if (watch !== undefined && !names.includes(watch))
+      yield { path: ['faults', index, 'watch'], message: `is not in the world${suggestion(watch, names)}` };
+  }
 }
 
 function* bridgeProblems(world: WorldSpec, { devices }: Roster): Generator<Problem> {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { observed, simulate } from '../../support/world.ts';
+import { connect, devices, observed, simulate } from '../../support/world.ts';
 
 const FAIL = { do: 'fail', result: 'wrong_state' } as const;
 
@@ -72,4 +72,20 @@ test('a fault that triggers itself does not stop time', () => {
   world.addFault({ do: 'execute', send: 'sm_list_all_bondings' });
   world.advance(10);
   expect(world.clock.nowUs).toBe(10_000);
+});
+
+test.each([
+  ['disconnect', ['gatt_service', 'le_connection_closed']],
+  ['reset', ['gatt_service', 'system_boot']],
+  ['hang', ['gatt_service']],
+  ['flash-full', ['gatt_service', 'gatt_service', 'gatt_procedure_completed']],
+])('%s lands right behind its event, though more came in the same packet', async (action, expected) => {
+  const { world, hosts } = devices(2);
+  const { central, c } = await connect(...hosts);
+  world.advance(1000);
+  const events = observed(world, 'event');
+  world.addFault({ do: action, event: 'gatt_service', times: 1 });
+  await central.call('gatt_discover_primary_services', { connection: c });
+  world.advance(500);
+  expect(events.filter(({ node }) => node === 'd0').map(({ name }) => name)).toEqual(expected);
 });

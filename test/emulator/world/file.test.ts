@@ -82,6 +82,10 @@ test.each([
     '2: faults[0].device: "dot" is not in the world; did you mean "dut"?',
   ],
   [
+    'faults:\n  - { do: reset, watch: dot, event: system_boot }',
+    '2: faults[0].watch: "dot" is not in the world; did you mean "dut"?',
+  ],
+  [
     'faults:\n  - { do: drop, command: system_helo }',
     '2: faults[0].command: "system_helo" is not known; did you mean "system_hello"?',
   ],
