@@ -25,7 +25,7 @@ export const STOCK_LIMITS: Limits = {
   bufferBytes: 4096,
 };
 
-/** The rules that a host can break without the chip refusing a command. */
+/** The rules that a host can break, beyond giving a command wrong parameters. docs/ci.md lists them. */
 export type MistakeRule =
   | 'command-before-response'
   | 'command-during-boot'
@@ -36,6 +36,7 @@ export type MistakeRule =
   | 'unconfirmed-indication'
   | 'unanswered-user-request'
   | 'unanswered-pairing-request'
+  | 'overlapping-procedure'
   | 'tx-power-while-busy'
   | 'long-halt'
   | 'reserved-value'

@@ -54,10 +54,9 @@ export class Client {
   start(procedure: Procedure): void {
     this.bearer.requireUsable();
     if (this.#procedure) {
-      throw new Refusal(
-        'wrong_state',
-        `connection ${this.bearer.connection.handle} is busy with a procedure, which waits for the answer to ${this.#awaited}; wait for gatt_procedure_completed`,
-      );
+      const why = `connection ${this.bearer.connection.handle} is busy with a procedure, which waits for the answer to ${this.#awaited}; wait for gatt_procedure_completed`;
+      this.bearer.reporter.mistake('overlapping-procedure', why);
+      throw new Refusal('wrong_state', why);
     }
     this.#procedure = procedure;
     if (!this.#exchanging) this.#resume(procedure);
