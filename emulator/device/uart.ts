@@ -7,6 +7,7 @@ import {
   isCommandName,
   refusedResponse,
   type Command,
+  type CommandName,
   type Event,
   type Response,
 } from '../../stack/bgapi/messages.ts';
@@ -55,6 +56,8 @@ export class Uart {
   readonly #options: UartOptions;
   readonly #reader: FrameReader;
   #state: ChipState = 'off';
+  /** The host's latest command since the chip last came up. */
+  #lastCommand: CommandName | undefined;
   readonly #discarding = new Set<'scan reports' | 'events'>();
 
   constructor(site: Site, options: UartOptions) {
@@ -90,6 +93,7 @@ export class Uart {
     this.#reader.clear();
     this.#reader.seeksStartByte = state === 'bootloader';
     if (state === 'off' || state === 'booting') this.transmitter.clear();
+    else this.#lastCommand = undefined;
     this.receiver.resume();
   }
 
@@ -135,11 +139,7 @@ export class Uart {
   #readFrame(bytes: Buffer): void {
     const message = decode('command', bytes);
     if (this.#state === 'booting') {
-      const name = message.name ?? 'a frame';
-      this.#mistake(
-        'command-during-boot',
-        `${name} was sent during the boot and is lost; wait for the boot event`,
-      );
+      this.#reportLostInBoot(message.name ?? 'a frame');
     } else if (this.#state === 'off') {
       return;
     } else if (message.kind === 'malformed') {
@@ -158,8 +158,17 @@ export class Uart {
         `${command.name} was sent before the response to the last command; a real chip would drop it`,
       );
     }
+    this.#lastCommand = command.name;
     this.#site.observe(command);
     this.#options.onCommand(command);
+  }
+
+  /** A host can know only of a boot that it asked for, and it may well ask again when that takes long. */
+  #reportLostInBoot(name: string): void {
+    const why = `${name} was sent during the boot and is lost; wait for the boot event`;
+    const knewOfBoot = this.#lastCommand === 'system_reset' || this.#lastCommand === 'dfu_reset';
+    if (knewOfBoot && name !== this.#lastCommand) this.#mistake('command-during-boot', why);
+    else this.#site.observe({ kind: 'note', why });
   }
 
   #answerMalformed(frame: Buffer, { name, result, why }: Malformed): void {
