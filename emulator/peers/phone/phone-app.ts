@@ -38,7 +38,7 @@ export class PhoneApp {
   readonly #outside: Job[] = [];
   #own: Job[] = [];
   #running: Running | undefined;
-  #rounds = 0;
+  #passedRound = false;
   #error: string | undefined;
 
   constructor(chip: AppChip, spec: PeerOf<'phone'>, onFailure: (why: string) => void) {
@@ -65,11 +65,12 @@ export class PhoneApp {
     };
   }
 
-  /** What is left of the first round. */
+  /** What is left to do until one round has gone through. */
   get unfinished(): string | undefined {
+    if (this.#passedRound || !this.#spec.steps?.length) return undefined;
     const running = this.#running?.number === undefined ? undefined : this.#running;
     const job = running ?? this.#own[0];
-    if (!job || this.#rounds > 1) return undefined;
+    if (!job) return this.#spec.repeat ? 'it is about to try its steps again' : undefined;
     return `${describeJob(job)} ${running ? `is waiting for ${this.#awaited(running)}` : 'has not begun'}`;
   }
 
@@ -86,7 +87,6 @@ export class PhoneApp {
   }
 
   #beginRound(): void {
-    this.#rounds++;
     this.#own = (this.#spec.steps ?? []).map((step, index) => ({ step, number: index + 1 }));
     this.#startNext();
   }
@@ -123,6 +123,7 @@ export class PhoneApp {
         running.awaited = progress.value;
         return;
       }
+      if (running.number !== undefined && this.#own.length === 0) this.#passedRound = true;
     } catch (error) {
       this.#report(running, error);
       if (running.number !== undefined) this.#own = [];
