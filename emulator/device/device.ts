@@ -126,6 +126,7 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
   }
 
   #deliver(message: Response | Event): void {
+    if (message.kind === 'event') this.#habits.noteEvent(message);
     if (this.#app && message.kind === 'event') this.#app.loop.receive(message);
     else this.uart.send(message);
   }

@@ -1,12 +1,14 @@
 /** The host mistakes that no single command shows, only its repetition. */
 import { hex } from '../../radio/bytes.ts';
 import { SECOND } from '../../radio/clock.ts';
-import type { Command, CommandName, Response } from '../../stack/bgapi/messages.ts';
+import type { Command, CommandName, Event, EventName, Response } from '../../stack/bgapi/messages.ts';
 import { describeResult, results } from '../../stack/bgapi/results.ts';
 import type { Site } from '../world/node.ts';
 
 const REFUSALS_IN_A_ROW = 5;
-const WEAR = { writes: 20, windowUs: 60 * SECOND };
+const WEAR_WINDOW_US = 60 * SECOND;
+/** The limit on all writes lets a host fill each key of a new device's store, twice over. */
+const MAX_WRITES = { ofOneThing: 20, inAll: 300 };
 
 /** Waiting cannot clear these, as it can a full buffer or a procedure that is still running. */
 const LASTING_REFUSALS: ReadonlySet<unknown> = new Set([
@@ -25,8 +27,12 @@ const LASTING_REFUSALS: ReadonlySet<unknown> = new Set([
   results.ps_store_full,
 ]);
 
+/** After these a handle is valid anew, so the same refusal as before is a new one. */
+const FRESH_STARTS: ReadonlySet<EventName> = new Set(['system_boot', 'le_connection_opened', 'sync_opened']);
+
 const WRITES_FLASH: ReadonlySet<CommandName> = new Set([
   'flash_ps_save',
+  'flash_ps_erase',
   'flash_ps_erase_all',
   'system_set_identity_address',
 ]);
@@ -49,6 +55,10 @@ export class Habits {
     if (result === results.success && WRITES_FLASH.has(command.name)) this.#noteWrite(command);
   }
 
+  noteEvent({ name }: Event): void {
+    if (this.#refusals.size > 0 && FRESH_STARTS.has(name)) this.#refusals.clear();
+  }
+
   /** The reason names the parameter and the value at fault, so the same reason is the same mistake. */
   #noteRefusal({ name, params, why }: Response): void {
     const last = this.#refusals.get(name);
@@ -62,18 +72,27 @@ export class Habits {
     });
   }
 
-  /** Each key is counted by itself, so that filling a new device's store is no mistake. */
   #noteWrite({ name, params: { key } }: Command): void {
-    const { nowUs } = this.#site.clock;
+    // It may have made room in a full store.
+    this.#refusals.delete('flash_ps_save');
     const what = typeof key === 'number' ? `${name} of key ${hex(key, 4)}` : name;
+    if (!this.#countWrite(what, MAX_WRITES.ofOneThing))
+      this.#countWrite('a write to flash', MAX_WRITES.inAll);
+  }
+
+  /** Returns whether this has been reported in the present window. */
+  #countWrite(what: string, limit: number): boolean {
+    const { nowUs } = this.#site.clock;
     const last = this.#writes.get(what);
-    const writes = last && nowUs - last.sinceUs < WEAR.windowUs ? last : { sinceUs: nowUs, count: 0 };
+    const writes = last && nowUs - last.sinceUs < WEAR_WINDOW_US ? last : { sinceUs: nowUs, count: 0 };
     this.#writes.set(what, writes);
-    if (++writes.count !== WEAR.writes) return;
-    this.#site.observe({
-      kind: 'mistake',
-      rule: 'flash-wear',
-      why: `${what} has run ${WEAR.writes} times within ${WEAR.windowUs / SECOND} s; flash wears out, so write it only when the value must be kept`,
-    });
+    if (++writes.count === limit) {
+      this.#site.observe({
+        kind: 'mistake',
+        rule: 'flash-wear',
+        why: `${what} has run ${limit} times within ${WEAR_WINDOW_US / SECOND} s; flash wears out, so write it only when the value must be kept`,
+      });
+    }
+    return writes.count >= limit;
   }
 }
