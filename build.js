@@ -1,34 +1,47 @@
-// Builds dist/: the command, the library and its types.
+// Builds dist/: the command, the bridge's child process, the dashboard's page and the library.
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { build } from 'esbuild';
 
-const common = { bundle: true, platform: 'node', target: 'node20', write: false, logLevel: 'warning' };
-/** These have native parts, and are loaded only when they are used. */
-const native = ['koffi', 'esbuild', '@abandonware/*'];
+const common = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  outdir: 'dist',
+  write: false,
+  logLevel: 'warning',
+};
+
+// One CommonJS file starts faster than any graph of modules.
+const commonJs = {
+  ...common,
+  format: 'cjs',
+  // These have native parts, and are loaded only when they are used.
+  external: ['koffi', 'esbuild', '@abandonware/*'],
+  define: { 'import.meta.url': 'importMetaUrl' },
+  supported: { 'dynamic-import': false },
+};
 
 const results = await Promise.all([
-  // One CommonJS file starts faster than any graph of modules.
   build({
-    ...common,
-    entryPoints: { vgecko: 'emulator/cli/main.ts', 'bridge-child': 'radio/bridge/child/main.ts' },
-    outdir: 'dist',
+    ...commonJs,
+    entryPoints: { vgecko: 'emulator/cli/launch.ts', 'bridge-child': 'radio/bridge/child/main.ts' },
     outExtension: { '.js': '.cjs' },
-    format: 'cjs',
-    external: native,
     banner: {
       js: "#!/usr/bin/env node\n'use strict';\nconst importMetaUrl = require('node:url').pathToFileURL(__filename).href;",
     },
-    define: { 'import.meta.url': 'importMetaUrl' },
-    supported: { 'dynamic-import': false },
   }),
+  // The function that emulator/cli/launch.ts calls. Names are kept, for stack traces.
   build({
-    ...common,
-    entryPoints: ['emulator/index.ts'],
-    outdir: 'dist',
-    format: 'esm',
-    packages: 'external',
+    ...commonJs,
+    entryPoints: { 'cli.bundle': 'emulator/cli/main.ts' },
+    banner: { js: "(function (require, importMetaUrl) {'use strict';" },
+    footer: { js: '})' },
+    minifyWhitespace: true,
+    lineLimit: 160,
   }),
+  build({ ...common, entryPoints: ['emulator/index.ts'], format: 'esm', packages: 'external' }),
 ]);
 
 // Each file is replaced in one step, so that a build does not break a test that is running.
@@ -37,3 +50,11 @@ for (const { path, contents } of results.flatMap(({ outputFiles }) => outputFile
   writeFileSync(`${path}.${process.pid}`, contents, { mode: 0o755 });
   renameSync(`${path}.${process.pid}`, path);
 }
+
+// With no port to open, the command has started by the next turn of the event loop.
+const warmUp = `
+  const { saveCodeCache } = require('./dist/vgecko.cjs');
+  setImmediate(() => { saveCodeCache(); process.exit(); });`;
+execFileSync(process.execPath, ['-e', warmUp, '--', 'serve', '--json', '--no-tcp', '--no-pty'], {
+  env: { ...process.env, NODE_OPTIONS: '' },
+});
