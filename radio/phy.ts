@@ -6,3 +6,12 @@ export const PhyBit = { '1m': 1, '2m': 2, 'coded-s8': 4, 'coded-s2': 4 } as cons
   Phy,
   number
 >;
+
+export const ALL_PHYS = PhyBit['1m'] | PhyBit['2m'] | PhyBit['coded-s8'];
+
+/** How long one byte takes on the air. */
+export const BYTE_US: Readonly<Record<Phy, number>> = { '1m': 8, '2m': 4, 'coded-s8': 64, 'coded-s2': 16 };
+
+export function isUncoded(phy: Phy): phy is '1m' | '2m' {
+  return phy === '1m' || phy === '2m';
+}

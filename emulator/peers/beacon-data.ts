@@ -1,15 +1,13 @@
 /** What beacons broadcast: Apple's iBeacon, Google's Eddystone, or the bytes that the user gives. */
 import { parseUuid } from '../../gatt-db/uuid.ts';
+import { AdFlag, adStructure, AdType } from '../../radio/advertising-data.ts';
 import { NO_BYTES, pack, reversed, uint16 } from '../../radio/bytes.ts';
-import { AdFlag, adStructure, AdType } from '../../stack/gap/ad-structures.ts';
 import { bytesOf } from '../world/fields.ts';
 import type { PeerOf } from './schema.ts';
 
 type BeaconSpec = PeerOf<'beacon'>;
 
 const FLAGS = adStructure(AdType.flags, pack(AdFlag.generalDiscoverable | AdFlag.noBrEdr));
-const SERVICE_DATA = 0x16;
-const MANUFACTURER_DATA = 0xff;
 /** What a receiver hears of a beacon at 0 dBm. Eddystone gives it for 0 m, 41 dB above that at 1 m. */
 const RSSI_AT_1_M = -40;
 const RSSI_AT_0_M = RSSI_AT_1_M + 41;
@@ -45,7 +43,7 @@ function iBeaconData(fields: NonNullable<BeaconSpec['ibeacon']>, index: number):
   const bigEndian = [parseUuid(uuid) ?? NO_BYTES, uint16(major), uint16((minor + index) & 0xffff)].map(
     reversed,
   );
-  return adStructure(MANUFACTURER_DATA, pack(IBEACON_PREFIX, ...bigEndian, RSSI_AT_1_M));
+  return adStructure(AdType.manufacturerData, pack(IBEACON_PREFIX, ...bigEndian, RSSI_AT_1_M));
 }
 
 function eddystoneData({ url, uid = '' }: NonNullable<BeaconSpec['eddystone']>, index: number): Buffer {
@@ -55,7 +53,7 @@ function eddystoneData({ url, uid = '' }: NonNullable<BeaconSpec['eddystone']>, 
       : pack(EddystoneFrame.url, RSSI_AT_0_M, encodeUrl(url));
   return pack(
     adStructure(AdType.allUuids16, EDDYSTONE_SERVICE),
-    adStructure(SERVICE_DATA, pack(EDDYSTONE_SERVICE, frame)),
+    adStructure(AdType.serviceData16, pack(EDDYSTONE_SERVICE, frame)),
   );
 }
 

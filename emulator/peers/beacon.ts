@@ -1,6 +1,7 @@
 /** A radio that does nothing but advertise. With no stack behind it, it is cheap enough for thousands. */
 import { AddressType } from '../../radio/address.ts';
 import { NO_BYTES } from '../../radio/bytes.ts';
+import { ALL_PRIMARY_CHANNELS } from '../../radio/channel-map.ts';
 import type { Timer } from '../../radio/clock.ts';
 import type { AdvertiserListener } from '../../radio/radio.ts';
 import type { Random } from '../../radio/random.ts';
@@ -10,8 +11,6 @@ import type { Node, Site } from '../world/node.ts';
 import { beaconData } from './beacon-data.ts';
 import type { PeerOf } from './schema.ts';
 import { DEFAULT_ADVERTISING_INTERVAL } from './server.ts';
-
-const ALL_CHANNELS = 0b111;
 
 const DEAF: AdvertiserListener = {
   accepts: () => false,
@@ -67,7 +66,7 @@ export class Beacon implements Node {
         connectable: false,
         scannable: false,
         intervalUs: this.#intervalUs,
-        channelMap: ALL_CHANNELS,
+        channelMap: ALL_PRIMARY_CHANNELS,
         txPowerDbm: 0,
         durationUs: 0,
         maxEvents: 0,

@@ -1,12 +1,12 @@
 /** The peers of a world file. docs/peers.md describes each. */
 import * as z from 'zod';
 import * as values from '../world/values.ts';
+import { MAX_LEGACY_DATA_BYTES } from '../../radio/advertising-data.ts';
 import { LIMITS } from '../world/limits.ts';
 import { eddystoneUrlProblem } from './beacon-data.ts';
 import { stepSchema } from './phone/schema.ts';
 import { atMostOneOf, bytes, exactlyOneOf, oneOrMore, passkey, period, text, uuid } from './values.ts';
 
-const MAX_ADVERTISING_BYTES = 31;
 const MAX_VALUE_BYTES = 255;
 const MAX_NAME_BYTES = 248;
 const ABSOLUTE_ZERO_CELSIUS = -273.15;
@@ -137,7 +137,7 @@ const beacon = z
     interval: server.shape.interval,
     ibeacon: iBeacon.optional().describe('The default format.'),
     eddystone: eddystone.optional(),
-    hex: bytes(MAX_ADVERTISING_BYTES).optional().describe('The advertising data itself, well formed or not.'),
+    hex: bytes(MAX_LEGACY_DATA_BYTES).optional().describe('The advertising data itself, well formed or not.'),
   })
   .check(atMostOneOf('ibeacon', 'eddystone', 'hex'));
 

@@ -1,12 +1,10 @@
 /** What an adapter cannot do. Each check throws `Unsupported` with the reason; docs/bridge.md has the table. */
 import { AddressType, type Address } from '../address.ts';
+import { adFields, AdType } from '../advertising-data.ts';
 import { hex } from '../bytes.ts';
-import { ALL_ADVERTISING_CHANNELS } from '../hci/protocol.ts';
+import { ALL_DATA_CHANNELS, ALL_PRIMARY_CHANNELS } from '../channel-map.ts';
 import { Unsupported, type AdvertisingParameters, type RadioSettings, type ScanWindow } from '../radio.ts';
-import { adFields, AdType } from './advertising-data.ts';
 import type { Adapter } from './messages.ts';
-
-const ALL_DATA_CHANNELS = Buffer.from('ffffffff1f', 'hex');
 
 /** What the public API can advertise, and the hints that can be left out with no loss of content. */
 const API_AD_TYPES: readonly number[] = [
@@ -14,11 +12,11 @@ const API_AD_TYPES: readonly number[] = [
   AdType.allUuids16,
   AdType.someUuids128,
   AdType.allUuids128,
-  AdType.shortName,
-  AdType.name,
+  AdType.shortenedName,
+  AdType.completeName,
   AdType.flags,
-  AdType.txPower,
-  AdType.intervalRange,
+  AdType.txPowerLevel,
+  AdType.connectionIntervalRange,
   AdType.appearance,
 ];
 
@@ -43,7 +41,7 @@ export function checkAdvertising(adapter: Adapter, parameters: AdvertisingParame
   if (parameters.maxEvents !== 0) cannot('count advertising events; give a duration instead');
   checkAddress(adapter, parameters.address);
   if (!parameters.connectable) requireHci(adapter, 'advertise without being connectable');
-  if (parameters.channelMap !== ALL_ADVERTISING_CHANNELS) requireHci(adapter, 'choose advertising channels');
+  if (parameters.channelMap !== ALL_PRIMARY_CHANNELS) requireHci(adapter, 'choose advertising channels');
   for (const { type } of [...adFields(parameters.data), ...adFields(parameters.scanResponse)]) {
     if (!API_AD_TYPES.includes(type)) requireHci(adapter, `advertise data of type ${hex(type)}`);
   }
@@ -51,7 +49,7 @@ export function checkAdvertising(adapter: Adapter, parameters: AdvertisingParame
 
 export function checkScan(adapter: Adapter, window: ScanWindow): void {
   if (window.phy !== '1m') cannot('listen on any PHY but 1M');
-  if (window.channelMap !== ALL_ADVERTISING_CHANNELS) cannot('choose the channels that it listens on');
+  if (window.channelMap !== ALL_PRIMARY_CHANNELS) cannot('choose the channels that it listens on');
   checkAddress(adapter, window.address);
 }
 

@@ -1,17 +1,14 @@
 /** Legacy advertising (Core Vol 4, Part E, 7.8.5 to 7.8.9). It stops when a link opens. */
 import { AddressType } from '../address.ts';
+import { MAX_LEGACY_DATA_BYTES } from '../advertising-data.ts';
 import { NO_BYTES } from '../bytes.ts';
+import { ALL_PRIMARY_CHANNELS } from '../channel-map.ts';
 import { SLOT_US } from '../link.ts';
 import type { Advertiser } from '../radio.ts';
 import type { Connections } from './connections.ts';
 import type { Context } from './context.ts';
 import { HciRefusal, inRange, ownAddressType } from './parameters.ts';
-import {
-  advertisingProperties,
-  AdvertisingType,
-  ALL_ADVERTISING_CHANNELS,
-  LEGACY_DATA_BYTES,
-} from './protocol.ts';
+import { advertisingProperties, AdvertisingType } from './protocol.ts';
 
 export const ADVERTISING_POWER_DBM = 0;
 
@@ -30,7 +27,7 @@ const DEFAULTS: Settings = {
   intervalUs: 0x0800 * SLOT_US,
   type: AdvertisingType.connectable,
   addressType: AddressType.public,
-  channelMap: ALL_ADVERTISING_CHANNELS,
+  channelMap: ALL_PRIMARY_CHANNELS,
   filter: 0,
 };
 
@@ -50,7 +47,7 @@ function readSettings(parameters: Buffer): Settings {
     intervalUs: min * SLOT_US,
     type,
     addressType: ownAddressType(parameters.readUInt8(5)),
-    channelMap: inRange('Advertising_Channel_Map', parameters.readUInt8(13), 1, ALL_ADVERTISING_CHANNELS),
+    channelMap: inRange('Advertising_Channel_Map', parameters.readUInt8(13), 1, ALL_PRIMARY_CHANNELS),
     filter,
   };
 }
@@ -81,7 +78,7 @@ export class Advertising {
   }
 
   setContent(part: 'data' | 'scanResponse', parameters: Buffer): void {
-    const length = inRange('the data length', parameters.readUInt8(0), 0, LEGACY_DATA_BYTES);
+    const length = inRange('the data length', parameters.readUInt8(0), 0, MAX_LEGACY_DATA_BYTES);
     this.#content[part] = Buffer.from(parameters.subarray(1, 1 + length));
     this.#advertiser?.update({ [part]: this.#content[part] });
   }

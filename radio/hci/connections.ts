@@ -2,7 +2,7 @@
 import { addressBytes, sameAddress, type Address } from '../address.ts';
 import { uint16 } from '../bytes.ts';
 import { HciStatus, type Link, type LinkListener, type PhyPreference } from '../link.ts';
-import { PhyBit } from '../phy.ts';
+import { ALL_PHYS, PhyBit } from '../phy.ts';
 import { ACL_BUFFERS, ACL_PACKET_BYTES, readAclHeader } from './acl.ts';
 import { Connection } from './connection.ts';
 import type { Context } from './context.ts';
@@ -15,7 +15,6 @@ const ACL_LINK_TYPE = 1;
 /** Central_Clock_Accuracy: 500 ppm, the least that can be promised and what a central must report. */
 const CLOCK_ACCURACY = 0;
 
-const ALL_PHYS = PhyBit['1m'] | PhyBit['2m'] | PhyBit['coded-s8'];
 /** The bits of All_PHYs (7.8.48). */
 const NoPreference = { tx: 1, rx: 2 } as const;
 const PREFER_S2 = 1;

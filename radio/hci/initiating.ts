@@ -1,5 +1,6 @@
 /** Creating a connection (Core Vol 4, Part E, 7.8.12 and 7.8.13). One attempt runs at a time. */
 import { AddressType, type Address } from '../address.ts';
+import { ALL_PRIMARY_CHANNELS } from '../channel-map.ts';
 import { HciStatus } from '../link.ts';
 import type { Activity, Target } from '../radio.ts';
 import type { Connections } from './connections.ts';
@@ -12,7 +13,6 @@ import {
   readTimingRequest,
   readTypedAddress,
 } from './parameters.ts';
-import { ALL_ADVERTISING_CHANNELS } from './protocol.ts';
 
 /** No device may have this address (Core Vol 6, Part B, 1.3.2.2). */
 const NOBODY: Address = { type: AddressType.random, value: '00:00:00:00:00:00' };
@@ -48,7 +48,7 @@ export class Initiating {
         address: this.#context.addresses.of(ownAddressType(parameters.readUInt8(12))),
         timing: readTimingRequest(parameters, 13),
         phy: '1m',
-        channelMap: ALL_ADVERTISING_CHANNELS,
+        channelMap: ALL_PRIMARY_CHANNELS,
       },
       (link) => {
         this.#attempt = undefined;

@@ -49,8 +49,6 @@ export const LeFeature = {
   phyCoded: 1 << 11,
 } as const;
 
-export const ALL_ADVERTISING_CHANNELS = 0b111;
-export const LEGACY_DATA_BYTES = 31;
 export const L2CAP_HEADER_BYTES = 4;
 
 export function commandPacket(opcode: number, parameters: Buffer): Buffer {

@@ -1,11 +1,12 @@
 /** Legacy scanning (Core Vol 4, Part E, 7.8.10 and 7.8.11). Extended advertising goes unreported. */
 import { addressBytes, AddressType } from '../address.ts';
+import { ALL_PRIMARY_CHANNELS } from '../channel-map.ts';
 import { SLOT_US } from '../link.ts';
 import type { AdvertisingReport, Scanner } from '../radio.ts';
 import { addressKey } from './addresses.ts';
 import type { Context } from './context.ts';
 import { flag, HciRefusal, inRange, ownAddressType, readScanTiming } from './parameters.ts';
-import { advertisingType, ALL_ADVERTISING_CHANNELS, SCAN_RESPONSE_REPORT } from './protocol.ts';
+import { advertisingType, SCAN_RESPONSE_REPORT } from './protocol.ts';
 
 /** When the duplicate filter is full, it forgets its oldest entry. */
 const DUPLICATE_FILTER_SIZE = 4096;
@@ -76,7 +77,7 @@ export class Scanning {
         ...settings,
         address: addresses.of(addressType),
         phy: '1m',
-        channelMap: ALL_ADVERTISING_CHANNELS,
+        channelMap: ALL_PRIMARY_CHANNELS,
         accepts: (advertiser) => advertiser !== undefined && (!filtered || acceptList.has(advertiser)),
       },
       (report) => this.#report(report),

@@ -1,12 +1,11 @@
 /** How long packets take (Core Vol 6, Part B, 2.1, 2.2 and 4.1). */
-import type { Phy } from '../phy.ts';
+import { BYTE_US, type Phy } from '../phy.ts';
 
 /** The gap between a packet and its reply. */
 export const T_IFS_US = 150;
 export const PDU_HEADER_BYTES = 2;
 export const MAX_PAYLOAD_BYTES = 255;
 
-const BYTE_US: Record<Phy, number> = { '1m': 8, '2m': 4, 'coded-s8': 64, 'coded-s2': 16 };
 /** Preamble, access address and CRC; on the Coded PHY also the coding indicator and both terminators. */
 const FRAMING_US: Record<Phy, number> = { '1m': 64, '2m': 36, 'coded-s8': 592, 'coded-s2': 430 };
 

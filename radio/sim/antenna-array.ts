@@ -1,5 +1,6 @@
 /** The IQ samples of a Constant Tone Extension (Core Vol 6, Part B, 2.5), from the geometry in docs/radio.md. */
 import { CteType, type Cte, type CteSampling, type IqReport } from '../cte.ts';
+import { isUncoded } from '../phy.ts';
 import type { Position, Transmission } from './air.ts';
 import { rfChannelOf } from './channels.ts';
 
@@ -40,7 +41,7 @@ export function sampleTone(
   position: Position,
   sampling: CteSampling,
 ): Pick<IqReport, 'type' | 'slotUs' | 'phy' | 'rssiAntenna' | 'samples'> | undefined {
-  if (!cte || (phy !== '1m' && phy !== '2m')) return undefined;
+  if (!cte || !isUncoded(phy)) return undefined;
   const arrival = cte.type === CteType.aoa;
   // The two AoD types are numbered by their slots.
   const slotUs = cte.type === CteType.aoa ? sampling.slotUs : cte.type;

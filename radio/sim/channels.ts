@@ -1,14 +1,11 @@
 /** Channels, access addresses and hopping (Core Vol 6, Part B, 1.4, 2.1.2 and 4.5.8). */
+import { DATA_CHANNELS, isUsed, usedChannels } from '../channel-map.ts';
 import type { Random } from '../random.ts';
 
-export const DATA_CHANNELS = 37;
 export const FIRST_PRIMARY_CHANNEL = 37;
-export const CHANNEL_MAP_BYTES = 5;
-export const ALL_DATA_CHANNELS: Buffer = Buffer.from('ffffffff1f', 'hex');
 export const ADVERTISING_ACCESS_ADDRESS = 0x8e89bed6;
 
 const PRIMARY_CHANNELS = [37, 38, 39];
-const MIN_USED_CHANNELS = 2;
 
 /** The link layer's indices in order of frequency. */
 const BY_FREQUENCY = [37, ...range(0, 11), 38, ...range(11, DATA_CHANNELS), 39];
@@ -31,18 +28,6 @@ export function channelAt(rfChannel: number): number {
 /** The advertising channels that bits 0 to 2 of `map` name. */
 export function primaryChannels(map: number): number[] {
   return PRIMARY_CHANNELS.filter((_, bit) => map & (1 << bit));
-}
-
-function isUsed(map: Buffer, channel: number): boolean {
-  return (map.readUInt8(channel >> 3) & (1 << (channel & 7))) !== 0;
-}
-
-function usedChannels(map: Buffer): number[] {
-  return range(0, DATA_CHANNELS).filter((channel) => isUsed(map, channel));
-}
-
-export function isChannelMap(map: Buffer): boolean {
-  return map.length === CHANNEL_MAP_BYTES && usedChannels(map).length >= MIN_USED_CHANNELS;
 }
 
 /** Reverses the bits of each of two bytes. */

@@ -1,7 +1,7 @@
+import { ALL_DATA_CHANNELS } from '../channel-map.ts';
 import type { CoexCounters, PacketCounters, RadioSettings, RadioTask } from '../radio.ts';
 import type { Random } from '../random.ts';
 import type { Air, Position, Station } from './air.ts';
-import { ALL_DATA_CHANNELS } from './channels.ts';
 import type { Port } from './port.ts';
 
 type Tally<Counters> = { -readonly [Name in keyof Counters]: number };

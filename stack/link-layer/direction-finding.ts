@@ -1,7 +1,7 @@
 /** Direction finding: hands the IQ samples of a Constant Tone Extension to the host. */
 import { hex, NO_BYTES } from '../../radio/bytes.ts';
 import { CteType, type IqReport } from '../../radio/cte.ts';
-import { PhyBit, type Phy } from '../../radio/phy.ts';
+import { isUncoded, PhyBit, type Phy } from '../../radio/phy.ts';
 import type { EventParams } from '../bgapi/messages.ts';
 import { hciResult, results } from '../bgapi/results.ts';
 import type { Connection } from '../connection.ts';
@@ -14,7 +14,7 @@ const COMPLETE = 0;
 
 /** Core Vol 6, Part B, 2.2. */
 export function requireCtePhy(phy: Phy): void {
-  if (phy !== '1m' && phy !== '2m') {
+  if (!isUncoded(phy)) {
     throw new Refusal(
       'command_disallowed',
       'the PHY is Coded, whose packets cannot carry a Constant Tone Extension',

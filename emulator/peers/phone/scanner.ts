@@ -1,8 +1,8 @@
 /** What a phone hears. */
 import { formatUuid, parseUuid, sameUuid } from '../../../gatt-db/uuid.ts';
+import { AD_HEADER_BYTES, AdType } from '../../../radio/advertising-data.ts';
 import { LeGapDiscoverMode, LeGapPhyType } from '../../../stack/bgapi/enums.ts';
 import type { EventParams } from '../../../stack/bgapi/messages.ts';
-import { AD_HEADER_BYTES, AdType } from '../../../stack/gap/ad-structures.ts';
 import type { AppChip } from '../../app/app.ts';
 import type { AdvertiserFilter } from './schema.ts';
 import type { AdvertiserView } from './view.ts';

@@ -1,5 +1,6 @@
 /** The Advertising state (Core Vol 6, Part B, 4.4.2): repeats a set's event, and answers the requests it draws. */
 import { sameAddress, type Address } from '../../address.ts';
+import { ALL_DATA_CHANNELS } from '../../channel-map.ts';
 import { MS } from '../../clock.ts';
 import type {
   Advertiser,
@@ -9,7 +10,7 @@ import type {
 } from '../../radio.ts';
 import { T_IFS_US } from '../airtime.ts';
 import { Cadence } from '../cadence.ts';
-import { ADVERTISING_ACCESS_ADDRESS, ALL_DATA_CHANNELS, Hopping } from '../channels.ts';
+import { ADVERTISING_ACCESS_ADDRESS, Hopping } from '../channels.ts';
 import type { OpenLink } from '../link/sim-link.ts';
 import type { Packet, ReplyHandler } from '../packet.ts';
 import { Port } from '../port.ts';

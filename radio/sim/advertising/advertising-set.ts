@@ -1,4 +1,5 @@
 /** The packets that one advertising set sends while its content stays the same (Core Vol 6, Part B, 4.4.2). */
+import { MAX_EXTENDED_DATA_BYTES, MAX_LEGACY_DATA_BYTES } from '../../advertising-data.ts';
 import { NO_BYTES } from '../../bytes.ts';
 import { Unsupported, type AdvertisingParameters } from '../../radio.ts';
 import { airtimeUs, MAX_PAYLOAD_BYTES, PDU_HEADER_BYTES, T_IFS_US } from '../airtime.ts';
@@ -6,8 +7,8 @@ import { primaryChannels, type Hopping } from '../channels.ts';
 import { Packet, type ReplyHandler } from '../packet.ts';
 import type { Port } from '../port.ts';
 import { chainPackets, T_MAFS_US } from './chain.ts';
-import { AdvMode, encodeExtended, MAX_EXTENDED_DATA_BYTES, SID_SHIFT } from './extended-pdu.ts';
-import { encodeLegacy, MAX_LEGACY_DATA_BYTES, PduType, SCAN_REQ_BYTES } from './pdu.ts';
+import { AdvMode, encodeExtended, SID_SHIFT } from './extended-pdu.ts';
+import { encodeLegacy, PduType, SCAN_REQ_BYTES } from './pdu.ts';
 import { Train } from './train.ts';
 
 export interface AdvertisingSet {

@@ -1,14 +1,13 @@
 /** The Common Extended Advertising Payload Format (Core Vol 6, Part B, 2.3.4). */
 import { ADDRESS_BYTES, addressBytes, type Address } from '../../address.ts';
 import { NO_BYTES, pack, uint16, uint32 } from '../../bytes.ts';
+import { CHANNEL_MAP_BYTES, DATA_CHANNELS, isChannelMap } from '../../channel-map.ts';
 import { CONNECTION_INTERVAL_UNIT_US } from '../../link.ts';
 import { PhyBit, type Phy } from '../../phy.ts';
 import { PDU_HEADER_BYTES } from '../airtime.ts';
-import { CHANNEL_MAP_BYTES, DATA_CHANNELS, isChannelMap } from '../channels.ts';
 import { CRC_INIT_BYTES, encodePdu, PduType, pduType, SCA_FIELD, senderAt, targetAt } from './pdu.ts';
 
 export const AdvMode = { plain: 0, connectable: 1, scannable: 2 } as const;
-export const MAX_EXTENDED_DATA_BYTES = 1650;
 /** Offsets are rounded down on the air, by less than this. */
 export const OFFSET_SLACK_US = 300;
 

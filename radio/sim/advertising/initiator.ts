@@ -3,8 +3,9 @@
  * opens on trust; an extended one must answer AUX_CONNECT_REQ, or the search goes on.
  */
 import { sameAddress, type Address } from '../../address.ts';
+import { DATA_CHANNELS } from '../../channel-map.ts';
 import type { Activity, ConnectParameters } from '../../radio.ts';
-import { ADVERTISING_ACCESS_ADDRESS, DATA_CHANNELS, newAccessAddress } from '../channels.ts';
+import { ADVERTISING_ACCESS_ADDRESS, newAccessAddress } from '../channels.ts';
 import type { LinkOrigin } from '../link/link-state.ts';
 import { chooseTiming } from '../link/timing.ts';
 import type { Packet } from '../packet.ts';

@@ -1,9 +1,10 @@
 /** The advertising channel PDUs with a fixed layout (Core Vol 6, Part B, 2.3.1 to 2.3.3). */
 import { ADDRESS_BYTES, addressBytes, AddressType, readAddress, type Address } from '../../address.ts';
+import { MAX_LEGACY_DATA_BYTES } from '../../advertising-data.ts';
 import { pack, uint32 } from '../../bytes.ts';
+import { CHANNEL_MAP_BYTES, isChannelMap } from '../../channel-map.ts';
 import type { Timing } from '../../link.ts';
 import { PDU_HEADER_BYTES } from '../airtime.ts';
-import { CHANNEL_MAP_BYTES, isChannelMap } from '../channels.ts';
 import { readTiming, TIMING_BYTES, timingBytes } from '../link/timing.ts';
 
 /** On a secondary channel, `scanReq` and `connectInd` are AUX_SCAN_REQ and AUX_CONNECT_REQ. */
@@ -18,7 +19,6 @@ export const PduType = {
   auxConnectRsp: 8,
 } as const;
 
-export const MAX_LEGACY_DATA_BYTES = 31;
 export const SCAN_REQ_BYTES = 2 * ADDRESS_BYTES;
 export const CRC_INIT_BYTES = 3;
 /** The sleep clock accuracy that every simulated radio declares: 31 to 50 ppm. */

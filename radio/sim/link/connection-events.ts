@@ -5,12 +5,12 @@
  * When all that lies ahead is empty packets that cannot be lost, both ends sleep: they set no timers, and when
  * woken they count the events that have passed.
  */
+import { DATA_CHANNELS } from '../../channel-map.ts';
 import { MS, type Timer } from '../../clock.ts';
 import { CONNECTION_INTERVAL_UNIT_US, HciStatus } from '../../link.ts';
-import { PhyBit } from '../../phy.ts';
+import { isUncoded, PhyBit } from '../../phy.ts';
 import type { Transmission } from '../air.ts';
 import { T_IFS_US } from '../airtime.ts';
-import { DATA_CHANNELS } from '../channels.ts';
 import type { Packet } from '../packet.ts';
 import type { Receiver, Sleeper } from '../port.ts';
 import { isClear } from '../propagation.ts';
@@ -29,7 +29,7 @@ const INTERVALS_TO_ESTABLISH = 6;
 
 /** The transmitWindowDelay (4.5.3). */
 function firstAnchorUs({ channel, phy, endUs }: Transmission): number {
-  const auxiliaryUnits = phy === '1m' || phy === '2m' ? 2 : 3;
+  const auxiliaryUnits = isUncoded(phy) ? 2 : 3;
   const units = channel >= DATA_CHANNELS ? 1 : auxiliaryUnits;
   return endUs + units * CONNECTION_INTERVAL_UNIT_US;
 }

@@ -5,16 +5,15 @@
  */
 import { uint16 } from '../../bytes.ts';
 import { HciStatus, type PhyPreference } from '../../link.ts';
-import { PhyBit, type Phy } from '../../phy.ts';
+import { ALL_PHYS, PhyBit, type Phy } from '../../phy.ts';
 import type { Control } from './control.ts';
 
 const FASTEST_FIRST = [PhyBit['2m'], PhyBit['1m'], PhyBit['coded-s8']];
-const ANY_PHY = PhyBit['1m'] | PhyBit['2m'] | PhyBit['coded-s8'];
 const UNCHANGED = 0;
 
 /** The PHYs that a request or response allows in both directions. */
 function offered(data: Buffer): number {
-  return data.readUInt8(0) & data.readUInt8(1) & ANY_PHY;
+  return data.readUInt8(0) & data.readUInt8(1) & ALL_PHYS;
 }
 
 export class PhyUpdate {
@@ -25,12 +24,12 @@ export class PhyUpdate {
     const { state } = control;
     this.#control = control;
     const coding = state.phy === 'coded-s2' ? state.phy : 'coded-s8';
-    this.preference = { preferred: ANY_PHY, accepted: ANY_PHY, coding };
+    this.preference = { preferred: ALL_PHYS, accepted: ALL_PHYS, coding };
     if (state.isCentral) {
       control.on('LL_PHY_REQ', (data) => this.#consider(offered(data)));
       control.on('LL_PHY_RSP', (data) => {
         if (!control.isRunning('LL_PHY_REQ') || control.awaitsInstant) return;
-        this.#decide(this.preference.preferred & ANY_PHY, offered(data));
+        this.#decide(this.preference.preferred & ALL_PHYS, offered(data));
       });
     } else {
       control.on('LL_PHY_REQ', () => this.#offer('LL_PHY_RSP', this.preference.accepted));
@@ -55,7 +54,7 @@ export class PhyUpdate {
   }
 
   #offer(name: 'LL_PHY_REQ' | 'LL_PHY_RSP', phys: number): void {
-    const set = phys & ANY_PHY || PhyBit[this.#control.state.phy];
+    const set = phys & ALL_PHYS || PhyBit[this.#control.state.phy];
     this.#control.send(name, [set, set]);
   }
 
@@ -70,7 +69,7 @@ export class PhyUpdate {
   #decide(wanted: number, accepted: number): void {
     const control = this.#control;
     const current = PhyBit[control.state.phy];
-    const content = wanted === ANY_PHY && accepted & current;
+    const content = wanted === ALL_PHYS && accepted & current;
     const choice = content ? current : (FASTEST_FIRST.find((bit) => wanted & accepted & bit) ?? current);
     if (choice === current) {
       control.send('LL_PHY_UPDATE_IND', [UNCHANGED, UNCHANGED, uint16(0)]);

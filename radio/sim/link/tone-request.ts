@@ -1,7 +1,7 @@
 /** The Constant Tone Extension Request procedure (Core Vol 6, Part B, 5.1.12). */
 import { CteType, type CteRequest, type CteResponse } from '../../cte.ts';
 import { HciStatus } from '../../link.ts';
-import { PhyBit } from '../../phy.ts';
+import { isUncoded } from '../../phy.ts';
 import { CTE_TIME_MASK, CTE_TYPE_SHIFT, CTE_UNIT_US, cteInfo, sampleTone } from '../antenna-array.ts';
 import type { Packet } from '../packet.ts';
 import type { Control } from './control.ts';
@@ -67,11 +67,7 @@ export class ToneRequest {
     const lengthUs = (info & CTE_TIME_MASK) * CTE_UNIT_US;
     if (!response || type === undefined || !(response.types & (1 << type))) {
       control.reject('LL_CTE_REQ', HciStatus.unsupportedLlParameter);
-    } else if (
-      PhyBit[control.state.phy] === PhyBit['coded-s8'] ||
-      lengthUs < MIN_CTE_US ||
-      lengthUs > MAX_CTE_US
-    ) {
+    } else if (!isUncoded(control.state.phy) || lengthUs < MIN_CTE_US || lengthUs > MAX_CTE_US) {
       control.reject('LL_CTE_REQ', HciStatus.invalidLlParameters);
     } else {
       control.send('LL_CTE_RSP', [], {

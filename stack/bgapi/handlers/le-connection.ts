@@ -1,6 +1,5 @@
 import { HciStatus, type PhyPreference } from '../../../radio/link.ts';
-import { PhyBit } from '../../../radio/phy.ts';
-import { ALL_PHYS } from '../../gap/links/link-control.ts';
+import { ALL_PHYS, PhyBit } from '../../../radio/phy.ts';
 import { requireTiming } from '../../gap/links/timing.ts';
 import { requireFlag } from '../../refusal.ts';
 import type { Handlers } from '../handler.ts';

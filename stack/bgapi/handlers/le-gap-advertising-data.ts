@@ -1,7 +1,8 @@
+import { MAX_LEGACY_DATA_BYTES } from '../../../radio/advertising-data.ts';
 import type { Firmware } from '../../firmware.ts';
 import { describeMalformed } from '../../gap/ad-structures.ts';
 import type { AdvertisingSet } from '../../gap/advertising/advertising-set.ts';
-import { MAX_LEGACY_BYTES, requireLength } from '../../gap/advertising/rules.ts';
+import { requireLength } from '../../gap/advertising/rules.ts';
 import { requireChoice } from '../../refusal.ts';
 import { FlashPsKeys } from '../enums.ts';
 import type { Handlers } from '../handler.ts';
@@ -14,7 +15,7 @@ type Destination = (data: Buffer, set: AdvertisingSet, firmware: Firmware) => vo
 /** The over-the-air loader runs after a reset, so its data waits in the persistent store. */
 function otaDestination(key: number): Destination {
   return (data, _set, { context }) => {
-    requireLength(data, MAX_LEGACY_BYTES, 'advertising in OTA mode');
+    requireLength(data, MAX_LEGACY_DATA_BYTES, 'advertising in OTA mode');
     if (data.length > 0) context.store.save(key, data);
     else context.store.erase(key);
   };

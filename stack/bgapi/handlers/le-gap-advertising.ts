@@ -1,14 +1,11 @@
 import { AddressType, isRandomAddress, type RandomKind } from '../../../radio/address.ts';
+import { AdFlag } from '../../../radio/advertising-data.ts';
+import { ALL_PRIMARY_CHANNELS } from '../../../radio/channel-map.ts';
 import { MS } from '../../../radio/clock.ts';
 import { CONNECTION_INTERVAL_UNIT_US, SLOT_US } from '../../../radio/link.ts';
 import type { Phy } from '../../../radio/phy.ts';
 import type { Firmware } from '../../firmware.ts';
-import { AdFlag } from '../../gap/ad-structures.ts';
-import {
-  ALL_PRIMARY_CHANNELS,
-  type AdvertisingSettings,
-  type Modes,
-} from '../../gap/advertising/settings.ts';
+import type { AdvertisingSettings, Modes } from '../../gap/advertising/settings.ts';
 import { Refusal, requireChoice, requireOrder, requireRange } from '../../refusal.ts';
 import { LeGapAdvAddressType, LeGapConnectableMode, LeGapDiscoverableMode, LeGapPhyType } from '../enums.ts';
 import type { Handlers } from '../handler.ts';

@@ -1,5 +1,5 @@
+import { AdFlag } from '../../../radio/advertising-data.ts';
 import { SLOT_US } from '../../../radio/link.ts';
-import { AdFlag } from '../../gap/ad-structures.ts';
 import type { PrimaryPhy } from '../../gap/discovery/scan-settings.ts';
 import { requireChoice, requireFlag, requireOrder, requireRange } from '../../refusal.ts';
 import { LeGapDiscoverMode, LeGapPhyType } from '../enums.ts';

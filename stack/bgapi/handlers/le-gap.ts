@@ -1,4 +1,10 @@
 /** The le_gap class. Connecting is here; advertising and discovery have files of their own. */
+import {
+  CHANNEL_MAP_BYTES,
+  channelsIn,
+  DATA_CHANNELS,
+  MIN_USED_CHANNELS,
+} from '../../../radio/channel-map.ts';
 import { SECOND } from '../../../radio/clock.ts';
 import { requireTiming } from '../../gap/links/timing.ts';
 import { Refusal, requireFlag } from '../../refusal.ts';
@@ -10,9 +16,6 @@ import { eventLengthUs, gapOnAir, peerAddress, phySet, primaryPhy } from './radi
 
 const MINUTE = 60 * SECOND;
 const DEFAULT_PRIVACY_MINUTES = 15;
-const CHANNEL_MAP_BYTES = 5;
-const DATA_CHANNELS = 37;
-const MIN_USED_CHANNELS = 2;
 
 export const leGapHandlers: Handlers<'le_gap'> = {
   ...advertisingHandlers,
@@ -61,10 +64,10 @@ function requireChannelMap(map: Buffer): void {
   const refusal = (fault: string): Refusal => new Refusal('invalid_param', `channel_map ${fault}`);
   if (map.length !== CHANNEL_MAP_BYTES)
     throw refusal(`is ${map.length} bytes long, but must be ${CHANNEL_MAP_BYTES}`);
-  const bits = map.readUIntLE(0, CHANNEL_MAP_BYTES).toString(2);
-  if (bits.length > DATA_CHANNELS)
-    throw refusal(`has bit ${bits.length - 1} set, but the last data channel is ${DATA_CHANNELS - 1}`);
-  const usable = bits.replaceAll('0', '').length;
-  if (usable < MIN_USED_CHANNELS)
-    throw refusal(`leaves ${usable} of the channels usable, but must leave ${MIN_USED_CHANNELS}`);
+  const channels = channelsIn(map);
+  const highest = channels.at(-1) ?? 0;
+  if (highest >= DATA_CHANNELS)
+    throw refusal(`has bit ${highest} set, but the last data channel is ${DATA_CHANNELS - 1}`);
+  if (channels.length < MIN_USED_CHANNELS)
+    throw refusal(`leaves ${channels.length} of the channels usable, but must leave ${MIN_USED_CHANNELS}`);
 }

@@ -2,11 +2,11 @@
 import { AddressType, type Address } from '../../../radio/address.ts';
 import { hex } from '../../../radio/bytes.ts';
 import { SLOT_US } from '../../../radio/link.ts';
+import { ALL_PHYS } from '../../../radio/phy.ts';
 import type { Reporter } from '../../context.ts';
 import type { Firmware } from '../../firmware.ts';
 import type { PrimaryPhy } from '../../gap/discovery/scan-settings.ts';
 import type { Gap } from '../../gap/gap.ts';
-import { ALL_PHYS } from '../../gap/links/link-control.ts';
 import { Refusal, requireChoice, requireOrder } from '../../refusal.ts';
 import { LeGapAddressType, LeGapPhyType } from '../enums.ts';
 

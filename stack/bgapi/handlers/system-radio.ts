@@ -1,6 +1,6 @@
 /** The commands of the system class that act on the radio. */
+import { ALL_PRIMARY_CHANNELS } from '../../../radio/channel-map.ts';
 import type { Firmware } from '../../firmware.ts';
-import { ALL_PRIMARY_CHANNELS } from '../../gap/advertising/settings.ts';
 import { PRIORITY_TABLE_BYTES, PriorityField } from '../../link-layer/coex.ts';
 import { LinkLayerFlag } from '../../link-layer/tuning.ts';
 import { requireChoice, requireFlag, requireRange } from '../../refusal.ts';

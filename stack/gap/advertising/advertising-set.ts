@@ -10,6 +10,7 @@ import {
   readAddress,
   type Address,
 } from '../../../radio/address.ts';
+import { MAX_EXTENDED_DATA_BYTES, MAX_LEGACY_DATA_BYTES } from '../../../radio/advertising-data.ts';
 import { NO_BYTES } from '../../../radio/bytes.ts';
 import type { Phy } from '../../../radio/phy.ts';
 import type {
@@ -28,8 +29,6 @@ import { generatePayload } from './generated-data.ts';
 import {
   carried,
   chooseFormat,
-  MAX_EXTENDED_BYTES,
-  MAX_LEGACY_BYTES,
   requireAirtime,
   requireCarried,
   requireFit,
@@ -156,8 +155,8 @@ export class AdvertisingSet {
   }
 
   #requireStorable(data: Buffer): void {
-    if (this.#settings.legacy) requireLength(data, MAX_LEGACY_BYTES, 'a set configured for legacy PDUs');
-    requireLength(data, MAX_EXTENDED_BYTES, 'extended advertising');
+    if (this.#settings.legacy) requireLength(data, MAX_LEGACY_DATA_BYTES, 'a set configured for legacy PDUs');
+    requireLength(data, MAX_EXTENDED_DATA_BYTES, 'extended advertising');
   }
 
   #begin(modes: Modes, settings: AdvertisingSettings, train: PeriodicTrain | undefined): void {

@@ -2,10 +2,16 @@
 import type { Database } from '../../../gatt-db/database.ts';
 import type { Attribute } from '../../../gatt-db/table.ts';
 import { sameUuid, Uuids, type Uuid } from '../../../gatt-db/uuid.ts';
+import {
+  AD_HEADER_BYTES,
+  AdFlag,
+  adStructure,
+  AdType,
+  MAX_LEGACY_DATA_BYTES,
+} from '../../../radio/advertising-data.ts';
 import { NO_BYTES, pack } from '../../../radio/bytes.ts';
-import { AD_HEADER_BYTES, AdFlag, adStructure, AdType } from '../ad-structures.ts';
 import { txPowerLevel } from '../tx-power.ts';
-import { MAX_CONNECTABLE_BYTES, MAX_LEGACY_BYTES, type Format } from './rules.ts';
+import { MAX_CONNECTABLE_BYTES, type Format } from './rules.ts';
 import type { Payload } from './settings.ts';
 
 /** With less free space than this, a name that does not fit moves to the scan response. */
@@ -28,7 +34,7 @@ interface Recipe {
 
 export function generatePayload(database: Database, recipe: Recipe): Payload {
   const { legacy, scannable } = recipe.format;
-  const capacity = legacy ? MAX_LEGACY_BYTES : MAX_CONNECTABLE_BYTES;
+  const capacity = legacy ? MAX_LEGACY_DATA_BYTES : MAX_CONNECTABLE_BYTES;
   const visible = database.table.attributes.filter((attribute) => database.isVisible(attribute));
   const valueOf = (type: Uuid): Buffer | undefined => {
     const attribute = visible.find((each) => each.kind === 'value' && sameUuid(each.type, type));

@@ -1,17 +1,15 @@
 /** Which advertising PDUs a set uses, what they can carry, and which combinations are refused. */
 import { randomKind } from '../../../radio/address.ts';
+import { MAX_EXTENDED_DATA_BYTES, MAX_LEGACY_DATA_BYTES } from '../../../radio/advertising-data.ts';
 import { NO_BYTES } from '../../../radio/bytes.ts';
 import { MS } from '../../../radio/clock.ts';
-import type { Phy } from '../../../radio/phy.ts';
+import { BYTE_US, type Phy } from '../../../radio/phy.ts';
 import type { AdvertisingParameters } from '../../../radio/radio.ts';
 import { Refusal } from '../../refusal.ts';
 import type { AdvertisingSettings, Modes, Payload } from './settings.ts';
 
-export const MAX_LEGACY_BYTES = 31;
 export const MAX_CONNECTABLE_BYTES = 191;
-export const MAX_EXTENDED_BYTES = 1650;
 
-const US_PER_BYTE: Record<Phy, number> = { '1m': 8, '2m': 4, 'coded-s8': 64, 'coded-s2': 16 };
 const PACKET_NAMES = { data: 'advertising data', scanResponse: 'scan response data' } as const;
 
 /** The kind of advertising that a set sends. */
@@ -66,7 +64,7 @@ function needForExtended(
   if (modes.connectable && !modes.scannable) return 'connect is 4 (connectable_non_scannable)';
   if (settings.primaryPhy !== '1m') return 'its primary_phy is 4 (Coded)';
   const bytes = Math.max(payload.data.length, modes.scannable ? payload.scanResponse.length : 0);
-  if (modes.flags === undefined && bytes > MAX_LEGACY_BYTES) return `its data is ${bytes} bytes long`;
+  if (modes.flags === undefined && bytes > MAX_LEGACY_DATA_BYTES) return `its data is ${bytes} bytes long`;
   return periodic ? 'it advertises periodically' : undefined;
 }
 
@@ -95,9 +93,9 @@ export function requireCarried(packet: keyof Payload, format: Format): void {
 }
 
 export function requireFit(data: Buffer, format: Format): void {
-  if (format.legacy) requireLength(data, MAX_LEGACY_BYTES, 'legacy advertising');
+  if (format.legacy) requireLength(data, MAX_LEGACY_DATA_BYTES, 'legacy advertising');
   else if (format.connectable) requireLength(data, MAX_CONNECTABLE_BYTES, 'connectable extended advertising');
-  else requireLength(data, MAX_EXTENDED_BYTES, 'extended advertising');
+  else requireLength(data, MAX_EXTENDED_DATA_BYTES, 'extended advertising');
   requireAirtime(data, format.secondaryPhy, format.intervalUs);
 }
 
@@ -108,7 +106,7 @@ export function requireLength(data: Buffer, maxBytes: number, carrier: string): 
 
 /** Refuses data that could not be sent before the next advertisement is due. */
 export function requireAirtime(data: Buffer, phy: Phy, intervalUs: number): void {
-  const airtimeUs = data.length * US_PER_BYTE[phy];
+  const airtimeUs = data.length * BYTE_US[phy];
   if (airtimeUs > intervalUs) {
     refuse(
       `${data.length} bytes of data take ${airtimeUs / MS} ms on the ${phy} PHY, but the interval is ${intervalUs / MS} ms`,

@@ -1,9 +1,8 @@
 import type { Address } from '../../../radio/address.ts';
+import { AdFlag } from '../../../radio/advertising-data.ts';
+import { ALL_PRIMARY_CHANNELS } from '../../../radio/channel-map.ts';
 import { MS } from '../../../radio/clock.ts';
 import type { Phy } from '../../../radio/phy.ts';
-
-/** Channels 37 to 39, as a map. */
-export const ALL_PRIMARY_CHANNELS = 0b111;
 
 /** What the host has configured for a set. All of it takes effect when the set is next started. */
 export interface AdvertisingSettings {

@@ -1,7 +1,7 @@
 import type { Address } from '../../../radio/address.ts';
+import { ALL_PRIMARY_CHANNELS } from '../../../radio/channel-map.ts';
 import { MS } from '../../../radio/clock.ts';
 import type { ScanWindow } from '../../../radio/radio.ts';
-import { ALL_PRIMARY_CHANNELS } from '../advertising/settings.ts';
 
 /** The PHYs of the primary advertising channels. */
 export type PrimaryPhy = '1m' | 'coded-s8';

@@ -1,11 +1,10 @@
 import { SLOT_US, type Link, type PhyPreference, type TimingRequest } from '../../../radio/link.ts';
-import { PhyBit } from '../../../radio/phy.ts';
+import { ALL_PHYS, PhyBit } from '../../../radio/phy.ts';
 import type { Connection } from '../../connection.ts';
 import type { Reporter } from '../../context.ts';
 import { Refusal } from '../../refusal.ts';
 import { Signaling } from './signaling.ts';
 
-export const ALL_PHYS = PhyBit['1m'] | PhyBit['2m'] | PhyBit['coded-s8'];
 /** Longer than any connection interval. */
 export const UNLIMITED_EVENT_US = 0xffff * SLOT_US;
 

@@ -5,8 +5,8 @@
  * a central's first request, and lasts until the host closes it.
  */
 import { AddressType, isAddress, type Address } from '../../../address.ts';
+import { adFields, AdType } from '../../../advertising-data.ts';
 import { HciStatus } from '../../../link.ts';
-import { adFields, AdType } from '../../advertising-data.ts';
 import type { Advertisement, ServiceOutline } from '../../messages.ts';
 import { emit, RSSI_INTERVAL_MS, tell } from '../parent.ts';
 import type { Bearer } from './att.ts';
@@ -28,7 +28,7 @@ function nameAndUuids({ data, scanResponse }: Advertisement): [name: string, uui
   let name = '';
   const uuids: string[] = [];
   for (const { type, value } of [...adFields(data), ...adFields(scanResponse)]) {
-    if (type === AdType.name || type === AdType.shortName) name = value.toString();
+    if (type === AdType.completeName || type === AdType.shortenedName) name = value.toString();
     const size = UUID_BYTES[type] ?? Infinity;
     for (let at = 0; at + size <= value.length; at += size)
       uuids.push(uuidText(value.subarray(at, at + size)));

@@ -1,15 +1,21 @@
 /** Advertising reports, put together again from what noble has parsed and merged. */
 import { createHash } from 'node:crypto';
 import { ADDRESS_BYTES, AddressType, isAddress, readAddress, type Address } from '../../../address.ts';
+import {
+  AD_HEADER_BYTES,
+  AdFlag,
+  adStructure,
+  AdType,
+  MAX_LEGACY_DATA_BYTES,
+  type AdField,
+} from '../../../advertising-data.ts';
 import { NO_BYTES, pack } from '../../../bytes.ts';
-import { LEGACY_DATA_BYTES } from '../../../hci/protocol.ts';
-import { adBytes, AdType, type AdField } from '../../advertising-data.ts';
 import type { Report } from '../../messages.ts';
 import { uuidBytes, type NoblePeripheral } from './libraries.ts';
 
-const GENERAL_DISCOVERABLE_LE_ONLY = 0x06;
+const GENERAL_DISCOVERABLE_LE_ONLY = AdFlag.generalDiscoverable | AdFlag.noBrEdr;
 const STATIC_ADDRESS_BITS = 0xc0;
-const MAX_FIELD_BYTES = LEGACY_DATA_BYTES - 2;
+const MAX_FIELD_BYTES = MAX_LEGACY_DATA_BYTES - AD_HEADER_BYTES;
 
 /** macOS names a device by a UUID. A static address made from that is the same in every run. */
 export function addressOf({ id, address, addressType }: NoblePeripheral): Address {
@@ -36,10 +42,10 @@ function* fieldsOf({ connectable, advertisement }: NoblePeripheral): Generator<A
   }
   if (localName) {
     const name = Buffer.from(localName);
-    const type = name.length > MAX_FIELD_BYTES ? AdType.shortName : AdType.name;
+    const type = name.length > MAX_FIELD_BYTES ? AdType.shortenedName : AdType.completeName;
     yield { type, value: name.subarray(0, MAX_FIELD_BYTES) };
   }
-  if (txPowerLevel !== undefined) yield { type: AdType.txPower, value: pack(txPowerLevel) };
+  if (txPowerLevel !== undefined) yield { type: AdType.txPowerLevel, value: pack(txPowerLevel) };
 }
 
 /** What does not fit in the advertisement goes into a scan response, and what fits in neither is lost. */
@@ -47,9 +53,9 @@ export function reportsOf(peripheral: NoblePeripheral): Report[] {
   let data = NO_BYTES;
   let overflow = NO_BYTES;
   for (const field of fieldsOf(peripheral)) {
-    const bytes = adBytes(field);
-    if (data.length + bytes.length <= LEGACY_DATA_BYTES) data = pack(data, bytes);
-    else if (overflow.length + bytes.length <= LEGACY_DATA_BYTES) overflow = pack(overflow, bytes);
+    const bytes = adStructure(field.type, field.value);
+    if (data.length + bytes.length <= MAX_LEGACY_DATA_BYTES) data = pack(data, bytes);
+    else if (overflow.length + bytes.length <= MAX_LEGACY_DATA_BYTES) overflow = pack(overflow, bytes);
   }
   const { connectable, rssi } = peripheral;
   const hasResponse = overflow.length > 0;

@@ -1,0 +1,44 @@
+/** Advertising data is a run of structures: length, type, value (Core Vol 3, Part C, 11). */
+import { pack } from './bytes.ts';
+
+export const MAX_LEGACY_DATA_BYTES = 31;
+export const MAX_EXTENDED_DATA_BYTES = 1650;
+export const AD_HEADER_BYTES = 2;
+
+/** Bluetooth Assigned Numbers, 2.3. */
+export const AdType = {
+  flags: 0x01,
+  someUuids16: 0x02,
+  allUuids16: 0x03,
+  someUuids128: 0x06,
+  allUuids128: 0x07,
+  shortenedName: 0x08,
+  completeName: 0x09,
+  txPowerLevel: 0x0a,
+  connectionIntervalRange: 0x12,
+  serviceData16: 0x16,
+  appearance: 0x19,
+  serviceData128: 0x21,
+  manufacturerData: 0xff,
+} as const;
+
+/** The bits of the flags structure (Core Specification Supplement, Part A, 1.3). */
+export const AdFlag = { limitedDiscoverable: 0x01, generalDiscoverable: 0x02, noBrEdr: 0x04 } as const;
+
+export interface AdField {
+  readonly type: number;
+  readonly value: Buffer;
+}
+
+export function adStructure(type: number, value: Buffer): Buffer {
+  return pack(value.length + 1, type, value);
+}
+
+/** The structures in any bytes, up to a length of zero. The last may be shorter than its length says. */
+export function* adFields(data: Buffer): Generator<AdField> {
+  for (let offset = 0, length = data[0]; length; offset += length + 1, length = data[offset]) {
+    const type = data[offset + 1];
+    if (type !== undefined)
+      yield { type, value: data.subarray(offset + AD_HEADER_BYTES, offset + length + 1) };
+  }
+}
