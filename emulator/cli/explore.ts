@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { InputError } from '../../gatt-db/input-error.ts';
+import { InputError, quoted } from '../../gatt-db/input-error.ts';
 import { findingsOf, type Findings } from '../explore/findings.ts';
 import { KIND_NAMES, KINDS, type KindName } from '../explore/kinds.ts';
 import { describePlan, findingLines, progressMeter } from '../explore/report.ts';
@@ -7,19 +7,29 @@ import { findingFile, saveFinding } from '../explore/save.ts';
 import { search, type SearchResult } from '../explore/search.ts';
 import { runTrial, type Plan, type Trial } from '../explore/trial.ts';
 import type { Suite } from '../run/junit.ts';
-import { signalCode } from '../run/program.ts';
-import { counted, evidenceLines, failureLines, indented, shellCommand } from '../run/report.ts';
+import { commandLines, counted, evidenceLines, failureLines, indented } from '../run/report.ts';
+import { signalCode, Signals } from '../run/signals.ts';
+import { durationMs } from '../world/duration.ts';
 import type { WorldSpec } from '../world/schema.ts';
 import { suggestion } from '../world/suggestion.ts';
 import { withDatabases } from './load.ts';
 import { readInvocation, type ExploreFlags, type Invocation } from './program-flags.ts';
-import { catchSignals, junitWriter, millisecondsOf, say, worldFor } from './program-setup.ts';
+import { junitWriter, say, sayLingering, worldFor } from './program-setup.ts';
 
 const CLEAN_RUN_TIMEOUT = '60s';
 /** A trial hangs if it takes this many times the clean run, and this much longer still for the host to recover. */
 const HANG = { factor: 3, extraMs: 5000 };
 /** Trials wait more than they compute, but all their worlds share one thread. */
 const JOBS = { perCore: 2, most: 8 };
+
+class Interrupted extends Error {
+  readonly exitCode: number;
+
+  constructor(signal: NodeJS.Signals) {
+    super(`the search was stopped by ${signal}`);
+    this.exitCode = signalCode(signal);
+  }
+}
 
 type Attempt = (plan: Plan, timeout: string) => Promise<Trial>;
 
@@ -29,13 +39,12 @@ function readKinds(list: string): KindName[] {
     ['all', KIND_NAMES],
     ...KIND_NAMES.map((name): [string, KindName[]] => [name, [name]]),
   ]);
-  return list.split(',').flatMap((word) => {
+  const named = list.split(',').flatMap((word) => {
     const kinds = sets.get(word.trim());
     if (kinds) return kinds;
-    throw new InputError(
-      `--faults: ${JSON.stringify(word)} is not known${suggestion(word, [...sets.keys()])}`,
-    );
+    throw new InputError(`--faults: ${quoted(word)} is not known${suggestion(word, [...sets.keys()])}`);
   });
+  return [...new Set(named)];
 }
 
 /** Trials run side by side, so they cannot share a port, an output file or an adapter. */
@@ -50,6 +59,7 @@ function requireIndependentTrials(world: WorldSpec, flags: ExploreFlags): void {
 
 /** Throws an `InputError` unless it passes and gives something to search. */
 async function cleanRun(attempt: Attempt, timeout = CLEAN_RUN_TIMEOUT): Promise<Trial> {
+  say(`Watching a run with no added fault, for up to ${timeout}.`);
   const clean = await attempt([], timeout);
   const { outcome, points } = clean;
   if (!outcome.passed) {
@@ -77,7 +87,7 @@ function publish(
     say('', `Finding ${index + 1}: ${name}`, ...details);
     saveFinding(out, { seed: outcome.seed, ...world }, plan, [
       `Found by vgecko explore: ${name}`,
-      shellCommand(repeat),
+      ...commandLines(repeat),
     ]);
     return { name, status: 'failed', why: failureLines(outcome).join('; '), details };
   });
@@ -95,7 +105,7 @@ function caveats({ untried }: SearchResult, { unconfirmed }: Findings): string[]
 async function exploreWith(
   { file, command }: Invocation,
   flags: ExploreFlags,
-  interrupt: AbortSignal,
+  signals: Signals,
 ): Promise<boolean> {
   const startMs = performance.now();
   const { depth, budget, out, strict = false, shard = { index: 1, count: 1 } } = flags;
@@ -109,10 +119,11 @@ async function exploreWith(
     const trial = await runTrial(spec, plan, {
       command,
       strict,
-      interrupt,
-      timeoutMs: millisecondsOf(timeout),
+      signals,
+      timeoutMs: durationMs(timeout),
+      onLingering: plan.length === 0 ? sayLingering : undefined,
     });
-    interrupt.throwIfAborted();
+    if (signals.interruptedBy) throw new Interrupted(signals.interruptedBy);
     return trial;
   };
 
@@ -131,6 +142,7 @@ async function exploreWith(
     attempt,
     onProgress: progressMeter(),
   });
+  if (result.failures.length > 0) say('Repeating and shrinking the failures.');
   const findings = await findingsOf(result.failures, jobs, attempt);
 
   const hasState = world.devices?.some(({ state }) => state !== undefined);
@@ -154,11 +166,11 @@ async function exploreWith(
 
 /** Returns whether the program came out clean, or the exit code for the signal that ended the search. */
 export async function explore(operands: readonly string[], flags: ExploreFlags): Promise<number | boolean> {
-  const interrupt = catchSignals();
   try {
-    return await exploreWith(readInvocation(operands), flags, interrupt);
+    return await exploreWith(readInvocation(operands), flags, new Signals());
   } catch (error) {
-    if (error !== interrupt.reason) throw error;
-    return signalCode(error as NodeJS.Signals);
+    if (!(error instanceof Interrupted)) throw error;
+    say(`vgecko: ${error.message}`);
+    return error.exitCode;
   }
 }

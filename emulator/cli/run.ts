@@ -1,13 +1,12 @@
 import { createLog } from '../observe/log.ts';
 import { counted, failureReport, mistakeLines } from '../run/report.ts';
 import { runProgram, type Outcome } from '../run/run.ts';
+import { Signals } from '../run/signals.ts';
+import { durationMs } from '../world/duration.ts';
 import { openSession, withDatabases } from './load.ts';
 import { readInvocation, type RunFlags } from './program-flags.ts';
-import { catchSignals, junitWriter, millisecondsOf, say, worldFor } from './program-setup.ts';
+import { junitWriter, say, sayLingering, worldFor } from './program-setup.ts';
 import { readyLine } from './ready.ts';
-
-const LINGERING =
-  'vgecko: all is met, and the program is still running; with --until met the run would end here';
 
 function summarize(outcome: Outcome, report: readonly string[], strict: boolean): void {
   const { passed, checks, mistakes } = outcome;
@@ -21,22 +20,22 @@ function summarize(outcome: Outcome, report: readonly string[], strict: boolean)
 export async function run(operands: readonly string[], flags: RunFlags): Promise<number | boolean> {
   const { file, ownWords, command } = readInvocation(operands);
   const { timeout, strict = false, copyState = false } = flags;
-  const interrupt = catchSignals();
+  const signals = new Signals();
   const spec = await withDatabases(await worldFor(file, flags));
   const writeJunit = junitWriter(flags.junit);
   const outcome = await runProgram(spec, {
     command,
     strict,
     copyState,
-    interrupt,
-    timeoutMs: timeout === undefined ? undefined : millisecondsOf(timeout),
+    signals,
+    timeoutMs: timeout === undefined ? undefined : durationMs(timeout),
     captured: false,
     async open(world) {
       const session = await openSession(world, flags, createLog(flags.logLevel ?? 'warn'));
       if (flags.json) console.log(readyLine(session));
       return session;
     },
-    onLingering: () => say(LINGERING),
+    onLingering: sayLingering,
   });
 
   const seed = flags.seed === undefined ? ['--seed', String(outcome.seed)] : [];

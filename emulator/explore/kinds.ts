@@ -25,7 +25,7 @@ const isReset = (point: Point): boolean => isCommand(point) && point.message.nam
 const savesToFlash = (point: Point): boolean => isCommand(point) && point.message.name === 'flash_ps_save';
 const needsBuffer = ({ message }: Point): boolean =>
   message.kind === 'command' && NEED_BUFFERS.includes(message.name);
-const canFail = ({ message }: Point): boolean =>
+const hasResult = ({ message }: Point): boolean =>
   message.kind === 'command' && 'result' in fieldsOf({ kind: 'response', name: message.name });
 
 export const KINDS = {
@@ -40,6 +40,7 @@ export const KINDS = {
         : undefined,
   },
   busy: routine(needsBuffer, { do: 'fail', result: 'out_of_memory' }),
+  fail: routine((point) => hasResult(point) && !needsBuffer(point), { do: 'fail', result: 'out_of_memory' }),
   split: routine(fromChip, { do: 'split', gap: '20ms' }),
   delay: routine(isResponse, { do: 'delay', by: '150ms' }),
   'slow-boot': routine(isReset, { do: 'slow-boot', by: '600ms' }),
@@ -48,7 +49,6 @@ export const KINDS = {
     emit: 'system_external_signal',
   }),
 
-  fail: harsh(canFail, { do: 'fail', result: 'hardware' }),
   drop: harsh(fromChip, { do: 'drop' }),
   'drop-bytes': harsh(fromChip, { do: 'drop-bytes', offset: 1 }),
   'corrupt-bytes': harsh(fromChip, { do: 'corrupt-bytes' }),

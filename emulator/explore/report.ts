@@ -1,5 +1,5 @@
 /** A search and its findings in words. */
-import { counted, evidenceLines, failureLines, indented, shellCommand } from '../run/report.ts';
+import { commandLines, counted, evidenceLines, failureLines, indented } from '../run/report.ts';
 import { subjectsOf } from '../run/subject.ts';
 import type { Finding } from './findings.ts';
 import type { Progress } from './search.ts';
@@ -30,7 +30,7 @@ export function findingLines({ trial, alike }: Finding, repeat: readonly string[
     ...evidenceLines(trial.outcome),
     ...alikeLines(alike),
     'To repeat it:',
-    `  ${shellCommand(repeat)}`,
+    ...commandLines(repeat),
   ];
 }
 

@@ -1,12 +1,13 @@
 /** The answers that a host owes its peers. The stack reports those that time out; these are left when a run ends. */
 import { GattAttOpcode } from '../../stack/bgapi/enums.ts';
-import type { CommandName, Event } from '../../stack/bgapi/messages.ts';
+import type { CommandName, Event, EventName } from '../../stack/bgapi/messages.ts';
 import type { MistakeRule } from '../../stack/context.ts';
 import type { Observation } from '../observe/observations.ts';
+import type { Pacer } from '../time/pacer.ts';
 
-/** A host that had less wall time than this may simply have been stopped before it could answer. */
+/** The wall time that a host is given to answer, before the skip clock jumps and before it can be blamed. */
 const FAIR_MS = 500;
-/** A link has two at most, but a fault can inject requests without end. */
+/** A link has a few at most, but a fault can inject requests without end. */
 const MAX_DEBTS = 1000;
 
 export type Mistake = Extract<Observation, { kind: 'mistake' }>;
@@ -14,52 +15,89 @@ export type Mistake = Extract<Observation, { kind: 'mistake' }>;
 interface Answer {
   readonly rule: MistakeRule;
   readonly command: CommandName;
+  /** If only some of the events ask for it, their `att_opcode`. */
+  readonly opcode?: number;
 }
+
+const ANSWERS: Partial<Record<EventName, Answer>> = {
+  gatt_characteristic_value: {
+    rule: 'unconfirmed-indication',
+    command: 'gatt_send_characteristic_confirmation',
+    opcode: GattAttOpcode.handle_value_indication,
+  },
+  gatt_server_user_read_request: {
+    rule: 'unanswered-user-request',
+    command: 'gatt_server_send_user_read_response',
+  },
+  gatt_server_user_write_request: {
+    rule: 'unanswered-user-request',
+    command: 'gatt_server_send_user_write_response',
+    opcode: GattAttOpcode.write_request,
+  },
+  sm_passkey_request: { rule: 'unanswered-pairing-request', command: 'sm_enter_passkey' },
+  sm_confirm_passkey: { rule: 'unanswered-pairing-request', command: 'sm_passkey_confirm' },
+  sm_confirm_bonding: { rule: 'unanswered-pairing-request', command: 'sm_bonding_confirm' },
+};
 
 interface Debt extends Answer {
   readonly request: Observation & Event;
   readonly sinceMs: number;
 }
 
-function answerOwedFor({ name, params: { att_opcode } }: Event): Answer | undefined {
-  if (name === 'gatt_characteristic_value' && att_opcode === GattAttOpcode.handle_value_indication)
-    return { rule: 'unconfirmed-indication', command: 'gatt_send_characteristic_confirmation' };
-  if (name === 'gatt_server_user_read_request')
-    return { rule: 'unanswered-user-request', command: 'gatt_server_send_user_read_response' };
-  if (name === 'gatt_server_user_write_request' && att_opcode === GattAttOpcode.write_request)
-    return { rule: 'unanswered-user-request', command: 'gatt_server_send_user_write_response' };
-  return undefined;
-}
-
-/** A debt ends with its answer, with its link or its boot, or when the stack has reported it. */
+/** A debt ends with its answer, with its pairing, link or boot, or when the stack has reported it. */
 function settles(observation: Observation, { request, command, rule }: Debt): boolean {
   if (observation.node !== request.node) return false;
   if (observation.kind === 'mistake') return observation.rule === rule;
   if (!('params' in observation)) return observation.kind === 'state';
   const { name, params } = observation;
-  return (
-    params.connection === request.params.connection && (name === command || name === 'le_connection_closed')
-  );
+  if (params.connection !== request.params.connection) return false;
+  if (name === 'sm_bonding_failed') return rule === 'unanswered-pairing-request';
+  return name === command || name === 'le_connection_closed';
 }
 
 export class Debts {
+  readonly #pacer: Pacer;
   #debts: Debt[] = [];
+  #releaseClock: (() => void) | undefined;
+
+  constructor(pacer: Pacer) {
+    this.#pacer = pacer;
+  }
 
   see(observation: Observation, hasHost: boolean): void {
-    if (this.#debts.length > 0) this.#debts = this.#debts.filter((debt) => !settles(observation, debt));
-    if (observation.kind !== 'event' || observation.by || !hasHost) return;
-    const answer = answerOwedFor(observation);
-    if (answer && this.#debts.length < MAX_DEBTS)
-      this.#debts.push({ ...answer, request: observation, sinceMs: performance.now() });
+    const before = this.#debts.length;
+    if (before > 0) this.#debts = this.#debts.filter((debt) => !settles(observation, debt));
+    if (observation.kind === 'event' && !observation.by && hasHost) this.#note(observation);
+    // The pace can change only between instants.
+    if (this.#debts.length !== before && this.#pacer.mode === 'skip')
+      this.#pacer.deliver(() => this.review());
   }
 
-  /** Those that the host had a fair chance to answer. */
-  overdue(): Mistake[] {
-    return this.#debts
-      .filter(({ sinceMs }) => performance.now() - sinceMs >= FAIR_MS)
-      .map(({ rule, command, request: { node, timeUs, params } }) => {
-        const why = `the run ended while connection ${String(params.connection)} waited for ${command} for handle ${String(params.characteristic)}`;
-        return { kind: 'mistake', node, timeUs, rule, why };
-      });
+  /** Keeps the skip clock from jumping to a protocol timeout while the host may be working on its answer. */
+  review(): void {
+    if (this.#pacer.mode === 'skip' && !this.#debts.every(isOverdue)) {
+      this.#releaseClock ??= this.#pacer.restrain(1);
+    } else {
+      const release = this.#releaseClock;
+      this.#releaseClock = undefined;
+      release?.();
+    }
   }
+
+  overdue(): Mistake[] {
+    return this.#debts.filter(isOverdue).map(({ rule, command, request: { node, timeUs, name, params } }) => {
+      const why = `the run ended while ${name} on connection ${String(params.connection)} waited for ${command}`;
+      return { kind: 'mistake', node, timeUs, rule, why };
+    });
+  }
+
+  #note(request: Observation & Event): void {
+    const answer = ANSWERS[request.name];
+    if (!answer || (answer.opcode !== undefined && answer.opcode !== request.params.att_opcode)) return;
+    if (this.#debts.length < MAX_DEBTS) this.#debts.push({ ...answer, request, sinceMs: performance.now() });
+  }
+}
+
+function isOverdue({ sinceMs }: Debt): boolean {
+  return performance.now() - sinceMs >= FAIR_MS;
 }

@@ -1,4 +1,4 @@
-/** Reads a world's observations while a program runs, and says when and how the run is decided. It only reads. */
+/** Reads a world's observations while a program runs, and says when and how the run is decided. */
 import type { Observation } from '../observe/observations.ts';
 import type { Node } from '../world/node.ts';
 import type { World } from '../world/world.ts';
@@ -20,13 +20,13 @@ export class Judge {
   readonly #world: World;
   readonly #strict: boolean;
   readonly #expectations: Expectations;
-  readonly #debts = new Debts();
+  readonly #debts: Debts;
   readonly #history = new History();
   readonly #mistakes = new Map<string, Mistake>();
   readonly #nodeFailures = new Map<string, string>();
   readonly #devices: ReadonlySet<string>;
-  /** The devices that a fault has struck since their last boot, whose hosts cannot know of a boot under way. */
-  readonly #struck = new Set<string>();
+  /** For each phone that repeats its steps, how many of its failures can be put down to faults. */
+  readonly #excuses: Map<string, number>;
   readonly #unsubscribe: () => void;
   #decide: (() => void) | undefined;
   /** The nodes that had something to do when the program started. */
@@ -38,7 +38,11 @@ export class Judge {
     this.#world = world;
     this.#strict = strict;
     this.#devices = new Set(world.roster.devices.map(({ name }) => name));
-    this.#expectations = new Expectations(world, () => this.review());
+    this.#excuses = new Map(
+      world.roster.peers.filter(({ spec }) => 'repeat' in spec && spec.repeat).map(({ name }) => [name, 0]),
+    );
+    this.#debts = new Debts(world.pacer);
+    this.#expectations = new Expectations(world, () => this.#decideIfDue());
     this.decided = new Promise((resolve) => (this.#decide = resolve));
     this.#unsubscribe = world.observations.subscribe((observation) => this.#see(observation));
   }
@@ -69,9 +73,10 @@ export class Judge {
     this.#world.pacer.enter(() => this.#expectations.begin());
   }
 
-  /** Looks again at whether the run is decided. A peer's progress is no observation, so this is also polled. */
+  /** To be called every so often, for what no observation announces: a peer's progress, and wall time passing. */
   review(): void {
-    if (this.failed || (this.#begun && this.#world.spec.until === 'met' && this.allMet)) this.#decide?.();
+    this.#debts.review();
+    this.#decideIfDue();
   }
 
   /** Stops watching. `programFailed` spares the program the blame for all that it then left undone. */
@@ -92,17 +97,22 @@ export class Judge {
     };
   }
 
+  #decideIfDue(): void {
+    if (this.failed || (this.#begun && this.#world.spec.until === 'met' && this.allMet)) this.#decide?.();
+  }
+
   #see(observation: Observation): void {
     const { kind, node } = observation;
-    if (kind === 'fault') this.#struck.add(node);
-    if (kind === 'failure' && !this.#nodeFailures.has(node)) this.#nodeFailures.set(node, observation.why);
+    if (kind === 'fault' && observation.phase === 'acts' && this.#begun)
+      for (const [phone, count] of this.#excuses) this.#excuses.set(phone, count + 1);
+    if (kind === 'failure') this.#noteFailure(node, observation.why);
     if (kind === 'fault' || kind === 'failure') this.#history.add(observation);
     else if (this.#begun && this.#devices.has(node)) this.#seeDevice(observation);
 
     // Where there is a host, an app on the chip cannot do the host's part for it.
     if (this.#begun && 'params' in observation && !(observation.by && this.#hasHost(node)))
       this.#expectations.see(observation);
-    if (kind === 'failure' || kind === 'mistake') this.review();
+    if (kind === 'failure' || kind === 'mistake') this.#decideIfDue();
   }
 
   #seeDevice(observation: Observation): void {
@@ -110,8 +120,13 @@ export class Judge {
     if (kind === 'mistake') this.#noteMistake(observation);
     this.#debts.see(observation, this.#hasHost(node));
     if (kind !== 'input' && kind !== 'state') this.#history.add(observation);
-    if (kind === 'state' && observation.state !== 'booting' && observation.state !== 'off')
-      this.#struck.delete(node);
+  }
+
+  /** No host can keep a fault from breaking a phone's round. What it can do is let a later round go through. */
+  #noteFailure(node: string, why: string): void {
+    const excuses = this.#excuses.get(node) ?? 0;
+    if (excuses > 0) this.#excuses.set(node, excuses - 1);
+    else if (!this.#nodeFailures.has(node)) this.#nodeFailures.set(node, why);
   }
 
   #hasHost(node: string): boolean {
@@ -120,7 +135,6 @@ export class Judge {
 
   #noteMistake(mistake: Mistake): void {
     const { node, rule } = mistake;
-    if (rule === 'command-during-boot' && this.#struck.has(node)) return;
     if (!this.#mistakes.has(`${node} ${rule}`)) this.#mistakes.set(`${node} ${rule}`, mistake);
   }
 

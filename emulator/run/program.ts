@@ -1,13 +1,15 @@
 /** A host program, in a process group of its own so that whatever it starts ends with it. */
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { constants } from 'node:os';
-import { InputError } from '../../gatt-db/input-error.ts';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { InputError, quoted } from '../../gatt-db/input-error.ts';
+import { Family } from './family.ts';
+import { isEnding, signalCode } from './signals.ts';
 
 /** How long a program has to exit after a signal, before it is killed. */
 const GRACE_MS = 3000;
+const POLL_MS = 10;
 const KEPT_OUTPUT_LENGTH = 2000;
-const SIGNAL_CODE_BASE = 128;
 const START_PROBLEMS: Record<string, string> = {
   ENOENT: 'no such program; give its path, or a name that is on PATH (no shell reads the command)',
   EACCES: 'it is not a program that this user may run',
@@ -16,26 +18,25 @@ const START_PROBLEMS: Record<string, string> = {
 export type CommandLine = readonly [program: string, ...args: string[]];
 
 export interface Exit {
-  /** As a shell gives it: 128 and the signal's number if one ended the program. */
+  /** As a shell gives it, also when a signal ended the program. */
   readonly code: number;
   readonly signal: NodeJS.Signals | undefined;
 }
 
-export function signalCode(signal: NodeJS.Signals): number {
-  return SIGNAL_CODE_BASE + constants.signals[signal];
-}
-
 export class Program {
-  /** Settles when the program has exited, and the rest of its group has been killed. */
+  readonly pid: number;
   readonly exited: Promise<Exit>;
   /** The end of what it printed, if that is captured. */
   output = '';
   readonly #child: ChildProcess;
-  #running = true;
+  readonly #family: Family;
   #killer: NodeJS.Timeout | undefined;
+  #killed = false;
 
-  private constructor(child: ChildProcess) {
+  private constructor(child: ChildProcess, pid: number, family: Family) {
+    this.pid = pid;
     this.#child = child;
+    this.#family = family;
     for (const stream of [child.stdout, child.stderr]) {
       stream?.setEncoding('utf8').on('data', (text: string) => {
         this.output = (this.output + text).slice(-KEPT_OUTPUT_LENGTH);
@@ -43,9 +44,6 @@ export class Program {
     }
     this.exited = new Promise((resolve) => {
       child.once('exit', (code, signal) => {
-        clearTimeout(this.#killer);
-        this.kill();
-        this.#running = false;
         resolve({ code: signal ? signalCode(signal) : (code ?? 0), signal: signal ?? undefined });
       });
     });
@@ -57,45 +55,40 @@ export class Program {
     variables: Readonly<Record<string, string>>,
     captured: boolean,
   ): Promise<Program> {
+    const family = new Family();
     try {
       const child = spawn(file, args, {
-        env: { ...process.env, ...variables },
+        env: { ...process.env, ...variables, [family.mark]: '1' },
         stdio: captured ? ['ignore', 'pipe', 'pipe'] : 'inherit',
         detached: true,
       });
-      const program = new Program(child);
-      await once(child, 'spawn');
-      return program;
+      if (child.pid !== undefined) return new Program(child, child.pid, family);
+      throw (await once(child, 'error'))[0];
     } catch (error) {
       const { code = '', message } = error as NodeJS.ErrnoException;
-      throw new InputError(`cannot start ${JSON.stringify(file)}: ${START_PROBLEMS[code] ?? message}`);
+      throw new InputError(`cannot start ${quoted(file)}: ${START_PROBLEMS[code] ?? message}`);
     }
   }
 
-  /** Asks it to end, and kills it if it does not. */
-  stop(signal: NodeJS.Signals): void {
-    this.#signalGroup(signal);
-    if (this.#running) this.#killer ??= setTimeout(() => this.kill(), GRACE_MS);
+  /** Sends a signal to it and all that it started. One that asks them to end is followed by SIGKILL if need be. */
+  signal(signal: NodeJS.Signals): void {
+    this.#family.signal(this.pid, signal);
+    if (isEnding(signal)) this.#killer ??= setTimeout(() => this.kill(), GRACE_MS);
   }
 
+  /** Ends whatever is still running. A wrapper's children get their time to clean up, though it has gone itself. */
+  async stop(): Promise<void> {
+    if (!this.#killer) this.signal('SIGTERM');
+    await this.exited;
+    while (!this.#killed && this.#family.members(this.pid).length > 0) await sleep(POLL_MS);
+  }
+
+  /** Waits for nothing. It also lets go of the pipes, which a process that got away could keep open. */
   kill(): void {
-    this.#signalGroup('SIGKILL');
-  }
-
-  /** Lets go of its pipes, which a process that left the group could keep open. */
-  release(): void {
+    clearTimeout(this.#killer);
+    this.#killed = true;
+    this.#family.signal(this.pid, 'SIGKILL');
     this.#child.stdout?.destroy();
     this.#child.stderr?.destroy();
-  }
-
-  #signalGroup(signal: NodeJS.Signals): void {
-    const { pid } = this.#child;
-    if (!this.#running || pid === undefined) return;
-    try {
-      process.kill(-pid, signal);
-    } catch {
-      // The group is empty by now, or the system has no groups.
-      this.#child.kill(signal);
-    }
   }
 }

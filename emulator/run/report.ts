@@ -5,15 +5,15 @@ import type { Outcome } from './run.ts';
 
 function quote(word: string): string {
   if (/^([\w@%+=:,./-]|\{[\w.-]+\})+$/.test(word) && !word.includes('..}')) return word;
-  if (printable(word) === word) return `'${word.replaceAll("'", "'\\''")}'`;
+  if (word.split('\n').every((line) => printable(line) === line)) return `'${word.replaceAll("'", "'\\''")}'`;
   // The one form of quoting that can spell out a control character, rather than send it to the terminal.
   const spelled = (text: string): string => Buffer.from(text).toString('hex').replace(/../g, '\\x$&');
   return `$'${word.replace(/[^ -~]+|['\\]/g, spelled)}'`;
 }
 
-/** A command that a shell reads back as these very words. */
-export function shellCommand(words: readonly string[]): string {
-  return words.map(quote).join(' ');
+/** The lines of a command that a shell reads back as these very words. Only the first can be indented. */
+export function commandLines(words: readonly string[]): string[] {
+  return `  ${words.map(quote).join(' ')}`.split('\n');
 }
 
 export function counted(count: number, noun: string): string {
@@ -44,7 +44,7 @@ export function failureReport(outcome: Outcome, repeat: readonly string[]): stri
     ...indented(failureLines(outcome)),
     ...evidenceLines(outcome),
     `The seed was ${outcome.seed}. To repeat the run:`,
-    `  ${shellCommand(repeat)}`,
+    ...commandLines(repeat),
   ];
 }
 

@@ -12,6 +12,8 @@ import { Judge, type Judgement } from './judge.ts';
 import { fillIn, placeholdersOf, variablesOf } from './placeholders.ts';
 import { withCopiedStates, withLinksIn } from './private-world.ts';
 import { Program, type CommandLine, type Exit } from './program.ts';
+import type { Signals } from './signals.ts';
+import { startWatchdog } from './watchdog.ts';
 
 const REVIEW_MS = 20;
 /** How long a program may run on with all met before the user is told why the run does not end. */
@@ -27,10 +29,10 @@ export interface RunOptions {
   readonly copyState: boolean;
   /** Keeps the program's output for the outcome, instead of showing it. */
   readonly captured: boolean;
-  /** Its reason is the signal to pass on to the program. */
-  readonly interrupt: AbortSignal;
+  readonly signals: Signals;
   readonly open: (world: World) => Promise<Session>;
-  readonly onLingering?: () => void;
+  /** Called once if all is met and yet the run goes on. */
+  readonly onLingering?: (() => void) | undefined;
 }
 
 export interface Outcome extends Judgement {
@@ -71,7 +73,10 @@ async function endOf(
 
 function programCheck(ending: Ending, judge: Judge): Check {
   const name = PROGRAM_CHECK;
-  if (ending === 'timeout') return { name, status: 'failed', why: 'it was still running at the timeout' };
+  if (ending === 'timeout') {
+    const hint = judge.hasGoals && judge.allMet ? ', though all was met; --until met ends a run there' : '';
+    return { name, status: 'failed', why: `it was still running at the timeout${hint}` };
+  }
   if (ending === 'decided')
     return judge.failed ? { name, status: 'skipped', why: 'it was stopped' } : { name, status: 'passed' };
   if (ending.signal) return { name, status: 'failed', why: `it was ended by ${ending.signal}` };
@@ -97,8 +102,7 @@ async function supervise(
   const judgement = judge.conclude(exit !== undefined && exit.code !== 0);
   const checks = [own, ...judgement.checks];
   const wallMs = performance.now() - startMs;
-  program.stop('SIGTERM');
-  await program.exited;
+  await program.stop();
   const passed = failuresOf(checks).length === 0;
   return { ...judgement, checks, passed, exit, wallMs, seed: world.seed, output: program.output };
 }
@@ -114,8 +118,13 @@ async function finishing<Result>(work: () => Promise<Result>, cleanUp: () => voi
   }
 }
 
-async function runInSession(session: Session, judge: Judge, options: RunOptions): Promise<Outcome> {
-  const { command, captured, interrupt } = options;
+async function runInSession(
+  session: Session,
+  judge: Judge,
+  folder: string,
+  options: RunOptions,
+): Promise<Outcome> {
+  const { command, captured, signals } = options;
   const placeholders = placeholdersOf(session);
   const filledIn = fillIn(command, placeholders);
   judge.begin();
@@ -123,15 +132,16 @@ async function runInSession(session: Session, judge: Judge, options: RunOptions)
     throw new InputError('"until met" needs something to wait for; add an entry to the world\'s "expect"');
 
   const program = await Program.start(filledIn, variablesOf(placeholders), captured);
-  const passOn = (): void => program.stop(interrupt.reason as NodeJS.Signals);
-  interrupt.addEventListener('abort', passOn);
-  if (interrupt.aborted) passOn();
+  const stopWatchdog = startWatchdog(program.pid, folder);
+  const passOn = (signal: NodeJS.Signals): void => program.signal(signal);
+  signals.on('signal', passOn);
+  if (signals.interruptedBy) passOn(signals.interruptedBy);
   return finishing(
     () => supervise(program, session.world, judge, options),
     () => {
-      interrupt.removeEventListener('abort', passOn);
+      signals.off('signal', passOn);
       program.kill();
-      program.release();
+      stopWatchdog();
     },
   );
 }
@@ -147,7 +157,7 @@ export function runProgram(spec: WorldSpec, options: RunOptions): Promise<Outcom
       const judge = new Judge(world, options.strict);
       const session = await options.open(world);
       try {
-        return await runInSession(session, judge, options);
+        return await runInSession(session, judge, folder, options);
       } finally {
         await session.close();
       }
