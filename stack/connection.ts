@@ -61,6 +61,9 @@ export class Connection extends EventEmitter<ConnectionEvents> {
   #closing = false;
   /** What to tell the host in place of the radio's reason, when the stack itself closed the link. */
   #ownReason: [result: number, why: string] | undefined;
+  readonly #packets = { queued: 0, acknowledged: 0 };
+  /** What waits for the peer's acknowledgement of so many packets. */
+  readonly #awaitingDelivery: [count: number, action: () => void][] = [];
 
   constructor(origin: ConnectionOrigin, clock: Scope) {
     super();
@@ -78,8 +81,19 @@ export class Connection extends EventEmitter<ConnectionEvents> {
 
   send(channel: keyof typeof Channel, pdu: Buffer): void {
     if (this.#closing) return;
-    if (this.link.queuedBytes < MAX_QUEUED_BYTES) this.link.send(Channel[channel], pdu);
-    else this.abort(results.out_of_memory, 'the peer asks for replies faster than it receives them');
+    if (this.link.queuedBytes < MAX_QUEUED_BYTES) {
+      this.link.send(Channel[channel], pdu);
+      this.#packets.queued++;
+    } else {
+      this.abort(results.out_of_memory, 'the peer asks for replies faster than it receives them');
+    }
+  }
+
+  /** Runs `action` once the peer has acknowledged all that has been sent so far, unless the link closes first. */
+  afterDelivery(action: () => void): void {
+    const { queued, acknowledged } = this.#packets;
+    if (acknowledged === queued) action();
+    else this.#awaitingDelivery.push([queued, action]);
   }
 
   /** Closes the link, telling the peer an HCI status. */
@@ -103,7 +117,10 @@ export class Connection extends EventEmitter<ConnectionEvents> {
         else if (channel === Channel.smp) this.emit('smp', pdu);
         else if (channel === Channel.signaling) this.emit('signaling', pdu);
       },
-      sent: () => undefined,
+      sent: () => {
+        const count = ++this.#packets.acknowledged;
+        while (this.#awaitingDelivery[0]?.[0] === count) this.#awaitingDelivery.shift()?.[1]();
+      },
       timingChanged: () => this.emit('parametersChanged'),
       txOctetsChanged: () => this.emit('parametersChanged'),
       phyUpdated: () => this.emit('phyUpdated'),

@@ -39,6 +39,7 @@ export class Exchange {
   #question: Question | undefined;
   /** What has come in and no step has taken yet. */
   #held: Input | undefined;
+  #spokeLast = false;
 
   constructor(connection: Connection, timer: Timer) {
     this.link = connection.link;
@@ -65,6 +66,13 @@ export class Exchange {
   send(name: PduName, data: Buffer): void {
     this.#connection.send('smp', encodePdu(name, data));
     this.#timer.after(SMP_TIMEOUT_US);
+    this.#spokeLast = true;
+  }
+
+  /** The end that sends the last key has finished only when the peer has acknowledged it (3.6.1). */
+  conclude(announce: () => void): void {
+    if (this.#spokeLast) this.#connection.afterDelivery(announce);
+    else announce();
   }
 
   /** Shows the next input, and leaves it for the next step. */
@@ -134,6 +142,7 @@ export class Exchange {
     this.#awaited = awaited;
     const input = this.#held ?? (yield);
     this.#held = undefined;
+    this.#spokeLast = false;
     return input;
   }
 

@@ -74,7 +74,8 @@ export class Procedures {
     const { settings } = this.#shared;
     const keys = this.#keys;
     if (!keys?.central || !settings.accepts(keys.strength)) return undefined;
-    if (settings.required.bonding && keys === this.#unbondedKeys) return undefined;
+    const bondWanted = settings.required.bonding || peerAuthReq & settings.authReq & AuthReq.bonding;
+    if (bondWanted && keys === this.#unbondedKeys) return undefined;
     return peerAuthReq & AuthReq.mitm && !keys.strength.authenticated ? undefined : keys;
   }
 
@@ -179,7 +180,7 @@ export class Procedures {
       ? this.#bond(peerIdentity ?? { address: connection.peer, irk: undefined }, keys)
       : NO_HANDLE;
     this.#unbondedKeys = bonding ? undefined : linkKeys;
-    context.emit('sm_bonded', { connection: connection.handle, bonding: handle });
+    exchange.conclude(() => context.emit('sm_bonded', { connection: connection.handle, bonding: handle }));
   }
 
   #bond(peer: Identity, keys: Keys): number {

@@ -28,6 +28,23 @@ describe('sm_increase_security', () => {
     expect(await listBonds(link.peripheral)).toEqual({ 0: await addressOf(link.central) });
   });
 
+  it('reports the bond only once the peer has the keys, so that the host may reset at once', async () => {
+    const link = await pairable();
+    await secure(link);
+    await link.central.waitFor('sm_bonded');
+    await link.central.reset();
+    expect(await listBonds(link.peripheral)).toEqual({ 0: await addressOf(link.central) });
+  });
+
+  it('bonds a link that was paired without a bond, once the peripheral asks for one', async () => {
+    const link = await pairable({ bondable: 1 }, { bondable: 0 });
+    await secure(link);
+    expect(await bonded(link)).toEqual([NO_BONDING, NO_BONDING]);
+    await configure(link.peripheral, { flags: Flag.bonding });
+    await link.peripheral.call('sm_increase_security', { connection: link.p });
+    expect(await bonded(link)).toEqual([0, 0]);
+  });
+
   it('pairs once when both ends start together', async () => {
     const link = await pairable();
     for (const host of link.hosts) await host.call('sm_increase_security', { connection: 1 });
