@@ -1,7 +1,7 @@
 // Builds dist/: the command, the bridge's child process, the dashboard's page and the library.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { build } from 'esbuild';
 
 const common = {
@@ -42,6 +42,12 @@ const results = await Promise.all([
     lineLimit: 160,
   }),
   build({ ...common, entryPoints: ['emulator/index.ts'], format: 'esm', packages: 'external' }),
+  build({
+    ...common,
+    ...JSON.parse(readFileSync('emulator/dashboard/page/esbuild.json', 'utf8')),
+    absWorkingDir: resolve('emulator/dashboard/page'),
+    outdir: resolve('dist/dashboard'),
+  }),
 ]);
 
 // Each file is replaced in one step, so that a build does not break a test that is running.

@@ -3,6 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import * as z from 'zod';
 import { MS } from '../../radio/clock.ts';
 import { faultSchema } from '../faults/schema.ts';
+import { outsideStepSchema } from '../peers/phone/schema.ts';
 import type { Session } from '../session.ts';
 import { LIMITS } from '../world/limits.ts';
 import { validated } from '../world/problems.ts';
@@ -36,6 +37,10 @@ export function apiRoutes(session: Session): Record<string, Route> {
   function requireVirtualTime(): void {
     if (world.devices.some(({ radio }) => !radio))
       throw new HttpError(409, 'a real adapter needs the real clock');
+  }
+
+  function requireNode(name: string): void {
+    if (!world.nodes.has(name)) throw new HttpError(404, `there is no node named ${name}`);
   }
 
   return {
@@ -76,9 +81,16 @@ export function apiRoutes(session: Session): Record<string, Route> {
     },
 
     async 'PATCH /api/nodes/:name'({ request, parameter }) {
-      if (!world.nodes.has(parameter)) throw new HttpError(404, `there is no node named ${parameter}`);
+      requireNode(parameter);
       const { position } = validated(nodeSchema, await readJson(request));
       world.input(parameter, { kind: 'input', input: 'move', position });
+      return {};
+    },
+
+    async 'POST /api/nodes/:name/steps'({ request, parameter }) {
+      requireNode(parameter);
+      const step = validated(outsideStepSchema, await readJson(request));
+      world.input(parameter, { kind: 'input', input: 'step', step });
       return {};
     },
   };

@@ -1,9 +1,9 @@
-/** The HTTP server of the control API. */
+/** The HTTP server of the control API and the dashboard. */
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { isIPv6 } from 'node:net';
 import { InputError } from '../../gatt-db/input-error.ts';
-
+import { dashboardRoutes } from '../dashboard/routes.ts';
 import type { PortLog } from '../ports/line.ts';
 import { listen } from '../ports/tcp.ts';
 import type { Session } from '../session.ts';
@@ -49,7 +49,7 @@ export async function openControl(
   port: number,
   log: PortLog,
 ): Promise<Control> {
-  const routes = apiRoutes(session);
+  const routes = { ...apiRoutes(session), ...dashboardRoutes(session) };
 
   async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
     response.setHeader('Cache-Control', 'no-store').setHeader('X-Content-Type-Options', 'nosniff');

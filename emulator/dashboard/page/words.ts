@@ -1,0 +1,24 @@
+/** Numbers and bytes for people. */
+
+const MS = 1000;
+const SECOND = 1000 * MS;
+
+export function seconds(timeUs: number): string {
+  return (timeUs / SECOND).toFixed(3);
+}
+
+export function duration(us: number): string {
+  return us < SECOND ? `${Number((us / MS).toFixed(2))} ms` : `${Number(seconds(us))} s`;
+}
+
+export function dbm(value: number): string {
+  return `${String(value).replace('-', '−')} dBm`;
+}
+
+export function distance(metres: number): string {
+  return metres < 1000 ? `${Math.round(metres)} m` : `${Number((metres / 1000).toFixed(1))} km`;
+}
+
+export function spacedHex(hex: string): string {
+  return hex === '' ? '(empty)' : hex.replace(/..(?!$)/g, '$& ');
+}
