@@ -2,7 +2,7 @@
 import { pack, uint16 } from '../../bytes.ts';
 import { airtimeUs } from '../airtime.ts';
 import type { ControlName } from './control-pdu.ts';
-import type { Control } from './control.ts';
+import type { Control, SendOptions } from './control.ts';
 import { MAX_OCTETS, MIC_BYTES, MIN_OCTETS } from './data-pdu.ts';
 
 /**
@@ -19,8 +19,11 @@ const LIMITS = pack(uint16(MAX_OCTETS), uint16(airtimeUs('coded-s8', MAX_OCTETS 
 /** For receiving, and then for sending. */
 const LENGTHS = pack(LIMITS, LIMITS);
 
-function exchange(control: Control, request: ControlName, data: Buffer): () => void {
-  return () => control.run({ request, start: () => control.send(request, [data]) });
+/** On the chip the hosts' MTU exchange ends first. Where lost packets have held it up, these wait for it. */
+const AFTER_MTU = { yields: true };
+
+function exchange(control: Control, request: ControlName, data: Buffer, options?: SendOptions): () => void {
+  return () => control.run({ request, start: () => control.send(request, [data], options) });
 }
 
 function serveFeatures(control: Control): () => void {
@@ -53,13 +56,13 @@ function serveLength(control: Control): () => void {
     if (state.txOctets !== before) state.listener?.txOctetsChanged();
   };
   control.on('LL_LENGTH_REQ', (lengths) => {
-    control.send('LL_LENGTH_RSP', [LENGTHS]);
+    control.send('LL_LENGTH_RSP', [LENGTHS], AFTER_MTU);
     adopt(lengths);
   });
   control.on('LL_LENGTH_RSP', (lengths) => {
     if (control.finish('LL_LENGTH_REQ')) adopt(lengths);
   });
-  return exchange(control, 'LL_LENGTH_REQ', LENGTHS);
+  return exchange(control, 'LL_LENGTH_REQ', LENGTHS, AFTER_MTU);
 }
 
 export function introduce(control: Control): void {

@@ -16,6 +16,8 @@ export interface ControlMessage {
   readonly payload: () => Buffer;
   /** Whether it may go while the link is paused for encryption. */
   readonly duringPause?: boolean;
+  /** Whether it lets the L2CAP packet at the head of the queue go first. */
+  readonly yields?: boolean;
   readonly cte?: Cte;
   readonly acknowledged?: () => void;
 }
@@ -34,11 +36,17 @@ interface Frame {
   next: Frame | undefined;
 }
 
+interface QueuedControl {
+  readonly message: ControlMessage;
+  readonly dueEvent: number;
+  readonly behind?: Frame | undefined;
+}
+
 export class Outbox {
   /** While true, only the encryption procedure and termination may send. */
   paused = false;
   readonly #state: LinkState;
-  readonly #controls: { readonly message: ControlMessage; readonly dueEvent: number }[] = [];
+  readonly #controls: QueuedControl[] = [];
   #first: Frame | undefined;
   #last: Frame | undefined;
   /** How much of the first frame's payload has gone; undefined until its header has. */
@@ -79,7 +87,8 @@ export class Outbox {
 
   addControl(message: ControlMessage): void {
     this.#state.port.wake();
-    this.#controls.push({ message, dueEvent: this.#state.eventCounter + 1 });
+    const behind = message.yields ? this.#first : undefined;
+    this.#controls.push({ message, dueEvent: this.#state.eventCounter + 1, behind });
   }
 
   /** Puts a message ahead of all others, to go in this very event. */
@@ -105,8 +114,10 @@ export class Outbox {
   #dueControl(): number {
     if (this.#controls.length === 0) return -1;
     return this.#controls.findIndex(
-      ({ message, dueEvent }) =>
-        dueEvent <= this.#state.eventCounter && (!this.paused || message.duringPause),
+      ({ message, dueEvent, behind }) =>
+        dueEvent <= this.#state.eventCounter &&
+        (!this.paused || message.duringPause) &&
+        (!behind || behind !== this.#first),
     );
   }
 

@@ -8,7 +8,7 @@ import {
   NOBODY,
   scannerAndAdvertiser,
 } from '../../support/gap.ts';
-import { addressOf, connect, devices } from '../../support/world.ts';
+import { addressOf, connect, devices, observed } from '../../support/world.ts';
 
 const attempt = (host) => host.call('le_gap_connect', { ...NOBODY, initiating_phy: 1 });
 const connectable = (host, handle) => advertise(host, Discover.general, Connect.connectableScannable, handle);
@@ -42,6 +42,25 @@ describe('a new connection', () => {
         timeout: 100,
         txsize: 27,
       });
+    }
+  });
+
+  test('settles its MTU before its packets grow, though packets are lost', async () => {
+    const { world, hosts } = devices(2);
+    const events = observed(world, 'event');
+    for (let round = 0; round < 20; round++) {
+      const { c } = await connect(hosts[0], hosts[1], { mtuExchange: false });
+      const lossy = world.air.interfere(({ startUs }) => (startUs * 2654435761) % 101 < 30);
+      world.advance(2000);
+      lossy();
+      await hosts[0].attempt('le_connection_close', { connection: c });
+      world.advance(2000);
+    }
+    for (const node of ['d0', 'd1']) {
+      const marks = events
+        .filter((event) => event.node === node)
+        .map(({ name, params }) => (name === 'gatt_mtu_exchanged' ? 'M' : params.txsize === 251 ? 'L' : ''));
+      expect(marks.join('')).toBe('ML'.repeat(20));
     }
   });
 
