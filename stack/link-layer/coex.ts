@@ -1,6 +1,6 @@
 /**
  * Coexistence with a Wi-Fi radio. Each link-layer task has a priority, where a lower number is more urgent;
- * two thresholds decide whether the task asks for the medium, and whether it asks with high priority.
+ * a task below one threshold asks for the medium, and below the other asks with high priority.
  */
 import type { CoexSettings, Radio, RadioTask } from '../../radio/radio.ts';
 import { CoexOption } from '../bgapi/enums.ts';
@@ -9,15 +9,8 @@ import { CoexOption } from '../bgapi/enums.ts';
 const DEFAULT_PRIORITY_TABLE = [191, 143, 175, 127, 135, 0, 55, 15, 16, 16, 0, 4, 4];
 export const PRIORITY_TABLE_BYTES = DEFAULT_PRIORITY_TABLE.length;
 
-/** Places in that table. A task runs at its least urgent priority. */
-export const PriorityField = {
-  scan: 0,
-  advertise: 2,
-  connection: 4,
-  initiate: 6,
-  railMappingOffset: 8,
-  afhScanInterval: 10,
-} as const;
+/** Where that table holds each task's least urgent priority, which is the one that it runs at. */
+const PRIORITY_OFFSET: Record<RadioTask, number> = { scan: 0, advertise: 2, connection: 4, initiate: 6 };
 
 interface State {
   /** `CoexOption` bits. */
@@ -31,7 +24,8 @@ export class Coex {
   readonly #radio: Radio;
   #state: State = {
     options: 0,
-    priorityThreshold: 175,
+    // At the default priorities, every task but scanning lies below this.
+    priorityThreshold: 176,
     requestThreshold: 255,
     priorityTable: Buffer.from(DEFAULT_PRIORITY_TABLE),
   };
@@ -48,10 +42,10 @@ export class Coex {
     this.#change({ priorityThreshold, requestThreshold });
   }
 
-  /** Overwrites part of the priority table. */
-  setPriorities(offset: number, values: Buffer): void {
+  /** Overwrites the start of the priority table. */
+  setPriorities(values: Buffer): void {
     const priorityTable = Buffer.from(this.#state.priorityTable);
-    priorityTable.set(values, offset);
+    priorityTable.set(values);
     this.#change({ priorityTable });
   }
 
@@ -69,9 +63,9 @@ function isEnabled({ options }: State): boolean {
 
 function settingsFor({ options, priorityThreshold, requestThreshold, priorityTable }: State): CoexSettings {
   const request = (task: RadioTask): CoexSettings['requests'][RadioTask] => {
-    const priority = priorityTable.readUInt8(PriorityField[task]);
-    if (priority > requestThreshold) return 'none';
-    return options & CoexOption.high_priority && priority <= priorityThreshold ? 'high' : 'low';
+    const priority = priorityTable.readUInt8(PRIORITY_OFFSET[task]);
+    if (priority >= requestThreshold) return 'none';
+    return options & CoexOption.high_priority && priority < priorityThreshold ? 'high' : 'low';
   };
   return {
     requests: {

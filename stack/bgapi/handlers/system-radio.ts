@@ -1,7 +1,7 @@
 /** The commands of the system class that act on the radio. */
 import { ALL_PRIMARY_CHANNELS } from '../../../radio/channel-map.ts';
 import type { Firmware } from '../../firmware.ts';
-import { PRIORITY_TABLE_BYTES, PriorityField } from '../../link-layer/coex.ts';
+import { PRIORITY_TABLE_BYTES } from '../../link-layer/coex.ts';
 import { LinkLayerFlag } from '../../link-layer/tuning.ts';
 import { requireChoice, requireFlag, requireRange } from '../../refusal.ts';
 import { SystemLinklayerConfigKey as Key } from '../enums.ts';
@@ -40,12 +40,13 @@ export const systemRadioHandlers: Pick<
     requireChoice('key', key, CONFIGURATIONS)(firmware, data),
 };
 
-const CONFIGURATIONS: Record<number, (firmware: Firmware, data: Buffer) => void> = {
+type Configuration = (firmware: Firmware, data: Buffer) => void;
+
+const CONFIGURATIONS: Record<number, Configuration> = {
   // The manual has this value the other way round from system_halt's: 0 stops the radio.
   [Key.halt]: ({ tuning }, data) => tuning.halt(!requireFlag('data', firstByte(data))),
 
-  [Key.priority_range]: ({ coex }, data) =>
-    coex.setPriorities(PriorityField.railMappingOffset, Buffer.of(firstByte(data))),
+  [Key.priority_range]: withoutEffect('the priority range', 'no other protocol shares this radio'),
 
   [Key.scan_channels]({ gap }, data) {
     const channelMap = firstByte(data);
@@ -57,14 +58,18 @@ const CONFIGURATIONS: Record<number, (firmware: Firmware, data: Buffer) => void>
 
   [Key.clr_flags]: (firmware, data) => changeFlags(firmware, data, false),
 
-  [Key.set_afh_interval]: ({ coex }, data) =>
-    coex.setPriorities(PriorityField.afhScanInterval, Buffer.of(firstByte(data))),
+  [Key.set_afh_interval]: withoutEffect('the AFH scan interval', 'adaptive frequency hopping is off'),
 
   [Key.set_priority_table]({ coex }, data) {
     requireLength(data, 1, PRIORITY_TABLE_BYTES);
-    coex.setPriorities(0, data);
+    coex.setPriorities(data);
   },
 };
+
+function withoutEffect(setting: string, cause: string): Configuration {
+  return ({ context }, data) =>
+    context.explain(`setting ${setting} to ${firstByte(data)} changes nothing: ${cause}`);
+}
 
 function changeFlags({ tuning, context }: Firmware, data: Buffer, set: boolean): void {
   requireLength(data, FLAGS_BYTES, FLAGS_BYTES);

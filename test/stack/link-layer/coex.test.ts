@@ -44,9 +44,9 @@ describe('coexistence', () => {
   });
 
   test.each([
-    [175, 175, ['high requested']],
-    [174, 175, ['low requested']],
-    [255, 174, []],
+    [176, 176, ['high requested']],
+    [175, 176, ['low requested']],
+    [255, 175, []],
   ])(
     'with thresholds %i and %i, advertising at priority 175 moves %j',
     async (priority, request, expected) => {
@@ -60,7 +60,7 @@ describe('coexistence', () => {
   test('follows the priority table, of which a part can be replaced', async () => {
     const { host, moving } = await advertising();
     await setOptions(host, ENABLE | HIGH_PRIORITY);
-    for (const key of [2, 7, 9]) await host.call('system_linklayer_configure', { key, data: bytes('ff') });
+    await host.call('system_linklayer_configure', { key: 9, data: bytes('ff') });
     expect(await moving()).toEqual(['high requested']);
     await host.call('system_linklayer_configure', { key: 9, data: bytes('bf8fc8') });
     expect(await moving()).toEqual(['low requested']);

@@ -124,6 +124,13 @@ describe('link-layer configuration', () => {
     },
   );
 
+  test.each([2, 7])('takes key %i, and says that it changes nothing', async (key) => {
+    const { world, hosts } = devices(1);
+    const notes = observed(world, 'note');
+    await configureKey(hosts[0], key, '10');
+    expect(notes).toMatchObject([{ why: expect.stringContaining('to 16 changes nothing') }]);
+  });
+
   test.each([
     [1, ''],
     [2, ''],
