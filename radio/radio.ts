@@ -55,7 +55,7 @@ export interface AdvertisingParameters extends AdvertisingContent {
   /** Bits 0 to 2 are channels 37 to 39. */
   readonly channelMap: number;
   readonly txPowerDbm: number;
-  /** 0 is no limit, for both. */
+  /** 0 is no limit, for both. The duration counts from the first event. */
   readonly durationUs: number;
   readonly maxEvents: number;
   // The rest applies to extended advertising only.

@@ -7,9 +7,10 @@ import type { Cte } from '../cte.ts';
 import type { Phy } from '../phy.ts';
 import type { Random } from '../random.ts';
 import { Circuit } from './circuit.ts';
+import { collides, Contention } from './collisions.ts';
 import type { Packet } from './packet.ts';
 import type { Port } from './port.ts';
-import { packetErrorRate, pathLossDb, type Position } from './propagation.ts';
+import { packetErrorRate, type Position } from './propagation.ts';
 import type { Transceiver } from './transceiver.ts';
 
 export type { Position };
@@ -50,31 +51,11 @@ interface Monitor {
   readonly follows: (sender: Station) => boolean;
 }
 
-/** A packet survives a collision where it is this much stronger than the other. */
-const CAPTURE_DB = 8;
-
-function signalDbm(packet: Packet, receiver: Station): number {
-  return packet.txPowerDbm - pathLossDb(packet.sender.position, receiver.position);
-}
-
-function collides(packet: Packet, strengthDbm: number, receiver: Station): boolean {
-  if (!packet.overlaps || packet.prevails) return false;
-  for (const other of packet.overlaps) {
-    if (!other.port.live) continue;
-    const otherDbm = signalDbm(other, receiver);
-    if (other.prevails ? packetErrorRate(other.phy, otherDbm, 0) < 1 : otherDbm > strengthDbm - CAPTURE_DB) {
-      return true;
-    }
-  }
-  return false;
-}
-
 export class Air {
   readonly clock: Scheduler;
   readonly #random: Random;
   readonly #circuits = new Map<number, Circuit>();
-  /** By channel, the packets that can collide and have not yet landed. */
-  readonly #contending: Packet[][] = [];
+  readonly #contention = new Contention();
   #rules: readonly Rule[] = [];
   #monitors: readonly Monitor[] = [];
 
@@ -136,9 +117,10 @@ export class Air {
   }
 
   send(packet: Packet): void {
-    const rivals = packet.port.onLink ? undefined : this.#contend(packet);
+    const contends = !packet.port.onLink;
+    if (contends) this.#contention.add(packet);
     this.#atEnd(packet, () => {
-      rivals?.splice(rivals.indexOf(packet), 1);
+      if (contends) this.#contention.remove(packet);
       if (packet.port.live) this.#land(packet);
       packet.overlaps = undefined;
     });
@@ -157,19 +139,6 @@ export class Air {
 
   #show(packet: Packet): void {
     for (const { listener } of this.#monitors) listener(packet);
-  }
-
-  /** Notes which packets overlap this one, and returns the list that it has joined. */
-  #contend(packet: Packet): Packet[] {
-    const rivals = (this.#contending[packet.channel] ??= []);
-    for (const other of rivals) {
-      if (other.startUs < packet.endUs && packet.startUs < other.endUs && other.sender !== packet.sender) {
-        (packet.overlaps ??= []).push(other);
-        (other.overlaps ??= []).push(packet);
-      }
-    }
-    rivals.push(packet);
-    return rivals;
   }
 
   #land(packet: Packet): void {
@@ -191,7 +160,7 @@ export class Air {
 
   /** The RSSI at which a radio receives the packet, if it does. */
   #reach(packet: Packet, radio: Transceiver): number | undefined {
-    const strengthDbm = signalDbm(packet, radio);
+    const strengthDbm = packet.strengthDbmAt(radio);
     const errorRate = packetErrorRate(packet.phy, strengthDbm, packet.pdu.length);
     if (errorRate === 1) return undefined;
     const spoiled =
@@ -203,6 +172,7 @@ export class Air {
       return undefined;
     }
     radio.counters.received++;
+    if (packet.overlaps) radio.survivor = packet;
     return Math.floor(strengthDbm);
   }
 }

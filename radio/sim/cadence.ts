@@ -1,21 +1,29 @@
 /**
  * Repeats an event: of advertising, of a periodic train, of a transmitter test, or a scan window.
  *
- * Awake, it sends each event's packets on a timer. It falls asleep when nobody listens on its access address,
- * and counts the events that it passed when it is woken. Their times are the same either way. A monitor does
- * not wake it, since that could reorder a run; a second timer then narrates the sleep.
+ * Awake, it sends each event's packets on a timer. It falls asleep when nobody in range listens on its access
+ * address, and counts the events that it passed when it is woken. Their times are the same either way. A monitor
+ * does not wake it, since that could reorder a run; a second timer then narrates the sleep.
  */
 import type { Timer } from '../clock.ts';
 import type { RadioTask } from '../radio.ts';
 import type { Packet } from './packet.ts';
 import type { Port, Sleeper } from './port.ts';
 
+/** Random delays that repeat in a long cycle, so that a sleep of any length is quick to work out. */
+export interface Delays {
+  readonly cycleEvents: number;
+  nextUs(): number;
+  /** The sum of one cycle. It leaves the next delay as it was. */
+  cycleUs(): number;
+}
+
 interface Programme {
   /** Absent for a test, which does not ask Wi-Fi for the medium. */
   readonly task: RadioTask | undefined;
   readonly intervalUs: number;
-  /** Draws the delay before each event. Without it events keep strictly to the interval. */
-  readonly delayUs?: () => number;
+  /** One comes before each event. Without them events keep strictly to the interval. */
+  readonly delays?: Delays;
   /** After this many events, `reached` is told when the last one will end. */
   readonly limit?: { readonly events: number; reached(endUs: number): void };
   /** The packets of an event, in order of time. It has no side effects. */
@@ -40,13 +48,17 @@ export class Cadence implements Sleeper {
     this.#programme = programme;
     this.#timer = port.clock.timer(() => this.#runEvent());
     this.#narrator = port.clock.timer(() => this.#narrateEvent());
-    this.#nextUs = startUs + (programme.delayUs?.() ?? 0);
+    this.#nextUs = startUs + (programme.delays?.nextUs() ?? 0);
     this.#timer.at(this.#nextUs);
     this.measure();
     port.sleeper = this;
   }
 
-  /** Up to date after `wake`. */
+  /** When the next event begins. Like `eventsSent`, it is up to date after `wake`. */
+  get nextUs(): number {
+    return this.#nextUs;
+  }
+
   get eventsSent(): number {
     return this.#eventsSent;
   }
@@ -84,7 +96,7 @@ export class Cadence implements Sleeper {
 
   #maySleep(): boolean {
     const { task, limit } = this.#programme;
-    const heard = this.#packetsPerEvent > 0 && this.#port.circuit.listeners.length > 0;
+    const heard = this.#packetsPerEvent > 0 && this.#port.circuit.reaches(this.#port);
     return !heard && !limit && !(task && this.#port.radio.isContested(task));
   }
 
@@ -105,23 +117,36 @@ export class Cadence implements Sleeper {
       }
     }
     this.#eventCounter++;
-    this.#nextUs += this.#periodUs + (this.#programme.delayUs?.() ?? 0);
+    this.#nextUs += this.#periodUs + (this.#programme.delays?.nextUs() ?? 0);
     this.#timer.at(this.#nextUs);
   }
 
-  #catchUp(): void {
-    const { delayUs, task } = this.#programme;
+  /** Moves on to the first event that is not in the past, and returns how many it passed. */
+  #skipToNow(): number {
+    const { delays } = this.#programme;
     const { nowUs } = this.#port.clock;
-    let events = 0;
-    if (delayUs) {
-      for (; this.#nextUs < nowUs; events++) this.#nextUs += this.#periodUs + delayUs();
-    } else if (this.#nextUs < nowUs) {
-      events = Math.ceil((nowUs - this.#nextUs) / this.#periodUs);
+    if (!delays) {
+      const events = Math.max(0, Math.ceil((nowUs - this.#nextUs) / this.#periodUs));
       this.#nextUs += events * this.#periodUs;
+      return events;
     }
+    let events = 0;
+    const periodsUs = delays.cycleEvents * this.#periodUs;
+    if (nowUs - this.#nextUs > periodsUs) {
+      const cycleUs = periodsUs + delays.cycleUs();
+      const cycles = Math.floor((nowUs - this.#nextUs) / cycleUs);
+      this.#nextUs += cycles * cycleUs;
+      events = cycles * delays.cycleEvents;
+    }
+    for (; this.#nextUs < nowUs; events++) this.#nextUs += this.#periodUs + delays.nextUs();
+    return events;
+  }
+
+  #catchUp(): void {
+    const events = this.#skipToNow();
     this.#eventCounter += events;
     if (!this.#port.live) return;
     this.#eventsSent += events;
-    this.#port.radio.account(task, events, events * this.#packetsPerEvent, 0);
+    this.#port.radio.account(this.#programme.task, events, events * this.#packetsPerEvent, 0);
   }
 }

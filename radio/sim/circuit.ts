@@ -1,4 +1,5 @@
 import type { Port, Receiver } from './port.ts';
+import { isAudible, pathLossDb } from './propagation.ts';
 
 /** The ports that use one access address. A packet costs work only for those that listen on its circuit. */
 export class Circuit {
@@ -7,13 +8,20 @@ export class Circuit {
   listeners: readonly { readonly port: Port; readonly receiver: Receiver }[] = [];
 
   listen(port: Port, receiver: Receiver): void {
-    if (this.listeners.length === 0 || port.onLink) this.wake();
+    this.wake();
     this.listeners = [...this.listeners, { port, receiver }];
   }
 
   remove(port: Port): void {
     this.ports.delete(port);
     this.listeners = this.listeners.filter((listener) => listener.port !== port);
+  }
+
+  /** Whether any listener is near enough to hear `sender` on some PHY. */
+  reaches({ radio, txPowerDbm }: Port): boolean {
+    return this.listeners.some(({ port }) =>
+      isAudible(txPowerDbm - pathLossDb(radio.position, port.radio.position)),
+    );
   }
 
   wake(): void {

@@ -3,6 +3,7 @@ import type { Phy } from '../phy.ts';
 import type { AuxiliaryPdu, Station, Transmission } from './air.ts';
 import { airtimeUs, PDU_HEADER_BYTES } from './airtime.ts';
 import type { Port } from './port.ts';
+import { pathLossDb } from './propagation.ts';
 
 export type ReplyHandler = (reply: Packet, rssiDbm: number, answered: Packet) => void;
 
@@ -34,7 +35,7 @@ export class Packet implements Transmission {
     this.phy = phy;
     this.pdu = this.clearPdu = pdu;
     this.endUs = startUs + airtimeUs(phy, pdu.length - PDU_HEADER_BYTES);
-    this.txPowerDbm = port.txPowerDbm ?? port.radio.settings.txPowerDbm;
+    this.txPowerDbm = port.txPowerDbm;
   }
 
   get sender(): Station {
@@ -47,6 +48,10 @@ export class Packet implements Transmission {
 
   get accessAddress(): number {
     return this.port.accessAddress;
+  }
+
+  strengthDbmAt(receiver: Station): number {
+    return this.txPowerDbm - pathLossDb(this.sender.position, receiver.position);
   }
 
   /** Appends a Constant Tone Extension. */

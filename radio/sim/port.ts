@@ -28,23 +28,31 @@ export class Port {
   readonly radio: Transceiver;
   readonly kind: Transmission['kind'];
   readonly accessAddress: number;
-  /** Absent where the radio's setting applies. */
-  readonly txPowerDbm: number | undefined;
   readonly onLink: boolean;
   readonly clock: Scope;
   readonly circuit: Circuit;
   sleeper: Sleeper | undefined;
+  /** Absent where the radio's setting applies. */
+  readonly #txPowerDbm: number | undefined;
   #closed = false;
 
   constructor(radio: Transceiver, kind: Transmission['kind'], accessAddress: number, txPowerDbm?: number) {
     this.radio = radio;
     this.kind = kind;
     this.accessAddress = accessAddress;
-    this.txPowerDbm = txPowerDbm;
+    this.#txPowerDbm = txPowerDbm;
     this.onLink = kind === 'central' || kind === 'peripheral';
     this.clock = radio.air.clock.scope();
     this.circuit = radio.air.join(this);
     radio.ports.add(this);
+  }
+
+  get txPowerDbm(): number {
+    return this.#txPowerDbm ?? this.radio.settings.txPowerDbm;
+  }
+
+  get listening(): boolean {
+    return this.circuit.listeners.some(({ port }) => port === this);
   }
 
   get closed(): boolean {

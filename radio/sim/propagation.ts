@@ -35,8 +35,16 @@ export function packetErrorRate(phy: Phy, signalDbm: number, pduBytes: number): 
   return 1 - (1 - depth ** 2) ** ((pduBytes + FRAMING_BYTES) / (REFERENCE_PDU_BYTES + FRAMING_BYTES));
 }
 
+function faintestDbm(phy: Phy): number {
+  return SENSITIVITY_DBM[phy] + CLEAR_MARGIN_DB - FADE_DB;
+}
+
+/** Whether a packet of this strength can ever get through; by default, on the PHY that reaches furthest. */
+export function isAudible(signalDbm: number, phy: Phy = 'coded-s8'): boolean {
+  return signalDbm > faintestDbm(phy);
+}
+
 /** The distance from which no packet gets through. */
 export function rangeMetres(phy: Phy, txPowerDbm: number): number {
-  const faintestDbm = SENSITIVITY_DBM[phy] + CLEAR_MARGIN_DB - FADE_DB;
-  return 10 ** ((txPowerDbm - faintestDbm - LOSS_AT_ONE_METRE_DB) / LOSS_PER_DECADE_DB);
+  return 10 ** ((txPowerDbm - faintestDbm(phy) - LOSS_AT_ONE_METRE_DB) / LOSS_PER_DECADE_DB);
 }

@@ -96,8 +96,7 @@ export class SimRadio implements Radio {
   }
 
   moveTo(position: Position): void {
-    this.#radio.wake();
-    this.#radio.position = position;
+    this.#radio.moveTo(position);
   }
 
   /** Closes this end of a link at once. The peer is not told, and times out. */

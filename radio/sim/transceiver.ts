@@ -2,6 +2,7 @@ import { ALL_DATA_CHANNELS } from '../channel-map.ts';
 import type { CoexCounters, PacketCounters, RadioSettings, RadioTask } from '../radio.ts';
 import type { Random } from '../random.ts';
 import type { Air, Position, Station } from './air.ts';
+import type { Packet } from './packet.ts';
 import type { Port } from './port.ts';
 
 type Tally<Counters> = { -readonly [Name in keyof Counters]: number };
@@ -34,6 +35,8 @@ export class Transceiver implements Station {
   readonly noise: Random;
   readonly ports = new Set<Port>();
   counters = noPackets();
+  /** The latest packet that it received out of a collision. */
+  survivor: Packet | undefined;
   // Sleepers rely on these three: `wake` comes before any change.
   position: Position;
   settings = DEFAULT_SETTINGS;
@@ -91,6 +94,15 @@ export class Transceiver implements Station {
 
   wake(): void {
     for (const port of this.ports) port.wake();
+  }
+
+  moveTo(position: Position): void {
+    for (const port of this.ports) {
+      // A listener may come within range of senders that sleep.
+      if (port.listening) port.circuit.wake();
+      else port.wake();
+    }
+    this.position = position;
   }
 
   reset(): void {

@@ -1,7 +1,6 @@
 /** The Advertising state (Core Vol 6, Part B, 4.4.2): repeats a set's event, and answers the requests it draws. */
 import { sameAddress, type Address } from '../../address.ts';
 import { ALL_DATA_CHANNELS } from '../../channel-map.ts';
-import { MS } from '../../clock.ts';
 import type {
   Advertiser,
   AdvertiserListener,
@@ -16,10 +15,9 @@ import type { Packet, ReplyHandler } from '../packet.ts';
 import { Port } from '../port.ts';
 import type { Transceiver } from '../transceiver.ts';
 import { extendedSet, legacySet, type AdvertisingSet } from './advertising-set.ts';
+import { AdvertisingDelays } from './delays.ts';
 import { AdvMode, decodeExtended, encodeExtended } from './extended-pdu.ts';
 import { decodeLegacy, decodeRequest, PduType, type LinkData, type Request } from './pdu.ts';
-
-const MAX_ADV_DELAY_US = 10 * MS;
 
 export class SimAdvertiser implements Advertiser {
   readonly #port: Port;
@@ -40,7 +38,6 @@ export class SimAdvertiser implements Advertiser {
   ) {
     const { intervalUs, durationUs, maxEvents } = parameters;
     const identity = radio.random.uint32();
-    const delays = radio.random.fork(`advertiser ${identity}`);
     this.#port = new Port(radio, 'advertising', ADVERTISING_ACCESS_ADDRESS, parameters.txPowerDbm);
     this.#listener = listener;
     this.#openLink = openLink;
@@ -56,11 +53,11 @@ export class SimAdvertiser implements Advertiser {
     this.#cadence = new Cadence(this.#port, {
       task: 'advertise',
       intervalUs,
-      delayUs: () => delays.below(MAX_ADV_DELAY_US),
+      delays: new AdvertisingDelays(() => radio.random.fork(`advertiser ${identity}`)),
       limit: maxEvents > 0 ? limit : undefined,
       packets: (startUs, eventCounter) => this.#set.event(startUs, eventCounter),
     });
-    if (durationUs > 0) this.#endAt(this.#port.clock.nowUs + durationUs);
+    if (durationUs > 0) this.#endAt(this.#cadence.nextUs + durationUs);
   }
 
   get ended(): boolean {

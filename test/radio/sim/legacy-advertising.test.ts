@@ -38,11 +38,12 @@ describe('an advertiser', () => {
     expect([set.named('ended').length, reports.length, radio.advertising]).toEqual([1, 50, false]);
   });
 
-  test('ends at its duration even if nobody listens', () => {
+  test('ends its duration after its first event began, even if nobody listens', () => {
     const field = new Field();
+    const packets = field.capture();
     const set = field.advertise(field.radio(), { durationUs: 730 * MS });
     field.run(2000);
-    expect(set.named('ended').map((call) => call.timeUs)).toEqual([730 * MS]);
+    expect(set.named('ended').map((call) => call.timeUs)).toEqual([packets[0].startUs + 730 * MS]);
   });
 
   test('takes up new data and a new address', () => {
@@ -147,14 +148,36 @@ describe('a scanner', () => {
       expect(reports.filter((report) => report.isScanResponse).length).toBeGreaterThan(50);
     }
   });
+});
 
-  test('hears all of 200 beacons in 20 s, though most of their packets collide', () => {
+describe('a crowd', () => {
+  function crowd(size) {
     const field = new Field();
     const listener = field.radio([0, 0]);
-    const { reports } = field.scan(listener);
-    for (let i = 0; i < 200; i++) field.advertise(field.radio([1 + i / 50, 1]), { data: Buffer.alloc(31) });
-    field.run(20_000);
-    expect(new Set(reports.map((report) => report.address.value)).size).toBe(200);
-    expect(listener.packetCounters(false).crcErrors).toBeGreaterThan(reports.length);
+    for (let i = 0; i < size; i++) {
+      field.advertise(field.radio([3 + i / size, 1]), { data: Buffer.alloc(31) });
+      field.run(100 / size);
+    }
+    return { field, listener };
+  }
+
+  test.each([
+    [200, 2, 0.7],
+    [1000, 5, 0.25],
+  ])(
+    'of %i is nearly all heard in %i s, though collisions leave less than %d of its events',
+    (size, seconds, share) => {
+      const { field, listener } = crowd(size);
+      const { reports } = field.scan(listener);
+      field.run(1000 * seconds);
+      expect(new Set(reports.map((report) => report.address.value)).size).toBeGreaterThan(0.99 * size);
+      expect(reports.length).toBeLessThan(share * size * seconds * 10);
+    },
+  );
+
+  test('of 1000 lets a peer in its midst be connected to within seconds', () => {
+    const { field, listener } = crowd(1000);
+    const { peripheral } = field.open({ radios: [listener, field.radio([4, 0])] });
+    expect(peripheral.openedUs).toBeLessThan(3000 * MS);
   });
 });

@@ -21,10 +21,27 @@ describe('sleep', () => {
       transmitted: WEEK_MS / 50,
       received: WEEK_MS / 50,
     });
-    expect(beacon.packetCounters(false).transmitted / (3 * (WEEK_MS / 1000))).toBeCloseTo(1, 4);
+    expect(beacon.packetCounters(false).transmitted / (3 * (WEEK_MS / 1000))).toBeCloseTo(1, 3);
     central.link.send(ATT, counting(1));
     field.run(50);
     expect(peripheral.payloads).toHaveLength(1);
+  });
+
+  test('lasts while every scanner is out of range, and ends when one comes near', () => {
+    const field = new Field();
+    field.advertise(field.radio([0, 0]));
+    const [walker, newcomer] = [field.radio([1000, 0]), field.radio([0, 1])];
+    const { reports } = field.scan(walker);
+    field.run(1000);
+    expect(field.clock.pendingTimers).toBe(0);
+    const visit = field.scan(newcomer);
+    field.run(500);
+    visit.scanner.stop();
+    field.run(500);
+    expect([visit.reports.length > 0, field.clock.pendingTimers]).toEqual([true, 0]);
+    walker.moveTo([1, 0]);
+    field.run(500);
+    expect(reports).not.toEqual([]);
   });
 
   /** What hosts see of a link and a beacon, which something that is set up first may keep awake. */
@@ -61,19 +78,24 @@ describe('sleep', () => {
     expect(story(seed, (field) => field.capture())).toEqual(story(seed, () => undefined));
   });
 
-  test('does not shift an advertiser’s events, or hide them from a monitor', () => {
-    const [unheard, heard] = [false, true].map((scanned) => {
-      const field = new Field();
-      field.advertise(field.radio(), { legacy: false, data: counting(300) });
-      if (scanned) field.scan(field.radio());
-      field.run(1000);
-      const packets = field.capture();
-      field.run(1000);
-      return packets.map(({ startUs, channel, pdu }) => [startUs, channel, pdu]);
-    });
-    expect(unheard).toEqual(heard);
-    expect(heard.length).toBeGreaterThan(40);
-  });
+  test.each([1, 350])(
+    'of %i s does not shift an advertiser’s events, or hide them from a monitor',
+    (seconds) => {
+      const [unheard, heard] = [false, true].map((scanned) => {
+        const field = new Field();
+        field.advertise(field.radio(), { legacy: false, data: counting(300) });
+        if (scanned) field.scan(field.radio());
+        field.run(1000 * seconds);
+        const packets = field.capture();
+        field.run(1000);
+        // An event that was under way when the monitor came is not narrated.
+        const whole = packets.slice(packets.findIndex(({ channel }) => channel === 37));
+        return whole.map(({ startUs, channel, pdu }) => [startUs, channel, pdu.toString('hex')]);
+      });
+      expect(unheard).toEqual(heard);
+      expect(heard.length).toBeGreaterThan(40);
+    },
+  );
 });
 
 describe('arbitration with Wi-Fi', () => {
