@@ -1,6 +1,7 @@
 /** A world as a TypeScript test sees it. */
 import { dirname } from 'node:path';
 import * as z from 'zod';
+import { printable } from '../gatt-db/input-error.ts';
 import { MS } from '../radio/clock.ts';
 import { faultSchema, type FaultSpec } from './faults/schema.ts';
 import type { Host } from './host/host.ts';
@@ -24,6 +25,8 @@ export interface World extends AsyncDisposable {
   readonly timeMs: number;
   /** The address of the control API and dashboard, if the world has a `control` port. */
   readonly control: string | undefined;
+  /** The first exception of each script, and the first failed step of each phone. Each is also a process warning. */
+  readonly failures: readonly string[];
   /** The in-process host of a device; with no name, of the first. */
   host(device?: string): Host;
   /** The address and ports of a device or peer. */
@@ -37,6 +40,20 @@ export interface World extends AsyncDisposable {
 }
 
 const advanceSchema = z.number().min(0).max(LIMITS.advanceMs);
+
+/** A list that fills as nodes fail. With no log here, the warning is what explains a test that then times out. */
+function firstFailures({ observations }: Simulation): string[] {
+  const failures: string[] = [];
+  const failed = new Set<string>();
+  observations.subscribe((seen) => {
+    if (seen.kind !== 'failure' || failed.has(seen.node)) return;
+    const failure = `${seen.node}: ${seen.why}`;
+    failed.add(seen.node);
+    failures.push(failure);
+    process.emitWarning(printable(failure), 'VirtualGeckoWarning');
+  });
+  return failures;
+}
 
 /**
  * Starts a world from its description or its file. Unless that says otherwise the clock is manual: time passes
@@ -54,6 +71,7 @@ export async function createWorld(
   const world = new Simulation(
     withInlineDatabases({ ...spec, clock: spec.clock ?? (bridged ? 'real' : 'manual') }),
   );
+  const failures = firstFailures(world);
   const session = await Session.open(world, { trace: options.trace, pcap: options.pcap });
   const endpoints = new Map(
     [...session.devices, ...session.peers].map((endpoint) => [endpoint.name, endpoint]),
@@ -65,6 +83,7 @@ export async function createWorld(
       return world.pacer.enter(() => world.clock.nowUs) / MS;
     },
     control: session.control,
+    failures,
     host: (device) => world.host(device),
     node: (name) => endpoints.get(world.node(name).name) ?? world.node(name),
     advance: (ms) => world.advance(validated(advanceSchema, ms)),

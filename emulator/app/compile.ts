@@ -8,10 +8,16 @@ import { LIMITS } from '../world/limits.ts';
 
 export const OWN_PACKAGE = 'virtual-gecko';
 
+/** A line of the source. Its file is relative to the script's folder. */
+export interface Origin {
+  readonly file: string;
+  readonly line: number;
+}
+
 export interface Compiled {
   readonly code: string;
-  /** The source of a place in `code`, both counted from 1. Its file is relative to the script's folder. */
-  origin(line: number, column: number): Place | undefined;
+  /** The source of a place in `code`, both counted from 1. */
+  origin(line: number, column: number): Origin | undefined;
 }
 
 export function compile(file: string): Compiled {
@@ -19,7 +25,7 @@ export function compile(file: string): Compiled {
   readTextFile(file, LIMITS.fileBytes);
   const [map = '', code = ''] = bundle(file).map(({ text }) => text);
   const sourceMap = new SourceMap(JSON.parse(map) as SourceMapPayload);
-  const compiled: Compiled = {
+  return {
     code,
     origin(line, column) {
       const entry = sourceMap.findEntry(line - 1, column - 1);
@@ -28,12 +34,10 @@ export function compile(file: string): Compiled {
         : undefined;
     },
   };
-  refuseAsync(compiled, file);
-  return compiled;
 }
 
 /** A place that is relative to the script's folder, as the user can open it. */
-export function besideScript(file: string, place: Place | null | undefined): Place {
+export function besideScript(file: string, place: Origin | null | undefined): Place {
   return place ? { file: resolve(dirname(file), place.file), line: place.line } : { file };
 }
 
@@ -52,6 +56,7 @@ function bundle(file: string): Esbuild.OutputFile[] {
       platform: 'node',
       format: 'cjs',
       target: 'node20',
+      // These become uses of Promise, which the chip refuses in words.
       supported: { 'async-await': false, 'dynamic-import': false },
       banner: { js: "'use strict';" },
       sourcemap: 'external',
@@ -61,18 +66,5 @@ function bundle(file: string): Esbuild.OutputFile[] {
   } catch (error) {
     const [first] = (error as Partial<Esbuild.BuildFailure>).errors ?? [];
     throw first ? new InputError(first.text, besideScript(file, first.location)) : error;
-  }
-}
-
-/** Asked to do without `async`, esbuild rewrites each such function as a call of its helper, which gives it away. */
-function refuseAsync(compiled: Compiled, file: string): void {
-  const lines = compiled.code.split('\n');
-  for (const [index, line] of lines.entries()) {
-    const column = line.search(/\b__async(Generator)?\((this|null)\b/);
-    if (column < 0) continue;
-    throw new InputError(
-      'a script cannot be async: commands return at once, and chip.on and chip.after do the waiting',
-      besideScript(file, compiled.origin(index + 1, column + 1)),
-    );
   }
 }

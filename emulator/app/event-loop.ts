@@ -9,7 +9,7 @@ import type { AppEvent } from './app.ts';
 /** An app that keeps causing its own events gets this many rounds at one instant, and then one each millisecond. */
 const FREE_ROUNDS = 64;
 const MAX_WAITING_EVENTS = 10_000;
-const MAX_COMMANDS_PER_TURN = 10_000;
+const MAX_CALLS_PER_TURN = 10_000;
 
 export type Listener = (params: AnyParams, event: AppEvent) => void;
 
@@ -30,7 +30,7 @@ export class EventLoop {
   #state: 'running' | 'failed' | 'ended' = 'running';
   #lastRoundUs = -1;
   #roundsInARow = 0;
-  #commandsThisTurn = 0;
+  #callsThisTurn = 0;
 
   constructor(clock: Scheduler, owner: LoopOwner) {
     this.#owner = owner;
@@ -68,7 +68,7 @@ export class EventLoop {
   /** Runs a piece of the app. */
   turn<Result>(work: () => Result): Result | undefined {
     if (!this.running) return undefined;
-    this.#commandsThisTurn = 0;
+    this.#callsThisTurn = 0;
     try {
       return work();
     } catch (error) {
@@ -77,11 +77,11 @@ export class EventLoop {
     }
   }
 
-  /** Breaks a loop that repeats a command until it succeeds, which would never end. */
-  countCommand(): void {
-    if (++this.#commandsThisTurn <= MAX_COMMANDS_PER_TURN) return;
+  /** Breaks a loop that waits for a command to succeed or for time to pass, which would never end. */
+  countCall(): void {
+    if (++this.#callsThisTurn <= MAX_CALLS_PER_TURN) return;
     throw new Error(
-      `it ran ${MAX_COMMANDS_PER_TURN} commands without returning, and no time passes until it does; try again from chip.after`,
+      `it called the chip ${MAX_CALLS_PER_TURN} times without returning, and no time passes until it does; wait with chip.after`,
     );
   }
 

@@ -20,9 +20,15 @@ import { checkParams, fitsPayload } from '../../stack/bgapi/params.ts';
 import { results } from '../../stack/bgapi/results.ts';
 import type { Device } from '../device/device.ts';
 import { CommandError } from '../host/host.ts';
-import { suggestion } from '../world/suggestion.ts';
 import type { AppChip, AppImage, UserResponse } from './app.ts';
 import { copyOf, EventLoop, type Listener } from './event-loop.ts';
+import { callable, inWords, unknown } from './words.ts';
+
+/** A command of the app's own. It must be answered at once, if at all. */
+export interface AppCommand {
+  readonly command: Command;
+  readonly respond: (response: Response) => void;
+}
 
 export class RunningApp {
   readonly loop: EventLoop;
@@ -31,10 +37,10 @@ export class RunningApp {
   #signals = 0;
 
   constructor(device: Device, image: AppImage, random: Random) {
-    const { site, uart } = device;
+    const { site, output } = device;
     this.#device = device;
     this.loop = new EventLoop(site.clock, {
-      toHost: (event) => uart.send(event),
+      toHost: (event) => output.pass(event),
       consumed: (event) => site.observe({ ...event, by: 'app' }),
       failed: (error) => site.observe({ kind: 'failure', why: `${image.locate(error)}: ${inWords(error)}` }),
     });
@@ -67,6 +73,7 @@ export class RunningApp {
 
   #chip(random: Random): AppChip {
     const { site, chip } = this.#device;
+    const { loop } = this;
     const bootedAtUs = site.clock.nowUs;
     const handles = new Map(namedHandles(chip.hardware.table));
     // These deal in the fields of any message; each name's declaration, which types AppChip, is checked at run time.
@@ -79,6 +86,7 @@ export class RunningApp {
     return {
       ...messages,
       get uptimeMs() {
+        loop.countCall();
         return (site.clock.nowUs - bootedAtUs) / MS;
       },
       applicationVersion: chip.hardware.store.application.version,
@@ -86,7 +94,7 @@ export class RunningApp {
       after: (delayMs, action) => this.#schedule(delayMs, action, { repeats: false }),
       every: (periodMs, action) => this.#schedule(periodMs, action, { repeats: true }),
       random: () => random.fraction(),
-      onUserMessage: (answer) => void (this.#answerUser = answer),
+      onUserMessage: (answer) => void (this.#answerUser = callable(answer)),
       sendToHost: (data) => this.#raise(eventOf('user_message_to_host', { data })),
       signal: (bits) => this.#signal(bits),
       awake: () => this.#raise(eventOf('system_awake', {})),
@@ -96,7 +104,7 @@ export class RunningApp {
 
   #execute(name: string, given: object = {}): Response | undefined {
     if (!isCommandName(name)) return unknown('command', name, Object.keys(commands));
-    const { site, chip } = this.#device;
+    const { site, appCommands } = this.#device;
     const command: Command = {
       kind: 'command',
       name,
@@ -104,12 +112,13 @@ export class RunningApp {
     };
     let answer: Response | undefined;
     this.#requireRunning();
-    this.loop.countCommand();
+    this.loop.countCall();
     site.observe({ ...command, by: 'app' });
-    chip.execute(command, (response) => {
+    const respond = (response: Response): void => {
       site.observe({ ...response, by: 'app' });
       answer = { ...response, params: copyOf(response.params) };
-    });
+    };
+    appCommands.pass({ command, respond });
     this.#requireRunning();
     return answer;
   }
@@ -122,13 +131,15 @@ export class RunningApp {
   }
 
   #listen(name: string, listener: Listener): () => void {
-    return isEventName(name) ? this.loop.listen(name, listener) : unknown('event', name, Object.keys(events));
+    if (!isEventName(name)) return unknown('event', name, Object.keys(events));
+    return this.loop.listen(name, callable(listener));
   }
 
   #schedule(ms: number, action: () => void, { repeats }: { repeats: boolean }): () => void {
     if (!Number.isFinite(ms))
       throw new TypeError(`a time must be a number of milliseconds, not ${inspect(ms)}`);
-    const delayUs = Math.max(ms, 1) * MS;
+    callable(action);
+    const delayUs = Math.round(Math.max(ms, 1) * MS);
     const timer = this.loop.timers.after(delayUs, () => {
       if (repeats) timer.after(delayUs);
       this.loop.turn(action);
@@ -153,7 +164,7 @@ export class RunningApp {
 
   #raise(event: Event): void {
     this.#requireRunning();
-    this.#device.output.pass(event);
+    this.loop.receive(event);
   }
 
   /** As on the chip, nothing after a reset is reached. The loop takes this exception for no failure. */
@@ -164,14 +175,4 @@ export class RunningApp {
 
 function eventOf(name: EventName, given: object): Event {
   return { kind: 'event', name, params: checkParams(name, events[name].params, given) };
-}
-
-function unknown(what: string, name: string, known: readonly string[]): never {
-  throw new TypeError(`there is no ${what} ${inspect(name)}${suggestion(name, known)}`);
-}
-
-/** Anything that a script may throw or log. */
-export function inWords(value: unknown): string {
-  if (value instanceof Error) return value.message;
-  return typeof value === 'string' ? value : inspect(value, { breakLength: Infinity });
 }

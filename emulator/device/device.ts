@@ -10,7 +10,7 @@ import { results } from '../../stack/bgapi/results.ts';
 import { Chip, type ChipState } from '../../stack/chip.ts';
 import { STOCK_LIMITS, type Limits } from '../../stack/context.ts';
 import type { AppImage } from '../app/app.ts';
-import { RunningApp } from '../app/running-app.ts';
+import { RunningApp, type AppCommand } from '../app/running-app.ts';
 import type { Node, Site } from '../world/node.ts';
 import { Habits } from './habits.ts';
 import { Seam } from './seam.ts';
@@ -42,6 +42,8 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
   readonly commands = new Seam<Command>((command) => this.#execute(command));
   readonly output = new Seam<Response | Event>((message) => this.#deliver(message));
   readonly flashWrites: Seam<FlashContents>;
+  /** An app is inside the chip: it sees each event ahead of `output`, and its commands go this way. */
+  readonly appCommands = new Seam<AppCommand>(({ command, respond }) => this.chip.execute(command, respond));
   #app: RunningApp | undefined;
   readonly #habits: Habits;
 
@@ -81,7 +83,7 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
         version: { ...STOCK_VERSION, ...options.firmware },
       },
       {
-        event: (event) => this.output.pass(event),
+        event: (event) => (this.#app ? this.#app.loop.receive(event) : this.output.pass(event)),
         explain: (why) => site.observe({ kind: 'note', why }),
         mistake: (rule, why) => site.observe({ kind: 'mistake', rule, why }),
         stateChanged: (state) => {
@@ -127,8 +129,7 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
 
   #deliver(message: Response | Event): void {
     if (message.kind === 'event') this.#habits.noteEvent(message);
-    if (this.#app && message.kind === 'event') this.#app.loop.receive(message);
-    else this.uart.send(message);
+    this.uart.send(message);
   }
 
   #execute(command: Command): void {

@@ -28,13 +28,23 @@ export const NEED_BUFFERS: readonly CommandName[] = [
   'gatt_server_send_characteristic_notification',
 ];
 
-/** Answers the commands that `applies` picks with a result, and keeps them from the chip. */
+/** Answers the host's and the app's commands that `applies` picks with a result, and keeps them from the chip. */
 function refuse(device: Device, result: number, why: string, applies: (command: Command) => boolean): Undo {
-  return device.commands.override((command, next) => {
-    const canFail = 'result' in fieldsOf({ kind: 'response', name: command.name });
-    if (canFail && applies(command)) device.output.pass(refusedResponse(command.name, result, why));
-    else next(command);
-  });
+  const refuses = (command: Command): boolean =>
+    'result' in fieldsOf({ kind: 'response', name: command.name }) && applies(command);
+  const undos = [
+    device.commands.override((command, next) => {
+      if (refuses(command)) device.output.pass(refusedResponse(command.name, result, why));
+      else next(command);
+    }),
+    device.appCommands.override((own, next) => {
+      if (refuses(own.command)) own.respond(refusedResponse(own.command.name, result, why));
+      else next(own);
+    }),
+  ];
+  return () => {
+    for (const undo of undos) undo();
+  };
 }
 
 /** Takes over the messages that trigger the fault, on their way into the chip or out of it. */
