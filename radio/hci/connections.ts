@@ -1,6 +1,6 @@
 /** The open connections by handle, and the data buffers that they share (Core Vol 4, Part E, 4.1.1). */
 import { addressBytes, sameAddress, type Address } from '../address.ts';
-import { uint16 } from '../bytes.ts';
+import { hex, uint16 } from '../bytes.ts';
 import { HciStatus, type Link, type LinkListener, type PhyPreference } from '../link.ts';
 import { ALL_PHYS, PhyBit } from '../phy.ts';
 import { ACL_BUFFERS, ACL_PACKET_BYTES, readAclHeader } from './acl.ts';
@@ -19,11 +19,17 @@ const CLOCK_ACCURACY = 0;
 const NoPreference = { tx: 1, rx: 2 } as const;
 const PREFER_S2 = 1;
 
+function phySet(name: string, bits: number): number {
+  if (bits & ~ALL_PHYS)
+    throw new HciRefusal('unsupportedParameter', `${name} is ${hex(bits)}, which names an unknown PHY`);
+  return inRange(name, bits, 1, ALL_PHYS);
+}
+
 /** Reads All_PHYs, TX_PHYs and RX_PHYs. */
 export function readPhyPreference(bytes: Buffer, options = 0): PhyPreference {
   const unset = bytes.readUInt8(0);
-  const tx = unset & NoPreference.tx ? ALL_PHYS : inRange('TX_PHYs', bytes.readUInt8(1), 1, ALL_PHYS);
-  const rx = unset & NoPreference.rx ? ALL_PHYS : inRange('RX_PHYs', bytes.readUInt8(2), 1, ALL_PHYS);
+  const tx = unset & NoPreference.tx ? ALL_PHYS : phySet('TX_PHYs', bytes.readUInt8(1));
+  const rx = unset & NoPreference.rx ? ALL_PHYS : phySet('RX_PHYs', bytes.readUInt8(2));
   const both = tx & rx;
   if (both === 0) throw new HciRefusal('unsupportedParameter', 'TX_PHYs and RX_PHYs must share a PHY');
   return { preferred: both, accepted: both, coding: options === PREFER_S2 ? 'coded-s2' : 'coded-s8' };

@@ -77,6 +77,8 @@ describe('an open connection', () => {
     expect(hci.command(0x2030, '0100')).toBe(hex('0100 02 02'));
     await gecko.waitFor('le_connection_phy_status', { phy: 2 });
     expect(hci.attempt(0x2032, '0100 00 01 02 0000')).toBe('11');
+    expect(hci.attempt(0x2032, '0100 00 0a 0a 0000')).toBe('11');
+    expect(hci.attempt(0x2032, '0100 00 00 00 0000')).toBe('12');
   });
 
   test('keeps to the default PHY when the peer asks for another', async () => {
