@@ -16,6 +16,7 @@ import {
 import { PhyBit, type Phy } from '../phy.ts';
 import { cannot, requireHci } from './limits.ts';
 import type { Adapter, LinkEvents, LinkOrigin, Request } from './messages.ts';
+import { Procedure } from './procedure.ts';
 
 /** How HCI says that there is no reading (Core Vol 4, Part E, 7.5.4). */
 const RSSI_NOT_AVAILABLE = 127;
@@ -32,6 +33,8 @@ export class BridgeLink implements Link {
   readonly #id: number;
   readonly #adapter: Adapter;
   readonly #queuedSizes: number[] = [];
+  readonly #timingUpdate = new Procedure();
+  readonly #phyUpdate = new Procedure();
   /** Absent once the link has closed, since a child that is started again uses the same numbers. */
   #request: ((request: Request) => void) | undefined;
   #preferredPhys: number = PhyBit['1m'];
@@ -70,7 +73,7 @@ export class BridgeLink implements Link {
 
   updateTiming(request: TimingRequest): void {
     requireHci(this.#adapter, 'change connection parameters');
-    this.#request?.(['updateTiming', this.#id, request]);
+    this.#timingUpdate.request(() => this.#request?.(['updateTiming', this.#id, request]));
   }
 
   limitEventLength(): void {
@@ -89,7 +92,7 @@ export class BridgeLink implements Link {
     requireHci(this.#adapter, 'change the PHY');
     const phys = this.#preferredPhys & this.#adapter.phys;
     if (phys === 0) cannot('change to that PHY, which the adapter lacks');
-    this.#request?.(['updatePhy', this.#id, phys]);
+    this.#phyUpdate.request(() => this.#request?.(['updatePhy', this.#id, phys]));
   }
 
   encrypt(ltk: Buffer, id: KeyId): void {
@@ -119,10 +122,12 @@ export class BridgeLink implements Link {
       },
       timingUpdated: (timing = this.timing) => {
         this.timing = timing;
+        this.#timingUpdate.completed();
         listener.timingChanged();
       },
       phyUpdated: (phy = this.phy) => {
         this.phy = phy;
+        this.#phyUpdate.completed();
         listener.phyUpdated();
       },
       txOctetsChanged: (txOctets) => {

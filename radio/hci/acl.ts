@@ -7,18 +7,20 @@ export const ACL_PACKET_BYTES = 251;
 export const ACL_BUFFERS = 16;
 
 const HANDLE_BITS = 12;
-/** Packet_Boundary_Flag. A host starts a packet with 0, a controller with 2. */
-const Boundary = { continuation: 1, start: 2 } as const;
+/** Packet_Boundary_Flag. A controller starts a packet with `start`, and so do some hosts. */
+const Boundary = { hostStart: 0, continuation: 1, start: 2 } as const;
 
 interface L2capPacket {
   readonly channel: number;
   readonly payload: Buffer;
 }
 
-export function readAclHeader(header: number): { handle: number; isStart: boolean } {
+export function readAclHeader(header: number): { handle: number; isStart: boolean; isHostStart: boolean } {
+  const boundary = (header >> HANDLE_BITS) & 0b11;
   return {
     handle: header & ((1 << HANDLE_BITS) - 1),
-    isStart: ((header >> HANDLE_BITS) & 0b11) !== Boundary.continuation,
+    isStart: boundary !== Boundary.continuation,
+    isHostStart: boundary === Boundary.hostStart,
   };
 }
 
@@ -31,7 +33,7 @@ export function* aclPackets(handle: number, { channel, payload }: L2capPacket): 
   }
 }
 
-/** Joins a host's fragments. Those that make no packet are dropped, and `complain` is told why. */
+/** Joins fragments. Those that make no packet are dropped, and `complain` is told why. */
 export class Reassembly {
   readonly #complain: (why: string) => void;
   #partial: Buffer | undefined;

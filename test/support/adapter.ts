@@ -44,6 +44,7 @@ export const DATABASE: DatabaseDefinition = {
           length: 255,
           variableLength: true,
           description: { text: 'A text', constant: true },
+          descriptors: [{ uuid: '2904', hex: '19000027010000', constant: true }],
         },
         { uuid: Uuid.notified, id: 'notified', properties: ['notify'], length: 200, variableLength: true },
         { uuid: Uuid.indicated, id: 'indicated', properties: ['indicate'], length: 1 },

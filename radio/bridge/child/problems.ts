@@ -46,14 +46,19 @@ export function problemOf(error: unknown): string {
   return ERROR_PROBLEMS[code] ?? `the Bluetooth adapter cannot be used: ${error.message}`;
 }
 
+/** On macOS and Windows noble finds its native part through node-gyp-build, whose error has no code. */
+function isMissingPart(error: unknown): boolean {
+  const { code, message } = error as NodeJS.ErrnoException;
+  return code === 'MODULE_NOT_FOUND' || code === 'ERR_DLOPEN_FAILED' || message.startsWith('No native build');
+}
+
 /** Loads one of the two libraries, or a file inside it. */
 export function load(library: 'noble' | 'bleno', file = ''): unknown {
   const name = `@abandonware/${library}`;
   try {
     return createRequire(import.meta.url)(name + file);
   } catch (error) {
-    const code = error instanceof Error && 'code' in error ? error.code : undefined;
-    if (code !== 'MODULE_NOT_FOUND' && code !== 'ERR_DLOPEN_FAILED') throw error;
+    if (!isMissingPart(error)) throw error;
     throw new Problem(
       `the optional package ${name} is missing or was not built; ` +
         'install a C++ compiler, make and Python, and then install virtual-gecko again',

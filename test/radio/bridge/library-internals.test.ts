@@ -57,7 +57,6 @@ describe.skipIf(librariesMissing)('the HCI layers', () => {
       [0x40, Buffer.alloc(8, 1), bytes('3412'), Buffer.alloc(16, 2)],
       `011920 1c 4000 ${'01'.repeat(8)} 3412 ${'02'.repeat(16)}`,
     ],
-    ['readRssi', [0x40], '010514 02 4000'],
     ['disconnect', [0x40, 0x15], '010604 03 4000 15'],
   ])("of noble write %s's one command at once", (method, args, packet) => {
     const { noble, written } = layers();
@@ -84,7 +83,6 @@ describe.skipIf(librariesMissing)('the HCI layers', () => {
     ],
     ['leConnComplete', CONNECTION_COMPLETE, [0, 0x40, 1, 'random', '01:02:03:04:05:06', 30, 2, 720, 0]],
     ['leConnUpdateComplete', '043e0a 03 00 4000 0700 0100 6300', [0, 0x40, 8.75, 1, 990]],
-    ['aclDataPkt', '02 4020 0500 0100 0600 0b', [0x40, 6, bytes('0b')]],
     ['disconnComplete', '040504 00 4000 08', [0x40, 8]],
   ])('of noble emit %s with these arguments', (name, packet, expected) => {
     const { noble, receive } = layers();
@@ -92,6 +90,18 @@ describe.skipIf(librariesMissing)('the HCI layers', () => {
     noble.on(name, (...args) => emitted.push(args));
     receive(packet);
     expect(emitted).toEqual([expected]);
+  });
+
+  test("of noble keep count of the buffers of handle 0 when a cancelled attempt's event names it", async () => {
+    const { noble, written, receive } = layers();
+    receive('040e07 01 0220 00 0600 01');
+    receive(CONNECTION_COMPLETE.replace('4000', '0000'));
+    await noble.writeAclDataPkt(0, 4, bytes('01'));
+    await noble.getAclBuffers();
+    receive(`043e13 01 02 ${'00'.repeat(17)}`);
+    await noble.writeAclDataPkt(0, 4, bytes('02'));
+    await noble.getAclBuffers();
+    expect(written).toHaveLength(1);
   });
 
   test("of noble cut data to the adapter's buffers and wait for each, on a peripheral's link too", async () => {

@@ -134,6 +134,15 @@ describe.skipIf(librariesMissing)('a central on the public APIs', () => {
 });
 
 describe.skipIf(librariesMissing)('a peripheral on the public APIs', () => {
+  test('advertises its own flags, and a name beyond ASCII in full', async () => {
+    const { near, far } = await bridgedGecko(API);
+    const adv_data = Buffer.concat([Buffer.from('0201050809', 'hex'), Buffer.from('Gr\u00fc\u00dfe')]);
+    await near.call('le_gap_bt5_set_adv_data', { handle: 0, scan_rsp: 0, adv_data });
+    await near.call('le_gap_start_advertising', { handle: 0, discover: 4, connect: 2 });
+    await far.call('le_gap_start_discovery', { scanning_phy: 1, mode: 2 });
+    expect((await far.waitFor('le_gap_scan_response')).data).toEqual(adv_data);
+  });
+
   test("shows its constant descriptors, passes its host's error on, and guards what needs encryption", async () => {
     const { near, far } = await bridgedGecko(API);
     await advertise(near);
@@ -172,6 +181,45 @@ describe.skipIf(librariesMissing)('where the libraries tell as little as on macO
       addresses.push(`${address_type} ${address}`);
     }
     expect(addresses).toEqual([expect.stringMatching(/^1 [c-f]/), addresses[0]]);
+  });
+
+  test('a central loses no notification to a read, and is refused the descriptors that noble dies of', async () => {
+    const { near, far } = await bridgedGecko(MACOS);
+    await advertise(far);
+    await near.call('le_gap_start_discovery', { scanning_phy: 1, mode: 1 });
+    const { address } = await near.waitFor('le_gap_scan_response');
+    await near.call('le_gap_end_procedure');
+    await dial(near, address, 1);
+    const { text, notified, user } = await discover(near);
+    expect(await procedure(near, 'gatt_read_descriptor_value', { descriptor: text + 1 })).toBe(0x0406);
+
+    await procedure(near, 'gatt_set_characteristic_notification', { characteristic: notified, flags: 1 });
+    const reading = read(near, user);
+    await far.waitFor('gatt_server_user_read_request');
+    const [connection, value] = [1, counting(1)];
+    await far.call('gatt_server_send_characteristic_notification', {
+      connection,
+      characteristic: Handle.notified,
+      value,
+    });
+    await far.call('gatt_server_send_user_read_response', {
+      connection,
+      characteristic: Handle.user,
+      att_errorcode: 0,
+      value,
+    });
+    expect(await reading).toEqual(value);
+    expect(near.take('gatt_characteristic_value')).toMatchObject([{ characteristic: notified, value }]);
+  });
+
+  test('a peripheral refuses a read, and serves no descriptor but the description', async () => {
+    const { near, far } = await bridgedGecko(MACOS);
+    await advertise(near);
+    await dial(far, ADAPTER);
+    const { text, secret } = await discover(far);
+    expect(await read(far, secret)).toBe(0x0405);
+    await procedure(far, 'gatt_discover_descriptors', { characteristic: text });
+    expect(far.take('gatt_descriptor').map(({ uuid }) => uuid)).toEqual([uuidBytes('2901')]);
   });
 
   test("a peripheral's link opens with the central's first request", async () => {

@@ -80,6 +80,18 @@ describe.skipIf(librariesMissing).each(SET_UPS)('on $name', ({ env }) => {
     });
   });
 
+  test('a link refuses direction finding', async () => {
+    const { near } = await connected(env, 'central');
+    const common = { connection: 1, switching_pattern: Buffer.of(0) };
+    const request = { ...common, interval: 1, cte_length: 2, cte_type: 0, slot_durations: 1 };
+    await expect(near.call('cte_receiver_start_iq_sampling', request)).rejects.toThrow(
+      /0x0191.*constant tone/,
+    );
+    await expect(
+      near.call('cte_transmitter_enable_cte_response', { ...common, cte_types: 1 }),
+    ).rejects.toThrow(/0x0191.*constant tone/);
+  });
+
   test('what no adapter can do is refused, with the reason', async () => {
     const { near } = await bridgedGecko(env);
     await expect(near.call('test_dtm_rx', { channel: 0, phy: 1 })).rejects.toThrow(
@@ -113,6 +125,14 @@ describe.skipIf(librariesMissing).each(SET_UPS)('on $name', ({ env }) => {
     await expect(advertise(near)).rejects.toThrow("only the adapter's own");
   });
 });
+
+test.skipIf(librariesMissing)(
+  'packets that noble would choke on or misread leave a link working',
+  async () => {
+    const { client, handles } = await connected({ VGECKO_BRIDGE: 'hci', TEST_HCI_ODD: '1' }, 'central');
+    expect(String(await read(client, handles.text))).toBe('hello');
+  },
+);
 
 describe.skipIf(librariesMissing).each(SET_UPS.slice(0, 2))('on $name', ({ env }) => {
   test.each(['central', 'peripheral'])(

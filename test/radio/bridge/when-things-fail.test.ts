@@ -29,12 +29,24 @@ test('a path that does not exist is an input error', async () => {
   );
 });
 
+test.skipIf(librariesMissing)(
+  'an idle adapter that is unplugged is missed on the user channel too',
+  async () => {
+    const { port, bridge } = await bridgedGecko({ VGECKO_BRIDGE: 'hci', HCI_CHANNEL_USER: '1' });
+    port.unplug();
+    expect(await bridge.warnings.next()).toContain('switched off or unplugged');
+  },
+);
+
 describe.each(['hci', 'api'])('on the %s path', (VGECKO_BRIDGE) => {
-  test('missing packages get a message that says how to get them', async () => {
-    expect(await failureToOpen({ VGECKO_BRIDGE, TEST_HCI_FAULT: 'missing' })).toMatch(
-      /@abandonware\/noble is missing.*install a C\+\+ compiler/,
-    );
-  });
+  test.each(['missing', 'unbuilt'])(
+    '%s packages get a message that says how to get them',
+    async (TEST_HCI_FAULT) => {
+      expect(await failureToOpen({ VGECKO_BRIDGE, TEST_HCI_FAULT })).toMatch(
+        /@abandonware\/noble is missing.*install a C\+\+ compiler/,
+      );
+    },
+  );
 
   describe.skipIf(librariesMissing)('the bridge', () => {
     test.each([

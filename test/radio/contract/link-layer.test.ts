@@ -72,6 +72,20 @@ describe.each(RADIOS.filter(({ path }) => path !== 'api'))('$name', ({ path, ski
       expect(link.phy).toBe('2m');
     });
 
+    it('ends on the last of several changes that were asked for at once', async () => {
+      const { subject, link, central, centralLink } = await linked(path, role);
+      central.act(() => [TIMING, TIMING, SLOWER].forEach((timing) => centralLink.updateTiming(timing)));
+      while (link.timing.intervalUs !== SLOWER.maxIntervalUs) await subject.next('timingChanged');
+      subject.act(() => {
+        for (const preferred of [1, 1, 2]) {
+          link.setPhyPreference({ ...ONLY_2M, preferred });
+          link.updatePhy();
+        }
+      });
+      while (link.phy !== '2m') await subject.next('phyUpdated');
+      expect(link.timing).toMatchObject({ latency: SLOWER.latency, timeoutUs: SLOWER.timeoutUs });
+    });
+
     it('fails to encrypt without a key, then encrypts, and then changes the key', async () => {
       const { central, peripheral, centralLink, peripheralLink } = await linked(path, role);
       for (const [key, status] of [

@@ -53,7 +53,10 @@ describe.skipIf(librariesMissing)('plain noble, as the central of a Gecko', () =
       services: ['1800', SERVICE],
       properties: { [Uuid.text]: ['read', 'writeWithoutResponse', 'write'], [Uuid.indicated]: ['indicate'] },
     });
-    expect(await noble.ask('descriptors', Uuid.text)).toEqual([['2901', 'A text']]);
+    expect(await noble.ask('descriptors', Uuid.text)).toEqual([
+      ['2901', 'A text'],
+      ['2904', expect.any(String)],
+    ]);
     await noble.ask('disconnect');
     expect(await gecko.waitFor('le_connection_closed')).toMatchObject({ reason: 0x0213 });
   });

@@ -6,6 +6,11 @@ import type { EventEmitter } from 'node:events';
 import { reversed } from '../../../bytes.ts';
 import type { NobleTiming } from '../noble-timing.ts';
 
+/** Whether the libraries stand on CoreBluetooth, where some calls mean less, and some end the process. */
+export function onMacos(): boolean {
+  return process.platform === 'darwin';
+}
+
 export interface Noble extends EventEmitter<{ discover: [NoblePeripheral]; stateChange: [string] }> {
   readonly state: string;
   /** `unknown` where the system keeps it to itself. */
@@ -81,7 +86,8 @@ export interface BlenoCharacteristicOptions {
   readonly uuid: string;
   readonly properties: readonly string[];
   readonly descriptors: readonly object[];
-  onReadRequest(offset: number, answer: (error: number, value?: Buffer) => void): void;
+  /** On macOS `answer` throws without a value, even after an error. */
+  onReadRequest(offset: number, answer: (error: number, value: Buffer) => void): void;
   onWriteRequest(
     value: Buffer,
     offset: number,
@@ -101,6 +107,8 @@ export interface Bleno extends EventEmitter<BlenoEvents> {
   readonly Descriptor: new (options: { uuid: string; value: Buffer }) => object;
   setServices(services: readonly object[]): void;
   startAdvertising(name: string, serviceUuids: readonly string[]): void;
+  /** Does nothing on macOS. */
+  startAdvertisingWithEIRData(data: Buffer, scanResponse: Buffer): void;
   stopAdvertising(): void;
   updateRssi(): void;
   disconnect(): void;

@@ -1,11 +1,21 @@
 /** The emulator's services as bleno's. They hold no values: each request goes on to the emulator's server. */
+import { NO_BYTES } from '../../../bytes.ts';
 import type { CharacteristicOutline, ServiceOutline } from '../../messages.ts';
 import { AttError, AttFailure, VALUE_HEADER_BYTES } from './att.ts';
-import { propertyNames, uuidText, type Bleno, type BlenoCharacteristicOptions } from './libraries.ts';
+import {
+  onMacos,
+  propertyNames,
+  uuidText,
+  type Bleno,
+  type BlenoCharacteristicOptions,
+} from './libraries.ts';
 import type { PeripheralLink } from './peripheral-link.ts';
 
 /** Generic Access and Generic Attribute, which the system serves itself. */
 const SYSTEM_SERVICES = ['1800', '1801'];
+
+/** The one descriptor that CoreBluetooth takes as text, which is how bleno gives it every one. It aborts on others. */
+const USER_DESCRIPTION = '2901';
 
 export interface LinkSource {
   /** The link that is open, if any. */
@@ -19,9 +29,10 @@ export function mirror(bleno: Bleno, services: readonly ServiceOutline[], source
     new bleno.Characteristic({
       uuid: uuidText(outline.uuid),
       properties: propertyNames(outline.properties),
-      descriptors: outline.descriptors.map(
-        ({ uuid, value }) => new bleno.Descriptor({ uuid: uuidText(uuid), value }),
-      ),
+      descriptors: outline.descriptors
+        .map(({ uuid, value }) => ({ uuid: uuidText(uuid), value }))
+        .filter(({ uuid }) => uuid === USER_DESCRIPTION || !onMacos())
+        .map((descriptor) => new bleno.Descriptor(descriptor)),
       ...forwarding(outline, source),
     });
   return services
@@ -50,7 +61,11 @@ function forwarding(
     );
   }
   return {
-    onReadRequest: (offset, answer) => forward(({ client }) => client.read(valueHandle, offset), answer),
+    onReadRequest: (offset, answer) =>
+      forward(
+        ({ client }) => client.read(valueHandle, offset),
+        (error, value = NO_BYTES) => answer(error, value),
+      ),
     onWriteRequest: (value, offset, withoutResponse, answer) =>
       forward(
         ({ client }) => client.write(valueHandle, value, offset, withoutResponse),

@@ -10,7 +10,7 @@ import { HciStatus } from '../../../link.ts';
 import type { Advertisement, ServiceOutline } from '../../messages.ts';
 import { emit, RSSI_INTERVAL_MS, tell } from '../parent.ts';
 import type { Bearer } from './att.ts';
-import { uuidText, type Bleno } from './libraries.ts';
+import { onMacos, uuidText, type Bleno } from './libraries.ts';
 import { mirror, type LinkSource } from './mirror.ts';
 import { PeripheralLink } from './peripheral-link.ts';
 
@@ -23,7 +23,7 @@ const UUID_BYTES: Readonly<Record<number, number>> = {
   [AdType.allUuids128]: 16,
 };
 
-/** All that every system lets a program advertise. */
+/** All that macOS lets a program advertise. */
 function nameAndUuids({ data, scanResponse }: Advertisement): [name: string, uuids: string[]] {
   let name = '';
   const uuids: string[] = [];
@@ -69,7 +69,10 @@ export class ApiPeripheral implements LinkSource {
   advertise(advertisement: Advertisement | undefined): void {
     if (this.#advertising) this.#bleno.stopAdvertising();
     this.#advertising = advertisement !== undefined;
-    if (advertisement) this.#bleno.startAdvertising(...nameAndUuids(advertisement));
+    if (!advertisement) return;
+    // Elsewhere bleno would build the packets itself, with fixed flags and a name cut short if it is not ASCII.
+    if (onMacos()) this.#bleno.startAdvertising(...nameAndUuids(advertisement));
+    else this.#bleno.startAdvertisingWithEIRData(advertisement.data, advertisement.scanResponse);
   }
 
   linkForRequest(): PeripheralLink | undefined {

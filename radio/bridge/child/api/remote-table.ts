@@ -5,7 +5,13 @@
 import { pack, uint16 } from '../../../bytes.ts';
 import { withTimeout } from '../waiting.ts';
 import { AttError, AttFailure, Subscription } from './att.ts';
-import { propertyBits, uuidBytes, type NobleCharacteristic, type NoblePeripheral } from './libraries.ts';
+import {
+  onMacos,
+  propertyBits,
+  uuidBytes,
+  type NobleCharacteristic,
+  type NoblePeripheral,
+} from './libraries.ts';
 
 /** noble never calls back after most failures. This leaves time for a pairing, and is well inside ATT's 30 s. */
 const CALL_TIMEOUT_MS = 10_000;
@@ -13,6 +19,9 @@ const CALL_TIMEOUT_MS = 10_000;
 const PRIMARY_SERVICE = uint16(0x2800);
 const CHARACTERISTIC = uint16(0x2803);
 const CLIENT_CONFIGURATION = uint16(0x2902);
+
+/** CoreBluetooth gives these descriptors as a number or text. noble takes that for bytes, and the process aborts. */
+const PARSED_BY_MACOS = ['2900', '2901', '2903', '2905'];
 
 export interface RemoteAttribute {
   readonly handle: number;
@@ -31,7 +40,7 @@ interface TableListener {
   timedOut(why: string): void;
 }
 
-/** Of several with one UUID noble reaches only the last, so the others are left out. */
+/** Of several with one UUID noble reaches only one, and reports to the last. The others are left out. */
 function reachable<T extends { readonly uuid: string }>(found: readonly T[]): Iterable<T> {
   return new Map(found.map((each) => [each.uuid, each])).values();
 }
@@ -40,6 +49,7 @@ export class RemoteTable {
   readonly attributes: RemoteAttribute[] = [];
   readonly #peripheral: NoblePeripheral;
   readonly #listener: TableListener;
+  #beingRead: NobleCharacteristic | undefined;
 
   constructor(peripheral: NoblePeripheral, listener: TableListener) {
     this.#peripheral = peripheral;
@@ -67,7 +77,7 @@ export class RemoteTable {
     this.#addConstant(CHARACTERISTIC, pack(propertyBits(properties), uint16(valueHandle), uuidBytes(uuid)));
     this.#add({
       type: uuidBytes(uuid),
-      read: allowed('read', () => this.#call(`read ${uuid}`, characteristic.readAsync(), valueHandle)),
+      read: allowed('read', () => this.#read(characteristic, valueHandle)),
       write: allowed('write', writer(false)),
       writeWithoutResponse: allowed('writeWithoutResponse', writer(true)),
     });
@@ -81,9 +91,21 @@ export class RemoteTable {
       if (type.equals(CLIENT_CONFIGURATION)) continue;
       const { handle }: RemoteAttribute = this.#add({
         type,
-        read: () => this.#call(`read ${descriptor.uuid}`, descriptor.readValueAsync(), handle),
+        read: () =>
+          onMacos() && PARSED_BY_MACOS.includes(descriptor.uuid)
+            ? Promise.reject(new AttFailure(AttError.requestNotSupported, handle))
+            : this.#call(`read ${descriptor.uuid}`, descriptor.readValueAsync(), handle),
         write: (value) => this.#call(`write ${descriptor.uuid}`, descriptor.writeValueAsync(value), handle),
       });
+    }
+  }
+
+  async #read(characteristic: NobleCharacteristic, handle: number): Promise<Buffer> {
+    this.#beingRead = characteristic;
+    try {
+      return await this.#call(`read ${characteristic.uuid}`, characteristic.readAsync(), handle);
+    } finally {
+      this.#beingRead = undefined;
     }
   }
 
@@ -91,7 +113,9 @@ export class RemoteTable {
   #addConfiguration(characteristic: NobleCharacteristic, valueHandle: number): void {
     let subscription: number = Subscription.none;
     characteristic.on('data', (value, isNotification) => {
-      if (isNotification && subscription !== Subscription.none)
+      // On macOS noble takes the first value after a read for its answer, whichever characteristic it is of.
+      const isAnswer = !isNotification && characteristic === this.#beingRead;
+      if (!isAnswer && subscription !== Subscription.none)
         this.#listener.pushed(valueHandle, value, subscription);
     });
     const { handle }: RemoteAttribute = this.#add({

@@ -1,8 +1,10 @@
 /**
  * The adapter at the level of HCI. The libraries neither wait for a command's answer nor pass most answers
- * on, and they drop the events that they have no use for. This adds both, by listening on their socket.
+ * on, and they drop the events that they have no use for. This adds both, by listening on their socket, where
+ * it also takes the data that arrives.
  */
 import { EventEmitter } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { hex, NO_BYTES } from '../../../bytes.ts';
 import { commands, type CommandName } from '../../../hci/commands.ts';
 import { commandPacket, EventCode, LeEventCode, PacketType } from '../../../hci/protocol.ts';
@@ -16,6 +18,8 @@ const COMMAND_TIMEOUT_MS = 10_000;
 /** On a raw socket the kernel makes the connection in the bridge's place, and may use this command. */
 const LE_EXTENDED_CREATE_CONNECTION = 0x2043;
 const EVENT_HEADER_BYTES = 3;
+const ACL_HEADER_BYTES = 5;
+const PRESENCE_INTERVAL_MS = 1000;
 
 /** Linux's `struct hci_ufilter`, letting all packet types and events through. noble's hides a key refresh. */
 const EVERY_PACKET = Buffer.alloc(16).fill(0xff, 0, 12);
@@ -36,7 +40,9 @@ interface Answer {
 /** A command's parameters, or a library's own way to send it. */
 type Issue = Buffer | (() => void);
 
-export class HciAdapter extends EventEmitter<Record<EventName, [parameters: Buffer]>> {
+type AdapterEvents = Record<EventName, [parameters: Buffer]> & { data: [header: number, fragment: Buffer] };
+
+export class HciAdapter extends EventEmitter<AdapterEvents> {
   readonly noble = nobleLayer();
   readonly bleno = blenoLayer(this.noble._socket);
   readonly #commands = new Sequence();
@@ -48,7 +54,8 @@ export class HciAdapter extends EventEmitter<Record<EventName, [parameters: Buff
     const powered = poweredOn(this.noble);
     this.noble.init();
     await powered;
-    if (!process.env.HCI_CHANNEL_USER) socket.setFilter(EVERY_PACKET);
+    if (process.env.HCI_CHANNEL_USER) void this.#watchPresence();
+    else socket.setFilter(EVERY_PACKET);
     socket.on('data', (packet) => this.#read(packet));
     this.on('commandComplete', (event) => this.#answered(event.readUInt16LE(1), event[3], event.subarray(4)));
     this.on('commandStatus', (event) => this.#answered(event.readUInt16LE(2), event[0], NO_BYTES));
@@ -87,7 +94,17 @@ export class HciAdapter extends EventEmitter<Record<EventName, [parameters: Buff
     return status;
   }
 
+  /** On the user channel noble does not poll, and only a failing write shows that the adapter is unplugged. */
+  async #watchPresence(): Promise<never> {
+    for (;;) {
+      await sleep(PRESENCE_INTERVAL_MS);
+      await this.attempt('LE_Read_Local_Supported_Features', NO_BYTES);
+    }
+  }
+
   #read(packet: Buffer): void {
+    if (packet[0] === PacketType.acl)
+      this.emit('data', packet.readUInt16LE(1), packet.subarray(ACL_HEADER_BYTES));
     if (packet[0] !== PacketType.event) return;
     const parameters = packet.subarray(EVENT_HEADER_BYTES);
     const isLe = packet[1] === EventCode.leMeta;

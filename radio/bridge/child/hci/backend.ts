@@ -2,6 +2,7 @@
 import { AddressType } from '../../../address.ts';
 import { NO_BYTES } from '../../../bytes.ts';
 import { MS } from '../../../clock.ts';
+import { readAclHeader } from '../../../hci/acl.ts';
 import { LeFeature, PhyCode, RoleCode } from '../../../hci/protocol.ts';
 import { HciStatus, type KeyId, type Timing, type TimingRequest } from '../../../link.ts';
 import { PhyBit, type Phy } from '../../../phy.ts';
@@ -136,8 +137,10 @@ class HciBackend implements RunningBackend, LinkControl {
   #passOnEvents(hci: HciAdapter): void {
     const linkAt = (event: Buffer, offset: number): HciLink | undefined =>
       this.#byHandle.get(event.readUInt16LE(offset));
-    hci.noble.on('aclDataPkt', (handle: number, channel: number, payload: Buffer) => {
-      this.#byHandle.get(handle)?.parent.emit('received', channel, payload);
+    hci.on('data', (header, fragment) => {
+      const { handle, isStart, isHostStart } = readAclHeader(header);
+      // A raw socket also sees what the kernel sends.
+      if (!isHostStart) this.#byHandle.get(handle)?.takeData(fragment, isStart);
     });
     hci.noble.on('leConnUpdateComplete', (status: number, handle: number, ...timing: NobleEventTiming) => {
       const outcome = status === HciStatus.success ? timingOf(timing) : undefined;

@@ -3,6 +3,9 @@
  * why both versions are pinned, and why test/radio/bridge/library-internals.test.ts exists.
  */
 import type { EventEmitter } from 'node:events';
+import { commands } from '../../../hci/commands.ts';
+import { EventCode, LeEventCode, PacketType } from '../../../hci/protocol.ts';
+import { HciStatus } from '../../../link.ts';
 import type { NobleTiming } from '../noble-timing.ts';
 import { load } from '../problems.ts';
 
@@ -19,7 +22,9 @@ interface HciSocket extends EventEmitter<{ data: [packet: Buffer]; error: [error
 interface NobleHci extends EventEmitter {
   readonly _socket: HciSocket;
   readonly address: string;
+  /** Listens on the socket with whatever `onSocketData` then is. */
   init(): void;
+  onSocketData: (packet: Buffer) => void;
   readLeBufferSize(): void;
   getAclBuffers(): Promise<{ readonly length: number }>;
   setScanEnabled(enabled: boolean, filterDuplicates: boolean): void;
@@ -33,7 +38,6 @@ interface NobleHci extends EventEmitter {
     timeoutMs: number,
   ): void;
   startLeEncryption(handle: number, rand: Buffer, ediv: Buffer, ltk: Buffer): void;
-  readRssi(handle: number): void;
   disconnect(handle: number, reason: number): void;
   /** Cuts the packet to the size of the adapter's buffers, and sends each piece when one is free. */
   writeAclDataPkt(handle: number, channel: number, payload: Buffer): Promise<void>;
@@ -45,9 +49,36 @@ interface BlenoHci {
   setAdvertiseEnable(enabled: boolean): void;
 }
 
+/** Where the status lies in a Command Complete event. One that only grants a command credit ends before it. */
+const COMMAND_STATUS_OFFSET = 6;
+
+/**
+ * noble reads without a look at length or status. It throws on a short Command Complete or first ACL fragment,
+ * keeps a peer's surplus fragments for ever, and takes a failed connection or disconnection for a real one.
+ */
+function isSafeForNoble(packet: Buffer): boolean {
+  const [type, code, , first, second] = packet;
+  if (type !== PacketType.event) return false;
+  switch (code) {
+    case EventCode.commandComplete:
+      return packet.length > COMMAND_STATUS_OFFSET && packet.readUInt16LE(4) !== commands.Read_RSSI.opcode;
+    case EventCode.disconnectionComplete:
+      return first === HciStatus.success;
+    case EventCode.leMeta:
+      return first !== LeEventCode.connectionComplete || second === HciStatus.success;
+    default:
+      return true;
+  }
+}
+
 export function nobleLayer(): NobleHci {
   const Hci = load('noble', HCI_LAYER) as new () => NobleHci;
-  return new Hci();
+  const noble = new Hci();
+  const read = noble.onSocketData.bind(noble);
+  noble.onSocketData = (packet) => {
+    if (isSafeForNoble(packet)) read(packet);
+  };
+  return noble;
 }
 
 /**

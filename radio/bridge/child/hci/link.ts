@@ -1,6 +1,8 @@
 /** One link on the HCI path. L2CAP packets pass as they are, so the emulator's own ATT and SMP are on the air. */
+import { setTimeout as sleep } from 'node:timers/promises';
 import { hex, pack, uint16 } from '../../../bytes.ts';
 import { MS } from '../../../clock.ts';
+import { Reassembly } from '../../../hci/acl.ts';
 import { L2CAP_HEADER_BYTES } from '../../../hci/protocol.ts';
 import { HciStatus, type KeyId, type TimingRequest } from '../../../link.ts';
 import { PhyBit } from '../../../phy.ts';
@@ -17,19 +19,25 @@ export class HciLink {
   readonly #bufferBytes: number;
   /** For each L2CAP packet under way, how many of its fragments the adapter has yet to complete. */
   readonly #unsent: { fragments: number }[] = [];
-  readonly #rssiTimer = setInterval(() => this.#readRssi(), RSSI_INTERVAL_MS);
+  /** As on the chip, a peer's fragments that make no packet are dropped in silence. */
+  readonly #reassembly = new Reassembly(() => undefined);
 
   constructor(adapter: HciAdapter, handle: number, bufferBytes: number, parent: ParentLink) {
     this.parent = parent;
     this.#adapter = adapter;
     this.#handle = handle;
     this.#bufferBytes = bufferBytes;
-    this.#readRssi();
+    void this.#followRssi();
   }
 
   send(channel: number, payload: Buffer): void {
     this.#unsent.push({ fragments: Math.ceil((L2CAP_HEADER_BYTES + payload.length) / this.#bufferBytes) });
     void this.#adapter.noble.writeAclDataPkt(this.#handle, channel, payload);
+  }
+
+  takeData(fragment: Buffer, isStart: boolean): void {
+    const packet = this.#reassembly.add(fragment, isStart);
+    if (packet) this.parent.emit('received', packet.channel, packet.payload);
   }
 
   fragmentsCompleted(count: number): void {
@@ -80,15 +88,15 @@ export class HciLink {
   }
 
   closed(reason: number): void {
-    clearInterval(this.#rssiTimer);
     this.parent.emit('closed', reason, `the adapter reports that the link closed with ${hex(reason)}`);
   }
 
-  #readRssi(): void {
-    void this.#adapter
-      .attempt('Read_RSSI', () => this.#adapter.noble.readRssi(this.#handle))
-      .then(({ status, returned }) => {
-        if (status === HciStatus.success) this.parent.emit('rssiRead', returned.readInt8(2));
-      });
+  /** One reading at a time, so that they do not pile up before an adapter that is slow to answer. */
+  async #followRssi(): Promise<void> {
+    while (this.parent.open) {
+      const { status, returned } = await this.#adapter.attempt('Read_RSSI', uint16(this.#handle));
+      if (status === HciStatus.success) this.parent.emit('rssiRead', returned.readInt8(2));
+      await sleep(RSSI_INTERVAL_MS);
+    }
   }
 }
