@@ -18,6 +18,7 @@ export const AdType = {
   connectionIntervalRange: 0x12,
   serviceData16: 0x16,
   appearance: 0x19,
+  deviceAddress: 0x1b,
   serviceData128: 0x21,
   manufacturerData: 0xff,
 } as const;

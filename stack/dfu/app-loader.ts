@@ -2,18 +2,21 @@
  * OTA mode: a small application on the same stack, deaf and silent on the UART. It advertises, serves one
  * client's update, and when that client has gone either starts the application or advertises again.
  */
+import { MemoryFlash, PsStore } from '../../ps-store/store.ts';
 import { dispatch } from '../bgapi/dispatch.ts';
-import { FlashPsKeys, GattAttOpcode, LeGapConnectableMode, LeGapDiscoverableMode } from '../bgapi/enums.ts';
+import { GattAttOpcode, LeGapConnectableMode, LeGapDiscoverableMode } from '../bgapi/enums.ts';
 import { handlers } from '../bgapi/handlers/index.ts';
 import type { Command, CommandName, CommandParams, EventName, EventParams } from '../bgapi/messages.ts';
 import type { Context } from '../context.ts';
 import { Firmware } from '../firmware.ts';
 import type { Program } from '../program.ts';
+import { OTA_TX_POWER, otaName, otaPayload } from './ota-advertising.ts';
 import { CONTROL_ID, otaDatabase } from './ota-database.ts';
 import { OtaSession } from './ota-session.ts';
 
-const DEFAULT_NAME = Buffer.from('OTA');
 const ADVERTISING_SET = 0;
+/** In place of the application's version. */
+const NO_APPLICATION = 0;
 const PacketType = { advertising: 0, scanResponse: 1 } as const;
 
 type Listeners = { readonly [Name in EventName]?: (params: EventParams<Name>) => void };
@@ -29,19 +32,25 @@ export class AppLoader implements Program {
   };
 
   constructor(context: Context, bootloaderVersion: number) {
-    const { store, clock } = context;
-    const name = store.load(FlashPsKeys.ota_device_name) ?? DEFAULT_NAME;
+    const { store, clock, identity } = context;
+    const { intact, version } = store.application;
     this.#context = context;
     this.#session = new OtaSession(store);
     this.#firmware = new Firmware({
       ...context,
-      database: otaDatabase(name, bootloaderVersion, store.application.version),
+      // The loader knows nothing of the application's bonds, and leaves them as they are.
+      store: new PsStore(new MemoryFlash()),
+      database: otaDatabase(otaName(store), bootloaderVersion, intact ? version : NO_APPLICATION),
       emit: (event, params) => {
         const listener = this.#listeners[event];
         // As any application does, it acts once the stack has finished what it was doing.
         if (listener) clock.after(0, () => listener(params));
       },
     });
+    const { data, scanResponse } = otaPayload(store, identity);
+    this.#call('system_set_tx_power', { power: OTA_TX_POWER });
+    this.#setPacket(PacketType.advertising, data);
+    this.#setPacket(PacketType.scanResponse, scanResponse);
     this.#advertise();
   }
 
@@ -53,30 +62,15 @@ export class AppLoader implements Program {
   }
 
   #advertise(): void {
-    const { store } = this.#context;
-    const advertising = store.load(FlashPsKeys.ota_advertisement_packet);
-    const scanResponse = store.load(FlashPsKeys.ota_scan_response_packet);
-    const handle = ADVERTISING_SET;
     this.#call('le_gap_start_advertising', {
-      handle,
-      discover: LeGapDiscoverableMode.general_discoverable,
+      handle: ADVERTISING_SET,
+      discover: LeGapDiscoverableMode.user_data,
       connect: LeGapConnectableMode.connectable_scannable,
     });
-    // Each stored packet takes the place of the generated one at once, and leaves the other as it is.
-    if (advertising) {
-      this.#call('le_gap_bt5_set_adv_data', {
-        handle,
-        scan_rsp: PacketType.advertising,
-        adv_data: advertising,
-      });
-    }
-    if (scanResponse) {
-      this.#call('le_gap_bt5_set_adv_data', {
-        handle,
-        scan_rsp: PacketType.scanResponse,
-        adv_data: scanResponse,
-      });
-    }
+  }
+
+  #setPacket(scan_rsp: number, adv_data: Buffer): void {
+    this.#call('le_gap_bt5_set_adv_data', { handle: ADVERTISING_SET, scan_rsp, adv_data });
   }
 
   #serveWrite(request: EventParams<'gatt_server_user_write_request'>): void {

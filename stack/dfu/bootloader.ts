@@ -11,8 +11,7 @@ import { results } from '../bgapi/results.ts';
 import type { Context } from '../context.ts';
 import type { Program } from '../program.ts';
 import { Refusal } from '../refusal.ts';
-import type { GblProblem } from './gbl.ts';
-import { Upload } from './upload.ts';
+import { Upload, type UploadProblem } from './upload.ts';
 
 const WORD_BYTES = 4;
 const UART_DFU_MODE = 1;
@@ -98,6 +97,6 @@ function isDfu(command: Command): command is Command & { readonly name: CommandO
 }
 
 /** The bootloader has one error for everything. */
-function refuseFor(problem: GblProblem | undefined): void {
+function refuseFor(problem: UploadProblem | undefined): void {
   if (problem) throw new Refusal('image_checksum_error', `the image is rejected: ${problem.why}`);
 }

@@ -3,15 +3,20 @@
  * begins afresh, whatever came before.
  */
 import type { PsStore } from '../../ps-store/store.ts';
-import type { GblProblem } from './gbl.ts';
-import { Upload } from './upload.ts';
+import { Upload, type UploadProblem } from './upload.ts';
 
 const Control = { start: 0, finish: 3, disconnect: 4 } as const;
 
 /** ATT application errors. A BGAPI client sees them as 0x0480 and up. */
-const OtaError = { crc: 0x80, notStarted: 0x81, notSupported: 0x84 } as const;
+const OtaError = { crc: 0x80, notStarted: 0x81, notSupported: 0x84, bootloader: 0x85 } as const;
 
-export interface OtaFailure {
+const ERRORS: Record<UploadProblem['kind'], number> = {
+  checksum: OtaError.crc,
+  format: OtaError.notSupported,
+  flash: OtaError.bootloader,
+};
+
+interface OtaFailure {
   readonly attError: number;
   readonly why: string;
 }
@@ -65,8 +70,6 @@ export class OtaSession {
   }
 }
 
-function failureOf(problem: GblProblem | undefined): OtaFailure | undefined {
-  if (!problem) return undefined;
-  const attError = problem.kind === 'format' ? OtaError.notSupported : OtaError.crc;
-  return { attError, why: `the image is rejected: ${problem.why}` };
+function failureOf(problem: UploadProblem | undefined): OtaFailure | undefined {
+  return problem && { attError: ERRORS[problem.kind], why: `the image is rejected: ${problem.why}` };
 }

@@ -1,12 +1,14 @@
 import { FlashError, type ApplicationImage, type PsStore } from '../../ps-store/store.ts';
 import { GblParser, type GblProblem } from './gbl.ts';
 
+export type UploadProblem = GblProblem | { readonly kind: 'flash'; readonly why: string };
+
 /** One image on its way into flash. It overwrites the application, which is lost until the image is whole. */
 export class Upload {
   readonly #store: PsStore;
   readonly #recovery: ApplicationImage['recovery'];
   readonly #parser = new GblParser();
-  #flashProblem: GblProblem | undefined;
+  #flashProblem: UploadProblem | undefined;
 
   constructor(store: PsStore, recovery?: ApplicationImage['recovery']) {
     this.#store = store;
@@ -14,12 +16,12 @@ export class Upload {
   }
 
   /** Why the image was rejected, if it was. */
-  get problem(): GblProblem | undefined {
+  get problem(): UploadProblem | undefined {
     return this.#flashProblem ?? this.#parser.problem;
   }
 
   /** Why the image cannot be run yet; undefined once it can. */
-  get shortfall(): GblProblem | undefined {
+  get shortfall(): UploadProblem | undefined {
     const { complete, offset } = this.#parser;
     if (this.problem || complete) return this.problem;
     return { kind: 'checksum', why: `it is incomplete: no end tag came in ${offset} bytes` };
@@ -40,7 +42,7 @@ export class Upload {
       this.#store.setApplication(application);
     } catch (error) {
       if (!(error instanceof FlashError)) throw error;
-      this.#flashProblem = { kind: 'checksum', why: `it could not be written to flash: ${error.message}` };
+      this.#flashProblem = { kind: 'flash', why: `it could not be written to flash: ${error.message}` };
     }
   }
 }

@@ -6,11 +6,11 @@ import { SECOND, type Timer } from '../../radio/clock.ts';
 import type { Context } from '../context.ts';
 import { Refusal } from '../refusal.ts';
 
-export const TICKS_PER_SECOND = 32768;
+const TICKS_PER_SECOND = 32768;
 export const TICK_US = SECOND / TICKS_PER_SECOND;
 const MIN_TICKS = 328;
 
-export interface SoftTimer {
+interface SoftTimer {
   readonly handle: number;
   readonly periodUs: number;
   readonly slackUs: number;

@@ -1,4 +1,5 @@
 import { AddressType } from '../../../radio/address.ts';
+import { MAX_OTA_NAME_BYTES } from '../../dfu/ota-advertising.ts';
 import { resetInto } from '../../program.ts';
 import { requireChoice, requireRange } from '../../refusal.ts';
 import { saveIdentity } from '../../system/identity.ts';
@@ -7,8 +8,6 @@ import type { Handlers } from '../handler.ts';
 import { systemRadioHandlers } from './system-radio.ts';
 
 const MAX_RANDOM_BYTES = 16;
-/** What fits in a legacy advertisement beside the flags and the device's address. */
-const MAX_OTA_NAME_BYTES = 17;
 
 export const systemHandlers: Handlers<'system'> = {
   ...systemRadioHandlers,

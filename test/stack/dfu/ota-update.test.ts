@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { formatUuid, parseUuid } from '../../../gatt-db/uuid.ts';
 import { decodeContents, encodeContents } from '../../../ps-store/format.ts';
+import { gattLink } from '../../support/gatt.ts';
 import { devices } from '../../support/world.ts';
 import { image, pieces, withFlippedBit } from './image.ts';
 
@@ -8,6 +9,7 @@ const SERVICE = '1d14d6ee-fd63-4fa1-bfa4-8f47b42119f0';
 const CONTROL = 'f7bf3564-fb6d-4e53-88a4-5e37e0326063';
 const DATA = '984227f3-34fc-4045-a5d0-2c581f81a153';
 const APPLICATION_VERSION = '0d77cc11-4ac1-49f2-bfa9-cd96ac7a92f8';
+const ADDRESS_FIELD = '\x08\x1b\x00\x02\x00\x00\x57\x0b\x00';
 const [START, FINISH, DISCONNECT] = [0, 3, 4];
 
 /** `prepare` runs on the target before it is reset into OTA mode. */
@@ -83,9 +85,36 @@ async function openSession({ world, client, device }) {
 }
 
 describe('OTA mode', () => {
-  it('advertises as "OTA" by default', async () => {
+  it('advertises as "OTA" by default, with its address and a power of 0 dBm', async () => {
     const { client } = await inOtaMode();
-    expect((await scan(client))[0]).toBe('\x02\x01\x06\x04\x09OTA');
+    expect(await scan(client)).toEqual([`\x02\x01\x06\x04\x09OTA${ADDRESS_FIELD}\x02\x0a\x00`, '']);
+  });
+
+  it('leaves out the power to make room for the longest name', async () => {
+    const name = 'Seventeen letters';
+    const { client } = await inOtaMode((target) =>
+      target.call('system_set_device_name', { type: 0, name: Buffer.from(name) }),
+    );
+    expect((await scan(client))[0]).toBe(`\x02\x01\x06\x12\x09${name}${ADDRESS_FIELD}`);
+  });
+
+  it("has no key for the application's bonds, which outlive it", async () => {
+    const { world, hosts } = devices(2);
+    const [client, target] = hosts;
+    for (const host of hosts) await host.call('sm_set_bondable_mode', { bondable: 1 });
+    const link = await gattLink(client, target);
+    await link.start('sm_increase_security');
+    await target.waitFor('sm_bonded');
+    await link.close();
+    await target.call('system_reset', { dfu: 2 });
+
+    const session = await openSession({ world, client, device: world.devices[1] });
+    await client.call('sm_increase_security', { connection: link.c });
+    expect(await client.waitFor('sm_bonding_failed')).toMatchObject({ reason: 0x0206 });
+    await session.control(DISCONNECT);
+    world.advance(1000);
+    await target.call('sm_list_all_bondings');
+    expect(target.take('sm_list_bonding_entry')).toHaveLength(1);
   });
 
   it('advertises the name that the application stored', async () => {
@@ -167,6 +196,14 @@ describe('OTA mode', () => {
     expect(await control(FINISH)).toBe(error);
   });
 
+  it('reports flash that cannot be written with 0x0485', async () => {
+    const ota = await inOtaMode();
+    const { control, acknowledged } = await openSession(ota);
+    await control(START);
+    ota.world.addFault({ do: 'flash-error', device: 'd1' });
+    expect([await acknowledged(image()), await control(FINISH)]).toEqual([0x0485, 0x0485]);
+  });
+
   it('stays, through resets too, after a broken update, until a good one', async () => {
     const ota = await inOtaMode();
     const broken = await openSession(ota);
@@ -184,6 +221,7 @@ describe('OTA mode', () => {
     ota.device.reset();
 
     const good = await openSession(ota);
+    expect(await good.read(APPLICATION_VERSION)).toBe('00000000');
     await good.control(START);
     await good.acknowledged(image());
     await good.control(FINISH);
