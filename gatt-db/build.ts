@@ -5,7 +5,7 @@
 import type { CharacteristicDefinition, DatabaseDefinition, ServiceDefinition } from './definition.ts';
 import { descriptorsOf, hasUuid, impliedServices, type PlacedDescriptor } from './implied.ts';
 import { InputError } from './input-error.ts';
-import { type Attribute, type AttributeTable, type Capability, Property } from './table.ts';
+import { type Attribute, type AttributeTable, type Capability, handleBytes, Property } from './table.ts';
 import { parseUuid, type Uuid, Uuids } from './uuid.ts';
 import { accessOf, contentOf, fixedContent } from './value.ts';
 
@@ -83,7 +83,10 @@ class Layout {
       kind: 'characteristic',
       type: Uuids.characteristic,
       discoverable: access.discoverable,
-      ...fixedContent('constant', Buffer.concat([Buffer.of(properties), handles(group.valueHandle), type])),
+      ...fixedContent(
+        'constant',
+        Buffer.concat([Buffer.of(properties), handleBytes(group.valueHandle), type]),
+      ),
     });
     const content = hasUuid(characteristic, Uuids.clientSupportedFeatures)
       ? CLIENT_SUPPORTED_FEATURES
@@ -107,10 +110,10 @@ class Layout {
       // Subscribing takes the security that the notifications do.
       const write = [...(requires?.write ?? []), ...(owner.requires?.notify ?? [])];
       attribute.requires = accessOf({ requires: { ...requires, write } }).requires;
-      Object.assign(attribute, CLIENT_CONFIGURATION);
+      if (!descriptor.user) Object.assign(attribute, CLIENT_CONFIGURATION);
     } else if (lists) {
       this.#references.set(attribute, () =>
-        handles(...lists.map((id) => this.#named('descriptor', id).handle)),
+        handleBytes(...lists.map((id) => this.#named('descriptor', id).handle)),
       );
     }
   }
@@ -137,12 +140,8 @@ class Layout {
 
 /** Core Vol 3, Part G, 3.2: the UUID is there only if it has 16 bits. */
 function includeValue({ handle, endHandle, initialValue: uuid }: Attribute): Buffer {
-  const range = handles(handle, endHandle);
+  const range = handleBytes(handle, endHandle);
   return uuid.length === 2 ? Buffer.concat([range, uuid]) : range;
-}
-
-function handles(...numbers: number[]): Buffer {
-  return Buffer.from(numbers.flatMap((handle) => [handle & 0xff, handle >> 8]));
 }
 
 function uuidOf({ uuid }: { uuid: string }): Uuid {

@@ -1,5 +1,5 @@
 import type { Database } from './database.ts';
-import type { Attribute } from './table.ts';
+import { type Attribute, handleBytes } from './table.ts';
 import { sameUuid, type Uuid, Uuids } from './uuid.ts';
 
 const HASHED_WITH_VALUE = [
@@ -29,8 +29,7 @@ export function hashInput(database: Database): Buffer {
 
 function hashedFields(attribute: Attribute, value: Buffer): Buffer[] {
   const isItsType = (type: Uuid): boolean => sameUuid(type, attribute.type);
-  const handle = Buffer.alloc(2);
-  handle.writeUInt16LE(attribute.handle);
+  const handle = handleBytes(attribute.handle);
   if (HASHED_WITH_VALUE.some(isItsType)) return [handle, attribute.type, value];
   return HASHED_WITHOUT_VALUE.some(isItsType) ? [handle, attribute.type] : [];
 }

@@ -5,30 +5,23 @@ import type {
   ServiceDefinition,
   ValueDefinition,
 } from './definition.ts';
-import {
-  DESCRIPTOR_PROPERTIES,
-  descriptorsOf,
-  hasUuid,
-  impliedServices,
-  notifies,
-  propertiesOf,
-} from './implied.ts';
+import { excessOf } from './excess.ts';
+import { DESCRIPTOR_PROPERTIES, hasUuid, impliedServices, propertiesOf } from './implied.ts';
 import { quoted } from './input-error.ts';
 import { Limits } from './limits.ts';
+import {
+  characteristicsOf,
+  located,
+  servicesOf,
+  writtenDescriptorsOf,
+  type Located,
+  type Path,
+  type Problem,
+} from './located.ts';
 import { Uuids } from './uuid.ts';
 import { writtenBytes } from './value.ts';
 
-type Path = readonly (string | number)[];
-
-interface Problem {
-  readonly path: Path;
-  readonly message: string;
-}
-
 type Problems = Iterable<Problem>;
-
-/** A part of the definition, and where it stands. */
-type Located<Part> = readonly [part: Part, path: Path];
 
 const DECLARATION_TYPES = [Uuids.primaryService, Uuids.secondaryService, Uuids.include, Uuids.characteristic];
 
@@ -47,50 +40,6 @@ export function* problemsOf(database: DatabaseDefinition): Problems {
   for (const [characteristic, path] of characteristicsOf(database)) {
     yield* characteristicProblems(characteristic, path, database);
   }
-}
-
-function located<Part>(parts: readonly Part[] | undefined, ...path: Path): Located<Part>[] {
-  return (parts ?? []).map((part, index) => [part, [...path, index]]);
-}
-
-function servicesOf(database: DatabaseDefinition): Located<ServiceDefinition>[] {
-  return located(database.services, 'services');
-}
-
-function characteristicsOf(database: DatabaseDefinition): Located<CharacteristicDefinition>[] {
-  return servicesOf(database).flatMap(([each, path]) =>
-    located(each.characteristics, ...path, 'characteristics'),
-  );
-}
-
-function writtenDescriptorsOf(owner: CharacteristicDefinition, path: Path): Located<ValueDefinition>[] {
-  const descriptors = located(owner.descriptors, ...path, 'descriptors');
-  return owner.description ? [[owner.description, [...path, 'description']], ...descriptors] : descriptors;
-}
-
-/** The first thing that does not fit in the stack. */
-function excessOf(database: DatabaseDefinition): Problem | undefined {
-  const tooMany = (what: string, limit: number, path: Path): Problem => ({
-    path,
-    message: `too many ${what}: a database holds at most ${limit}`,
-  });
-  if ((database.capabilities?.length ?? 0) > Limits.capabilities) {
-    return tooMany('capabilities', Limits.capabilities, ['capabilities', Limits.capabilities]);
-  }
-  let attributes = 0;
-  let notifying = 0;
-  for (const [service, path] of [...located(impliedServices(database)), ...servicesOf(database)]) {
-    attributes += 1 + (service.includes?.length ?? 0);
-    if (attributes > Limits.attributes) return tooMany('attributes', Limits.attributes, path);
-    for (const [characteristic, at] of located(service.characteristics, ...path, 'characteristics')) {
-      attributes += 2 + descriptorsOf(characteristic).length;
-      if (attributes > Limits.attributes) return tooMany('attributes', Limits.attributes, at);
-      if (notifies(characteristic) && ++notifying > Limits.notifyingCharacteristics) {
-        return tooMany('characteristics that notify or indicate', Limits.notifyingCharacteristics, at);
-      }
-    }
-  }
-  return undefined;
 }
 
 /** Services, capabilities and values each have names of their own. */

@@ -60,3 +60,8 @@ export interface AttributeTable {
   readonly attributes: readonly Attribute[];
   readonly capabilities: readonly Capability[];
 }
+
+/** Handles as values hold them: 16 bits each, little-endian. */
+export function handleBytes(...handles: number[]): Buffer {
+  return Buffer.from(handles.flatMap((handle) => [handle & 0xff, handle >> 8]));
+}

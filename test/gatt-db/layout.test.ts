@@ -39,7 +39,7 @@ describe('the handle rule', () => {
   it('leaves a written client configuration in its place, and keeps it for each client', () => {
     const table = withOne({
       properties: ['notify'],
-      descriptors: [{ uuid: '2908' }, { uuid: '2902', user: true }],
+      descriptors: [{ uuid: '2908' }, { uuid: '2902', hex: '01' }],
     });
     expect(typesOf(table)).toBe('2800 2803 fff1 2908 2902');
     expect(table.attributes[4]).toMatchObject({

@@ -1,8 +1,12 @@
 /** The database as the client on one connection sees it: with its permissions, and its own values. */
 import type { Attribute } from '../../../gatt-db/table.ts';
 import { sameUuid, Uuids } from '../../../gatt-db/uuid.ts';
-import { hex } from '../../../radio/bytes.ts';
-import { GattClientConfigFlag, GattServerCharacteristicStatusFlag } from '../../bgapi/enums.ts';
+import { hex, pack, uint16 } from '../../../radio/bytes.ts';
+import {
+  GattAttOpcode,
+  GattClientConfigFlag,
+  GattServerCharacteristicStatusFlag,
+} from '../../bgapi/enums.ts';
 import type { Bearer } from '../att/bearer.ts';
 import { AttError } from '../att/error.ts';
 import { ROBUST_CACHING, type ClientState } from './client-state.ts';
@@ -47,11 +51,9 @@ export class Access {
 
   /** The value of an attribute that is not of type user. */
   valueOf(attribute: Attribute): Buffer {
-    if (attribute.storage !== 'client') return this.local.valueOf(attribute);
-    const configured = this.#configuredBy(attribute);
-    const value = Buffer.alloc(attribute.maxLength);
-    value[0] = configured ? this.#client.subscription(configured.handle) : this.#client.features;
-    return value;
+    const configured = configuredBy(attribute);
+    if (configured !== undefined) return uint16(this.#client.subscription(configured));
+    return attribute.storage === 'client' ? pack(this.#client.features) : this.local.valueOf(attribute);
   }
 
   /** As `valueOf`, for a value that goes to the client. */
@@ -71,7 +73,7 @@ export class Access {
         requireOffset(attribute, offset, lengths.get(attribute) ?? this.valueOf(attribute).length);
       }
       requireFit(attribute, offset, value);
-      if (attribute.storage === 'client' && !this.#configuredBy(attribute)) this.#requireFeaturesKept(write);
+      if (holdsFeatures(attribute)) this.#requireFeaturesKept(write);
       if (attribute.variableLength) lengths.set(attribute, offset + value.length);
     }
   }
@@ -80,25 +82,32 @@ export class Access {
   apply(write: Write, opcode: number): void {
     const { attribute, offset, value } = write;
     const { reporter, connection } = this.#bearer;
-    const configured = this.#configuredBy(attribute);
-    if (configured) {
-      this.#subscribe(configured, this.#bitsAfter(write) & CONFIGURATION_BITS);
-      return;
-    }
     const event = { connection: connection.handle, att_opcode: opcode, offset, value };
     if (attribute.storage === 'user') {
       reporter.emit('gatt_server_user_write_request', { characteristic: attribute.handle, ...event });
-      return;
+      // The host can turn down nothing but a write request.
+      if (opcode !== GattAttOpcode.write_request) this.subscribe(write);
+    } else if (configuredBy(attribute) !== undefined) {
+      this.subscribe(write);
+    } else {
+      if (holdsFeatures(attribute)) this.#client.setFeatures(this.#bitsAfter(write) & ROBUST_CACHING);
+      else this.local.database.write(attribute, offset, value);
+      reporter.emit('gatt_server_attribute_value', { attribute: attribute.handle, ...event });
     }
-    if (attribute.storage === 'client') this.#client.setFeatures(this.#bitsAfter(write) & ROBUST_CACHING);
-    else this.local.database.write(attribute, offset, value);
-    reporter.emit('gatt_server_attribute_value', { attribute: attribute.handle, ...event });
   }
 
-  /** For a client configuration descriptor, the value that it subscribes to. */
-  #configuredBy({ storage, type, valueHandle }: Attribute): Attribute | undefined {
-    if (storage !== 'client' || valueHandle === undefined) return undefined;
-    return sameUuid(type, Uuids.clientConfiguration) ? this.local.at(valueHandle) : undefined;
+  /** Changes the client's subscription, if an accepted write is to a client configuration descriptor. */
+  subscribe(write: Write): void {
+    const characteristic = configuredBy(write.attribute);
+    if (characteristic === undefined) return;
+    const configuration = this.#bitsAfter(write) & CONFIGURATION_BITS;
+    this.#client.subscribe(characteristic, configuration);
+    this.#bearer.reporter.emit('gatt_server_characteristic_status', {
+      connection: this.#bearer.connection.handle,
+      characteristic,
+      status_flags: GattServerCharacteristicStatusFlag.client_config,
+      client_config_flags: configuration,
+    });
   }
 
   /** Every defined bit of a client's own value is in its first byte, which a write may leave alone. */
@@ -112,14 +121,14 @@ export class Access {
     const why = `bit ${hex(cleared)} of ${describeAttribute(write.attribute)} cannot be cleared once it is set`;
     throw new AttError('value_not_allowed', write.attribute.handle, why);
   }
+}
 
-  #subscribe({ handle }: Attribute, configuration: number): void {
-    this.#client.subscribe(handle, configuration);
-    this.#bearer.reporter.emit('gatt_server_characteristic_status', {
-      connection: this.#bearer.connection.handle,
-      characteristic: handle,
-      status_flags: GattServerCharacteristicStatusFlag.client_config,
-      client_config_flags: configuration,
-    });
-  }
+/** For a client configuration descriptor, the handle of the value that it subscribes to. */
+function configuredBy({ kind, type, valueHandle }: Attribute): number | undefined {
+  return kind === 'descriptor' && sameUuid(type, Uuids.clientConfiguration) ? valueHandle : undefined;
+}
+
+/** Client Supported Features is the one characteristic that each client has for itself. */
+function holdsFeatures({ kind, storage }: Attribute): boolean {
+  return kind === 'value' && storage === 'client';
 }

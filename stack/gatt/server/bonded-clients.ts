@@ -14,7 +14,7 @@ import type { KnownPeers } from '../../known-peers.ts';
 import { splitList } from '../att/pdus.ts';
 import type { LocalDatabase } from './local-database.ts';
 
-export interface ClientRecord {
+interface ClientRecord {
   /** The client configuration of each characteristic, by the handle of its value. */
   readonly subscriptions: ReadonlyMap<number, number>;
   /** Client Supported Features. */

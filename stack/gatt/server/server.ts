@@ -162,8 +162,16 @@ export class Server {
     const attribute = this.#access.require(pdu.handle, isRequest ? 'write' : 'write_no_response');
     const write = { attribute, offset: 0, value: pdu.value };
     this.#access.validate([write]);
-    if (isRequest && attribute.storage === 'user') this.userRequests.hold('write', pdu, attribute);
-    else if (isRequest) this.bearer.send({ name: 'write_response' });
+    if (isRequest && attribute.storage === 'user') {
+      this.userRequests.hold({
+        kind: 'write',
+        request: pdu,
+        attribute,
+        accepted: () => this.#access.subscribe(write),
+      });
+    } else if (isRequest) {
+      this.bearer.send({ name: 'write_response' });
+    }
     this.#access.apply(write, opcodeOf(pdu));
   }
 

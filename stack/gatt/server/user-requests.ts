@@ -11,10 +11,18 @@ type ReadRequest = Pdu<'read_request' | 'read_blob_request' | 'read_by_type_requ
 type UserRequest = ReadRequest | Pdu<'write_request'>;
 type Kind = 'read' | 'write';
 
+interface Pending {
+  readonly kind: Kind;
+  readonly request: UserRequest;
+  readonly attribute: Attribute;
+  /** Called once the host has answered without an error. */
+  readonly accepted?: () => void;
+}
+
 export class UserRequests {
   readonly #bearer: Bearer;
   readonly #deadline: HostDeadline;
-  #pending: { readonly kind: Kind; readonly request: UserRequest; readonly attribute: Attribute } | undefined;
+  #pending: Pending | undefined;
 
   constructor(bearer: Bearer) {
     this.#bearer = bearer;
@@ -27,7 +35,7 @@ export class UserRequests {
 
   askToRead(request: ReadRequest, attribute: Attribute): void {
     const { reporter, connection } = this.#bearer;
-    this.hold('read', request, attribute);
+    this.hold({ kind: 'read', request, attribute });
     reporter.emit('gatt_server_user_read_request', {
       connection: connection.handle,
       characteristic: attribute.handle,
@@ -37,14 +45,15 @@ export class UserRequests {
   }
 
   /** Leaves the response to the host, which the caller tells of the request. */
-  hold(kind: Kind, request: UserRequest, attribute: Attribute): void {
-    this.#pending = { kind, request, attribute };
+  hold(pending: Pending): void {
+    const { kind, attribute } = pending;
+    this.#pending = pending;
     this.#deadline.start(`gatt_server_send_user_${kind}_response for ${describeAttribute(attribute)}`);
   }
 
   /** Sends the host's answer: an ATT `error`, or with 0 the response. Returns how many bytes of `whole` are sent. */
   answer(kind: Kind, handle: number, error: number, whole = NO_BYTES): number {
-    const request = this.#take(kind, handle);
+    const { request, accepted } = this.#take(kind, handle);
     if (error !== 0) {
       this.#bearer.send({ name: 'error_response', request: opcodeOf(request), handle, error });
       return 0;
@@ -53,10 +62,11 @@ export class UserRequests {
     const headerBytes = request.name === 'read_by_type_request' ? HeaderBytes.readByType : HeaderBytes.read;
     const value = whole.subarray(0, this.#bearer.mtu - headerBytes);
     this.#bearer.send(responseTo(request, handle, value));
+    accepted?.();
     return value.length;
   }
 
-  #take(kind: Kind, handle: number): UserRequest {
+  #take(kind: Kind, handle: number): Pending {
     this.#bearer.requireUsable();
     const pending = this.#pending;
     const connection = this.#bearer.connection.handle;
@@ -74,7 +84,7 @@ export class UserRequests {
     }
     this.#pending = undefined;
     this.#deadline.meet();
-    return pending.request;
+    return pending;
   }
 }
 

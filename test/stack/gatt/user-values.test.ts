@@ -110,6 +110,45 @@ describe('writing a user value', () => {
   });
 });
 
+describe('a client configuration descriptor of type user', () => {
+  const [VALUE, DESCRIPTOR] = [3, 4];
+  const descriptors = [{ uuid: '2902', properties: ['read', 'write', 'writeWithoutResponse'], user: true }];
+  const characteristics = [{ uuid: 'ff01', properties: ['notify'], length: 1, descriptors }];
+  const gatt = { services: [{ uuid: 'ff00', characteristics }] };
+
+  it('is read from the host', async () => {
+    const { start, completed, client, server, p } = await linked({ gatt });
+    await start('gatt_read_descriptor_value', { descriptor: DESCRIPTOR });
+    await server.waitFor(READ_REQUEST, { characteristic: DESCRIPTOR });
+    const answer = { connection: p, characteristic: DESCRIPTOR, att_errorcode: 0, value: bytes('0200') };
+    await server.call('gatt_server_send_user_read_response', answer);
+    expect(await completed()).toBe(0);
+    expect(client.take('gatt_descriptor_value')).toMatchObject([{ value: bytes('0200') }]);
+  });
+
+  it.each([
+    ['subscribes once the host accepts the write', 0, [{ characteristic: VALUE, client_config_flags: 1 }], 0],
+    ['does not subscribe if the host turns the write down', 0xfd, [], 0x0181],
+  ])('%s', async (_, att_errorcode, statuses, result) => {
+    const { start, notify, server, p } = await linked({ gatt });
+    await start('gatt_set_characteristic_notification', { characteristic: VALUE, flags: 1 });
+    await server.waitFor(WRITE_REQUEST, { characteristic: DESCRIPTOR, value: bytes('0100') });
+    expect(await notify(VALUE)).toMatchObject({ result: 0x0181 });
+    const answer = { connection: p, characteristic: DESCRIPTOR, att_errorcode };
+    await server.call('gatt_server_send_user_write_response', answer);
+    expect(await notify(VALUE)).toMatchObject({ result });
+    expect(server.take('gatt_server_characteristic_status')).toMatchObject(statuses);
+  });
+
+  it('subscribes at once by a write without response', async () => {
+    const { start, notify, server } = await linked({ gatt });
+    const write = { characteristic: DESCRIPTOR, value: bytes('0100') };
+    await start('gatt_write_characteristic_value_without_response', write);
+    await server.waitFor(WRITE_REQUEST, write);
+    expect(await notify(VALUE)).toMatchObject({ result: 0 });
+  });
+});
+
 it('refuses an answer that fits no request, and goes on waiting for the right one', async () => {
   const { start, completed, answerRead, answerWrite, server } = await serving();
   expect(await answerRead()).toMatchObject({ result: 0x0181 });
