@@ -28,6 +28,7 @@ const needsBuffer = ({ message }: Point): boolean =>
 const hasResult = ({ message }: Point): boolean =>
   message.kind === 'command' && 'result' in fieldsOf({ kind: 'response', name: message.name });
 
+/** No fault here makes a random draw, since that would change with its place in a plan. */
 export const KINDS = {
   reset: routine(fromChip, { do: 'reset' }),
   disconnect: routine((point) => point.connected && !isResponse(point), { do: 'disconnect' }),
@@ -51,12 +52,12 @@ export const KINDS = {
 
   drop: harsh(fromChip, { do: 'drop' }),
   'drop-bytes': harsh(fromChip, { do: 'drop-bytes', offset: 1 }),
-  'corrupt-bytes': harsh(fromChip, { do: 'corrupt-bytes' }),
+  'corrupt-bytes': harsh(fromChip, { do: 'corrupt-bytes', offset: 2, mask: 0x40 }),
   'cut-frame': harsh(fromChip, { do: 'reset', offset: 3 }),
   hang: harsh(isCommand, { do: 'hang' }),
   unplug: harsh(fromChip, { do: 'unplug', for: '500ms' }),
   'flash-full': harsh(savesToFlash, { do: 'fail', result: 'ps_store_full' }),
-  'power-cut': harsh(savesToFlash, { do: 'power-cut' }),
+  'power-cut': harsh(savesToFlash, { do: 'power-cut', keeps: 'old' }),
 } satisfies Record<string, Kind>;
 
 export type KindName = keyof typeof KINDS;

@@ -20,8 +20,9 @@ export interface Trial {
 
 export type TrialOptions = Pick<RunOptions, 'command' | 'timeoutMs' | 'strict' | 'signals' | 'onLingering'>;
 
+/** Last first: a fault does not count a command that one listed before it has kept from the chip. */
 export function withPlan(world: WorldSpec, plan: Plan): WorldSpec {
-  return { ...world, faults: [...(world.faults ?? []), ...plan.map(({ fault }) => fault)] };
+  return { ...world, faults: [...(world.faults ?? []), ...plan.map(({ fault }) => fault).reverse()] };
 }
 
 function symptomOf({ checks }: Outcome): string | undefined {
@@ -30,16 +31,16 @@ function symptomOf({ checks }: Outcome): string | undefined {
 }
 
 export async function runTrial(world: WorldSpec, plan: Plan, options: TrialOptions): Promise<Trial> {
-  const spec = withPlan(world, plan);
   let points: readonly Point[] = [];
-  const outcome = await runProgram(spec, {
+  const outcome = await runProgram(withPlan(world, plan), {
     ...options,
     copyState: true,
     captured: true,
     async open(simulation) {
       const session = await Session.open(simulation);
-      // Faults are numbered from 1 in the order listed, so the plan's last has the highest id.
-      points = watchPoints(simulation, plan.length > 0 ? spec.faults?.length : undefined);
+      // Faults are numbered from 1 in the order listed.
+      const lastToStrike = (world.faults?.length ?? 0) + 1;
+      points = watchPoints(simulation, plan.length > 0 ? lastToStrike : undefined);
       return session;
     },
   });

@@ -9,6 +9,7 @@
 import { MS, type Timer } from '../../radio/clock.ts';
 import type { Observation } from '../observe/observations.ts';
 import type { World } from '../world/world.ts';
+import { hostSpoke, isExchange } from './exchange.ts';
 
 const PATIENCE_MS = 1000;
 
@@ -54,18 +55,16 @@ export class Deadline {
   }
 
   #noteExchange(observation: Observation): void {
-    const { kind, node, timeUs } = observation;
-    const hostSpoke = kind === 'input' && observation.input === 'bytes';
-    const isOutput = (kind === 'event' || kind === 'response') && !observation.by;
-    const hostWasTold = isOutput && this.#world.node(node).line?.attached;
+    if (!isExchange(this.#world, observation)) return;
+    const { timeUs } = observation;
     // The clock waits at 0 for a host's first word, so starting up uses none of the free time.
-    if (hostSpoke && timeUs > 0) {
+    if (hostSpoke(observation) && timeUs > 0) {
       const chargedMs = Math.max(0, this.#silentMs - this.#freeMs);
       this.#freeMs = Math.max(0, this.#freeMs - this.#silentMs);
       this.#dueUs += Math.max(0, Math.round(timeUs - this.#silentSince.timeUs - chargedMs * MS));
       this.#replan();
     }
-    if (hostSpoke || hostWasTold) this.#silentSince = { timeUs, wallMs: performance.now() };
+    this.#silentSince = { timeUs, wallMs: performance.now() };
   }
 
   /** The pace can change only between instants. */

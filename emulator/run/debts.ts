@@ -4,9 +4,10 @@ import type { CommandName, Event, EventName } from '../../stack/bgapi/messages.t
 import type { MistakeRule } from '../../stack/context.ts';
 import type { Observation } from '../observe/observations.ts';
 import type { Pacer } from '../time/pacer.ts';
+import { Restraint } from './restraint.ts';
 
 /** The wall time that a host is given to answer, before the skip clock jumps and before it can be blamed. */
-const FAIR_MS = 500;
+export const FAIR_MS = 500;
 /** A link has a few at most, but a fault can inject requests without end. */
 const MAX_DEBTS = 1000;
 
@@ -56,32 +57,19 @@ function settles(observation: Observation, { request, command, rule }: Debt): bo
 }
 
 export class Debts {
-  readonly #pacer: Pacer;
+  /** Keeps the skip clock from jumping to a protocol timeout while the host may be working on its answer. */
+  readonly restraint: Restraint;
   #debts: Debt[] = [];
-  #releaseClock: (() => void) | undefined;
 
   constructor(pacer: Pacer) {
-    this.#pacer = pacer;
+    this.restraint = new Restraint(pacer, 1, () => !this.#debts.every(isOverdue));
   }
 
   see(observation: Observation, hasHost: boolean): void {
     const before = this.#debts.length;
     if (before > 0) this.#debts = this.#debts.filter((debt) => !settles(observation, debt));
     if (observation.kind === 'event' && !observation.by && hasHost) this.#note(observation);
-    // The pace can change only between instants.
-    if (this.#debts.length !== before && this.#pacer.mode === 'skip')
-      this.#pacer.deliver(() => this.review());
-  }
-
-  /** Keeps the skip clock from jumping to a protocol timeout while the host may be working on its answer. */
-  review(): void {
-    if (this.#pacer.mode === 'skip' && !this.#debts.every(isOverdue)) {
-      this.#releaseClock ??= this.#pacer.restrain(1);
-    } else {
-      const release = this.#releaseClock;
-      this.#releaseClock = undefined;
-      release?.();
-    }
+    if (this.#debts.length !== before) this.restraint.reviewSoon();
   }
 
   overdue(): Mistake[] {

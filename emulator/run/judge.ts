@@ -6,6 +6,7 @@ import type { Check } from './check.ts';
 import { Debts, type Mistake } from './debts.ts';
 import { Expectations } from './expectations.ts';
 import { History } from './history.ts';
+import { Patience } from './patience.ts';
 
 export interface Judgement {
   readonly checks: readonly Check[];
@@ -21,6 +22,7 @@ export class Judge {
   readonly #strict: boolean;
   readonly #expectations: Expectations;
   readonly #debts: Debts;
+  readonly #patience: Patience;
   readonly #history = new History();
   readonly #mistakes = new Map<string, Mistake>();
   readonly #nodeFailures = new Map<string, string>();
@@ -32,6 +34,8 @@ export class Judge {
   /** The nodes that had something to do when the program started. */
   #scripted: Node[] = [];
   #begun = false;
+  /** The world may run far on before the run is stopped, but nothing after this instant counts. */
+  #decidedAtUs = Infinity;
 
   /** Must be made before the world is populated, since a node can fail as it starts. */
   constructor(world: World, strict: boolean) {
@@ -42,6 +46,7 @@ export class Judge {
       world.roster.peers.filter(({ spec }) => 'repeat' in spec && spec.repeat).map(({ name }) => [name, 0]),
     );
     this.#debts = new Debts(world.pacer);
+    this.#patience = new Patience(world);
     this.#expectations = new Expectations(world, () => this.#decideIfDue());
     this.decided = new Promise((resolve) => (this.#decide = resolve));
     this.#unsubscribe = world.observations.subscribe((observation) => this.#see(observation));
@@ -73,9 +78,10 @@ export class Judge {
     this.#world.pacer.enter(() => this.#expectations.begin());
   }
 
-  /** To be called every so often, for what no observation announces: a peer's progress, and wall time passing. */
+  /** To be called every so often, for what no observation announces: a phone's last step, and wall time passing. */
   review(): void {
-    this.#debts.review();
+    this.#debts.restraint.review();
+    this.#patience.restraint.review();
     this.#decideIfDue();
   }
 
@@ -98,11 +104,16 @@ export class Judge {
   }
 
   #decideIfDue(): void {
-    if (this.failed || (this.#begun && this.#world.spec.until === 'met' && this.allMet)) this.#decide?.();
+    const isDue = this.failed || (this.#begun && this.#world.spec.until === 'met' && this.allMet);
+    if (!isDue || this.#decidedAtUs !== Infinity) return;
+    this.#decidedAtUs = this.#world.clock.nowUs;
+    this.#expectations.stop();
+    this.#decide?.();
   }
 
   #see(observation: Observation): void {
-    const { kind, node } = observation;
+    const { kind, node, timeUs } = observation;
+    if (timeUs > this.#decidedAtUs) return;
     if (kind === 'fault' && observation.phase === 'acts' && this.#begun)
       for (const [phone, count] of this.#excuses) this.#excuses.set(phone, count + 1);
     if (kind === 'failure') this.#noteFailure(node, observation.why);
@@ -112,13 +123,14 @@ export class Judge {
     // Where there is a host, an app on the chip cannot do the host's part for it.
     if (this.#begun && 'params' in observation && !(observation.by && this.#hasHost(node)))
       this.#expectations.see(observation);
-    if (kind === 'failure' || kind === 'mistake') this.#decideIfDue();
+    this.#decideIfDue();
   }
 
   #seeDevice(observation: Observation): void {
     const { kind, node } = observation;
     if (kind === 'mistake') this.#noteMistake(observation);
     this.#debts.see(observation, this.#hasHost(node));
+    if (!this.peersFinished) this.#patience.see(observation);
     if (kind !== 'input' && kind !== 'state') this.#history.add(observation);
   }
 

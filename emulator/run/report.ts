@@ -4,7 +4,7 @@ import { failuresOf } from './check.ts';
 import type { Outcome } from './run.ts';
 
 function quote(word: string): string {
-  if (/^([\w@%+=:,./-]|\{[\w.-]+\})+$/.test(word) && !word.includes('..}')) return word;
+  if (/^([\w@%+=:,./-]|\{[\w-]+(\.\w+)?\})+$/.test(word)) return word;
   if (word.split('\n').every((line) => printable(line) === line)) return `'${word.replaceAll("'", "'\\''")}'`;
   // The one form of quoting that can spell out a control character, rather than send it to the terminal.
   const spelled = (text: string): string => Buffer.from(text).toString('hex').replace(/../g, '\\x$&');
