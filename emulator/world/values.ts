@@ -37,11 +37,19 @@ export const hexBytes = z
 
 export const probability = z.number().min(0).max(1);
 
-export const commandName = z.enum(Object.keys(commands) as CommandName[]);
+// Named, or the published declarations would spell out every name at each use.
+export type CommandNameSchema = z.ZodType<CommandName>;
+export type EventNameSchema = z.ZodType<EventName>;
+export type ResultSchema = z.ZodType<ResultName | number>;
 
-export const eventName = z.enum(Object.keys(events) as EventName[]);
+export const commandName: CommandNameSchema = z.enum(Object.keys(commands) as CommandName[]);
 
-export const result = z.union([z.enum(Object.keys(results) as ResultName[]), z.int().min(0).max(0xffff)]);
+export const eventName: EventNameSchema = z.enum(Object.keys(events) as EventName[]);
+
+export const result: ResultSchema = z.union([
+  z.enum(Object.keys(results) as ResultName[]),
+  z.int().min(0).max(0xffff),
+]);
 
 /** Field values of a BGAPI message: numbers, result names, addresses, and byte arrays in hex. */
 export const fieldValues = z.record(z.string(), z.union([z.number(), z.string()]));
