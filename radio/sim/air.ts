@@ -126,6 +126,17 @@ export class Air {
     });
   }
 
+  /** Sends a packet if it can matter to a listener, and otherwise only counts it. */
+  offer(packet: Packet): void {
+    const { circuit, radio } = packet.port;
+    if (circuit.mayMeet(packet)) {
+      this.send(packet);
+    } else {
+      radio.counters.transmitted++;
+      if (this.isFollowed(radio)) this.narrate(packet);
+    }
+  }
+
   /** Shows the monitors a packet for which nobody is listening. */
   narrate(packet: Packet): void {
     this.#atEnd(packet, () => {

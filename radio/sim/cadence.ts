@@ -110,7 +110,7 @@ export class Cadence implements Sleeper {
     const { task, limit } = this.#programme;
     if (task ? port.radio.claim(task, this.#packetsPerEvent > 0) : port.live) {
       const packets = this.#programme.packets(this.#nextUs, this.#eventCounter);
-      for (const packet of packets) port.send(packet);
+      for (const packet of packets) port.radio.air.offer(packet);
       if (++this.#eventsSent === limit?.events) {
         limit.reached(packets.at(-1)?.endUs ?? this.#nextUs);
         return;

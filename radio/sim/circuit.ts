@@ -1,3 +1,4 @@
+import type { Packet } from './packet.ts';
 import type { Port, Receiver } from './port.ts';
 import { isAudible, pathLossDb } from './propagation.ts';
 
@@ -22,6 +23,10 @@ export class Circuit {
     return this.listeners.some(({ port }) =>
       isAudible(txPowerDbm - pathLossDb(radio.position, port.radio.position)),
     );
+  }
+
+  mayMeet(packet: Packet): boolean {
+    return this.listeners.some(({ receiver }) => receiver.mayMeet?.(packet) ?? true);
   }
 
   wake(): void {

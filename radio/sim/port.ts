@@ -6,6 +6,8 @@ import { Packet } from './packet.ts';
 import type { Transceiver } from './transceiver.ts';
 
 export interface Receiver {
+  /** Whether a packet that has yet to begin could reach it, or disturb one that does. Absent if any could. */
+  mayMeet?(packet: Packet): boolean;
   /** Whether it was on the packet's channel and PHY for the whole of the packet. */
   tunedTo(packet: Packet): boolean;
   receive(packet: Packet, rssiDbm: number): void;

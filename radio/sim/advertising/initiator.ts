@@ -14,14 +14,14 @@ import type { Transceiver } from '../transceiver.ts';
 import { AuxFollower } from './chain.ts';
 import { AdvMode, decodeExtended } from './extended-pdu.ts';
 import { CRC_INIT_BYTES, decodeLegacy, encodeRequest, PduType } from './pdu.ts';
-import { openScanWindows } from './scan-windows.ts';
+import { ScanWindows } from './scan-windows.ts';
 import { isTarget } from './target.ts';
 
 export class Initiator implements Activity, Receiver {
   readonly #port: Port;
   readonly #parameters: ConnectParameters;
   readonly #openLink: (origin: LinkOrigin) => void;
-  readonly #inWindow: (packet: Packet) => boolean;
+  readonly #windows: ScanWindows;
   readonly #follower: AuxFollower;
   #sendingUntilUs = 0;
 
@@ -29,7 +29,7 @@ export class Initiator implements Activity, Receiver {
     this.#port = new Port(radio, 'advertising', ADVERTISING_ACCESS_ADDRESS);
     this.#parameters = parameters;
     this.#openLink = openLink;
-    this.#inWindow = openScanWindows(this.#port, 'initiate', parameters);
+    this.#windows = new ScanWindows(this.#port, 'initiate', parameters);
     this.#follower = new AuxFollower(this.#port);
     this.#port.listen(this);
   }
@@ -38,9 +38,13 @@ export class Initiator implements Activity, Receiver {
     this.#port.close();
   }
 
+  mayMeet(packet: Packet): boolean {
+    return this.#windows.mayMeet(packet);
+  }
+
   tunedTo(packet: Packet): boolean {
     if (packet.endUs <= this.#sendingUntilUs) return false;
-    return this.#follower.busy ? this.#follower.expects(packet) : this.#inWindow(packet);
+    return this.#follower.busy ? this.#follower.expects(packet) : this.#windows.contain(packet);
   }
 
   receive(packet: Packet, rssiDbm: number): void {

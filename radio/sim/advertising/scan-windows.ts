@@ -1,3 +1,5 @@
+import { DATA_CHANNELS } from '../../channel-map.ts';
+import { MS } from '../../clock.ts';
 import { PhyBit } from '../../phy.ts';
 import type { RadioTask, ScanWindow } from '../../radio.ts';
 import { Cadence } from '../cadence.ts';
@@ -5,26 +7,43 @@ import { primaryChannels } from '../channels.ts';
 import type { Packet } from '../packet.ts';
 import type { Port } from '../port.ts';
 
-/**
- * Opens a scan window at each interval from now, on the next advertising channel in turn (Core Vol 6, Part B,
- * 4.4.3). Returns the test of whether a packet lies wholly inside one.
- */
-export function openScanWindows(
-  port: Port,
-  task: RadioTask,
-  { phy, intervalUs, windowUs, channelMap }: ScanWindow,
-): (packet: Packet) => boolean {
-  const originUs = port.clock.nowUs;
-  const channels = primaryChannels(channelMap);
-  // The windows need no timer, except to ask Wi-Fi for the medium.
-  port.sleeper = new Cadence(port, { task, intervalUs, packets: () => [] });
-  return (packet) => {
-    const window = Math.floor((packet.startUs - originUs) / intervalUs);
+/** A request and its response can keep a scanner on a channel for up to this long after its window. */
+const OVERSTAY_US = MS;
+
+/** A window at each interval from now, on the next advertising channel in turn (Core Vol 6, Part B, 4.4.3). */
+export class ScanWindows {
+  readonly #parameters: ScanWindow;
+  readonly #originUs: number;
+  readonly #channels: readonly number[];
+
+  constructor(port: Port, task: RadioTask, parameters: ScanWindow) {
+    this.#parameters = parameters;
+    this.#originUs = port.clock.nowUs;
+    this.#channels = primaryChannels(parameters.channelMap);
+    // The windows need no timer, except to ask Wi-Fi for the medium.
+    port.sleeper = new Cadence(port, { task, intervalUs: parameters.intervalUs, packets: () => [] });
+  }
+
+  /** Whether the packet lies wholly inside one. */
+  contain({ channel, phy, startUs, endUs }: Packet): boolean {
+    const { intervalUs, windowUs } = this.#parameters;
+    const closesUs = startUs - ((startUs - this.#originUs) % intervalUs) + windowUs;
     return (
-      window >= 0 &&
-      packet.channel === channels[window % channels.length] &&
-      packet.endUs <= originUs + window * intervalUs + windowUs &&
-      PhyBit[packet.phy] === PhyBit[phy]
+      channel === this.#channelAt(startUs) &&
+      endUs <= closesUs &&
+      PhyBit[phy] === PhyBit[this.#parameters.phy]
     );
-  };
+  }
+
+  /** False for a packet that comes and goes while the scanner is on other primary channels. */
+  mayMeet({ channel, startUs, endUs }: Packet): boolean {
+    if (channel < DATA_CHANNELS) return true;
+    return channel === this.#channelAt(startUs - OVERSTAY_US) || channel === this.#channelAt(endUs);
+  }
+
+  #channelAt(timeUs: number): number | undefined {
+    if (timeUs < this.#originUs) return undefined;
+    const window = Math.floor((timeUs - this.#originUs) / this.#parameters.intervalUs);
+    return this.#channels[window % this.#channels.length];
+  }
 }

@@ -14,7 +14,7 @@ import { Backoff } from './backoff.ts';
 import { AuxFollower, type Heard } from './chain.ts';
 import { AdvMode, decodeExtended, SID_SHIFT } from './extended-pdu.ts';
 import { decodeLegacy, encodeRequest, PduType, type LegacyPdu } from './pdu.ts';
-import { openScanWindows } from './scan-windows.ts';
+import { ScanWindows } from './scan-windows.ts';
 import type { Sighting } from './sync.ts';
 
 type ResponseHandler = (response: Packet, rssiDbm: number) => void;
@@ -24,7 +24,7 @@ export class SimScanner implements Scanner, Receiver {
   readonly #parameters: ScanParameters;
   readonly #onReport: (report: AdvertisingReport) => void;
   readonly #onTrain: (sighting: Sighting) => void;
-  readonly #inWindow: (packet: Packet) => boolean;
+  readonly #windows: ScanWindows;
   readonly #follower: AuxFollower;
   readonly #backoff: Backoff;
   #address: Address;
@@ -43,7 +43,7 @@ export class SimScanner implements Scanner, Receiver {
     this.#onReport = onReport;
     this.#onTrain = onTrain;
     this.#address = parameters.address;
-    this.#inWindow = openScanWindows(this.#port, 'scan', parameters);
+    this.#windows = new ScanWindows(this.#port, 'scan', parameters);
     this.#follower = new AuxFollower(this.#port);
     this.#backoff = new Backoff(radio.random);
     this.#port.listen(this);
@@ -61,9 +61,13 @@ export class SimScanner implements Scanner, Receiver {
     this.#port.close();
   }
 
+  mayMeet(packet: Packet): boolean {
+    return this.#windows.mayMeet(packet);
+  }
+
   tunedTo(packet: Packet): boolean {
     if (this.#isAwaited(packet)) return true;
-    return this.#follower.busy ? this.#follower.expects(packet) : this.#inWindow(packet);
+    return this.#follower.busy ? this.#follower.expects(packet) : this.#windows.contain(packet);
   }
 
   receive(packet: Packet, rssiDbm: number): void {
