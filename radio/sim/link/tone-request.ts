@@ -4,7 +4,7 @@ import { HciStatus } from '../../link.ts';
 import { isUncoded } from '../../phy.ts';
 import { CTE_TIME_MASK, CTE_TYPE_SHIFT, CTE_UNIT_US, cteInfo, sampleTone } from '../antenna-array.ts';
 import type { Packet } from '../packet.ts';
-import type { Control } from './control.ts';
+import { controlPayload, type Control } from './control.ts';
 
 const MIN_CTE_US = 16;
 const MAX_CTE_US = 160;
@@ -70,7 +70,9 @@ export class ToneRequest {
     } else if (!isUncoded(control.state.phy) || lengthUs < MIN_CTE_US || lengthUs > MAX_CTE_US) {
       control.reject('LL_CTE_REQ', HciStatus.invalidLlParameters);
     } else {
-      control.send('LL_CTE_RSP', [], {
+      // Answered within the event, so that there can be a request in every one.
+      control.outbox.addUrgent({
+        payload: () => controlPayload('LL_CTE_RSP'),
         cte: { type, lengthUs, switchingPattern: response.switchingPattern },
       });
     }

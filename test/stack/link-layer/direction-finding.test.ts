@@ -87,6 +87,15 @@ describe('on a connection', () => {
     expect(central.take('cte_receiver_iq_report')).toEqual([]);
   });
 
+  test.each(['central', 'peripheral'])('a %s can sample in every connection event', async (role) => {
+    const { world, central, peripheral, c, p } = await linked();
+    const [sampler, responder] = role === 'central' ? [central, peripheral] : [peripheral, central];
+    await respond(responder, role === 'central' ? p : c);
+    await sample(sampler, role === 'central' ? c : p, { interval: 1 });
+    world.advance(1000);
+    expect(sampler.take('cte_receiver_iq_report')).toHaveLength(20);
+  });
+
   test('a peer refuses a type that it has not enabled, and all types once it has disabled them', async () => {
     const { central, peripheral, c, p } = await linked();
     const reportFor = async (cte_type) => {
