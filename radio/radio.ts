@@ -137,7 +137,7 @@ export interface AdvertisingReport extends ReceivedData {
   readonly extended: ExtendedInfo | undefined;
 }
 
-export interface ExtendedInfo {
+interface ExtendedInfo {
   readonly sid: number;
   readonly secondaryPhy: Phy;
   readonly periodicIntervalUs: number | undefined;

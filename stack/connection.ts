@@ -19,7 +19,7 @@ export interface Security {
   readonly bonded: boolean;
 }
 
-export const NO_SECURITY: Security = { mode: LeConnectionSecurity.level1, keyBytes: 0, bonded: false };
+const NO_SECURITY: Security = { mode: LeConnectionSecurity.level1, keyBytes: 0, bonded: false };
 
 interface ConnectionEvents {
   att: [pdu: Buffer];

@@ -3,9 +3,17 @@
  * resolvable address. It is replaced when its time is up: by a timer while an advertiser or a scanner
  * follows it, and otherwise at its next use.
  */
-import { sameAddress, type Address } from '../../radio/address.ts';
+import {
+  ADDRESS_BYTES,
+  AddressType,
+  isRandomAddress,
+  readAddress,
+  sameAddress,
+  type Address,
+} from '../../radio/address.ts';
 import type { Timer } from '../../radio/clock.ts';
 import type { Activity, Target } from '../../radio/radio.ts';
+import type { Random } from '../../radio/random.ts';
 import type { Context } from '../context.ts';
 import type { KnownPeers } from '../known-peers.ts';
 
@@ -16,6 +24,7 @@ export class Privacy {
   readonly #knownPeers: KnownPeers;
   readonly #followers = new Set<Follower>();
   readonly #rotation: Timer;
+  #random: Random | undefined;
   #enabled = false;
   #intervalUs = 0;
   #current: { readonly address: Address; readonly expiresUs: number } | undefined;
@@ -59,6 +68,15 @@ export class Privacy {
         if (this.#followers.size === 0) this.#rotation.cancel();
       },
     };
+  }
+
+  /** For an advertising set that shows none of the device's addresses. */
+  newNonResolvableAddress(): Address {
+    this.#random ??= this.#context.random.fork('non-resolvable-addresses');
+    for (;;) {
+      const value = readAddress(this.#random.bytes(ADDRESS_BYTES));
+      if (isRandomAddress(value, 'non-resolvable')) return { value, type: AddressType.random };
+    }
   }
 
   #rotate(): Address {

@@ -1,18 +1,11 @@
 /**
  * One advertising set. It is idle or running; it stops when told to, at its duration or event limit, or when
- * a peer connects, and never starts again by itself. Its periodic train has a life of its own: the set only
- * points scanners to it. Settings are read at each start, whereas data takes effect at once.
+ * a peer connects, and never starts again by itself. Settings are read at each start, whereas data takes
+ * effect at once.
  */
-import {
-  ADDRESS_BYTES,
-  AddressType,
-  isRandomAddress,
-  readAddress,
-  type Address,
-} from '../../../radio/address.ts';
+import type { Address } from '../../../radio/address.ts';
 import { MAX_EXTENDED_DATA_BYTES, MAX_LEGACY_DATA_BYTES } from '../../../radio/advertising-data.ts';
 import { NO_BYTES } from '../../../radio/bytes.ts';
-import type { Phy } from '../../../radio/phy.ts';
 import type {
   Activity,
   Advertiser,
@@ -20,16 +13,15 @@ import type {
   AdvertisingParameters,
   PeriodicTrain,
 } from '../../../radio/radio.ts';
-import type { Random } from '../../../radio/random.ts';
-import { NO_HANDLE } from '../../connections.ts';
 import { Refusal } from '../../refusal.ts';
+import { emitScanRequest } from '../discovery/reports.ts';
 import type { GapParts } from '../parts.ts';
 import { toDbm } from '../tx-power.ts';
 import { generatePayload } from './generated-data.ts';
+import { PeriodicAdvertising } from './periodic.ts';
 import {
   carried,
   chooseFormat,
-  requireAirtime,
   requireCarried,
   requireFit,
   requireLength,
@@ -52,29 +44,22 @@ interface Running {
   readonly rotation: Activity | undefined;
 }
 
-interface Periodic {
-  readonly train: PeriodicTrain;
-  readonly phy: Phy;
-  readonly intervalUs: number;
-}
-
 export class AdvertisingSet {
   readonly handle: number;
   readonly #parts: GapParts;
-  #random: Random | undefined;
+  readonly #periodic: PeriodicAdvertising;
   #settings = DEFAULT_SETTINGS;
   #payload: Payload = { data: NO_BYTES, scanResponse: NO_BYTES };
-  #periodicData = NO_BYTES;
   #running: Running | undefined;
-  #periodic: Periodic | undefined;
 
   constructor(handle: number, parts: GapParts) {
     this.handle = handle;
     this.#parts = parts;
+    this.#periodic = new PeriodicAdvertising(parts.context.radio);
   }
 
   get onAir(): boolean {
-    return this.#running !== undefined || this.#periodic !== undefined;
+    return this.#running !== undefined || this.#periodic.train !== undefined;
   }
 
   configure(changes: Partial<AdvertisingSettings>): void {
@@ -107,16 +92,12 @@ export class AdvertisingSet {
 
   setPeriodicData(data: Buffer): void {
     this.#requireStorable(data);
-    if (this.#periodic) {
-      requireAirtime(data, this.#periodic.phy, this.#periodic.intervalUs);
-      this.#periodic.train.setData(data);
-    }
-    this.#periodicData = data;
+    this.#periodic.setData(data);
   }
 
   /** Starts afresh if the set is running. `changes` are kept only if it does start. */
   start(modes: Modes, changes: Partial<AdvertisingSettings> = {}): void {
-    this.#begin(modes, { ...this.#settings, ...changes }, this.#periodic?.train);
+    this.#begin(modes, { ...this.#settings, ...changes }, this.#periodic.train);
   }
 
   stop(): void {
@@ -126,32 +107,21 @@ export class AdvertisingSet {
 
   startPeriodic(intervalUs: number, includeTxPower: boolean): void {
     const settings = this.#settings;
-    const nextFormat = chooseFormat(settings, MODES_FOR_PERIODIC, this.#payload, true);
-    const format = this.#running?.format ?? nextFormat;
-    const phy = format.secondaryPhy;
-    const data = this.#periodicData;
+    // The configuration must allow a train, even where the set is running on an earlier one.
+    const configured = chooseFormat(settings, MODES_FOR_PERIODIC, this.#payload, true);
+    const format = this.#running?.format ?? configured;
     requirePeriodicFormat(format);
-    requireAirtime(data, phy, intervalUs);
-
-    const { context, txPower } = this.#parts;
-    const txPowerDbm = toDbm(txPower.forAdvertising(settings.maxPower));
-    const train = context.radio.advertisePeriodically({ intervalUs, phy, txPowerDbm, includeTxPower, data });
-    try {
+    const txPowerDbm = toDbm(this.#parts.txPower.forAdvertising(settings.maxPower));
+    this.#periodic.start({ intervalUs, phy: format.secondaryPhy, txPowerDbm, includeTxPower }, (train) => {
       if (this.#running) this.#running.advertiser.update({ train });
       else this.#begin(MODES_FOR_PERIODIC, settings, train);
-    } catch (error) {
-      train.stop();
-      throw error;
-    }
-    this.#periodic?.train.stop();
-    this.#periodic = { train, phy, intervalUs };
+    });
   }
 
   stopPeriodic(): void {
-    if (!this.#periodic) return;
+    if (!this.#periodic.train) return;
     this.#running?.advertiser.update({ train: undefined });
-    this.#periodic.train.stop();
-    this.#periodic = undefined;
+    this.#periodic.stop();
   }
 
   #requireStorable(data: Buffer): void {
@@ -186,7 +156,7 @@ export class AdvertisingSet {
   #run(format: Format, settings: AdvertisingSettings, content: Content): void {
     const { context, links, privacy } = this.#parts;
     const fixedAddress =
-      settings.address ?? (settings.nonResolvable ? this.#nonResolvableAddress() : undefined);
+      settings.address ?? (settings.nonResolvable ? privacy.newNonResolvableAddress() : undefined);
     const address = fixedAddress ?? privacy.ownAddress();
     const { channelMap, durationUs, maxEvents, primaryPhy, includeTxPower } = settings;
     const radioSettings = { channelMap, durationUs, maxEvents, primaryPhy, includeTxPower };
@@ -218,28 +188,12 @@ export class AdvertisingSet {
         return links.open(connections.reserve(), link, handle);
       },
       scanRequested: (scanner) => {
-        if (!reportScanRequests) return;
-        const known = knownPeers.identify(scanner);
-        const { value: address, type: address_type } = known?.identity ?? scanner;
-        context.emit('le_gap_scan_request', {
-          handle,
-          address,
-          address_type,
-          bonding: known?.bonding ?? NO_HANDLE,
-        });
+        if (reportScanRequests) emitScanRequest(context, handle, scanner, knownPeers.identify(scanner));
       },
       ended: () => {
         this.#stopped();
         context.emit('le_gap_adv_timeout', { handle });
       },
     };
-  }
-
-  #nonResolvableAddress(): Address {
-    this.#random ??= this.#parts.context.random.fork(`advertising-set-${this.handle}`);
-    for (;;) {
-      const value = readAddress(this.#random.bytes(ADDRESS_BYTES));
-      if (isRandomAddress(value, 'non-resolvable')) return { value, type: AddressType.random };
-    }
   }
 }

@@ -1,4 +1,5 @@
-/** Turns received advertising packets into events, cut so that no payload exceeds 256 bytes. */
+/** Turns packets from the advertising channels into events, cut so that no payload exceeds 256 bytes. */
+import type { Address } from '../../../radio/address.ts';
 import { CONNECTION_INTERVAL_UNIT_US } from '../../../radio/link.ts';
 import { PhyBit } from '../../../radio/phy.ts';
 import type { AdvertisingReport, DataStatus, ReceivedData } from '../../../radio/radio.ts';
@@ -65,6 +66,21 @@ export function emitExtendedScanResponse(
       data,
     }),
   );
+}
+
+export function emitScanRequest(
+  reporter: Reporter,
+  handle: number,
+  scanner: Address,
+  known: KnownPeer | undefined,
+): void {
+  const address = known?.identity ?? scanner;
+  reporter.emit('le_gap_scan_request', {
+    handle,
+    address: address.value,
+    address_type: address.type,
+    bonding: known?.bonding ?? NO_HANDLE,
+  });
 }
 
 export function emitSyncData(reporter: Reporter, sync: number, received: ReceivedData): void {

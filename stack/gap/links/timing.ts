@@ -13,7 +13,7 @@ const MIN_TIMEOUT = 0x000a;
 const MAX_TIMEOUT = 0x0c80;
 
 /** Connection parameters in the units that BGAPI and L2CAP share: 1.25 ms and 10 ms. */
-export interface ConnectionParameters {
+interface ConnectionParameters {
   readonly min_interval: number;
   readonly max_interval: number;
   readonly latency: number;
