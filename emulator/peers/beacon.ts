@@ -1,16 +1,19 @@
 /** A radio that does nothing but advertise. With no stack behind it, it is cheap enough for thousands. */
-import { AddressType } from '../../radio/address.ts';
-import { NO_BYTES } from '../../radio/bytes.ts';
+import { ADDRESS_BYTES, AddressType, readAddress, type Address } from '../../radio/address.ts';
+import { NO_BYTES, pack } from '../../radio/bytes.ts';
 import { ALL_PRIMARY_CHANNELS } from '../../radio/channel-map.ts';
-import type { Timer } from '../../radio/clock.ts';
+import { SECOND, type Timer } from '../../radio/clock.ts';
 import type { AdvertiserListener } from '../../radio/radio.ts';
 import type { Random } from '../../radio/random.ts';
 import { SimRadio } from '../../radio/sim/sim-radio.ts';
 import { durationUs } from '../world/duration.ts';
 import type { Node, Site } from '../world/node.ts';
+import { DEFAULT_ADVERTISING_INTERVAL } from './advertising.ts';
 import { beaconData } from './beacon-data.ts';
 import type { PeerOf } from './schema.ts';
-import { DEFAULT_ADVERTISING_INTERVAL } from './server.ts';
+
+/** What Core Vol 3, Part C, Appendix A recommends. */
+const PRIVATE_ADDRESS_LIFETIME_US = 15 * 60 * SECOND;
 
 const DEAF: AdvertiserListener = {
   accepts: () => false,
@@ -28,7 +31,7 @@ export class Beacon implements Node {
   readonly radio: SimRadio;
   readonly #intervalUs: number;
   readonly #random: Random;
-  readonly #firstEvent: Timer;
+  readonly #nextStart: Timer;
 
   /** `index` is its place in its crowd, from 0. */
   constructor(site: Site, spec: PeerOf<'beacon'>, index: number) {
@@ -37,12 +40,16 @@ export class Beacon implements Node {
     this.radio = new SimRadio(site.air, site.name, site.position, site.random);
     this.#random = site.random;
     this.#intervalUs = durationUs(spec.interval ?? DEFAULT_ADVERTISING_INTERVAL);
-    this.#firstEvent = site.clock.timer(() => this.#advertise(beaconData(spec, index)));
+    this.#nextStart = site.clock.timer(() => {
+      const data = beaconData(spec, index);
+      if (spec.privacy) this.#advertisePrivately(data);
+      else this.#advertise({ value: this.address, type: AddressType.public }, data);
+    });
   }
 
   /** Beacons were not switched on together, so each begins somewhere in its interval. */
   start(): void {
-    this.#firstEvent.after(this.#random.below(this.#intervalUs));
+    this.#nextStart.after(this.#random.below(this.#intervalUs));
   }
 
   reset(): void {
@@ -51,14 +58,20 @@ export class Beacon implements Node {
   }
 
   powerOff(): void {
-    this.#firstEvent.cancel();
+    this.#nextStart.cancel();
     this.radio.reset();
   }
 
-  #advertise(data: Buffer): void {
+  #advertisePrivately(data: Buffer): void {
+    this.radio.reset();
+    this.#advertise(nonResolvableAddress(this.#random), data);
+    this.#nextStart.after(PRIVATE_ADDRESS_LIFETIME_US);
+  }
+
+  #advertise(address: Address, data: Buffer): void {
     this.radio.advertise(
       {
-        address: { value: this.address, type: AddressType.public },
+        address,
         data,
         scanResponse: NO_BYTES,
         train: undefined,
@@ -79,4 +92,10 @@ export class Beacon implements Node {
       DEAF,
     );
   }
+}
+
+/** Its top two bits are 0 (Core Vol 6, Part B, 1.3.2.2). */
+function nonResolvableAddress(random: Random): Address {
+  const bytes = pack(random.bytes(ADDRESS_BYTES - 1), random.below(1 << 6));
+  return { value: readAddress(bytes), type: AddressType.random };
 }

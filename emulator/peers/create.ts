@@ -8,15 +8,24 @@ import { heartRate } from './heart-rate.ts';
 import { otaTarget } from './ota-target.ts';
 import { peripheral } from './peripheral.ts';
 import { Phone } from './phone/phone.ts';
-import type { PeerSpec } from './schema.ts';
+import type { PeerSpec, WalkSpec } from './schema.ts';
 import { createServer } from './server.ts';
 import { thermometer } from './thermometer.ts';
 import { walk } from './walk.ts';
 
 export function createPeer(site: Site, member: Member<PeerSpec>, flash: Flash | undefined): Node {
   const node = createNode(site, member, flash ?? new MemoryFlash());
-  if (member.spec.walk && node.radio) walk(site.clock, node.radio, member.spec.walk);
+  const route = routeOf(member);
+  if (route && node.radio) walk(site.clock, node.radio, route);
   return node;
+}
+
+/** A crowd that has a position keeps its shape: each of its members walks beside the path. */
+function routeOf({ spec, position }: Member<PeerSpec>): WalkSpec | undefined {
+  if (!spec.walk) return undefined;
+  const [centreX, centreY] = spec.position ?? position;
+  const [dx, dy] = [position[0] - centreX, position[1] - centreY];
+  return { ...spec.walk, path: spec.walk.path.map(([x, y]) => [x + dx, y + dy]) };
 }
 
 function createNode(site: Site, { spec, inCrowd }: Member<PeerSpec>, flash: Flash): Node {

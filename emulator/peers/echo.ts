@@ -4,31 +4,36 @@ import { NO_BYTES, pack } from '../../radio/bytes.ts';
 import { results } from '../../stack/bgapi/results.ts';
 import { HeaderBytes } from '../../stack/gatt/att/pdus.ts';
 import type { AppChip } from '../app/app.ts';
-import { productTable } from './product.ts';
+import { RETRY_MS } from './notifier.ts';
+import { Appearance, productTable } from './product.ts';
 import type { PeerOf } from './schema.ts';
 import type { Profile } from './server.ts';
 
-const UNKNOWN_APPEARANCE = 0;
 const MAX_BACKLOG_BYTES = 64 * 1024;
-const RETRY_MS = 5;
 const STREAM = { length: 255, variableLength: true };
 
+export const SerialUuid = {
+  service: '6e400001-b5a3-f393-e0a9-e50e24dcca9e',
+  rx: '6e400002-b5a3-f393-e0a9-e50e24dcca9e',
+  tx: '6e400003-b5a3-f393-e0a9-e50e24dcca9e',
+} as const;
+
 const SERIAL: ServiceDefinition = {
-  uuid: '6e400001-b5a3-f393-e0a9-e50e24dcca9e',
+  uuid: SerialUuid.service,
   advertise: true,
   characteristics: [
     {
       id: 'rx',
-      uuid: '6e400002-b5a3-f393-e0a9-e50e24dcca9e',
+      uuid: SerialUuid.rx,
       properties: ['write', 'writeWithoutResponse'],
       ...STREAM,
     },
-    { id: 'tx', uuid: '6e400003-b5a3-f393-e0a9-e50e24dcca9e', properties: ['notify'], ...STREAM },
+    { id: 'tx', uuid: SerialUuid.tx, properties: ['notify'], ...STREAM },
   ],
 };
 
 export function echo(spec: PeerOf<'echo'>): Profile {
-  return { table: productTable(spec, UNKNOWN_APPEARANCE, [SERIAL]), app: echoApp };
+  return { table: productTable(spec, Appearance.unknown, [SERIAL]), app: echoApp };
 }
 
 function echoApp(chip: AppChip): void {

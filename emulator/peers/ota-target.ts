@@ -3,11 +3,10 @@ import type { ServiceDefinition } from '../../gatt-db/definition.ts';
 import { uint32 } from '../../radio/bytes.ts';
 import { OtaUuid } from '../../stack/dfu/ota-database.ts';
 import type { AppChip } from '../app/app.ts';
-import { productTable } from './product.ts';
+import { Appearance, productTable } from './product.ts';
 import type { PeerOf } from './schema.ts';
 import type { Profile } from './server.ts';
 
-const UNKNOWN_APPEARANCE = 0;
 const OTA_MODE = 2;
 
 const OTA: ServiceDefinition = {
@@ -19,7 +18,7 @@ const OTA: ServiceDefinition = {
 };
 
 export function otaTarget(spec: PeerOf<'ota-target'>): Profile {
-  return { table: productTable(spec, UNKNOWN_APPEARANCE, [OTA]), app: otaTargetApp };
+  return { table: productTable(spec, Appearance.unknown, [OTA]), app: otaTargetApp };
 }
 
 function otaTargetApp(chip: AppChip): void {
@@ -30,9 +29,13 @@ function otaTargetApp(chip: AppChip): void {
     value: uint32(chip.applicationVersion),
   });
 
+  let updateRequested = false;
   chip.on('gatt_server_user_write_request', ({ connection, characteristic }) => {
+    updateRequested = true;
     chip.attempt('gatt_server_send_user_write_response', { connection, characteristic, att_errorcode: 0 });
     chip.attempt('le_connection_close', { connection });
-    chip.on('le_connection_closed', () => chip.call('system_reset', { dfu: OTA_MODE }));
+  });
+  chip.on('le_connection_closed', () => {
+    if (updateRequested) chip.call('system_reset', { dfu: OTA_MODE });
   });
 }

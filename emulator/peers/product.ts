@@ -5,6 +5,20 @@ import { formatUuid, Uuids } from '../../gatt-db/uuid.ts';
 import { uint16 } from '../../radio/bytes.ts';
 import type { ProductSpec } from './schema.ts';
 
+/** From Bluetooth Assigned Numbers. */
+export const Appearance = { unknown: 0, phone: 0x0040, thermometer: 0x0300, heartRateBelt: 0x0341 } as const;
+
+/** The Device Information service, with the manufacturer and the model. */
+export function deviceInformation({ kind }: { readonly kind: string }): ServiceDefinition {
+  return {
+    uuid: '180a',
+    characteristics: [
+      { uuid: '2a29', text: 'virtual-gecko', constant: true },
+      { uuid: '2a24', text: kind, constant: true },
+    ],
+  };
+}
+
 /** The database of a ready-made peer: its own services, behind the two that every product has. */
 export function productTable(
   { name, deviceName = name }: ProductSpec,

@@ -5,11 +5,13 @@ import { MAX_LEGACY_DATA_BYTES } from '../../radio/advertising-data.ts';
 import { LIMITS } from '../world/limits.ts';
 import { eddystoneUrlProblem } from './beacon-data.ts';
 import { stepSchema } from './phone/schema.ts';
-import { atMostOneOf, bytes, exactlyOneOf, oneOrMore, passkey, period, text, uuid } from './values.ts';
+import { atMostOneOf, bytes, exactlyOneOf, longUuid, oneOrMore, passkey, period, text } from './values.ts';
 
 const MAX_VALUE_BYTES = 255;
 const MAX_NAME_BYTES = 248;
 const ABSOLUTE_ZERO_CELSIUS = -273.15;
+/** A measurement holds a little more, in thousandths of a degree. */
+const MAX_CELSIUS = 8000;
 
 const uint16 = z.int().min(0).max(0xffff);
 
@@ -31,6 +33,8 @@ const pairing = z.strictObject({
     .describe('Insist on authentication. Default: if it has a passkey, or requires authenticated.'),
   bondable: z.boolean().optional().describe('Default: true.'),
   accept: z.boolean().optional().describe('False turns down each pairing that the other side asks for.'),
+  confirm: z.boolean().optional().describe('False says that the two numbers of a comparison differ.'),
+  initiate: z.boolean().optional().describe('Ask for security as soon as a connection opens.'),
 });
 
 const placed = {
@@ -46,7 +50,9 @@ const stacked = z.strictObject({
   privacy: z.boolean().optional().describe('Use resolvable private addresses.'),
   pairing: pairing.optional(),
   mtu: z.int().min(23).max(250).optional().describe('The greatest ATT MTU. Default: 247.'),
-  slow: values.duration.optional().describe('How long it takes over each GATT packet that it receives.'),
+  slow: period('0ms', '1min')
+    .optional()
+    .describe('How long it takes over each GATT packet that it receives.'),
   state: values.path.optional().describe('The file that holds its bonds. Default: memory.'),
 });
 
@@ -66,7 +72,7 @@ const every = period('1ms').optional().describe('Between measurements. Default: 
 
 const thermometer = product.extend({
   kind: z.literal('thermometer'),
-  celsius: oneOrMore(z.number().min(ABSOLUTE_ZERO_CELSIUS).max(10_000))
+  celsius: oneOrMore(z.number().min(ABSOLUTE_ZERO_CELSIUS).max(MAX_CELSIUS))
     .optional()
     .describe('A temperature, or several to go round. Default: 21.'),
   every,
@@ -106,7 +112,7 @@ const phone = stacked.extend({
 });
 
 const iBeacon = z.strictObject({
-  uuid: uuid.optional(),
+  uuid: longUuid.optional(),
   major: uint16.optional().describe('Default: 1.'),
   minor: uint16.optional().describe('Default: 1. It counts up through a crowd.'),
 });
@@ -135,6 +141,7 @@ const beacon = z
       .optional()
       .describe('Makes a crowd, named name-1, name-2 and so on.'),
     interval: server.shape.interval,
+    privacy: z.boolean().optional().describe('Use non-resolvable private addresses.'),
     ibeacon: iBeacon.optional().describe('The default format.'),
     eddystone: eddystone.optional(),
     hex: bytes(MAX_LEGACY_DATA_BYTES).optional().describe('The advertising data itself, well formed or not.'),
@@ -164,5 +171,6 @@ export type PeerOf<Kind extends PeerSpec['kind']> = Extract<PeerSpec, { kind: Ki
 export type StackedSpec = z.infer<typeof stacked> & { readonly kind: string };
 export type ServerSpec = z.infer<typeof server> & StackedSpec;
 export type ProductSpec = z.infer<typeof product>;
+export type PairingSpec = z.infer<typeof pairing>;
 export type WalkSpec = z.infer<typeof walk>;
 export type ChangeSpec = z.infer<typeof change>;

@@ -21,6 +21,8 @@ const IO_CAPABILITIES = {
   'keyboard-display': SmIoCapability.keyboarddisplay,
 };
 const DEFAULT_ADDRESS_LIFETIME = 0;
+/** The bond that was used longest ago makes room for a new one, so a peer never runs out. */
+const BONDING_DATABASE = { max_bonding_count: 8, policy_flags: 2 };
 
 export function stackedOptions(
   site: Site,
@@ -40,18 +42,23 @@ export function stackedOptions(
 
 /** Puts the shared options into effect. */
 export function setUp(chip: AppChip, { privacy, mtu, pairing = {} }: StackedSpec): void {
-  const { passkey, mitm = passkey !== undefined, bondable = true, accept = true } = pairing;
+  const { passkey, mitm = passkey !== undefined, bondable = true, accept = true, initiate } = pairing;
   const { io = mitm ? 'display' : 'none' } = pairing;
 
   if (privacy) chip.call('le_gap_set_privacy_mode', { privacy: 1, interval: DEFAULT_ADDRESS_LIFETIME });
   if (mtu !== undefined) chip.call('gatt_set_max_mtu', { max_mtu: mtu });
   if (passkey !== undefined) chip.call('sm_set_passkey', { passkey });
+  // This writes to flash, which a fault may have taken away.
+  chip.attempt('sm_store_bonding_configuration', BONDING_DATABASE);
   chip.call('sm_set_bondable_mode', { bondable: Number(bondable) });
   chip.call('sm_configure', {
     flags: (mitm ? SmFlag.mitm : 0) | (accept ? 0 : SmFlag.confirmBonding),
     io_capabilities: IO_CAPABILITIES[io],
   });
 
+  if (initiate) {
+    chip.on('le_connection_opened', ({ connection }) => chip.attempt('sm_increase_security', { connection }));
+  }
   chip.on('sm_confirm_bonding', ({ connection }) =>
     chip.attempt('sm_bonding_confirm', { connection, confirm: 0 }),
   );

@@ -2,16 +2,14 @@
 import type { ServiceDefinition } from '../../gatt-db/definition.ts';
 import { pack } from '../../radio/bytes.ts';
 import { durationMs } from '../world/duration.ts';
-import { DEFAULT_PERIOD, inTurn, measure } from './measurements.ts';
-import { productTable } from './product.ts';
+import { inTurn, Notifier } from './notifier.ts';
+import { Appearance, deviceInformation, productTable } from './product.ts';
 import type { PeerOf } from './schema.ts';
 import type { Profile } from './server.ts';
 
-const APPEARANCE = 0x0300;
-const DEFAULT_CELSIUS = 21;
 const FLAGS_CELSIUS = 0;
-/** Temperatures go out in hundredths of a degree. */
-const EXPONENT = -2;
+/** Thousandths of a degree, as the vendor's example sends, and so as some hosts assume. */
+const EXPONENT = -3;
 
 const HEALTH_THERMOMETER: ServiceDefinition = {
   uuid: '1809',
@@ -20,13 +18,12 @@ const HEALTH_THERMOMETER: ServiceDefinition = {
 };
 
 export function thermometer(spec: PeerOf<'thermometer'>): Profile {
-  const { celsius = DEFAULT_CELSIUS, every = DEFAULT_PERIOD } = spec;
+  const { celsius = 21, every = '1s' } = spec;
+  const measurements = [celsius].flat().map(measurement);
   return {
-    table: productTable(spec, APPEARANCE, [HEALTH_THERMOMETER]),
-    app(chip) {
-      const readings = inTurn(celsius);
-      measure(chip, chip.handle('temperature'), durationMs(every), () => measurement(readings.next().value));
-    },
+    table: productTable(spec, Appearance.thermometer, [HEALTH_THERMOMETER, deviceInformation(spec)]),
+    app: (chip) =>
+      new Notifier(chip).measure(chip.handle('temperature'), durationMs(every), () => inTurn(measurements)),
   };
 }
 

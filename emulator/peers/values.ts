@@ -9,6 +9,10 @@ export const uuid = z
   .string()
   .refine((written) => parseUuid(written) !== undefined, 'must be a UUID: 4 hex digits (180f) or 32');
 
+export const longUuid = z
+  .string()
+  .refine((written) => parseUuid(written)?.length === 16, 'must be a UUID of 32 hex digits');
+
 export const passkey = z.int().min(0).max(999_999);
 
 export function bytes(most: number, least = 0): z.ZodString {

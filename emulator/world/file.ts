@@ -1,7 +1,9 @@
 /** Reads a world file. JSON is YAML too, so one parser serves both and gives line numbers. */
+import { dirname } from 'node:path';
 import { isMap, isNode, isScalar, LineCounter, parseDocument, type Document } from 'yaml';
 import { InputError } from '../../gatt-db/input-error.ts';
 import { readTextFile } from '../../gatt-db/text-file.ts';
+import { changeProblems } from '../peers/change-problems.ts';
 import { LIMITS } from './limits.ts';
 import { findProblems, problemError } from './problems.ts';
 import { worldSchema, type WorldSpec } from './schema.ts';
@@ -75,6 +77,8 @@ export function readWorldFile(file: string): WorldSpec {
       (problem) => asNumbers.find(({ path }) => path.join() === problem.path.join()) ?? problem,
     );
   }
-  if (problems.length === 0) return contents as WorldSpec;
+  const world = contents as WorldSpec;
+  if (problems.length === 0) problems = changeProblems(world, dirname(file));
+  if (problems.length === 0) return world;
   throw problemError(problems, (path) => `${file}:${lineCounter.linePos(offsetOf(document, path)).line}: `);
 }

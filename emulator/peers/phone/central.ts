@@ -54,25 +54,27 @@ export class Central {
       case 'unsubscribe':
         return yield* this.#gatt().subscribe(step, step.do === 'subscribe');
       case 'wait':
-        return yield* step.for === undefined ? this.#gatt().notification(step) : this.#sleep(step.for);
+        return yield* step.for === undefined
+          ? this.#gatt().notification(step)
+          : this.#sleep(durationMs(step.for));
       case 'leave':
         return yield* this.#leave();
     }
   }
 
-  *#sleep(duration: Duration): Task {
+  *#sleep(ms: number, awaited = 'the time to pass'): Task {
     let over = false;
-    this.#chip.after(durationMs(duration), () => {
+    this.#chip.after(ms, () => {
       over = true;
       this.#onChange();
     });
-    yield* until('the time to pass', () => over);
+    yield* until(awaited, () => over);
   }
 
   *#scan(duration: Duration): Task {
     this.scanner.heard.clear();
     this.scanner.start();
-    yield* this.#sleep(duration);
+    yield* this.#sleep(durationMs(duration));
     this.scanner.stop();
   }
 
@@ -125,7 +127,7 @@ export class Central {
   }
 
   #gatt(): GattSteps {
-    return new GattSteps(this.#chip, this.#requireLink());
+    return new GattSteps(this.#chip, this.#requireLink(), (ms, awaited) => this.#sleep(ms, awaited));
   }
 
   #requireLink(): Link {

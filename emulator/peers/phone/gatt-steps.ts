@@ -2,13 +2,19 @@
 import { Property } from '../../../gatt-db/table.ts';
 import { NO_BYTES } from '../../../radio/bytes.ts';
 import { GattClientConfigFlag } from '../../../stack/bgapi/enums.ts';
+import type { CommandParams } from '../../../stack/bgapi/messages.ts';
+import { results } from '../../../stack/bgapi/results.ts';
 import { HeaderBytes } from '../../../stack/gatt/att/pdus.ts';
 import type { AppChip } from '../../app/app.ts';
+import { CommandError } from '../../host/host.ts';
 import { bytesOf } from '../../world/fields.ts';
+import { RETRY_MS } from '../notifier.ts';
 import type { Characteristic, Link } from './link.ts';
 import { isSameUuid } from './scanner.ts';
 import type { CharacteristicChoice, WrittenValue } from './schema.ts';
-import { StepFailure, until, type Task } from './task.ts';
+import { StepFailure, until, type Sleep, type Task } from './task.ts';
+
+const WRITE_WITHOUT_RESPONSE = 'gatt_write_characteristic_value_without_response';
 
 /** Like `until`, but fails if the link closes first. */
 export function onLink<Result>(
@@ -26,10 +32,12 @@ export function onLink<Result>(
 export class GattSteps {
   readonly #chip: AppChip;
   readonly #link: Link;
+  readonly #sleep: Sleep;
 
-  constructor(chip: AppChip, link: Link) {
+  constructor(chip: AppChip, link: Link, sleep: Sleep) {
     this.#chip = chip;
     this.#link = link;
+    this.#sleep = sleep;
   }
 
   *discover(): Task {
@@ -67,7 +75,7 @@ export class GattSteps {
       this.#chip.call('gatt_write_characteristic_value', params);
       yield* this.#completion('the response');
     } else if (value.length <= mostBytes) {
-      this.#chip.call('gatt_write_characteristic_value_without_response', params);
+      yield* this.#writeWithoutResponse(params);
     } else {
       throw new StepFailure(`a write without response holds ${mostBytes} bytes on this link`);
     }
@@ -95,6 +103,18 @@ export class GattSteps {
       const value = yield* onLink(this.#link, awaited, () => unread.shift());
       if (isExpected(value, step)) return;
       awaited = `a notification of that value; the last was ${shown(value, step)}`;
+    }
+  }
+
+  /** Full buffers are no failure: they empty as the link carries what is in them. */
+  *#writeWithoutResponse(params: CommandParams<typeof WRITE_WITHOUT_RESPONSE>): Task {
+    for (;;) {
+      try {
+        return void this.#chip.call(WRITE_WITHOUT_RESPONSE, params);
+      } catch (error) {
+        if (!(error instanceof CommandError && error.result === results.out_of_memory)) throw error;
+      }
+      yield* this.#sleep(RETRY_MS, 'room in its buffers');
     }
   }
 

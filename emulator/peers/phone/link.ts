@@ -6,10 +6,10 @@ import { GattAttOpcode, LeConnectionSecurity } from '../../../stack/bgapi/enums.
 import type { EventName, EventParams } from '../../../stack/bgapi/messages.ts';
 import { describeResult, results } from '../../../stack/bgapi/results.ts';
 import { NO_HANDLE } from '../../../stack/connections.ts';
+import { DEFAULT_MTU } from '../../../stack/gatt/att/pdus.ts';
 import type { AppChip, AppEvent, AppListener } from '../../app/app.ts';
 import type { AdvertiserView, CharacteristicView, ConnectionView } from './view.ts';
 
-const DEFAULT_MTU = 23;
 /** For each characteristic; older ones make room. */
 const MAX_UNREAD_NOTIFICATIONS = 64;
 
@@ -23,22 +23,24 @@ export interface Characteristic {
   readonly unread: Buffer[];
 }
 
-export interface Service {
+interface Service {
   readonly uuid: string;
   readonly handle: number;
 }
 
 /** How a procedure or a pairing ended. */
-export interface Outcome {
+interface Outcome {
   readonly problem: string | undefined;
 }
+
+type Listen = <Name extends EventName>(name: Name, listener: AppListener<Name>) => void;
 
 export class Link {
   readonly connection: number;
   opened = false;
   /** Why it closed, once it has. */
   closed: string | undefined;
-  mtu = DEFAULT_MTU;
+  mtu: number = DEFAULT_MTU;
   services: Service[] = [];
   readonly characteristics = new Map<number, Characteristic>();
   discovered = false;
@@ -51,14 +53,14 @@ export class Link {
   readonly #peer: AdvertiserView;
   readonly #stops: (() => void)[] = [];
   #securityMode: number = LeConnectionSecurity.level1;
-  #bonded = false;
+  #bonding: number = NO_HANDLE;
 
   /** `onChange` is called after each event of this connection. */
   constructor(chip: AppChip, connection: number, peer: AdvertiserView, onChange: () => void) {
     this.#chip = chip;
     this.connection = connection;
     this.#peer = peer;
-    const on = <Name extends EventName>(name: Name, listener: AppListener<Name>): void => {
+    const on: Listen = (name, listener) => {
       const stop = chip.on(name, (params, event) => {
         listener(params, event);
         onChange();
@@ -77,7 +79,7 @@ export class Link {
       name: this.#peer.name,
       mtu: this.mtu,
       security: this.#securityMode === LeConnectionSecurity.level1 ? 'none' : security,
-      bonded: this.#bonded,
+      bonded: this.#bonding !== NO_HANDLE,
       services: this.services.map((service) => ({
         uuid: service.uuid,
         characteristics: all.filter((each) => contains(service, each)).map(characteristicView),
@@ -85,10 +87,10 @@ export class Link {
     };
   }
 
-  #followConnection(on: <Name extends EventName>(name: Name, listener: AppListener<Name>) => void): void {
+  #followConnection(on: Listen): void {
     on('le_connection_opened', ({ bonding }) => {
       this.opened = true;
-      this.#bonded = bonding !== NO_HANDLE;
+      this.#bonding = bonding;
     });
     on('le_connection_closed', ({ reason }, event) => {
       this.closed = explained(reason, event);
@@ -97,17 +99,26 @@ export class Link {
     on('le_connection_parameters', ({ security_mode }) => {
       this.#securityMode = security_mode;
       // A bond's keys encrypt the link with no pairing, and so with no sm_bonded.
-      if (this.#bonded && security_mode !== LeConnectionSecurity.level1)
+      if (this.#bonding !== NO_HANDLE && security_mode !== LeConnectionSecurity.level1)
         this.pairing ??= { problem: undefined };
     });
     on('sm_bonded', ({ bonding }) => {
-      this.#bonded = bonding !== NO_HANDLE;
+      this.#bonding = bonding;
       this.pairing = { problem: undefined };
     });
-    on('sm_bonding_failed', ({ reason }, event) => (this.pairing = { problem: explained(reason, event) }));
+    on('sm_bonding_failed', ({ reason }, event) => {
+      this.pairing = { problem: explained(reason, event) };
+      if (reason === results.pin_or_key_missing) this.#forgetBond();
+    });
   }
 
-  #followGatt(on: <Name extends EventName>(name: Name, listener: AppListener<Name>) => void): void {
+  /** The peer has lost its half. Without ours, the next pairing starts afresh. */
+  #forgetBond(): void {
+    this.#chip.attempt('sm_delete_bonding', { bonding: this.#bonding });
+    this.#bonding = NO_HANDLE;
+  }
+
+  #followGatt(on: Listen): void {
     on('gatt_mtu_exchanged', ({ mtu }) => (this.mtu = mtu));
     on('gatt_service', ({ service, uuid }) =>
       this.services.push({ uuid: formatUuid(uuid), handle: service }),

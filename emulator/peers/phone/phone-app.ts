@@ -131,7 +131,13 @@ export class PhoneApp {
     running.stopTimer?.();
     this.#running = undefined;
     const endsRound = running.number !== undefined && this.#own.length === 0;
-    if (endsRound && this.#spec.repeat) this.#chip.after(REST_MS, () => this.#beginRound());
+    if (endsRound && this.#spec.repeat) this.#rest();
+  }
+
+  /** Each round starts with no connection, as a peer that still had one would not be advertising. */
+  #rest(): void {
+    this.#outside.unshift({ step: { do: 'leave' } });
+    this.#chip.after(REST_MS, () => this.#beginRound());
   }
 
   #awaited({ awaited }: Running): string {

@@ -2,14 +2,12 @@
 import type { Flash } from '../../../ps-store/store.ts';
 import { Device } from '../../device/device.ts';
 import type { Site } from '../../world/node.ts';
-import { productTable } from '../product.ts';
+import { Appearance, productTable } from '../product.ts';
 import type { PeerOf } from '../schema.ts';
 import { setUp, stackedOptions } from '../stacked.ts';
 import { PhoneApp } from './phone-app.ts';
 import type { OutsideStep } from './schema.ts';
 import type { PhoneView } from './view.ts';
-
-const APPEARANCE = 0x0040;
 
 const NOT_RUNNING: PhoneView = {
   scanning: false,
@@ -25,7 +23,7 @@ export class Phone extends Device {
   #app: PhoneApp | undefined;
 
   constructor(site: Site, spec: PeerOf<'phone'>, flash: Flash) {
-    const table = productTable(spec, APPEARANCE, []);
+    const table = productTable(spec, Appearance.phone, []);
     super(
       site,
       stackedOptions(site, spec, flash, table, (chip) => {

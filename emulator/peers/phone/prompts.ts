@@ -19,10 +19,13 @@ export class Prompts {
       if (answer) this.answer(answer);
     };
     const known = pairing?.passkey === undefined ? undefined : { passkey: pairing.passkey };
+    // With no steps it is worked by hand, so the comparison is left to whoever does that.
+    const comparison =
+      (pairing?.confirm ?? steps) === undefined ? undefined : { accept: pairing?.confirm ?? true };
     chip.on('sm_passkey_request', ({ connection }) => ask(connection, { kind: 'enter' }, known));
     chip.on('sm_passkey_display', ({ connection, passkey }) => ask(connection, { kind: 'display', passkey }));
     chip.on('sm_confirm_passkey', ({ connection, passkey }) =>
-      ask(connection, { kind: 'confirm', passkey }, steps && { accept: true }),
+      ask(connection, { kind: 'confirm', passkey }, comparison),
     );
     for (const ending of ['sm_bonded', 'sm_bonding_failed', 'le_connection_closed'] as const) {
       chip.on(ending, () => (this.pending = undefined));

@@ -1,8 +1,9 @@
 /** What a phone hears. */
 import { formatUuid, parseUuid, sameUuid } from '../../../gatt-db/uuid.ts';
-import { AD_HEADER_BYTES, AdType } from '../../../radio/advertising-data.ts';
+import { adFields, AdType } from '../../../radio/advertising-data.ts';
 import { LeGapDiscoverMode, LeGapPhyType } from '../../../stack/bgapi/enums.ts';
 import type { EventParams } from '../../../stack/bgapi/messages.ts';
+import { splitList } from '../../../stack/gatt/att/pdus.ts';
 import type { AppChip } from '../../app/app.ts';
 import type { AdvertiserFilter } from './schema.ts';
 import type { AdvertiserView } from './view.ts';
@@ -84,28 +85,30 @@ function merged(
 ): AdvertiserView {
   const type = report.packet_type & PACKET_TYPE_MASK;
   const earlier = type === PacketType.scanResponse ? known : undefined;
-  const { name = known?.name, services } = readData(report.data);
   return {
     address: report.address,
     addressType: report.address_type,
-    name,
-    services: [...new Set([...(earlier?.services ?? []), ...services])],
+    name: nameIn(report.data, known?.name),
+    services: [...new Set([...(earlier?.services ?? []), ...servicesIn(report.data)])],
     rssi: report.rssi,
     connectable: earlier?.connectable ?? type <= PacketType.connectable,
   };
 }
 
-/** Any bytes may be given. A structure that runs past the end gives what there is of it. */
-function readData(data: Buffer): { name: string | undefined; services: string[] } {
-  let name: string | undefined;
-  const services: string[] = [];
-  for (let offset = 0, length = data[0]; length; offset += length + 1, length = data[offset]) {
-    const type = data[offset + 1] ?? 0;
-    const value = data.subarray(offset + AD_HEADER_BYTES, offset + 1 + length);
-    if (type === AdType.completeName || type === AdType.shortenedName) name = value.toString();
-    const size = UUID_BYTES[type] ?? Infinity;
-    for (let end = size; end <= value.length; end += size)
-      services.push(formatUuid(value.subarray(end - size, end)));
+/** A shortened name does not replace the whole of it, which a scan response may have given. */
+function nameIn(data: Buffer, known: string | undefined): string | undefined {
+  for (const { type, value } of adFields(data)) {
+    if (type === AdType.completeName) return value.toString();
+    if (type !== AdType.shortenedName) continue;
+    const beginsKnown = known !== undefined && value.equals(Buffer.from(known).subarray(0, value.length));
+    return beginsKnown ? known : value.toString();
   }
-  return { name, services };
+  return known;
+}
+
+function servicesIn(data: Buffer): string[] {
+  return [...adFields(data)].flatMap(({ type, value }) => {
+    const uuidBytes = UUID_BYTES[type];
+    return uuidBytes === undefined ? [] : (splitList(value, uuidBytes) ?? []).map(formatUuid);
+  });
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { simulate } from '../../support/world.ts';
+import { observed, simulate } from '../../support/world.ts';
 import { RX, TX, withPhone } from './support.ts';
 
 const strap = { name: 'strap', kind: 'heart-rate', bpm: [70, 71, 72], battery: 80 };
@@ -84,6 +84,38 @@ describe('a phone with steps of its own', () => {
     expect(failures).toEqual([]);
   });
 
+  test('with repeat, it leaves between two rounds', () => {
+    const steps = [{ do: 'find', name: 'strap', timeout: '1s' }, connect];
+    const { world, failures } = withPhone([strap], { steps, repeat: true });
+    const events = observed(world, 'event');
+    world.advance(5000);
+    expect(failures).toEqual([]);
+    const openings = events.filter(({ node, name }) => node === 'strap' && name === 'le_connection_opened');
+    expect(openings.length).toBeGreaterThan(2);
+  });
+
+  test('finds a peer by a name that only the scan response holds in full', () => {
+    const peers = ['serial-port-1', 'serial-port-2'].map((name) => ({ name, kind: 'echo' }));
+    const { world, phone } = withPhone(peers, {
+      steps: [{ do: 'scan' }, { ...connect, name: 'serial-port-2' }],
+    });
+    world.advance(5000);
+    expect(phone.view.heard.map(({ name }) => name).sort()).toEqual(['serial-port-1', 'serial-port-2']);
+    expect(phone.view.connection.address).toBe(world.node('serial-port-2').address);
+  });
+
+  test('writes without response as fast as its buffers empty, and loses nothing by leaving', () => {
+    const sink = { uuid: 'fff1', properties: ['writeWithoutResponse'], length: 200 };
+    const gatt = { services: [{ uuid: 'fff0', characteristics: [sink] }] };
+    const writes = Array(40).fill({ do: 'write', characteristic: 'fff1', text: 'x'.repeat(200) });
+    const steps = [connect, ...writes, { do: 'leave' }];
+    const { world, failures } = withPhone([{ name: 'sink', kind: 'peripheral', gatt }], { steps });
+    const events = observed(world, 'event');
+    world.advance(10_000);
+    expect(failures).toEqual([]);
+    expect(events.filter(({ name }) => name === 'gatt_server_attribute_value')).toHaveLength(40);
+  });
+
   test('begins again after a reset, and is unfinished while it is off', () => {
     const { world, phone } = withPhone([strap], { steps: [connect] });
     world.advance(1000);
@@ -121,7 +153,7 @@ describe('a phone that is worked from outside', () => {
     take({ do: 'connect', address }, { do: 'subscribe', characteristic: '2a19' }, { do: 'read', handle: 11 });
     const { connection } = JSON.parse(JSON.stringify(phone.view));
     expect(connection).toMatchObject({ address, name: 'strap', mtu: 247, security: 'none', bonded: false });
-    expect(connection.services.map(({ uuid }) => uuid)).toEqual(['1801', '1800', '180d', '180f']);
+    expect(connection.services.map(({ uuid }) => uuid)).toEqual(['1801', '1800', '180d', '180f', '180a']);
     expect(characteristic('2a19')).toMatchObject({
       properties: ['read', 'notify'],
       subscribed: true,

@@ -4,8 +4,10 @@ import { validated } from '../../../emulator/world/problems.ts';
 import { withInlineDatabases } from '../../../emulator/world/resolve.ts';
 import { worldSchema } from '../../../emulator/world/schema.ts';
 import { World } from '../../../emulator/world/world.ts';
+import { parseUuid } from '../../../gatt-db/uuid.ts';
 import { observed } from '../../support/world.ts';
 
+export const CONNECT = { do: 'connect' };
 export const RX = '6e400002-b5a3-f393-e0a9-e50e24dcca9e';
 export const TX = '6e400003-b5a3-f393-e0a9-e50e24dcca9e';
 
@@ -55,6 +57,26 @@ export function notifications(world, node = 'phone') {
   return values;
 }
 
+/** Connects the first device's host to a peer, with shorthands for procedures on that link. */
+export async function hostLink(world, peer) {
+  const host = world.host();
+  const { address } = world.node(peer);
+  const { connection } = await host.call('le_gap_connect', { address, address_type: 0, initiating_phy: 1 });
+  await host.waitFor('gatt_mtu_exchanged');
+  /** Gives the result that the procedure completes with. */
+  const run = async (command, params = {}) => {
+    await host.call(command, { connection, ...params });
+    return (await host.waitFor('gatt_procedure_completed')).result;
+  };
+  const handle = async (uuid) => {
+    await run('gatt_discover_characteristics_by_uuid', { service: 0x0001_ffff, uuid: parseUuid(uuid) });
+    return host.take('gatt_characteristic')[0].characteristic;
+  };
+  const subscribe = async (uuid, flags) =>
+    run('gatt_set_characteristic_notification', { characteristic: await handle(uuid), flags });
+  return { host, connection, run, handle, subscribe };
+}
+
 /** What the first device hears in observation mode. */
 export async function scan(world, ms) {
   const host = world.host();
@@ -64,3 +86,21 @@ export async function scan(world, ms) {
   await host.call('le_gap_end_procedure');
   return host.take('le_gap_scan_response');
 }
+
+const subscribe = (characteristic) => ({ do: 'subscribe', characteristic });
+const GATT = {
+  services: [
+    { uuid: '1800', characteristics: [{ uuid: '2a00', text: 'peer' }] },
+    { uuid: 'fff0', characteristics: [{ uuid: 'fff1', properties: ['read', 'notify'], length: 1 }] },
+  ],
+};
+const CHANGES = [{ characteristic: 'fff1', every: '1s', hex: '01' }];
+
+/** Each kind of server, and a step that uses its own service. */
+export const SERVERS = [
+  [{ kind: 'thermometer' }, subscribe('2a1c')],
+  [{ kind: 'heart-rate' }, subscribe('2a37')],
+  [{ kind: 'echo' }, { do: 'write', characteristic: RX, text: 'hello' }],
+  [{ kind: 'ota-target' }, { do: 'read', characteristic: '0d77cc11-4ac1-49f2-bfa9-cd96ac7a92f8' }],
+  [{ kind: 'peripheral', gatt: GATT, changes: CHANGES }, subscribe('fff1')],
+].map(([peer, use]) => ({ peer: { name: 'peer', ...peer }, use }));
