@@ -47,5 +47,6 @@ export async function run(operands: readonly string[], flags: RunFlags): Promise
     cases: outcome.checks.map((check) => ({ ...check, details: report })),
     warnings: mistakeLines(outcome),
   });
-  return outcome.exit?.code ? outcome.exit.code : outcome.passed;
+  const code = outcome.exit?.code ?? 0;
+  return code === 0 ? outcome.passed : code;
 }

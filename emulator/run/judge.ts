@@ -2,6 +2,7 @@
 import type { Observation } from '../observe/observations.ts';
 import type { Node } from '../world/node.ts';
 import type { World } from '../world/world.ts';
+import { Boots } from './boots.ts';
 import type { Check } from './check.ts';
 import { Debts, type Mistake } from './debts.ts';
 import { Expectations } from './expectations.ts';
@@ -23,6 +24,7 @@ export class Judge {
   readonly #expectations: Expectations;
   readonly #debts: Debts;
   readonly #patience: Patience;
+  readonly #boots: Boots;
   readonly #history = new History();
   readonly #mistakes = new Map<string, Mistake>();
   readonly #nodeFailures = new Map<string, string>();
@@ -47,6 +49,7 @@ export class Judge {
     );
     this.#debts = new Debts(world.pacer);
     this.#patience = new Patience(world);
+    this.#boots = new Boots(world.pacer);
     this.#expectations = new Expectations(world, () => this.#decideIfDue());
     this.decided = new Promise((resolve) => (this.#decide = resolve));
     this.#unsubscribe = world.observations.subscribe((observation) => this.#see(observation));
@@ -80,8 +83,7 @@ export class Judge {
 
   /** To be called every so often, for what no observation announces: a phone's last step, and wall time passing. */
   review(): void {
-    this.#debts.restraint.review();
-    this.#patience.restraint.review();
+    for (const { restraint } of [this.#debts, this.#patience, this.#boots]) restraint.review();
     this.#decideIfDue();
   }
 
@@ -130,6 +132,7 @@ export class Judge {
     const { kind, node } = observation;
     if (kind === 'mistake') this.#noteMistake(observation);
     this.#debts.see(observation, this.#hasHost(node));
+    this.#boots.see(observation);
     if (!this.peersFinished) this.#patience.see(observation);
     if (kind !== 'input' && kind !== 'state') this.#history.add(observation);
   }

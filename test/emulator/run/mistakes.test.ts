@@ -1,5 +1,5 @@
 // The rules that the firmware itself applies are tested beside their commands, under test/stack/.
-import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import type { WorldSpec } from '../../../emulator/world/schema.ts';
 import { DATABASE, H } from '../../support/gatt.ts';
 import { connect, observed, rawHost, simulate } from '../../support/world.ts';
@@ -82,6 +82,16 @@ test('a command lost in a boot is no mistake if a fault began the boot, or if it
   world.addFault({ do: 'reset' });
   host.send(HELLO);
   expect(rules()).toEqual([]);
+});
+
+test('a command sent 50 ms into a boot is a mistake on the skip clock too', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const { host, verdicts } = judged({ clock: 'skip' }, { strict: true });
+  await host.call('system_reset', { dfu: 0 });
+  vi.advanceTimersByTime(50);
+  host.call('system_hello').catch(() => undefined);
+  expect(verdicts()).toEqual([expect.stringMatching(/^failed: system_hello was sent during the boot/)]);
 });
 
 const PAIR = { devices: [{ name: 'client' }, { name: 'server', gatt: DATABASE }] };
