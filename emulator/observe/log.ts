@@ -1,6 +1,6 @@
 /** The log on standard error: readable lines on a terminal, and JSON otherwise. */
 import { isatty } from 'node:tty';
-import { destination, pino, type Level, type Logger } from 'pino';
+import { destination, pino, type DestinationStream, type Level, type Logger } from 'pino';
 import { printable } from '../../gatt-db/input-error.ts';
 import { SECOND } from '../../radio/clock.ts';
 import type { Observation, Observations } from './observations.ts';
@@ -31,16 +31,20 @@ function readableLine(json: string): string {
 /** By default a terminal shows every command and event, and anything else only what needs explaining. */
 export function createLog(level?: LogLevel): Logger {
   const terminal = isatty(STDERR);
-  const stream = destination({ dest: STDERR, sync: true });
-  // A log that cannot be written is no reason to stop the world.
-  stream.on('error', () => undefined);
+  // A log that cannot be written is no reason to stop the world. A stream keeps every line that it failed to
+  // write, so it is replaced.
+  const open = (): DestinationStream =>
+    destination({ dest: STDERR, sync: true })
+      .once('error', () => (stream = open()))
+      .on('error', () => undefined);
+  let stream = open();
   return pino(
     {
       level: level ?? (terminal ? 'debug' : 'info'),
       base: null,
       formatters: { level: (label) => ({ level: label }) },
     },
-    terminal ? { write: (json: string) => void stream.write(readableLine(json)) } : stream,
+    { write: (json: string) => stream.write(terminal ? readableLine(json) : json) },
   );
 }
 
