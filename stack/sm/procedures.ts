@@ -169,7 +169,7 @@ export class Procedures {
     const { ownKey, peerKey, peerIdentity } = yield* distributeKeys(pairing, identity);
     const keys = strength.secureConnections ? linkKeys : { strength, central: peerKey, peripheral: ownKey };
     const bonding = agreement.bonding && Boolean(keys.central ?? keys.peripheral);
-    if (!bonding && settings.required.bonding) {
+    if (agreement.bonding && !bonding && settings.required.bonding) {
       throw new Failure(
         'authentication_requirements',
         'sm_configure requires bonding (flags bit 1), and the peer agreed to no long-term key',

@@ -261,6 +261,17 @@ describe('sm_configure', () => {
     expect(guarded.take('le_connection_opened')).toEqual([]);
   });
 
+  it('does not undo a pairing whose terms were agreed before it', async () => {
+    const link = await pairable({ flags: Flag.mitm, io: Io.yesNo, bondable: 0 });
+    await secure(link);
+    for (const host of link.hosts) {
+      const { connection } = await host.waitFor('sm_confirm_passkey');
+      await configure(host, { flags: Flag.bonding });
+      await host.call('sm_passkey_confirm', { connection, confirm: 1 });
+    }
+    expect(await bonded(link)).toEqual([NO_BONDING, NO_BONDING]);
+  });
+
   it('points out reserved flags', async () => {
     const { world, hosts } = devices(1);
     const mistakes = observed(world, 'mistake');
