@@ -1,0 +1,106 @@
+/** What must hold of everything that one device says, whatever its host, its peers and the air do. */
+import type { Observation } from '../../emulator/observe/observations.ts';
+import { commands } from '../../stack/bgapi/commands.ts';
+import { GattAttOpcode } from '../../stack/bgapi/enums.ts';
+import { formatMessage } from '../../stack/bgapi/format.ts';
+import { fieldsOf, type Command, type Event, type Response } from '../../stack/bgapi/messages.ts';
+import { fitsPayload } from '../../stack/bgapi/params.ts';
+
+const PROCEDURE = /^gatt_(discover|find|read|prepare|execute|set_characteristic|write_\w+_value$)/;
+const FINDING = /^gatt_(service|characteristic|descriptor)/;
+const UNASKED: unknown[] = [GattAttOpcode.handle_value_notification, GattAttOpcode.handle_value_indication];
+
+export class Invariants {
+  readonly broken: string[] = [];
+  /** By connection handle: the commands whose closing event has yet to come. */
+  readonly #links = new Map<unknown, { procedure?: string; securing?: boolean }>();
+  readonly #attempts = new Set();
+  readonly #syncs = new Set();
+  #unanswered: Command | undefined;
+  #running = true;
+
+  /** What the host still waits for. */
+  get outstanding() {
+    const onLinks = [...this.#links.values()].flatMap(({ procedure, securing }) => [
+      procedure,
+      securing && 'sm_increase_security',
+    ]);
+    return [this.#unanswered?.name, ...onLinks].filter(Boolean);
+  }
+
+  check(seen: Observation) {
+    if (seen.kind === 'state') this.#restart(seen.state === 'application');
+    if (seen.kind !== 'command' && seen.kind !== 'response' && seen.kind !== 'event') return;
+    const problem = seen.kind === 'command' ? this.#command(seen) : this.#output(seen);
+    if (problem) this.broken.push(`at ${seen.timeUs} µs on ${seen.node}, ${formatMessage(seen)} ${problem}`);
+  }
+
+  #restart(running: boolean) {
+    this.#running = running;
+    this.#unanswered = undefined;
+    for (const handles of [this.#links, this.#attempts, this.#syncs]) handles.clear();
+  }
+
+  #command(command: Command) {
+    const last = this.#unanswered;
+    this.#unanswered = this.#running && commands[command.name].returns ? command : undefined;
+    return last && `follows ${last.name}, which got no response`;
+  }
+
+  #output(message: Response | Event) {
+    const fields = fieldsOf(message);
+    const refuses = Object.keys(fields).some((name) => fields[name] === 'errorcode' && message.params[name]);
+    if (refuses && !message.why) return 'has no reason';
+    if (!fitsPayload(fields, message.params)) return 'does not fit in a frame';
+    if (!this.#running) return undefined;
+    return message.kind === 'response' ? this.#response(message) : this.#event(message);
+  }
+
+  #response({ name, params }: Response) {
+    const command = this.#unanswered;
+    this.#unanswered = undefined;
+    if (command?.name !== name) return 'answers no command';
+    if (params.result !== 0) return undefined;
+    if (name === 'le_gap_connect' || name === 'le_gap_open') this.#attempts.add(params.connection);
+    if (name === 'sync_open') this.#syncs.add(params.sync);
+    if (name !== 'sm_increase_security' && !PROCEDURE.test(name)) return undefined;
+
+    const link = this.#links.get(command.params.connection);
+    if (!link) return 'succeeds on a closed handle';
+    if (name === 'sm_increase_security') link.securing = true;
+    else if (link.procedure) return `succeeds during ${link.procedure}`;
+    else link.procedure = name;
+    return undefined;
+  }
+
+  #event(event: Event) {
+    const { name, params } = event;
+    if (this.#unanswered) return `comes ahead of the response to ${this.#unanswered.name}`;
+    if ('sync' in params) {
+      const known = name === 'sync_closed' ? this.#syncs.delete(params.sync) : this.#syncs.has(params.sync);
+      return !known && 'names a closed handle';
+    }
+    return 'connection' in params && this.#linkEvent(event);
+  }
+
+  #linkEvent({ name, params }: Event) {
+    const { connection } = params;
+    const link = this.#links.get(connection);
+    if (name === 'le_connection_opened') {
+      this.#links.set(connection, {});
+      const attempted = this.#attempts.delete(connection);
+      return (link || attempted !== Boolean(params.master)) && 'names a handle that was not due';
+    }
+    if (name === 'le_connection_closed' && this.#attempts.delete(connection)) return undefined;
+    if (!link) return 'names a closed handle';
+
+    const completes = name === 'gatt_procedure_completed';
+    if (!link.procedure && (completes || (FINDING.test(name) && !UNASKED.includes(params.att_opcode)))) {
+      return 'belongs to no procedure';
+    }
+    if (completes) link.procedure = undefined;
+    if (name === 'sm_bonding_failed' || params.security_mode) link.securing = false;
+    if (name === 'le_connection_closed') this.#links.delete(connection);
+    return undefined;
+  }
+}

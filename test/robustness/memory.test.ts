@@ -1,0 +1,154 @@
+import { constants, openSync } from 'node:fs';
+import { connect as connectTcp } from 'node:net';
+import { setImmediate as turn } from 'node:timers/promises';
+import { ReadStream } from 'node:tty';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { Session } from '../../emulator/session.ts';
+import { World } from '../../emulator/world/world.ts';
+import { encode } from '../../stack/bgapi/codec.ts';
+import { events } from '../../stack/bgapi/events.ts';
+import { until } from '../emulator/ports/support.ts';
+import { counting, DATABASE, H, linked } from '../support/gatt.ts';
+import { bond, close, encrypt } from '../support/pairing.ts';
+import { connect, devices } from '../support/world.ts';
+import { FACTOR } from './effort.ts';
+
+const MB = 1 << 20;
+const DAY_MS = 24 * 3600 * 1000;
+
+setFlagsFromString('--expose-gc');
+const collect = runInNewContext('gc');
+
+async function liveBytes() {
+  // Weak references hold until the turn is over, and buffers are freed a collection after their owners.
+  for (let i = 0; i < 2; i++) await turn().then(() => collect());
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
+}
+
+test('a week of connecting, pairing and notifying leaves memory flat', async () => {
+  const { world, hosts } = devices({}, { gatt: DATABASE });
+  const [client, server] = hosts;
+  const visitsADay = 24 * FACTOR;
+  const morningConnections = [];
+
+  async function visit(number: number) {
+    await client.call('le_gap_set_privacy_mode', { privacy: 1, interval: 1 });
+    const link = await connect(client, server);
+    await (number % 2 === 0 ? bond(link) : encrypt(link));
+    const characteristic = H.bonded;
+    await client.call('gatt_set_characteristic_notification', {
+      connection: link.c,
+      characteristic,
+      flags: 1,
+    });
+    await client.waitFor('gatt_procedure_completed');
+    for (let i = 0; i < 10; i++) {
+      const notification = { connection: link.p, characteristic, value: counting(244) };
+      await server.call('gatt_server_send_characteristic_notification', notification);
+      world.advance(DAY_MS / visitsADay / 10);
+    }
+    expect(client.take('gatt_characteristic_value')).toHaveLength(10);
+    if (number < 4)
+      morningConnections.push(
+        ...world.devices.map(({ chip }) => new WeakRef(chip.firmware.connections.all[0])),
+      );
+    await close(link);
+    for (const host of hosts) {
+      if (number % 2 === 1) await host.call('sm_delete_bondings');
+      for (const name of Object.keys(events)) host.take(name);
+    }
+  }
+
+  const evenings = [];
+  for (let day = 0; day < 7; day++) {
+    for (let number = 0; number < visitsADay; number++) await visit(number);
+    if (day === 3 || day === 6) evenings.push(await liveBytes());
+  }
+  // The first days also pay for compiling the code.
+  expect(evenings[1] - evenings[0]).toBeLessThan(MB);
+  expect(morningConnections.slice(0, -8).filter((connection) => connection.deref())).toEqual([]);
+  expect(world.clock.pendingTimers).toBe(0);
+});
+
+test('a host that never reads costs no more memory once its backlog is full', async () => {
+  const { world, client, server, c } = await linked();
+  server.close();
+  world.device('d1').line.attach({ write: () => false, hold: () => undefined });
+  async function write(count: number) {
+    const params = { connection: c, characteristic: H.long, value: counting(244) };
+    for (let i = 0; i < count; i++) {
+      await client.call('gatt_write_characteristic_value_without_response', params);
+      if (i % 10 === 9) world.advance(100);
+    }
+    return liveBytes();
+  }
+  const full = await write(5000);
+  expect((await write(5000 * FACTOR)) - full).toBeLessThan(MB / 2);
+});
+
+// The number is of the batches whose answers come to far more than the system buffers.
+describe.each([
+  ['TCP', 16, ({ tcp }) => connectTcp(tcp, '127.0.0.1')],
+  ['a pty', 4, ({ pty }) => new ReadStream(openSync(pty, constants.O_RDWR | constants.O_NOCTTY))],
+])('on %s, a host that floods', (_port, overflowingBatches, open) => {
+  const ANSWER_BYTES = 4 + 3 + 250;
+  const BATCH = 5000;
+  const read = encode({
+    kind: 'command',
+    name: 'gatt_server_read_attribute_value',
+    params: { attribute: H.long, offset: 0 },
+  });
+  const batch = Buffer.concat(Array(BATCH).fill(read));
+
+  async function served() {
+    const world = new World({
+      clock: 'manual',
+      devices: [{ name: 'dut', gatt: DATABASE, tcp: 0, pty: true }],
+    });
+    const session = await Session.open(world);
+    await world
+      .host()
+      .call('gatt_server_write_attribute_value', { attribute: H.long, offset: 0, value: counting(250) });
+    world.host().close();
+    const stream = open(session.devices[0]);
+    onTestFinished(async () => {
+      stream.destroy();
+      await session.close();
+    });
+    const host = {
+      line: world.device().line,
+      stream,
+      answers: 0,
+      read: () => stream.on('data', (bytes) => (host.answers += bytes.length / ANSWER_BYTES)),
+    };
+    return host;
+  }
+
+  test('gets every answer, in flat memory', async () => {
+    const host = await served();
+    host.read();
+    let sent = 0;
+    async function flood(batches: number) {
+      for (let i = 0; i < batches; i++) host.stream.write(batch);
+      sent += batches * BATCH;
+      await until(() => Math.round(host.answers) === sent);
+      return liveBytes();
+    }
+    const warm = await flood(1);
+    for (let round = 0; round < FACTOR; round++) expect((await flood(3)) - warm).toBeLessThan(MB);
+  });
+
+  test('and never reads is held back, and loses nothing', async () => {
+    const host = await served();
+    const before = await liveBytes();
+    for (let i = 0; i < overflowingBatches; i++) host.stream.write(batch);
+    await until(() => host.line.blocked);
+    for (let i = 0; i < 100; i++) await turn();
+    expect((await liveBytes()) - before).toBeLessThan((overflowingBatches * BATCH * ANSWER_BYTES) / 4);
+    host.read();
+    await until(() => Math.round(host.answers) === overflowingBatches * BATCH);
+  });
+});

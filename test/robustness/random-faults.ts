@@ -1,0 +1,92 @@
+/** Trouble for a world: every action of the fault table, and peers that send nonsense. */
+import type { Device } from '../../emulator/device/device.ts';
+import { faultSchema } from '../../emulator/faults/schema.ts';
+import type { World } from '../../emulator/world/world.ts';
+import type { Random } from '../../radio/random.ts';
+import { pick } from './effort.ts';
+import { mutated } from './mutations.ts';
+
+const TRIGGERS = [
+  ...[{}, {}, {}],
+  ...['sm_increase_security', 'le_gap_connect', 'le_connection_close'].map((command) => ({ command })),
+  ...['gatt_read_characteristic_value', 'le_gap_start_advertising'].map((response) => ({ response })),
+  ...['le_connection_opened', 'le_connection_parameters', 'le_connection_closed'].map((event) => ({ event })),
+  ...['sm_bonded', 'gatt_service', 'gatt_procedure_completed', 'system_boot'].map((event) => ({ event })),
+];
+
+/** These leave what the chip says true. */
+export const HONEST_FAULTS = [
+  { do: 'split', gap: '20ms' },
+  { do: 'delay', by: '30ms' },
+  { do: 'stall', for: '200ms' },
+  { do: 'unplug', for: '100ms' },
+  { do: 'fail', result: 'hardware', command: 'gatt_write_characteristic_value' },
+  { do: 'reset' },
+  { do: 'reset', offset: 3 },
+  { do: 'slow-boot', by: '300ms', for: '2s' },
+  { do: 'exhaust-buffers', for: '500ms' },
+  { do: 'loss', rate: 0.4, for: '3s' },
+  { do: 'loss', rate: 1, for: '700ms' },
+  { do: 'jam', channels: [0, 1, 2, 3, 4, 5, 6, 7, 8, 37], for: '2s' },
+  { do: 'disconnect' },
+  { do: 'disconnect', reason: 'remote_user_terminated', connection: 1 },
+  { do: 'fail-to-establish' },
+  { do: 'power-off', for: '300ms' },
+  { do: 'forget-bonds' },
+  { do: 'deny-coex', rate: 0.5, for: '2s' },
+  { do: 'flash-full', for: '3s' },
+  { do: 'flash-error' },
+  { do: 'power-cut' },
+];
+
+/** These lose, reorder or make up messages. */
+export const LYING_FAULTS = [
+  { do: 'drop-bytes', offset: 1 },
+  { do: 'corrupt-bytes' },
+  { do: 'insert-bytes', bytes: '20ff' },
+  { do: 'drop' },
+  { do: 'late', by: '200ms' },
+  { do: 'hang', for: '300ms' },
+  { do: 'inject', emit: 'le_connection_closed', params: { connection: 1 } },
+  { do: 'execute', send: 'le_connection_close', params: { connection: 1 } },
+  { do: 'execute', send: 'system_reset' },
+  { do: 'execute', send: 'flash_ps_erase_all' },
+];
+
+export function addRandomFault(world: World, random: Random, actions: object[]) {
+  const fault = { device: pick(random, world.devices).name, times: 1 + random.below(2) };
+  const { data } = faultSchema.safeParse({ ...fault, ...pick(random, TRIGGERS), ...pick(random, actions) });
+  // Not every action goes with every trigger.
+  if (data) world.addFault(data);
+}
+
+/** Damages packets as a faulty link layer would have made them, with a good CRC. Returns the way to stop. */
+export function spoilAir(world: World, random: Random) {
+  return world.air.interfere((packet) => {
+    if (!random.chance(packet.pdu.length > 2 ? 0.03 : 0.002)) return false;
+    const pdu = mutated(random, packet.pdu);
+    if (pdu.length < 2) return true;
+    if (random.chance(0.9)) pdu[1] = pdu.length - 2;
+    packet.pdu = pdu;
+    return false;
+  });
+}
+
+/** Makes a device damage and repeat its ATT, SMP and signaling packets, under any encryption. */
+export function spoilPackets(device: Device, random: Random) {
+  let spoiling = true;
+  const spoilLinks = () =>
+    device.chip.firmware?.connections.on('opened', ({ link }) => {
+      const send = link.send.bind(link);
+      const sent: [number, Buffer][] = [];
+      link.send = (channel, pdu) => {
+        sent.push([channel, pdu]);
+        if (!spoiling || random.chance(0.85)) send(channel, pdu);
+        else if (random.chance(0.7)) send(channel, mutated(random, pdu));
+        else send(...pick(random, sent));
+      };
+    });
+  spoilLinks();
+  device.on('state', spoilLinks);
+  return () => (spoiling = false);
+}
