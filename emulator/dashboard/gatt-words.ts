@@ -72,3 +72,11 @@ export function nameOfUuid(uuid: string): string | undefined {
 export function valueView(uuid: string, value: Buffer): ValueView {
   return { hex: value.toString('hex'), meaning: (READINGS.get(uuid) ?? asText)(value) };
 }
+
+/** Every database begins with the same two services, and people look for what is its own. */
+export function ownServicesFirst<Service extends { readonly uuid: string }>(
+  services: readonly Service[],
+): Service[] {
+  const isGeneric = ({ uuid }: Service): number => Number(uuid === '1800' || uuid === '1801');
+  return services.toSorted((a, b) => isGeneric(a) - isGeneric(b));
+}

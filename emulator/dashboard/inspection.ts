@@ -4,7 +4,6 @@ import { formatUuid } from '../../gatt-db/uuid.ts';
 import { CAPACITY_BYTES, ENTRY_OVERHEAD_BYTES } from '../../ps-store/store.ts';
 import type { Link } from '../../radio/link.ts';
 import type { AdvertisingParameters } from '../../radio/radio.ts';
-import { rangeMetres } from '../../radio/sim/propagation.ts';
 import { FlashPsKeys, LeConnectionSecurity } from '../../stack/bgapi/enums.ts';
 import type { Chip } from '../../stack/chip.ts';
 import type { Security } from '../../stack/connection.ts';
@@ -17,7 +16,7 @@ import { Device } from '../device/device.ts';
 import type { Session } from '../session.ts';
 import type { Node } from '../world/node.ts';
 import type { World } from '../world/world.ts';
-import { nameOfUuid, valueView } from './gatt-words.ts';
+import { nameOfUuid, ownServicesFirst, valueView } from './gatt-words.ts';
 import type {
   AdvertisingView,
   CharacteristicView,
@@ -85,7 +84,7 @@ function servicesOf({ gatt: { local } }: Firmware): ServiceView[] {
     const value = storage === 'user' ? undefined : valueView(uuid, local.valueOf(attribute));
     services.at(-1)?.characteristics.push({ handle, uuid, name, value });
   }
-  return services;
+  return ownServicesFirst(services);
 }
 
 function describeKeys(keys: Keys | undefined): string {
@@ -129,7 +128,7 @@ export function inspect({ world, devices, peers }: Session, node: Node): Inspect
     address,
     ports: [link ?? pty, tcp === undefined ? undefined : `TCP ${tcp}`].filter((port) => port !== undefined),
     hostAttached: line?.attached ?? false,
-    rangeMetres: radio && rangeMetres('1m', radio.txPowerDbm),
+    simulated: radio !== undefined,
     advertising: radio?.advertisements.map(advertisingView) ?? [],
     connections: connectionsOf(world, node, chip?.firmware),
     chip: chip && chipView(world, chip),

@@ -1,17 +1,17 @@
 /** Packets on the air, by the names that the Core specification gives them. Any bytes may be given. */
-import { formatUuid } from '../../gatt-db/uuid.ts';
 import { hex } from '../../radio/bytes.ts';
 import { MS } from '../../radio/clock.ts';
-import { Channel } from '../../radio/link.ts';
+import { Channel, L2CAP_HEADER_BYTES } from '../../radio/link.ts';
 import { decodeLegacy, decodeRequest, pduType, PduType } from '../../radio/sim/advertising/pdu.ts';
 import type { Transmission } from '../../radio/sim/air.ts';
 import { FIRST_PRIMARY_CHANNEL } from '../../radio/sim/channels.ts';
 import { controlName } from '../../radio/sim/link/control-pdu.ts';
-import { L2CAP_HEADER_BYTES, Llid, LLID_MASK, payloadOffset } from '../../radio/sim/link/data-pdu.ts';
-import { attResult, describeResult, hciResult, results, smpResult } from '../../stack/bgapi/results.ts';
+import { Llid, LLID_MASK, payloadOffset } from '../../radio/sim/link/data-pdu.ts';
+import { SmIoCapability } from '../../stack/bgapi/enums.ts';
+import { describeResult, hciResult, smpResult } from '../../stack/bgapi/results.ts';
 import { readName } from '../../stack/gap/ad-structures.ts';
-import { decode as decodeAtt } from '../../stack/gatt/att/pdus.ts';
-import { decodePdu as decodeSmp } from '../../stack/sm/pdu.ts';
+import { AuthReq, dataBytesOf, decodeFeatures, decodePdu, type Features } from '../../stack/sm/pdu.ts';
+import { describeAtt } from './att-words.ts';
 import type { Row } from './protocol.ts';
 
 type Words = Pick<Row, 'layer' | 'title' | 'detail' | 'problem'>;
@@ -64,35 +64,19 @@ function control(payload: Buffer): Words {
   return { layer: 'link', title: name, detail, problem: rejects };
 }
 
-function att(bytes: Buffer): Words {
-  const pdu = decodeAtt(bytes, Infinity);
-  if ('why' in pdu)
-    return { layer: 'att', title: `ATT ${hex(pdu.opcode)}`, detail: bytes.toString('hex', 1) };
-  const title = `ATT_${pdu.name.toUpperCase()}`
-    .replace('REQUEST', 'REQ')
-    .replace('RESPONSE', 'RSP')
-    .replace('COMMAND', 'CMD')
-    .replace('NOTIFICATION', 'NTF')
-    .replace('INDICATION', 'IND')
-    .replace('CONFIRMATION', 'CFM');
-  if (pdu.name === 'error_response') {
-    const result = attResult(pdu.error);
-    // Every discovery ends with that error.
-    const problem = result !== results.att_not_found;
-    return { layer: 'att', title, detail: `handle=${pdu.handle} ${describeResult(result)}`, problem };
-  }
-  const { name, ...fields } = pdu;
-  const detail = Object.entries<number | Buffer>(fields).map(([key, value]) => {
-    if (typeof value === 'number') return `${key}=${value}`;
-    return `${key}=${key === 'type' ? formatUuid(value) : value.toString('hex')}`;
-  });
-  return { layer: 'att', title, detail: detail.join(' ') };
+function describeFeatures({ ioCapability, authReq }: Features): string {
+  const io = Object.entries(SmIoCapability).find(([, value]) => value === ioCapability)?.[0] ?? ioCapability;
+  const wishes = Object.entries(AuthReq).flatMap(([name, bit]) => (authReq & bit ? [name] : []));
+  return [`io=${io}`, ...wishes].join(' ');
 }
 
 /** Keys are left out, as they are everywhere on the page. */
 function smp(bytes: Buffer): Words {
-  const pdu = decodeSmp(bytes);
+  const pdu = decodePdu(bytes);
   const title = `SMP ${pdu?.name ?? hex(bytes.readUInt8(0))}`;
+  const hasFeatures = pdu?.name === 'Pairing Request' || pdu?.name === 'Pairing Response';
+  if (hasFeatures && pdu.data.length === dataBytesOf(pdu.name))
+    return { layer: 'smp', title, detail: describeFeatures(decodeFeatures(pdu.data)) };
   if (pdu?.name !== 'Pairing Failed') return { layer: 'smp', title, detail: '' };
   return { layer: 'smp', title, detail: describeResult(smpResult(pdu.data[0] ?? 0)), problem: true };
 }
@@ -101,7 +85,7 @@ function smp(bytes: Buffer): Words {
 function l2cap(payload: Buffer): Words {
   const body = payload.subarray(L2CAP_HEADER_BYTES);
   const channel = body.length > 0 ? payload.readUInt16LE(CHANNEL_ID_OFFSET) : undefined;
-  if (channel === Channel.att) return att(body);
+  if (channel === Channel.att) return { layer: 'att', ...describeAtt(body) };
   if (channel === Channel.smp) return smp(body);
   const name = channel === Channel.signaling ? SIGNALING_NAMES.get(body[0]) : undefined;
   return { layer: 'link', title: name ?? 'L2CAP', detail: (name ? body : payload).toString('hex') };

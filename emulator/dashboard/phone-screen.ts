@@ -3,7 +3,7 @@ import { printable } from '../../gatt-db/input-error.ts';
 import { Phone } from '../peers/phone/phone.ts';
 import type { CharacteristicView, ConnectionView } from '../peers/phone/view.ts';
 import type { World } from '../world/world.ts';
-import { nameOfUuid, valueView } from './gatt-words.ts';
+import { nameOfUuid, ownServicesFirst, valueView } from './gatt-words.ts';
 import type { PhoneLinkView, PhoneScreen, RemoteCharacteristicView } from './protocol.ts';
 
 /** The one that was asked for; or else one with no steps of its own, which is there to be used by hand. */
@@ -36,7 +36,7 @@ function linkView({ name, address, mtu, security, bonded, services }: Connection
     mtu,
     security,
     bonded,
-    services: services.map(({ uuid, characteristics }) => ({
+    services: ownServicesFirst(services).map(({ uuid, characteristics }) => ({
       uuid,
       name: nameOfUuid(uuid),
       characteristics: characteristics.map(characteristicView),

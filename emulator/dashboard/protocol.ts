@@ -14,7 +14,8 @@ export interface Interest {
 /** Where the nodes began, which is what the map is drawn around. */
 export interface Site {
   readonly centre: Point;
-  readonly radiusMetres: number;
+  /** Of an ellipse that holds them. */
+  readonly radiiMetres: Point;
 }
 
 export interface ClockView {
@@ -155,8 +156,8 @@ export interface Inspection {
   /** Where a host can attach, and whether one has. */
   readonly ports: readonly string[];
   readonly hostAttached: boolean;
-  /** Where its packets stop getting through, on the 1M PHY. Absent on a real adapter. */
-  readonly rangeMetres: number | undefined;
+  /** False on a real adapter. */
+  readonly simulated: boolean;
   readonly advertising: readonly AdvertisingView[];
   readonly connections: readonly ConnectionView[];
   readonly chip: ChipView | undefined;

@@ -5,7 +5,10 @@ import type { SimRadio } from '../../radio/sim/sim-radio.ts';
 import { Device } from '../device/device.ts';
 import type { Member } from '../world/roster.ts';
 import type { World } from '../world/world.ts';
-import type { ClockView, FaultView, LinkView, NodeView, Site } from './protocol.ts';
+import type { ClockView, FaultView, LinkView, NodeView, Point, Site } from './protocol.ts';
+
+/** Nodes that begin further out are left to the map's outskirts, so that they do not squeeze the rest. */
+const SITE_METRES = { min: 4, max: 50 };
 
 /** An end is absent while only the other one believes in the link. */
 export type LinkEnds = Partial<Record<Link['role'], { readonly radio: SimRadio; readonly link: Link }>>;
@@ -40,8 +43,13 @@ export function clockOf({ pacer: { mode, speed, paused }, devices }: World): Clo
 export function siteOf({ roster }: World): Site {
   const positions = [...roster.devices, ...roster.peers].map(({ position }) => position);
   const [centre = [0, 0]] = positions;
-  const distances = positions.map(([x, y]) => Math.hypot(x - centre[0], y - centre[1]));
-  return { centre, radiusMetres: Math.max(0, ...distances) };
+  const offsets = positions
+    .map(([x, y]): Point => [Math.abs(x - centre[0]), Math.abs(y - centre[1])])
+    .filter((offset) => Math.hypot(...offset) <= SITE_METRES.max);
+  const east = Math.max(SITE_METRES.min, ...offsets.map(([x]) => x));
+  const north = Math.max(SITE_METRES.min, ...offsets.map(([, y]) => y));
+  const growth = Math.max(1, ...offsets.map(([x, y]) => Math.hypot(x / east, y / north)));
+  return { centre, radiiMetres: [east * growth, north * growth] };
 }
 
 export function faultsOf(world: World): FaultView[] {

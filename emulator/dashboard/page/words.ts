@@ -15,10 +15,6 @@ export function dbm(value: number): string {
   return `${String(value).replace('-', '−')} dBm`;
 }
 
-export function distance(metres: number): string {
-  return metres < 1000 ? `${Math.round(metres)} m` : `${Number((metres / 1000).toFixed(1))} km`;
-}
-
 export function spacedHex(hex: string): string {
   return hex === '' ? '(empty)' : hex.replace(/..(?!$)/g, '$& ');
 }

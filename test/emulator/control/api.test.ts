@@ -2,8 +2,8 @@ import { request } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { createWorld } from '../../../emulator/index.ts';
 
-async function setUp() {
-  const world = await createWorld({ control: 0, devices: [{ name: 'dut' }, { name: 'other' }] });
+async function setUp(spec = {}) {
+  const world = await createWorld({ control: 0, devices: [{ name: 'dut' }, { name: 'other' }], ...spec });
   onTestFinished(() => world.close());
   // Not fetch, which will not send a Host header of our choosing.
   const api = (method, path, body?, headers = {}) =>
@@ -41,6 +41,33 @@ test('an advance answers once it has happened, and advances at the same time add
   ]);
 });
 
+test('a paused clock stands still but for advances, and resumes at the speed that it is given', async () => {
+  const { world, host, api } = await setUp({ clock: 'real' });
+  const paused = await api('PATCH', '/api/clock', { paused: true });
+  expect(paused).toEqual({ status: 200, mode: 'real', speed: 1, paused: true });
+  const { timeUs } = await api('GET', '/api/state');
+  await api('POST', '/api/clock/advance', { ms: 5 });
+  expect(await api('PATCH', '/api/clock', { speed: 1e6 })).toMatchObject({ speed: 1e6, paused: true });
+  expect((await api('GET', '/api/state')).timeUs).toBe(timeUs + 5000);
+
+  await host.call('hardware_set_soft_timer', { time: 3600 * 32768, handle: 1, single_shot: 1 });
+  await api('PATCH', '/api/clock', { paused: false });
+  await expect.poll(() => host.take('hardware_soft_timer'), { timeout: 60_000 }).toHaveLength(1);
+  expect(world.timeMs).toBeGreaterThan(3600_000);
+});
+
+test('a phone takes steps in turn', async () => {
+  const { world, host, api } = await setUp({ peers: [{ name: 'phone', kind: 'phone' }] });
+  await host.call('le_gap_start_advertising', { handle: 0, discover: 2, connect: 2 });
+  for (const step of [
+    { do: 'connect', address: world.node('dut').address },
+    { do: 'write', characteristic: '2a00', text: 'New name!!' },
+  ]) {
+    expect(await api('POST', '/api/nodes/phone/steps', step)).toEqual({ status: 200 });
+  }
+  expect(String((await host.waitFor('gatt_server_attribute_value')).value)).toBe('New name!!');
+});
+
 test('a fault is set and removed by its id', async () => {
   const { host, api } = await setUp();
   const { id } = await api('POST', '/api/faults', {
@@ -76,6 +103,13 @@ test.each([
   ['POST', '/api/faults', '{"do":', 400, 'not JSON'],
   ['POST', '/api/faults', ' '.repeat(70_000), 413, 'at most 65536 bytes'],
   ['POST', '/api/clock/advance', { ms: -1 }, 400, 'ms: -1 must be at least 0'],
+  ['PATCH', '/api/clock', { speed: 0 }, 400, 'speed'],
+  ['PATCH', '/api/clock', { pause: true }, 400, 'did you mean "paused"'],
+  ['PATCH', '/api/clock', { speed: 2 }, 409, "this world's is manual"],
+  ['POST', '/api/nodes/nobody/steps', { do: 'scan' }, 404, 'no node named'],
+  ['POST', '/api/nodes/dut/steps', { do: 'scan' }, 400, 'dut is no phone'],
+  ['POST', '/api/nodes/dut/steps', { do: 'read' }, 400, 'exactly one of characteristic, handle'],
+  ['GET', '/dashboard/..%2Fvgecko.cjs', undefined, 404, 'no such file'],
   ['PATCH', '/api/nodes/nobody', { position: [0, 0] }, 404, 'no node named'],
   ['PATCH', '/api/nodes/%', {}, 400, 'percent escape'],
   ['PATCH', '/api/nodes/dut', { position: [1] }, 400, 'position'],

@@ -19,10 +19,12 @@ interface Props {
 export function RowList({ rows, filter, children }: Props): VNode {
   const scroller = useRef<HTMLDivElement>(null);
   const lastTop = useRef(0);
+  const fromEndPx = useRef(0);
   const [held, setHeld] = useState<{ rows: readonly Row[]; pages: number }>();
+  const pages = held?.pages ?? 1;
   const source = held?.rows ?? rows;
   const matches = useMemo(() => filtered(source, filter), [source, filter]);
-  const shown = matches.slice(-PAGE_ROWS * (held?.pages ?? 1));
+  const shown = matches.slice(-PAGE_ROWS * pages);
 
   useLayoutEffect(() => setHeld(undefined), [filter]);
   useLayoutEffect(() => {
@@ -32,6 +34,12 @@ export function RowList({ rows, filter, children }: Props): VNode {
     lastTop.current = current.scrollTop;
   }, [matches, held]);
 
+  // Earlier rows appear above, and the reader's place stays.
+  useLayoutEffect(() => {
+    const { current } = scroller;
+    if (current && pages > 1) current.scrollTop = current.scrollHeight - fromEndPx.current;
+  }, [pages]);
+
   function onScroll({ currentTarget }: TargetedEvent<HTMLElement>): void {
     const { scrollTop, scrollHeight, clientHeight } = currentTarget;
     const wentBack = scrollTop < lastTop.current;
@@ -39,13 +47,14 @@ export function RowList({ rows, filter, children }: Props): VNode {
     if (!held && wentBack && leftPx > 1) setHeld({ rows, pages: 1 });
     if (held && !wentBack && leftPx < AT_END_PX) setHeld(undefined);
     lastTop.current = scrollTop;
+    fromEndPx.current = scrollHeight - scrollTop;
   }
 
   return (
     <>
       <div class="rows" ref={scroller} tabIndex={0} role="group" aria-label="Messages" onScroll={onScroll}>
         {held && shown.length < matches.length && (
-          <button class="earlier" onClick={() => setHeld({ ...held, pages: held.pages + 1 })}>
+          <button class="earlier" onClick={() => setHeld({ ...held, pages: pages + 1 })}>
             Show earlier
           </button>
         )}

@@ -26,12 +26,12 @@ export function FaultPanel({ node, faults }: { node: Inspection; faults: readonl
   const api = useApi();
   const has: Record<Need, boolean> = {
     nothing: true,
-    air: node.rangeMetres !== undefined,
+    air: node.simulated,
     chip: node.chip !== undefined,
     host: node.kind === 'device',
   };
   return (
-    <Panel title="Faults" class="faults" tools={<span class="muted">strike {node.name}</span>}>
+    <Panel title="Faults" class="faults" tools={<span class="muted">at {node.name}</span>}>
       <div class="fault-buttons">
         {COMMON_FAULTS.map(([label, needs, fault]) => (
           <button key={label} disabled={!has[needs]} onClick={() => void api.addFault(node.name, fault)}>

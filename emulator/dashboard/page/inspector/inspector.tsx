@@ -3,8 +3,8 @@ import { useMemo } from 'preact/hooks';
 import type { Inspection, Point } from '../../protocol.ts';
 import { Choice } from '../parts/choice.tsx';
 import { Panel } from '../parts/panel.tsx';
+import { Tags } from '../parts/tags.tsx';
 import type { Picture } from '../picture.ts';
-import { distance } from '../words.ts';
 import { Bonds, GattValues, Timers } from './chip-cards.tsx';
 import { AdvertisingSets, Connections } from './radio-cards.tsx';
 import { Store } from './store.tsx';
@@ -25,14 +25,14 @@ function optionsOf(namesByKind: Picture['namesByKind']): VNode[] {
   ));
 }
 
-function factsOf({ address, chip, ports, hostAttached, rangeMetres }: Inspection, at: Point): string[] {
+function factsOf({ address, chip, ports, hostAttached, simulated }: Inspection, at: Point): string[] {
   const place = `at ${at.map((metres) => metres.toFixed(1)).join(', ')} m`;
   return [
     address,
     ...(chip && chip.state !== 'application' ? [`state: ${chip.state}`] : []),
     ...ports,
     ...(hostAttached ? ['host attached'] : ports.length > 0 ? ['no host'] : []),
-    ...(rangeMetres === undefined ? ['real adapter'] : [place, `range ${distance(rangeMetres)}`]),
+    simulated ? place : 'real adapter',
   ];
 }
 
@@ -45,11 +45,7 @@ export function Inspector({ picture, node, onSelect }: Props): VNode {
       <Choice label="Selected node" value={name} onChoose={onSelect}>
         {options}
       </Choice>
-      <ul class="tags">
-        {factsOf(node, nodes.get(name)?.position ?? [0, 0]).map((fact, index) => (
-          <li key={index}>{fact}</li>
-        ))}
-      </ul>
+      <Tags words={factsOf(node, nodes.get(name)?.position ?? [0, 0])} />
     </>
   );
   return (
@@ -60,9 +56,13 @@ export function Inspector({ picture, node, onSelect }: Props): VNode {
           <AdvertisingSets sets={node.advertising} />
           {chip && <Bonds bonds={chip.bonds} />}
           {chip && <Timers timers={chip.timers} timeUs={timeUs} />}
-          {chip && <Store store={chip.store} />}
         </div>
-        {chip && <GattValues services={chip.services} />}
+        {chip && (
+          <div>
+            <GattValues services={chip.services} />
+            <Store store={chip.store} />
+          </div>
+        )}
       </div>
     </Panel>
   );

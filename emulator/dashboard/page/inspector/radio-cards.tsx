@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import type { AdvertisingView, ConnectionView } from '../../protocol.ts';
 import { Signal } from '../parts/signal.tsx';
+import { Tags } from '../parts/tags.tsx';
 import { dbm, duration, spacedHex } from '../words.ts';
 import { Card } from './card.tsx';
 
@@ -34,16 +35,17 @@ export function AdvertisingSets({ sets }: { sets: readonly AdvertisingView[] }):
   );
 }
 
-function factsOf({ handle, role, intervalUs, timeoutUs, phy, mtu, security }: ConnectionView): string {
+function factsOf({ handle, role, intervalUs, timeoutUs, phy, mtu, security }: ConnectionView): string[] {
   const facts = [
-    handle === undefined ? `as ${role}` : `handle ${handle}, as ${role}`,
+    handle && `handle ${handle}`,
+    `as ${role}`,
     security,
     `${phy.toUpperCase()} PHY`,
     mtu && `MTU ${mtu}`,
     `interval ${duration(intervalUs)}`,
     `timeout ${duration(timeoutUs)}`,
   ];
-  return facts.filter(Boolean).join(' · ');
+  return facts.filter((fact) => typeof fact === 'string');
 }
 
 export function Connections({ connections }: { connections: readonly ConnectionView[] }): VNode {
@@ -55,7 +57,7 @@ export function Connections({ connections }: { connections: readonly ConnectionV
             <strong>{connection.peer}</strong>
             <Signal signalDbm={connection.rssiDbm} />
           </p>
-          <p class="muted">{factsOf(connection)}</p>
+          <Tags words={factsOf(connection)} />
         </li>
       ))}
     </Card>

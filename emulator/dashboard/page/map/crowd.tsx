@@ -12,6 +12,21 @@ function pathOf(dots: readonly Placed[]): string {
   return dots.map(({ at: [x, y] }) => `M${x.toFixed(1)} ${y.toFixed(1)}h0`).join('');
 }
 
+/** Above the middle of each crowd. */
+function captionsOf(dots: readonly Placed[]): VNode[] {
+  const crowds = new Map<string, { count: number; sumX: number; top: number }>();
+  for (const { node, at } of dots) {
+    if (node.crowd === undefined) continue;
+    const { count = 0, sumX = 0, top = Infinity } = crowds.get(node.crowd) ?? {};
+    crowds.set(node.crowd, { count: count + 1, sumX: sumX + at[0], top: Math.min(top, at[1]) });
+  }
+  return [...crowds].map(([name, { count, sumX, top }]) => (
+    <text key={name} x={sumX / count} y={top} dy="-1.2em">
+      {name} ×{count}
+    </text>
+  ));
+}
+
 /** Any number of nodes in three elements, by what they are doing. */
 export function Crowd({ dots }: { dots: readonly Placed[] }): VNode {
   return (
@@ -19,6 +34,7 @@ export function Crowd({ dots }: { dots: readonly Placed[] }): VNode {
       <path d={pathOf(dots.filter(({ node }) => !node.advertising && !node.scanning))} />
       <path class="advertising" d={pathOf(dots.filter(({ node }) => node.advertising))} />
       <path class="scanning" d={pathOf(dots.filter(({ node }) => node.scanning))} />
+      {captionsOf(dots)}
     </svg>
   );
 }

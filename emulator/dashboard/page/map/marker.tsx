@@ -16,13 +16,16 @@ interface Props {
   readonly node: NodeView;
   readonly at: Pixel;
   readonly selected: boolean;
-  readonly connected: boolean;
+  /** Where the other ends of its links are. */
+  readonly partners: readonly Pixel[];
   readonly onSelect: () => void;
   readonly onMove: (to: Pixel) => void;
 }
 
-export function Marker({ node, at: [x, y], selected, connected, onSelect, onMove }: Props): VNode {
+export function Marker({ node, at: [x, y], selected, partners, onSelect, onMove }: Props): VNode {
   const { name, kind, advertising, scanning, off } = node;
+  const connected = partners.length > 0;
+  const linksRunDown = connected && partners.every(([, partnerY]) => partnerY > y);
   const doing = [
     advertising && 'advertising',
     scanning && 'scanning',
@@ -57,7 +60,7 @@ export function Marker({ node, at: [x, y], selected, connected, onSelect, onMove
       <span class="disc">
         <Icon name={kind} />
       </span>
-      <span class="name">{name}</span>
+      <span class={linksRunDown ? 'name above' : 'name'}>{name}</span>
     </button>
   );
 }

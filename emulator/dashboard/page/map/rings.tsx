@@ -1,27 +1,38 @@
 import type { VNode } from 'preact';
-import { distance } from '../words.ts';
-import type { Projection } from './projection.ts';
+import { useMemo } from 'preact/hooks';
+import type { Pixel, Projection } from './projection.ts';
 
-const RINGS_METRES = [2, 5, 10, 100, 1000, 10_000];
-/** Rings that are closer than this would have their labels run together. */
-const MIN_GAP_PX = 36;
+const RINGS_METRES = [10, 100, 1000];
+const CORNERS = 120;
+/** The labels go to the lower right. */
+const LABEL_TURN = -0.15;
+
+function draw(projection: Projection): VNode {
+  const [x, y] = projection.site.centre;
+  const pixelAt = (metres: number, turn: number): Pixel =>
+    projection.toPixel([
+      x + metres * Math.cos(2 * Math.PI * turn),
+      y + metres * Math.sin(2 * Math.PI * turn),
+    ]);
+  return (
+    <svg class="rings" aria-hidden="true">
+      {RINGS_METRES.map((metres) => {
+        const corners = Array.from({ length: CORNERS }, (_, index) => pixelAt(metres, index / CORNERS));
+        const label = pixelAt(metres, LABEL_TURN);
+        return (
+          <g key={metres}>
+            <polygon points={corners.join(' ')} />
+            <text x={label[0]} y={label[1]}>
+              {metres} m
+            </text>
+          </g>
+        );
+      })}
+    </svg>
+  );
+}
 
 /** Distances from the centre. */
 export function Rings({ projection }: { projection: Projection }): VNode {
-  const [x, y] = projection.middle;
-  const rings = RINGS_METRES.map((metres) => ({ metres, radiusPx: projection.radiusPx(metres) })).filter(
-    ({ radiusPx }, index, all) => radiusPx < x && radiusPx - (all[index - 1]?.radiusPx ?? 0) >= MIN_GAP_PX,
-  );
-  return (
-    <svg class="rings" aria-hidden="true">
-      {rings.map(({ metres, radiusPx }) => (
-        <g key={metres}>
-          <circle cx={x} cy={y} r={radiusPx} />
-          <text x={x - radiusPx} y={y}>
-            {distance(metres)}
-          </text>
-        </g>
-      ))}
-    </svg>
-  );
+  return useMemo(() => draw(projection), [projection]);
 }

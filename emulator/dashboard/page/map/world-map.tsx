@@ -49,16 +49,21 @@ export function WorldMap({ picture, selected, onSelect }: Props): VNode {
   const { positionOf, move } = useMoves(nodes);
   const moveTo = (name: string, to: Pixel): void => move(name, projection.toPoint(to));
 
-  const placed = new Map<string, Placed>();
+  const pixels = new Map<string, Pixel>();
   const markers: Placed[] = [];
   const dots: Placed[] = [];
   for (const node of nodes.values()) {
     const each = { node, at: projection.toPixel(positionOf(node)) };
     const standsOut = node.crowd === undefined && markers.length < MAX_MARKERS;
     (standsOut || node.name === selected.name ? markers : dots).push(each);
-    placed.set(node.name, each);
+    pixels.set(node.name, each.at);
   }
-  const linked = new Set(links.flatMap(({ central, peripheral }) => [central, peripheral]));
+  const lines = links.flatMap((link) => {
+    const [from, to] = [pixels.get(link.central), pixels.get(link.peripheral)];
+    return from && to ? { link, from, to } : [];
+  });
+  const partnersOf = (at: Pixel): Pixel[] =>
+    lines.flatMap(({ from, to }) => (from === at ? [to] : to === at ? [from] : []));
 
   const handlers = useDrag({
     pick: (at, target) => target.closest<HTMLElement>('.marker')?.dataset.node ?? nearestDot(dots, at),
@@ -71,18 +76,16 @@ export function WorldMap({ picture, selected, onSelect }: Props): VNode {
       <div class="field" ref={field} {...handlers}>
         <Rings projection={projection} />
         <Crowd dots={dots} />
-        {links.map((link) => {
-          const [from, to] = [placed.get(link.central), placed.get(link.peripheral)];
-          const key = `${link.central} ${link.peripheral}`;
-          return from && to && <LinkLine key={key} link={link} from={from.at} to={to.at} />;
-        })}
+        {lines.map(({ link, from, to }) => (
+          <LinkLine key={`${link.central} ${link.peripheral}`} link={link} from={from} to={to} />
+        ))}
         {markers.map(({ node, at }) => (
           <Marker
             key={node.name}
             node={node}
             at={at}
             selected={node.name === selected.name}
-            connected={linked.has(node.name)}
+            partners={partnersOf(at)}
             onSelect={() => onSelect(node.name)}
             onMove={(to) => moveTo(node.name, to)}
           />

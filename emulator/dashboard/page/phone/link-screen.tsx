@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import type { PhoneLinkView } from '../../protocol.ts';
 import type { Order } from '../api.ts';
+import { Tags } from '../parts/tags.tsx';
 import { Characteristic } from './characteristic.tsx';
 
 interface Props {
@@ -14,11 +15,13 @@ export function LinkScreen({ link: { peer, mtu, security, bonded, services }, ta
       <h3>
         <bdi>{peer}</bdi>
       </h3>
-      <ul class="tags">
-        <li>{security === 'none' ? 'not encrypted' : security}</li>
-        {bonded && <li>bonded</li>}
-        <li>MTU {mtu}</li>
-      </ul>
+      <Tags
+        words={[
+          security === 'none' ? 'not encrypted' : security,
+          ...(bonded ? ['bonded'] : []),
+          `MTU ${mtu}`,
+        ]}
+      />
       <div class="actions">
         <button class={services.length === 0 ? 'primary' : ''} onClick={() => take({ do: 'discover' })}>
           Browse
