@@ -7,6 +7,8 @@ export type Role = 'central' | 'peripheral';
 
 /** The fixed L2CAP channels of an LE link (Core Vol 3, Part A, 2.1). */
 export const Channel = { att: 0x04, signaling: 0x05, smp: 0x06 } as const;
+/** An L2CAP packet's length and channel. */
+export const L2CAP_HEADER_BYTES = 4;
 
 /** The controller's error codes that are named in this project (Core Vol 1, Part F). */
 export const HciStatus = {

@@ -4,6 +4,7 @@ import {
   CONNECTION_INTERVAL_UNIT_US,
   SUPERVISION_TIMEOUT_UNIT_US,
   type LinkListener,
+  L2CAP_HEADER_BYTES,
 } from '../radio/link.ts';
 import type { Phy } from '../radio/phy.ts';
 import { Connection, type ConnectionOrigin } from './connection.ts';
@@ -13,7 +14,6 @@ import { Refusal } from './refusal.ts';
 /** In place of a bonding or advertising handle. */
 export const NO_HANDLE = 0xff;
 
-const L2CAP_HEADER_BYTES = 4;
 const PHY_STATUS: Record<Phy, number> = { '1m': 1, '2m': 2, 'coded-s8': 4, 'coded-s2': 8 };
 
 export class Connections extends EventEmitter<{ opened: [connection: Connection] }> {

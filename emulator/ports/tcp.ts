@@ -5,7 +5,7 @@ import { InputError } from '../../gatt-db/input-error.ts';
 import type { HostEnd, Line, Port, PortLog } from './line.ts';
 import { Visit } from './visit.ts';
 
-export interface TcpPort extends Port {
+interface TcpPort extends Port {
   /** The port in use, also where any free one was asked for. */
   readonly port: number;
 }

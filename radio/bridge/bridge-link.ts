@@ -2,9 +2,9 @@
 import type { Address } from '../address.ts';
 import type { CteRequest, CteResponse } from '../cte.ts';
 import { MIN_DATA_LENGTH } from '../hci/information.ts';
-import { L2CAP_HEADER_BYTES } from '../hci/protocol.ts';
 import {
   Channel,
+  L2CAP_HEADER_BYTES,
   type KeyId,
   type Link,
   type LinkListener,

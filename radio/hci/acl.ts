@@ -1,6 +1,7 @@
 /** L2CAP packets in ACL data packets (Core Vol 4, Part E, 5.4.2). */
 import { pack, uint16 } from '../bytes.ts';
-import { L2CAP_HEADER_BYTES, PacketType } from './protocol.ts';
+import { L2CAP_HEADER_BYTES } from '../link.ts';
+import { PacketType } from './protocol.ts';
 
 /** What LE_Read_Buffer_Size reports. */
 export const ACL_PACKET_BYTES = 251;

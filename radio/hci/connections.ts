@@ -2,7 +2,7 @@
 import { addressBytes, sameAddress, type Address } from '../address.ts';
 import { hex, uint16 } from '../bytes.ts';
 import { HciStatus, type Link, type LinkListener, type PhyPreference } from '../link.ts';
-import { ALL_PHYS, PhyBit } from '../phy.ts';
+import { ALL_PHYS } from '../phy.ts';
 import { ACL_BUFFERS, ACL_PACKET_BYTES, readAclHeader } from './acl.ts';
 import { Connection } from './connection.ts';
 import type { Context } from './context.ts';

@@ -49,8 +49,6 @@ export const LeFeature = {
   phyCoded: 1 << 11,
 } as const;
 
-export const L2CAP_HEADER_BYTES = 4;
-
 export function commandPacket(opcode: number, parameters: Buffer): Buffer {
   return pack(PacketType.command, uint16(opcode), parameters.length, parameters);
 }

@@ -1,4 +1,8 @@
-/** Two ways to wait that both paths need. */
+/** The child's ways to wait, all on the wall clock. */
+
+export function sleep(ms: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, ms));
+}
 
 export function withTimeout<T>(work: Promise<T>, timeoutMs: number, error: () => Error): Promise<T> {
   return new Promise((resolve, reject) => {

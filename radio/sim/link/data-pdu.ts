@@ -14,7 +14,6 @@ export const CP = 0x20;
 export const MIN_OCTETS = 27;
 export const MAX_OCTETS = 251;
 export const MIC_BYTES = 4;
-export const L2CAP_HEADER_BYTES = 4;
 
 export function payloadOffset(pdu: Buffer): number {
   return (pdu[0] ?? 0) & CP ? PDU_HEADER_BYTES + 1 : PDU_HEADER_BYTES;

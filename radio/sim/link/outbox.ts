@@ -6,9 +6,10 @@
  */
 import { pack } from '../../bytes.ts';
 import type { Cte } from '../../cte.ts';
+import { L2CAP_HEADER_BYTES } from '../../link.ts';
 import { PDU_HEADER_BYTES } from '../airtime.ts';
 import { cteInfo } from '../antenna-array.ts';
-import { CP, L2CAP_HEADER_BYTES, Llid, MIN_OCTETS } from './data-pdu.ts';
+import { CP, Llid, MIN_OCTETS } from './data-pdu.ts';
 import type { LinkState } from './link-state.ts';
 
 export interface ControlMessage {

@@ -1,4 +1,4 @@
-import { L2CAP_HEADER_BYTES } from './data-pdu.ts';
+import { L2CAP_HEADER_BYTES } from '../../link.ts';
 
 /**
  * Joins fragments into L2CAP packets (Core Vol 3, Part A, 7.2). It holds one packet at most, and drops one

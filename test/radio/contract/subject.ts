@@ -33,7 +33,7 @@ const LINK_CALLS = [
   'closed',
 ];
 
-export function drive(world: World, radio: Radio, ownAddress: string) {
+function drive(world: World, radio: Radio, ownAddress: string) {
   const address = publicAddress(ownAddress);
   const window = { address, phy: '1m', intervalUs: 100_000, windowUs: 100_000, channelMap: 7 } as const;
   const calls = new Log<unknown[]>();

@@ -1,12 +1,11 @@
 /** One link on the HCI path. L2CAP packets pass as they are, so the emulator's own ATT and SMP are on the air. */
-import { setTimeout as sleep } from 'node:timers/promises';
 import { hex, pack, uint16 } from '../../../bytes.ts';
 import { MS } from '../../../clock.ts';
 import { Reassembly } from '../../../hci/acl.ts';
-import { L2CAP_HEADER_BYTES } from '../../../hci/protocol.ts';
-import { HciStatus, type KeyId, type TimingRequest } from '../../../link.ts';
+import { HciStatus, L2CAP_HEADER_BYTES, type KeyId, type TimingRequest } from '../../../link.ts';
 import { PhyBit } from '../../../phy.ts';
 import { RSSI_INTERVAL_MS, type ParentLink } from '../parent.ts';
+import { sleep } from '../waiting.ts';
 import type { HciAdapter } from './adapter.ts';
 
 const BOTH_DIRECTIONS = 0;
