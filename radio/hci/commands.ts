@@ -22,6 +22,7 @@ const declarations = {
   Read_Local_Version_Information:           { opcode: 0x1001, takes: 0,  returns: 8,  listedAt: [14, 3] },
   Read_Local_Supported_Commands:            { opcode: 0x1002, takes: 0,  returns: 64 },
   Read_Local_Supported_Features:            { opcode: 0x1003, takes: 0,  returns: 8,  listedAt: [14, 5] },
+  Read_Buffer_Size:                         { opcode: 0x1005, takes: 0,  returns: 7,  listedAt: [14, 7] },
   Read_BD_ADDR:                             { opcode: 0x1009, takes: 0,  returns: 6,  listedAt: [15, 1] },
   Read_RSSI:                                { opcode: 0x1405, takes: 2,  returns: 3,  listedAt: [15, 5], returnsHandle: true },
   LE_Set_Event_Mask:                        { opcode: 0x2001, takes: 8,  returns: 0,  listedAt: [25, 0] },

@@ -15,6 +15,8 @@ type Handler<Result> = (state: ControllerState, parameters: Buffer) => Result;
 
 const KEY_BYTES = 16;
 const RAND_BYTES = 8;
+/** The size and the number of buffers for synchronous data. */
+const NO_SYNCHRONOUS = 0;
 
 export const handlers: Readonly<Record<Exclude<CommandName, 'Reset'>, Handler<Buffer> | Handler<void>>> = {
   // Start-up
@@ -33,6 +35,8 @@ export const handlers: Readonly<Record<Exclude<CommandName, 'Reset'>, Handler<Bu
   Read_Local_Supported_Features: () => information.LMP_FEATURES,
   LE_Read_Local_Supported_Features: () => information.LE_FEATURES,
   LE_Read_Supported_States: () => information.LE_STATES,
+  Read_Buffer_Size: () =>
+    pack(uint16(ACL_PACKET_BYTES), NO_SYNCHRONOUS, uint16(ACL_BUFFERS), uint16(NO_SYNCHRONOUS)),
   LE_Read_Buffer_Size: () => pack(uint16(ACL_PACKET_BYTES), ACL_BUFFERS),
 
   // Addresses

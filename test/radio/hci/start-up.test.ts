@@ -10,6 +10,7 @@ describe('a host that starts the controller', () => {
     expect(hci.command(0x2003)).toBe('2909000000000000');
     expect(hci.command(0x1009)).toBe(wire(CONTROLLER));
     expect(hci.command(0x2002)).toBe(hex('fb00 10'));
+    expect(hci.command(0x1005)).toBe(hex('fb00 00 1000 0000'));
     expect(hci.command(0x200f)).toBe('10');
     expect(hci.command(0x2007)).toBe('00');
     expect(hci.command(0x202f)).toBe(hex('fb00 9042 fb00 9042'));
