@@ -19,7 +19,7 @@ const LIMITS = pack(uint16(MAX_OCTETS), uint16(airtimeUs('coded-s8', MAX_OCTETS 
 /** For receiving, and then for sending. */
 const LENGTHS = pack(LIMITS, LIMITS);
 
-/** On the chip the hosts' MTU exchange ends first. Where lost packets have held it up, these wait for it. */
+/** On the chip the hosts' MTU exchange ends first. Where short events have held it up, these wait for it. */
 const AFTER_MTU = { yields: true };
 
 function exchange(control: Control, request: ControlName, data: Buffer, options?: SendOptions): () => void {

@@ -1,5 +1,4 @@
 import type { Address } from '../../../radio/address.ts';
-import { AdFlag } from '../../../radio/advertising-data.ts';
 import { ALL_PRIMARY_CHANNELS } from '../../../radio/channel-map.ts';
 import { MS } from '../../../radio/clock.ts';
 import type { Phy } from '../../../radio/phy.ts';

@@ -1,6 +1,5 @@
 /** The discovery and observation procedures (Core Vol 3, Part C, 9.1 and 9.2). One scan runs at a time. */
 import type { Address } from '../../../radio/address.ts';
-import { AdFlag } from '../../../radio/advertising-data.ts';
 import type { Activity, AdvertisingReport } from '../../../radio/radio.ts';
 import { Refusal } from '../../refusal.ts';
 import type { GapParts } from '../parts.ts';

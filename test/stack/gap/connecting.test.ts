@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { Random } from '../../../radio/random.ts';
 import {
   advertise,
   Connect,
@@ -45,12 +46,18 @@ describe('a new connection', () => {
     }
   });
 
-  test('settles its MTU before its packets grow, though packets are lost', async () => {
+  test.each([
+    ['packets are lost', 0xffff],
+    ['each event also holds one exchange only', 0],
+  ])('settles its MTU before its packets grow, though %s', async (_, max_ce_length) => {
     const { world, hosts } = devices(2);
+    const timing = { min_interval: 20, max_interval: 20, latency: 0, timeout: 100, min_ce_length: 0 };
+    await hosts[0].call('le_gap_set_conn_timing_parameters', { ...timing, max_ce_length });
+    const noise = new Random(1);
     const events = observed(world, 'event');
     for (let round = 0; round < 20; round++) {
       const { c } = await connect(hosts[0], hosts[1], { mtuExchange: false });
-      const lossy = world.air.interfere(({ startUs }) => (startUs * 2654435761) % 101 < 30);
+      const lossy = world.air.interfere(() => noise.chance(0.2));
       world.advance(2000);
       lossy();
       await hosts[0].attempt('le_connection_close', { connection: c });
