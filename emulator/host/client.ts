@@ -1,5 +1,6 @@
 /** A BGAPI host over any byte transport. It sends one command at a time, as the protocol asks. */
-import { decode, encode, isEventStart } from '../../stack/bgapi/codec.ts';
+import { STOCK_VERSION } from '../../stack/application.ts';
+import { decode, encode, HEADER_BYTES, isEventStart } from '../../stack/bgapi/codec.ts';
 import { commands } from '../../stack/bgapi/commands.ts';
 import {
   isCommandName,
@@ -24,6 +25,10 @@ import { Inbox, type Matcher } from './inbox.ts';
 const RESPONSE_TIMEOUT_MS = 5000;
 /** Longer than the 30 s protocol timeouts, so that their events can be awaited. */
 const EVENT_TIMEOUT_MS = 60_000;
+const BOOT_HEADER = encode({ kind: 'event', name: 'system_boot', params: STOCK_VERSION }).subarray(
+  0,
+  HEADER_BYTES,
+);
 
 export interface Transport {
   write(bytes: Buffer): void;
@@ -57,12 +62,13 @@ function matcher<Name extends EventName>(name: Name, filter: EventFilter<Name>):
 
 export class HostClient implements Host {
   readonly #transport: Transport;
-  readonly #splitter = new FrameSplitter();
+  #splitter = new FrameSplitter();
   readonly #inbox = new Inbox();
   /** The first is on the wire. */
   readonly #requests: Request[] = [];
   readonly #eventWaits = new Set<(error: Error) => void>();
   #closedBecause: string | undefined;
+  #resetting = false;
 
   constructor(transport: Transport) {
     this.#transport = transport;
@@ -128,7 +134,8 @@ export class HostClient implements Host {
   async reset(): Promise<EventParams<'system_boot'>> {
     this.take('system_boot');
     await this.call('system_reset', { dfu: 0 });
-    const boot = await this.waitFor('system_boot');
+    this.#resetting = true;
+    const boot = await this.waitFor('system_boot').finally(() => (this.#resetting = false));
     this.#inbox.takeAll(() => true);
     return boot;
   }
@@ -140,7 +147,10 @@ export class HostClient implements Host {
 
   /** For the transport: bytes from the device. */
   receive(bytes: Buffer): void {
-    this.#splitter.push(bytes);
+    // A reset can cut a frame short, whose rest must not be taken from the boot event.
+    const bootOffset = this.#resetting ? bytes.indexOf(BOOT_HEADER) : -1;
+    if (bootOffset >= 0) this.#splitter = new FrameSplitter();
+    this.#splitter.push(bootOffset > 0 ? bytes.subarray(bootOffset) : bytes);
     for (let frame = this.#splitter.next(); frame !== undefined; frame = this.#splitter.next()) {
       if (typeof frame === 'number') continue;
       const message = decode(isEventStart(frame.readUInt8(0)) ? 'event' : 'response', frame);

@@ -113,3 +113,15 @@ test('the same host works over TCP, and learns when the device has gone', async 
   await world.close();
   await failed;
 });
+
+test('a reset is seen through although it cuts a frame short', async () => {
+  const world = await setUp({
+    devices: [{ name: 'dut', baud: 115_200 }],
+    peers: [{ name: 'tag', kind: 'beacon', count: 100 }],
+  });
+  const host = world.host();
+  await host.call('le_gap_start_discovery', { scanning_phy: 1, mode: 2 });
+  await host.call('hardware_set_soft_timer', timer(1, 1));
+  await host.waitFor('hardware_soft_timer');
+  expect(await host.reset()).toMatchObject({ major: 2, minor: 13 });
+});
