@@ -135,7 +135,10 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
   #execute(command: Command): void {
     // If the app resets the chip in place of an answer, the command finds nobody to run it.
     const answer = this.#app?.answer(command);
-    if (answer) return this.output.pass(answer);
+    if (answer) {
+      this.output.pass(answer);
+      return;
+    }
     this.chip.execute(command, (response) => {
       this.output.pass(response);
       // What a fault did to the bytes or to the flash is not the host's doing.

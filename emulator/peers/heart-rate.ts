@@ -43,7 +43,9 @@ export function heartRate(spec: PeerOf<'heart-rate'>): Profile {
         bpm === undefined ? wandering(chip) : inTurn([bpm].flat().map(measurement)),
       );
       const batteryLevel = chip.handle('battery_level');
-      notifier.offer(batteryLevel, () => void notifier.send(batteryLevel, level));
+      notifier.offer(batteryLevel, () => {
+        notifier.send(batteryLevel, level);
+      });
     },
   };
 }

@@ -77,7 +77,10 @@ export class Notifier {
   }
 
   #follow(status: EventParams<'gatt_server_characteristic_status'>): void {
-    if (status.status_flags === GattServerCharacteristicStatusFlag.confirmation) return this.#sendUnsent();
+    if (status.status_flags === GattServerCharacteristicStatusFlag.confirmation) {
+      this.#sendUnsent();
+      return;
+    }
     this.#end(status.characteristic);
     if (status.client_config_flags !== GattClientConfigFlag.disable) this.#begin(status.characteristic);
   }

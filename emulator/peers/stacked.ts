@@ -4,6 +4,7 @@ import type { Flash } from '../../ps-store/store.ts';
 import { SmIoCapability } from '../../stack/bgapi/enums.ts';
 import type { App, AppChip } from '../app/app.ts';
 import type { DeviceOptions } from '../device/device.ts';
+import { CommandError } from '../host/host.ts';
 import { durationUs } from '../world/duration.ts';
 import type { Site } from '../world/node.ts';
 import type { StackedSpec } from './schema.ts';
@@ -21,6 +22,7 @@ const IO_CAPABILITIES = {
   'keyboard-display': SmIoCapability.keyboarddisplay,
 };
 const DEFAULT_ADDRESS_LIFETIME = 0;
+const WATCHDOG_MS = 1000;
 /** The bond that was used longest ago makes room for a new one, so a peer never runs out. */
 const BONDING_DATABASE = { max_bonding_count: 8, policy_flags: 2 };
 
@@ -36,7 +38,20 @@ export function stackedOptions(
     flash,
     table,
     radio: slow ? new SlowRadio(site, durationUs(slow)) : undefined,
-    app: { app, locate: () => `the ${kind}` },
+    app: { app: withWatchdog(app), locate: () => `the ${kind}` },
+  };
+}
+
+/** If a fault refuses a command that sets a peer up, the peer reboots and tries again, as a product would. */
+function withWatchdog(app: App): App {
+  return (chip) => {
+    try {
+      app(chip);
+    } catch (error) {
+      if (!(error instanceof CommandError)) throw error;
+      chip.log(`will reboot, as ${error.message}`);
+      chip.after(WATCHDOG_MS, () => chip.call('system_reset', { dfu: 0 }));
+    }
   };
 }
 

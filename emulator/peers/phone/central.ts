@@ -37,7 +37,8 @@ export class Central {
         return yield* this.#scan(step.for ?? DEFAULT_SCAN);
       case 'find':
         this.#found = step;
-        return void (yield* this.#find('an advertisement', (heard) => matches(heard, step)));
+        yield* this.#find('an advertisement', (heard) => matches(heard, step));
+        return;
       case 'connect':
         return yield* this.#connect(
           (step.name ?? step.address ?? step.service) === undefined ? this.#found : step,

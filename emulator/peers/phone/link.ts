@@ -95,6 +95,10 @@ export class Link {
     on('le_connection_closed', ({ reason }, event) => {
       this.closed = explained(reason, event);
       for (const stop of this.#stops) stop();
+      const keysDiffer =
+        reason === results.connection_terminated_due_to_mic_failure &&
+        this.#securityMode === LeConnectionSecurity.level1;
+      if (keysDiffer) this.#forgetBond();
     });
     on('le_connection_parameters', ({ security_mode }) => {
       this.#securityMode = security_mode;
@@ -112,7 +116,7 @@ export class Link {
     });
   }
 
-  /** The peer has lost its half. Without ours, the next pairing starts afresh. */
+  /** The peer has lost its half, or holds an older one. Without ours, the next pairing starts afresh. */
   #forgetBond(): void {
     this.#chip.attempt('sm_delete_bonding', { bonding: this.#bonding });
     this.#bonding = NO_HANDLE;

@@ -123,7 +123,10 @@ export class PhoneApp {
         running.awaited = progress.value;
         return;
       }
-      if (running.number !== undefined && this.#own.length === 0) this.#passedRound = true;
+      if (running.number !== undefined && this.#own.length === 0) {
+        this.#passedRound = true;
+        this.#error = undefined;
+      }
     } catch (error) {
       this.#report(running, error);
       if (running.number !== undefined) this.#own = [];

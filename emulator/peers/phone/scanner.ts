@@ -3,6 +3,7 @@ import { formatUuid, parseUuid, sameUuid } from '../../../gatt-db/uuid.ts';
 import { adFields, AdType } from '../../../radio/advertising-data.ts';
 import { LeGapDiscoverMode, LeGapPhyType } from '../../../stack/bgapi/enums.ts';
 import type { EventParams } from '../../../stack/bgapi/messages.ts';
+import { results } from '../../../stack/bgapi/results.ts';
 import { splitList } from '../../../stack/gatt/att/pdus.ts';
 import type { AppChip } from '../../app/app.ts';
 import type { AdvertiserFilter } from './schema.ts';
@@ -23,6 +24,8 @@ export class Scanner {
   readonly heard = new Map<string, AdvertiserView>();
   readonly #chip: AppChip;
   #stopListening: (() => void) | undefined;
+  /** A fault has kept the last scan from ending. */
+  #leftRunning = false;
 
   constructor(chip: AppChip) {
     this.#chip = chip;
@@ -35,10 +38,12 @@ export class Scanner {
 
   start(onHeard?: (advertiser: AdvertiserView) => void): void {
     const chip = this.#chip;
-    chip.call('le_gap_start_discovery', {
-      scanning_phy: LeGapPhyType['1m'],
-      mode: LeGapDiscoverMode.observation,
-    });
+    if (!this.#leftRunning) {
+      chip.call('le_gap_start_discovery', {
+        scanning_phy: LeGapPhyType['1m'],
+        mode: LeGapDiscoverMode.observation,
+      });
+    }
     this.#stopListening = chip.on('le_gap_scan_response', (report) => {
       const advertiser = merged(report, this.heard.get(report.address));
       this.#remember(advertiser);
@@ -49,7 +54,7 @@ export class Scanner {
   stop(): void {
     this.#stopListening?.();
     this.#stopListening = undefined;
-    this.#chip.attempt('le_gap_end_procedure');
+    this.#leftRunning = this.#chip.attempt('le_gap_end_procedure').result !== results.success;
   }
 
   #remember(advertiser: AdvertiserView): void {

@@ -9,7 +9,7 @@ export interface PhoneView {
   readonly prompt: Prompt | undefined;
   /** The step under way. */
   readonly step: Step | undefined;
-  /** Why the last step failed, or the link was lost. The next step from outside clears it. */
+  /** Why the last step failed, or the link was lost. The next step from outside, or a good round, clears it. */
   readonly error: string | undefined;
 }
 

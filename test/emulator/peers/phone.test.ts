@@ -81,7 +81,7 @@ describe('a phone with steps of its own', () => {
     world.advance(2000);
     failures.length = 0;
     world.advance(10_000);
-    expect(failures).toEqual([]);
+    expect([failures, phone.view.error]).toEqual([[], undefined]);
   });
 
   test('with repeat, it leaves between two rounds', () => {

@@ -13,6 +13,7 @@ const FAULTS = [
   { do: 'drop', event: 'le_connection_closed' },
   { do: 'exhaust-buffers', for: '3s' },
   { do: 'fail', command: 'le_gap_start_advertising', result: 'hardware', times: 2 },
+  { do: 'fail', command: 'le_gap_end_procedure', result: 'hardware', times: 1 },
   { do: 'flash-full' },
   { do: 'flash-error', for: '3s' },
 ];
@@ -49,6 +50,17 @@ describe('a peer', () => {
     expect(failures).toEqual([]);
   });
 
+  test.each(['strap', 'phone'])('reboots until the commands that set it up succeed: %s', (device) => {
+    const faults = [
+      { do: 'fail', device, result: 'hardware', for: '3s' },
+      { do: 'reset', device },
+    ];
+    const { world, take, failures } = withPhone([strap], {}, { faults });
+    world.advance(5000);
+    take(CONNECT, PAIR, use);
+    expect(failures).toEqual([]);
+  });
+
   test('bonds anew with a phone that has forgotten it', () => {
     const { world, take, attempt } = withPhone([strap]);
     take(CONNECT, PAIR, LEAVE);
@@ -62,6 +74,19 @@ describe('a peer', () => {
     world.addFault({ do: 'forget-bonds', device: 'strap' });
     expect(attempt(CONNECT, PAIR)).toMatch(/pin_or_key_missing/);
     expect(attempt(PAIR, use)).toBeUndefined();
+  });
+
+  test('bonds anew after a flash error has left it with an older key than the phone has', () => {
+    const { world, take, attempt } = withPhone([strap]);
+    take(CONNECT, PAIR, LEAVE);
+    world.addFault({ do: 'forget-bonds', device: 'phone' });
+    take(CONNECT);
+    world.addFault({ do: 'flash-error', device: 'strap', for: '2s' });
+    attempt(PAIR, LEAVE);
+    world.advance(5000);
+    expect(attempt(CONNECT, PAIR)).toMatch(/mic_failure/);
+    world.advance(5000);
+    expect(attempt(CONNECT, PAIR, use)).toBeUndefined();
   });
 
   test('never runs out of bonds', () => {
