@@ -1,10 +1,16 @@
 /** Decides what becomes of an item: passes it on through `next`, changed, later or not at all. */
 export type Override<Item> = (item: Item, next: (item: Item) => void) => void;
 
+interface Layer<Item> {
+  readonly rank: number;
+  readonly override: Override<Item>;
+  readonly onEntry: ((item: Item) => void) | undefined;
+}
+
 /** A step on the way through a device where faults stack their overrides. */
 export class Seam<Item> {
   readonly #destination: (item: Item) => void;
-  #layers: { readonly rank: number; readonly override: Override<Item> }[] = [];
+  #layers: Layer<Item>[] = [];
   #nextRank = 0;
 
   constructor(destination: (item: Item) => void) {
@@ -17,13 +23,14 @@ export class Seam<Item> {
 
   /** Sends an item through the overrides, oldest first, and on to its destination. */
   pass(item: Item): void {
-    if (this.#layers.length === 0) this.#destination(item);
-    else this.#passBeyond(-1, item);
+    if (this.#layers.length === 0) return this.#destination(item);
+    for (const { onEntry } of this.#layers) onEntry?.(item);
+    this.#passBeyond(-1, item);
   }
 
-  /** Returns the way to remove it. */
-  override(override: Override<Item>): () => void {
-    const layer = { rank: this.#nextRank++, override };
+  /** Returns the way to remove it. `onEntry` sees every item, even one that an older override keeps. */
+  override(override: Override<Item>, onEntry?: (item: Item) => void): () => void {
+    const layer = { rank: this.#nextRank++, override, onEntry };
     this.#layers = [...this.#layers, layer];
     return () => {
       this.#layers = this.#layers.filter((other) => other !== layer);

@@ -20,9 +20,8 @@ export interface Trial {
 
 export type TrialOptions = Pick<RunOptions, 'command' | 'timeoutMs' | 'strict' | 'signals' | 'onLingering'>;
 
-/** Last first: a fault does not count a command that one listed before it has kept from the chip. */
 export function withPlan(world: WorldSpec, plan: Plan): WorldSpec {
-  return { ...world, faults: [...(world.faults ?? []), ...plan.map(({ fault }) => fault).reverse()] };
+  return { ...world, faults: [...(world.faults ?? []), ...plan.map(({ fault }) => fault)] };
 }
 
 function symptomOf({ checks }: Outcome): string | undefined {

@@ -9,6 +9,12 @@ import type { FaultOf, FaultSpec } from './schema.ts';
 export type Action<Name extends FaultSpec['do']> = (fault: Fault, spec: FaultOf<Name>) => () => void;
 export type Actions<Name extends FaultSpec['do']> = { readonly [Each in Name]: Action<Each> };
 
+/** Each occasion is counted as it comes. If no older fault takes it, this one is then asked whether it strikes. */
+export interface Lookout<Occasion extends unknown[] = [message: Message]> {
+  readonly count: (...occasion: Occasion) => void;
+  readonly strikes: (...occasion: Occasion) => boolean;
+}
+
 /**
  * Lands an effect right behind the message that the chip has just sent. The chip first finishes its step, so what
  * it says meanwhile is kept back, and is lost if the effect resets the chip or ends the link that it tells of.
@@ -32,25 +38,35 @@ function cutIn(fault: Fault, { chip, output }: Device, effect: () => void): void
   });
 }
 
+function lookout(fault: Fault, defaultTimes?: number): Lookout {
+  return {
+    count(message) {
+      if (fault.names(message)) fault.count();
+    },
+    strikes: (message) => fault.names(message) && fault.strikesNow(defaultTimes),
+  };
+}
+
 /** Something happens: at once, just ahead of each command that triggers it, or just after a response or event. */
 export function happens(fault: Fault, effect: (trigger?: Message) => void): () => void {
   if (fault.trigger === undefined) {
     return () => {
+      fault.count();
       if (fault.strikesNow()) effect();
     };
   }
   const watched = fault.world.device(fault.spec.watch ?? fault.node.name);
-  const { commands, output } = watched;
+  const { count, strikes } = lookout(fault);
   const watchCommands = (): Undo =>
-    commands.override((command, next) => {
-      if (fault.names(command) && fault.strikesNow()) effect(command);
+    watched.commands.override((command, next) => {
+      if (strikes(command)) effect(command);
       next(command);
-    });
+    }, count);
   const watchOutput = (): Undo =>
-    output.override((message, next) => {
+    watched.output.override((message, next) => {
       next(message);
-      if (fault.names(message) && fault.strikesNow()) cutIn(fault, watched, () => effect(message));
-    });
+      if (strikes(message)) cutIn(fault, watched, () => effect(message));
+    }, count);
   return () => fault.watch(fault.trigger === 'command' ? watchCommands() : watchOutput());
 }
 
@@ -69,23 +85,18 @@ function defaultTimes({ trigger, lastsUs, spec }: Fault): number {
 }
 
 /** Something is done to each message that triggers it. */
-export function alters(fault: Fault, watch: (strikes: (message: Message) => boolean) => Undo): () => void {
+export function alters(fault: Fault, watch: (lookout: Lookout) => Undo): () => void {
   const { do: action, watch: other } = fault.spec;
   if (other !== undefined)
     throw new InputError(`"${action}" changes the message that triggers it, so it takes no "watch"`);
-  const strikes = (message: Message): boolean =>
-    fault.names(message) && fault.strikesNow(defaultTimes(fault));
-  return () => fault.watch(watch(strikes), fault.lastsUs);
+  return () => fault.watch(watch(lookout(fault, defaultTimes(fault))), fault.lastsUs);
 }
 
 /** Something is done to an occasion that is no message, such as a flash write: the next one after a trigger. */
-export function ambushes(fault: Fault, watch: (strikes: () => boolean) => Undo): () => void {
+export function ambushes(fault: Fault, watch: (lookout: Lookout<[]>) => Undo): () => void {
   if (fault.trigger === undefined) {
-    return () =>
-      fault.watch(
-        watch(() => fault.strikesNow(defaultTimes(fault))),
-        fault.lastsUs,
-      );
+    const strikes = (): boolean => fault.strikesNow(defaultTimes(fault));
+    return () => fault.watch(watch({ count: () => fault.count(), strikes }), fault.lastsUs);
   }
   let end: Undo | undefined;
   const strikes = (): boolean => {
@@ -94,6 +105,7 @@ export function ambushes(fault: Fault, watch: (strikes: () => boolean) => Undo):
   };
   return happens(fault, () => {
     end?.();
-    end = fault.keep(watch(strikes), fault.lastsUs);
+    // It is the triggers that are counted.
+    end = fault.keep(watch({ count: () => undefined, strikes }), fault.lastsUs);
   });
 }

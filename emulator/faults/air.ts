@@ -90,10 +90,12 @@ export const airActions: Actions<
   'fail-to-establish'(fault) {
     const { name } = fault.radio;
     const { air } = fault.world;
-    return ambushes(fault, (strikes) =>
+    return ambushes(fault, ({ count, strikes }) =>
       air.interfere((packet, receiver) => {
         const doomed = involves(name, packet, receiver) ? requestedAccessAddress(packet) : undefined;
-        if (doomed !== undefined && strikes()) {
+        if (doomed === undefined) return false;
+        count();
+        if (strikes()) {
           fault.keep(
             air.interfere(({ accessAddress }) => accessAddress === doomed),
             ESTABLISHMENT_US,

@@ -19,8 +19,9 @@ import { results } from '../../stack/bgapi/results.ts';
 import type { Device } from '../device/device.ts';
 import { durationUs } from '../world/duration.ts';
 import { readFields, resultCode, type WrittenFields } from '../world/fields.ts';
-import { alters, happens, lasts, type Actions } from './action.ts';
+import { alters, happens, lasts, type Actions, type Lookout } from './action.ts';
 import type { Fault, Undo } from './fault.ts';
+import { altersFrames } from './wire.ts';
 
 /** The commands that queue data for a link with nothing to wait for. */
 export const NEED_BUFFERS: readonly CommandName[] = [
@@ -28,19 +29,23 @@ export const NEED_BUFFERS: readonly CommandName[] = [
   'gatt_server_send_characteristic_notification',
 ];
 
-/** Answers the host's and the app's commands that `applies` picks with a result, and keeps them from the chip. */
-function refuse(device: Device, result: number, why: string, applies: (command: Command) => boolean): Undo {
-  const refuses = (command: Command): boolean =>
-    'result' in fieldsOf({ kind: 'response', name: command.name }) && applies(command);
+/** Answers the host's and the app's commands that the lookout picks with a result, and keeps them from the chip. */
+function refuse(device: Device, result: number, why: string, { count, strikes }: Lookout): Undo {
+  const canFail = ({ name }: Command): boolean => 'result' in fieldsOf({ kind: 'response', name });
+  const refuses = (command: Command): boolean => canFail(command) && strikes(command);
+  const notice = (command: Command): void => (canFail(command) ? count(command) : undefined);
   const undos = [
     device.commands.override((command, next) => {
       if (refuses(command)) device.output.pass(refusedResponse(command.name, result, why));
       else next(command);
-    }),
-    device.appCommands.override((own, next) => {
-      if (refuses(own.command)) own.respond(refusedResponse(own.command.name, result, why));
-      else next(own);
-    }),
+    }, notice),
+    device.appCommands.override(
+      (own, next) => {
+        if (refuses(own.command)) own.respond(refusedResponse(own.command.name, result, why));
+        else next(own);
+      },
+      ({ command }) => notice(command),
+    ),
   ];
   return () => {
     for (const undo of undos) undo();
@@ -50,12 +55,14 @@ function refuse(device: Device, result: number, why: string, applies: (command: 
 /** Takes over the messages that trigger the fault, on their way into the chip or out of it. */
 function diverts(fault: Fault, divert: (pass: () => void) => void): () => void {
   const { commands, output } = fault.device;
-  return alters(fault, (strikes) => {
+  return alters(fault, ({ count, strikes }) => {
     const override = <Item extends Message>(message: Item, next: (message: Item) => void): void => {
       if (strikes(message)) divert(() => next(message));
       else next(message);
     };
-    return fault.trigger === 'command' ? commands.override(override) : output.override(override);
+    return fault.trigger === 'command'
+      ? commands.override(override, count)
+      : output.override(override, count);
   });
 }
 
@@ -69,11 +76,8 @@ function resetInMidFrame(fault: Fault, offset: number): () => void {
       resume();
     });
   };
-  return alters(fault, (strikes) =>
-    device.uart.outgoing.override((frame, next) => {
-      if (!frame.message || frame.continues || !strikes(frame.message)) next(frame);
-      else next({ ...frame, bytes: frame.bytes.subarray(0, offset), onSent: cut });
-    }),
+  return altersFrames(fault, (frame, next) =>
+    next({ ...frame, bytes: frame.bytes.subarray(0, offset), onSent: cut }),
   );
 }
 
@@ -108,7 +112,7 @@ export const chipActions: Actions<
 > = {
   fail(fault, { result }) {
     const { device } = fault;
-    return alters(fault, (strikes) => refuse(device, resultCode(result), fault.why, strikes));
+    return alters(fault, (lookout) => refuse(device, resultCode(result), fault.why, lookout));
   },
 
   drop: (fault) => diverts(fault, () => undefined),
@@ -142,7 +146,10 @@ export const chipActions: Actions<
   'exhaust-buffers'(fault) {
     const { device } = fault;
     return lasts(fault, () =>
-      refuse(device, results.out_of_memory, fault.why, ({ name }) => NEED_BUFFERS.includes(name)),
+      refuse(device, results.out_of_memory, fault.why, {
+        count: () => undefined,
+        strikes: ({ name }) => NEED_BUFFERS.some((each) => each === name),
+      }),
     );
   },
 

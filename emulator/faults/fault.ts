@@ -72,10 +72,15 @@ export class Fault {
     return this.trigger === undefined || this.spec[kind] === name;
   }
 
-  /** Counts a match, and tells whether `nth`, `times` and `probability` make it a strike. */
+  /** Counts a match, whether or not another fault takes it first. */
+  count(): void {
+    this.#matches++;
+  }
+
+  /** Whether `nth`, `times` and `probability` make the latest match a strike. */
   strikesNow(defaultTimes = Infinity): boolean {
     const { nth, times = nth === undefined ? defaultTimes : 1, probability } = this.spec;
-    if (++this.#matches < (nth ?? 1) || this.#strikes >= times) return false;
+    if (this.#matches < (nth ?? 1) || this.#strikes >= times) return false;
     if (probability !== undefined && !this.random.chance(probability)) return false;
     if (++this.#strikes === times) this.#stopWatching?.();
     this.#report('acts');

@@ -17,17 +17,17 @@ export const flashActions: Actions<'flash-full' | 'flash-error' | 'power-cut'> =
 
   'flash-error'(fault) {
     const { flashWrites } = fault.device;
-    return ambushes(fault, (strikes) =>
+    return ambushes(fault, ({ count, strikes }) =>
       flashWrites.override((contents, next) => {
         if (strikes()) throw new FlashError('failed', `the flash write failed, ${fault.why}`);
         next(contents);
-      }),
+      }, count),
     );
   },
 
   'power-cut'(fault, { keeps }) {
     const { device } = fault;
-    return ambushes(fault, (strikes) =>
+    return ambushes(fault, ({ count, strikes }) =>
       device.flashWrites.override((contents, next) => {
         if (!strikes()) {
           next(contents);
@@ -45,7 +45,7 @@ export const flashActions: Actions<'flash-full' | 'flash-error' | 'power-cut'> =
           device.reset();
         });
         cut();
-      }),
+      }, count),
     );
   },
 };

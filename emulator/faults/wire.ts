@@ -2,6 +2,8 @@
 import { InputError } from '../../gatt-db/input-error.ts';
 import { MS } from '../../radio/clock.ts';
 import { HEADER_BYTES } from '../../stack/bgapi/codec.ts';
+import type { Override } from '../device/seam.ts';
+import type { OutgoingFrame } from '../device/transmitter.ts';
 import { durationUs } from '../world/duration.ts';
 import { bytesOf } from '../world/fields.ts';
 import { alters, lasts, type Actions } from './action.ts';
@@ -15,21 +17,32 @@ interface Piece {
   readonly gapUs?: number;
 }
 
+/** Takes over the chip's frames that trigger the fault, each at its first piece. */
+export function altersFrames(fault: Fault, alter: Override<OutgoingFrame>): () => void {
+  const { outgoing } = fault.device.uart;
+  return alters(fault, ({ count, strikes }) =>
+    outgoing.override(
+      (frame, next) =>
+        frame.message && !frame.continues && strikes(frame.message) ? alter(frame, next) : next(frame),
+      ({ message }) => message && count(message),
+    ),
+  );
+}
+
 /** Puts other bytes on the wire in the place of a frame. */
 function rewrites(fault: Fault, rewrite: (frame: Buffer) => Piece[]): () => void {
-  const { uart } = fault.device;
-  return alters(fault, (strikes) => {
-    if (fault.trigger === 'command') {
-      return uart.incoming.override((frame, next) => {
-        if (!strikes(frame.message)) next(frame);
-        else uart.receiver.putBack(rewrite(frame.bytes));
-      });
-    }
-    return uart.outgoing.override((frame, next) => {
-      if (!frame.message || frame.continues || !strikes(frame.message)) next(frame);
-      else rewrite(frame.bytes).forEach((piece, index) => next({ ...frame, ...piece, continues: index > 0 }));
-    });
-  });
+  const { incoming, receiver } = fault.device.uart;
+  if (fault.trigger !== 'command') {
+    return altersFrames(fault, (frame, next) =>
+      rewrite(frame.bytes).forEach((piece, index) => next({ ...frame, ...piece, continues: index > 0 })),
+    );
+  }
+  return alters(fault, ({ count, strikes }) =>
+    incoming.override(
+      (frame, next) => (strikes(frame.message) ? receiver.putBack(rewrite(frame.bytes)) : next(frame)),
+      ({ message }) => count(message),
+    ),
+  );
 }
 
 export const wireActions: Actions<

@@ -40,7 +40,7 @@ function numbersAsWritten(document: Document, paths: readonly (readonly Property
 
 function contentsOf(document: Document, file: string): unknown {
   try {
-    return document.toJS() ?? {};
+    return document.toJS();
   } catch (error) {
     throw new InputError((error as Error).message, { file });
   }
@@ -60,6 +60,8 @@ export function readWorldFile(file: string): WorldSpec {
   const [syntaxError] = document.errors;
   if (syntaxError)
     throw new InputError(syntaxError.message, { file, line: lineCounter.linePos(syntaxError.pos[0]).line });
+  // More likely a failed copy than a wish for the default world, in which a run would check nothing.
+  if (!document.contents) throw new InputError('the file is empty; the smallest world is {}', { file });
   dropEmptyLists(document);
 
   let contents = contentsOf(document, file);

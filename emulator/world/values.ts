@@ -10,7 +10,7 @@ import { LIMITS } from './limits.ts';
 
 export const name = z
   .string()
-  .regex(/^[\p{L}\p{N}_][\p{L}\p{N}_-]{0,63}$/u, 'must be up to 64 letters, digits, "_" and "-"');
+  .regex(/^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_-]{0,63}$/u, 'must be up to 64 letters, digits, "_" and "-"');
 
 export const address = z
   .string()

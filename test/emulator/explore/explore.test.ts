@@ -50,7 +50,7 @@ test('a bug that takes two faults is found at depth 2, and its world works from 
   expect((await vgecko('explore', ...flags, '--out', out, '--timeout', '60s', ...retriesOnce)).code).toBe(1);
 
   const [name] = readdirSync(out);
-  expect(parse(readFileSync(join(out, name), 'utf8')).faults).toMatchObject([{ nth: 2 }, { nth: 1 }]);
+  expect(parse(readFileSync(join(out, name), 'utf8')).faults).toMatchObject([{ nth: 1 }, { nth: 2 }]);
   const { code, stderr } = await start(['run', name, ...retriesOnce], { cwd: out }).ended;
   expect([code, stderr]).toEqual([1, expect.stringContaining('caused by fault 1')]);
 });

@@ -89,3 +89,14 @@ test.each([
   world.advance(500);
   expect(events.filter(({ node }) => node === 'd0').map(({ name }) => name)).toEqual(expected);
 });
+
+test.each([
+  ['commands', { do: 'fail', command: 'flash_ps_save', result: 'hardware' }],
+  ['flash writes', { do: 'flash-error' }],
+])('a fault counts the %s that an earlier fault took', async (_, fault) => {
+  const host = simulate({ faults: [1, 2, 4].map((nth) => ({ ...fault, nth })) }).host();
+  let pattern = '';
+  for (let i = 0; i < 6; i++)
+    pattern += (await host.attempt('flash_ps_save', { key: 0x4000, value: Buffer.of(i) })).result ? 'x' : '.';
+  expect(pattern).toBe('xx.x..');
+});

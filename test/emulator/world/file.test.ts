@@ -56,8 +56,13 @@ describe('files as people save them', () => {
     expect([faults[0].bytes, faults[1].params.data]).toEqual(['0001', '0102']);
   });
 
-  test('an empty file is one device', () => {
-    expect(rosterOf(read('# nothing\n')).devices.map(({ name }) => name)).toEqual(['dut']);
+  test('a name may have accents of their own, as macOS writes them', () => {
+    expect(read('devices: [{ name: ku\u0308che }]').devices[0].name).toBe('ku\u0308che');
+  });
+
+  test('an empty file is refused, and an empty world is one device', () => {
+    expect(complaint('# nothing\n')).toBe(' the file is empty; the smallest world is {}');
+    expect(rosterOf(read('{}')).devices.map(({ name }) => name)).toEqual(['dut']);
   });
 });
 
