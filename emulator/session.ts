@@ -1,10 +1,11 @@
 /** A world joined to the outside: its state files, adapter, trace, capture, ports and control API. */
-import { InputError } from '../gatt-db/input-error.ts';
 import type { Logger } from 'pino';
+import { InputError } from '../gatt-db/input-error.ts';
 import { StateFile, StateFileError } from '../ps-store/state-file.ts';
 import type { SerialLine } from './device/serial-line.ts';
 import { OutputFile } from './observe/output-file.ts';
 import { capturePackets } from './observe/pcap.ts';
+import type { Endpoint } from './ports/endpoint.ts';
 import type { Port, PortLog } from './ports/line.ts';
 import { openPtyPort, PtyUnavailable, type PtyPort } from './ports/pty.ts';
 import { openTcpPort } from './ports/tcp.ts';
@@ -22,17 +23,6 @@ export interface SessionOptions {
   readonly trace?: string | undefined;
   readonly pcap?: string | undefined;
   readonly log?: Logger | undefined;
-}
-
-/** How to reach a node. */
-export interface Endpoint {
-  readonly name: string;
-  readonly address: string;
-  readonly tcp?: number | undefined;
-  /** The pseudo-TTY as it is now; it changes when the device is unplugged. */
-  readonly pty?: string | undefined;
-  /** The symlink to it, which does not. */
-  readonly link?: string | undefined;
 }
 
 type Served = Pick<DeviceSpec, 'name' | 'tcp' | 'pty'>;

@@ -1,6 +1,7 @@
 /** What a user or a script is told once a world is up. */
 import { printable } from '../../gatt-db/input-error.ts';
-import type { Endpoint, Session } from '../session.ts';
+import type { Endpoint } from '../ports/endpoint.ts';
+import type { Session } from '../session.ts';
 
 export function readyLine({ world, control, devices, peers }: Session): string {
   return JSON.stringify({ event: 'ready', seed: world.seed, control, devices, peers });

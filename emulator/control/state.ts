@@ -1,5 +1,6 @@
 import { Device } from '../device/device.ts';
-import type { Endpoint, Session } from '../session.ts';
+import type { Endpoint } from '../ports/endpoint.ts';
+import type { Session } from '../session.ts';
 
 /** The answer to `GET /api/state`. */
 export function stateOf({ world, devices, peers }: Session): object {

@@ -1,6 +1,7 @@
 /** How a program learns where its devices are: `{dut.pty}` in its arguments, and VGECKO_DUT_PTY in its environment. */
 import { InputError } from '../../gatt-db/input-error.ts';
-import type { Endpoint, Session } from '../session.ts';
+import type { Endpoint } from '../ports/endpoint.ts';
+import type { Session } from '../session.ts';
 import { suggestion } from '../world/suggestion.ts';
 import type { CommandLine } from './program.ts';
 

@@ -1,0 +1,10 @@
+/** How to reach a node. */
+export interface Endpoint {
+  readonly name: string;
+  readonly address: string;
+  readonly tcp?: number | undefined;
+  /** The pseudo-TTY as it is now; it changes when the device is unplugged. */
+  readonly pty?: string | undefined;
+  /** The symlink to it, which does not. */
+  readonly link?: string | undefined;
+}
