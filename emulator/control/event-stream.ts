@@ -6,7 +6,7 @@ import { traceLine } from '../trace/record.ts';
 const MAX_BACKLOG_BYTES = 1 << 20;
 
 /** Sends each observation as a server-sent event, in the form of a trace line. */
-export function streamEvents(observations: Observations, response: ServerResponse): void {
+export function streamEvents(observations: Observations, response: ServerResponse): undefined {
   response.writeHead(200, { 'Content-Type': 'text/event-stream' });
   response.flushHeaders();
   let missed = 0;

@@ -46,7 +46,7 @@ export function apiRoutes(session: Session): Record<string, Route> {
   return {
     'GET /api/state': () => world.pacer.enter(() => stateOf(session)),
 
-    'GET /api/events': ({ response }) => void streamEvents(world.observations, response),
+    'GET /api/events': ({ response }) => streamEvents(world.observations, response),
 
     async 'PATCH /api/clock'({ request }) {
       const change = validated(clockSchema, await readJson(request));

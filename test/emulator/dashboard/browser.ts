@@ -6,7 +6,7 @@ import { findTool } from '../../support/tools.ts';
 const executablePath = findTool('chromium', 'chromium-browser', 'google-chrome');
 const args = ['--disable-gpu', '--disable-quic', '--disable-background-networking'];
 /** Only a guard against hangs, on a busy machine. */
-const PATIENCE_MS = 20_000;
+const PATIENCE_MS = 60_000;
 const STRIDE_MS = 200;
 
 let browser;

@@ -134,6 +134,28 @@ test('watching does not change a trace', async () => {
   expect(await traceWith(['dut', 'heart', 'tag-3', 'phone'])).toBe(unwatched);
 });
 
+test('a frame can be made at any moment of a link, a reset or a power cut', () => {
+  const steps = [{ do: 'connect', name: 'heart' }, { do: 'pair' }, { do: 'discover' }, { do: 'leave' }];
+  const world = simulate({
+    peers: [
+      { name: 'heart', kind: 'heart-rate' },
+      { name: 'phone', kind: 'phone', steps, repeat: true },
+    ],
+    faults: [
+      { do: 'reset', device: 'phone', event: 'le_connection_opened', nth: 2 },
+      { do: 'disconnect', device: 'phone', event: 'le_connection_opened', nth: 3 },
+      { do: 'power-off', device: 'phone', event: 'le_connection_opened', nth: 4, for: '100ms' },
+    ],
+  });
+  const { frames, next } = watch(world, { node: 'phone' });
+  while (world.clock.nowUs < 8e6) {
+    world.advance(7);
+    next();
+  }
+  const states = new Set(frames.flatMap(({ inspection }) => inspection?.chip.state ?? []));
+  expect([...states]).toEqual(['application', 'booting', 'off']);
+});
+
 test('keys are never sent to the page', async () => {
   const world = simulate({
     peers: [

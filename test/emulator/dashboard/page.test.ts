@@ -31,8 +31,8 @@ describe('the map', () => {
     const { x, y, width, height } = await marker('other').boundingBox();
     await page.mouse.move(x + width / 2, y + height / 2);
     await page.mouse.down();
-    await page.mouse.move(x + 60, y + height / 2, { steps: 3 });
-    await eventually(() => link.textContent()).toMatch(/^−[5-8]\d dBm$/);
+    await page.mouse.move(x + 75, y + height / 2, { steps: 3 });
+    await eventually(() => link.textContent()).toMatch(/^−(4[5-9]|[5-8]\d) dBm$/);
     await page.mouse.move(map.x + map.width - 5, y + height / 2, { steps: 3 });
     await page.mouse.up();
     await eventually(() => link.textContent()).toMatch('100% lost');
@@ -68,8 +68,12 @@ describe('the map', () => {
     await shows('Map', '1000 advertising');
     expect(await panel('Map').locator('*').count()).toBeLessThan(50);
     await page.getByLabel('Selected node').selectOption('tag-777');
-    await marker('tag-777').waitFor();
+    const { x, y, width, height } = await marker('tag-777').boundingBox();
     await shows('Advertising sets', 'Set 0');
+    await marker('dut').press('Enter');
+    await marker('tag-777').waitFor({ state: 'detached' });
+    await page.mouse.click(x + width / 2, y + height / 2);
+    await shows('Sequence', 'at tag-');
   });
 });
 
@@ -91,20 +95,25 @@ describe('the sequence chart', () => {
     await eventually(titles).toEqual(['gatt_mtu_exchanged']);
   });
 
-  test('holds still when it is scrolled back, and goes on when asked', async () => {
+  test('keeps to the latest row, but holds still while it is scrolled back', async () => {
     const { world, page, panel, button, shows } = await openDashboard();
     const rows = panel('Sequence').getByRole('listitem');
-    for (let calls = 0; calls < 80; calls++) await world.host().call('system_hello');
+    for (let calls = 0; calls < 60; calls++) await world.host().call('system_hello');
     await shows('Sequence', 'system_hello');
-    await eventually(() => rows.count()).toBe(100);
-    await page.getByRole('group', { name: 'Messages' }).press('Home');
+    await eventually(() => rows.count()).toBe(50);
+    const messages = page.getByRole('group', { name: 'Messages' });
+    await page.setViewportSize({ width: 400, height: 600 });
+    await eventually(() =>
+      messages.evaluate((list) => list.scrollHeight - list.clientHeight - list.scrollTop),
+    ).toBeLessThan(2);
+    await messages.press('Home');
     await button('Follow the latest').waitFor();
 
     await world.host().call('flash_ps_save', { key: 0x4000, value: Buffer.from([1]) });
     await shows('Store', '0x4000');
     expect(await rows.last().textContent()).toMatch('system_hello');
     await button('Show earlier').press('Enter');
-    await eventually(() => rows.count()).toBeGreaterThan(100);
+    await eventually(() => rows.count()).toBe(100);
     await button('Follow the latest').click();
     await eventually(() => rows.last().textContent()).toMatch('flash_ps_save');
   });

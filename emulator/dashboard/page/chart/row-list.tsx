@@ -1,11 +1,12 @@
 import type { ComponentChildren, TargetedEvent, VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Row } from '../../protocol.ts';
+import { useSize } from '../use-size.ts';
 import { ChartRow } from './chart-row.tsx';
 import { filtered, type Filter } from './filter.ts';
 
 /** Rows are drawn this many at a time, from the latest back. */
-const PAGE_ROWS = 100;
+const PAGE_ROWS = 50;
 const AT_END_PX = 24;
 
 interface Props {
@@ -18,6 +19,7 @@ interface Props {
 /** Follows the latest row. Scrolled back, it holds still, so that it can be read while the world goes on. */
 export function RowList({ rows, filter, children }: Props): VNode {
   const scroller = useRef<HTMLDivElement>(null);
+  const size = useSize(scroller);
   const lastTop = useRef(0);
   const fromEndPx = useRef(0);
   const [held, setHeld] = useState<{ rows: readonly Row[]; pages: number }>();
@@ -32,7 +34,7 @@ export function RowList({ rows, filter, children }: Props): VNode {
     if (!current || held) return;
     current.scrollTop = current.scrollHeight;
     lastTop.current = current.scrollTop;
-  }, [matches, held]);
+  }, [matches, held, size]);
 
   // Earlier rows appear above, and the reader's place stays.
   useLayoutEffect(() => {

@@ -3,13 +3,9 @@
  * fill its middle, and beyond that each tenfold of distance takes the same room, out to where no PHY reaches.
  */
 import type { Point, Site } from '../../protocol.ts';
+import type { Size } from '../use-size.ts';
 
 export type Pixel = readonly [x: number, y: number];
-
-export interface Size {
-  readonly width: number;
-  readonly height: number;
-}
 
 const OUT_OF_RANGE_METRES = 1000;
 /** How much of the way to the map's edge the site takes. */

@@ -3,6 +3,7 @@ import { useMemo, useRef } from 'preact/hooks';
 import type { Inspection } from '../../protocol.ts';
 import { Panel } from '../parts/panel.tsx';
 import type { Picture } from '../picture.ts';
+import { useSize } from '../use-size.ts';
 import { Crowd, type Placed } from './crowd.tsx';
 import { LinkLine } from './link-line.tsx';
 import { Marker } from './marker.tsx';
@@ -10,7 +11,6 @@ import { Projection, type Pixel } from './projection.ts';
 import { Rings } from './rings.tsx';
 import { useDrag } from './use-drag.ts';
 import { useMoves } from './use-moves.ts';
-import { useSize } from './use-size.ts';
 
 /** Further nodes are dots, as those of a crowd are, until they are selected. */
 const MAX_MARKERS = 32;
