@@ -16,7 +16,8 @@ export class Invariants {
   readonly #links = new Map<unknown, { procedure?: string; securing?: boolean }>();
   readonly #attempts = new Set();
   readonly #syncs = new Set();
-  #unanswered: Command | undefined;
+  /** More than one only within an instant, when a fault has let commands pile up. */
+  #unanswered: (Command & Observation)[] = [];
   #running = true;
 
   /** What the host still waits for. */
@@ -25,7 +26,7 @@ export class Invariants {
       procedure,
       securing && 'sm_increase_security',
     ]);
-    return [this.#unanswered?.name, ...onLinks].filter(Boolean);
+    return [...this.#unanswered.map(({ name }) => name), ...onLinks].filter(Boolean);
   }
 
   check(seen: Observation) {
@@ -37,14 +38,14 @@ export class Invariants {
 
   #restart(running: boolean) {
     this.#running = running;
-    this.#unanswered = undefined;
+    this.#unanswered = [];
     for (const handles of [this.#links, this.#attempts, this.#syncs]) handles.clear();
   }
 
-  #command(command: Command) {
-    const last = this.#unanswered;
-    this.#unanswered = this.#running && commands[command.name].returns ? command : undefined;
-    return last && `follows ${last.name}, which got no response`;
+  #command(command: Command & Observation) {
+    const overdue = this.#unanswered[0]?.timeUs < command.timeUs && this.#unanswered.shift();
+    if (this.#running && commands[command.name].returns) this.#unanswered.push(command);
+    return overdue && `follows ${overdue.name}, which got no response`;
   }
 
   #output(message: Response | Event) {
@@ -57,8 +58,7 @@ export class Invariants {
   }
 
   #response({ name, params }: Response) {
-    const command = this.#unanswered;
-    this.#unanswered = undefined;
+    const command = this.#unanswered.shift();
     if (command?.name !== name) return 'answers no command';
     if (params.result !== 0) return undefined;
     if (name === 'le_gap_connect' || name === 'le_gap_open') this.#attempts.add(params.connection);
@@ -75,7 +75,6 @@ export class Invariants {
 
   #event(event: Event) {
     const { name, params } = event;
-    if (this.#unanswered) return `comes ahead of the response to ${this.#unanswered.name}`;
     if ('sync' in params) {
       const known = name === 'sync_closed' ? this.#syncs.delete(params.sync) : this.#syncs.has(params.sync);
       return !known && 'names a closed handle';

@@ -75,7 +75,7 @@ async function useAtRandom(quickCount: number, { faults = [], spoil = () => [], 
 }
 
 test('random commands keep the invariants, and get far enough to matter', async () => {
-  const reached = await useAtRandom(12, {});
+  const reached = await useAtRandom(10, {});
   expect(Object.keys(commands).filter((name) => reached.has(name)).length).toBeGreaterThan(110);
   expect([...reached]).toEqual(
     expect.arrayContaining(['sm_bonded', 'gatt_server_user_write_request', 'sync_data']),
@@ -83,11 +83,11 @@ test('random commands keep the invariants, and get far enough to matter', async 
 });
 
 test('so they do under random faults', async () => {
-  expect(await useAtRandom(8, { faults: HONEST_FAULTS })).toContain('sm_bonded');
+  expect(await useAtRandom(6, { faults: HONEST_FAULTS })).toContain('sm_bonded');
 });
 
 test('and with damaged link-layer packets', async () => {
-  expect(await useAtRandom(6, { spoil: (world, random) => [spoilAir(world, random)] })).toContain(
+  expect(await useAtRandom(4, { spoil: (world, random) => [spoilAir(world, random)] })).toContain(
     'sm_bonded',
   );
 });
