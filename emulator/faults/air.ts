@@ -1,6 +1,7 @@
 /** Faults of the air and of those at its other end. */
 import { sameAddress } from '../../radio/address.ts';
 import { HciStatus, type Link } from '../../radio/link.ts';
+import { decodeRequest } from '../../radio/sim/advertising/pdu.ts';
 import type { Station, Transmission } from '../../radio/sim/air.ts';
 import type { Message } from '../../stack/bgapi/messages.ts';
 import { hciResult, results } from '../../stack/bgapi/results.ts';
@@ -10,9 +11,6 @@ import { ambushes, happens, lasts, type Actions } from './action.ts';
 import { executes } from './chip.ts';
 import type { Fault } from './fault.ts';
 
-/** CONNECT_IND and AUX_CONNECT_REQ, and where they carry the new link's access address (Core Vol 6, Part B, 2.3.3.1). */
-const CONNECT_PDU_TYPE = 0x05;
-const ACCESS_ADDRESS_OFFSET = 14;
 /** Six intervals of the longest kind, after which a link has certainly failed. */
 const ESTABLISHMENT_US = 6 * 4_000_000;
 
@@ -21,8 +19,7 @@ function involves(name: string, { sender }: Transmission, receiver: Station): bo
 }
 
 function requestedAccessAddress({ kind, pdu }: Transmission): number | undefined {
-  const isRequest = kind === 'advertising' && (pdu.readUInt8(0) & 0x0f) === CONNECT_PDU_TYPE;
-  return isRequest ? pdu.readUInt32LE(ACCESS_ADDRESS_OFFSET) : undefined;
+  return kind === 'advertising' ? decodeRequest(pdu)?.link?.accessAddress : undefined;
 }
 
 /** What the other end is told when this end is told `status`. */
