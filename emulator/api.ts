@@ -5,6 +5,7 @@ import { printable } from '../gatt-db/input-error.ts';
 import { MS } from '../radio/clock.ts';
 import { faultSchema, type FaultSpec } from './faults/schema.ts';
 import type { Host } from './host/host.ts';
+import type { Observation } from './observe/observations.ts';
 import type { Endpoint } from './ports/endpoint.ts';
 import { Session } from './session.ts';
 import { readWorldFile } from './world/file.ts';
@@ -46,13 +47,14 @@ const advanceSchema = z.number().min(0).max(LIMITS.advanceMs);
 function firstFailures({ observations }: Simulation): string[] {
   const failures: string[] = [];
   const failed = new Set<string>();
-  observations.subscribe((seen) => {
+  const note = (seen: Observation): void => {
     if (seen.kind !== 'failure' || failed.has(seen.node)) return;
     const failure = `${seen.node}: ${seen.why}`;
     failed.add(seen.node);
     failures.push(failure);
     process.emitWarning(printable(failure), 'VirtualGeckoWarning');
-  });
+  };
+  observations.subscribe(note, ({ kind }) => kind === 'failure');
   return failures;
 }
 

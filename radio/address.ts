@@ -22,7 +22,17 @@ export function readAddress(bytes: Buffer, offset = 0): string {
 
 /** An address in wire order. */
 export function addressBytes(value: string): Buffer {
-  return Buffer.from(value.replaceAll(':', ''), 'hex').reverse();
+  const bytes = Buffer.allocUnsafe(ADDRESS_BYTES);
+  for (let i = 0; i < ADDRESS_BYTES; i++) {
+    bytes[ADDRESS_BYTES - 1 - i] = (hexDigit(value, 3 * i) << 4) | hexDigit(value, 3 * i + 1);
+  }
+  return bytes;
+}
+
+/** Bit 6 is set in the codes of the letters, in either case, and not in those of the digits. */
+function hexDigit(text: string, index: number): number {
+  const code = text.charCodeAt(index);
+  return (code & 0x0f) + 9 * (code >> 6);
 }
 
 export function isAddress(text: string): boolean {

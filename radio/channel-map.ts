@@ -15,9 +15,9 @@ export function isUsed(map: Buffer, channel: number): boolean {
 
 /** The numbers of the bits that are set, those above the last data channel too. */
 export function channelsIn(map: Buffer): number[] {
-  return Array.from({ length: 8 * map.length }, (_, channel) => channel).filter((channel) =>
-    isUsed(map, channel),
-  );
+  const channels: number[] = [];
+  for (let channel = 0; channel < 8 * map.length; channel++) if (isUsed(map, channel)) channels.push(channel);
+  return channels;
 }
 
 export function usedChannels(map: Buffer): number[] {

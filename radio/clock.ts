@@ -36,6 +36,8 @@ class QueuedTimer implements Timer {
   dueUs = 0;
   order = 0;
   heapIndex = NOT_QUEUED;
+  /** Its place among its scope's armed timers. */
+  scopeIndex = 0;
   readonly #queue: TimerQueue;
   readonly #scope: TimerScope | undefined;
   readonly #action: () => void;
@@ -52,7 +54,7 @@ class QueuedTimer implements Timer {
 
   at(timeUs: number): void {
     if (this.#scope?.closed) return;
-    this.#scope?.members.add(this);
+    if (!this.armed) this.#scope?.hold(this);
     this.#queue.set(this, timeUs);
   }
 
@@ -62,7 +64,7 @@ class QueuedTimer implements Timer {
 
   cancel(): void {
     if (!this.armed) return;
-    this.#scope?.members.delete(this);
+    this.#scope?.release(this);
     this.#queue.remove(this);
   }
 
@@ -123,7 +125,9 @@ class TimerQueue {
 
 class TimerScope implements Scope {
   closed: boolean;
-  readonly members = new Set<QueuedTimer | TimerScope>();
+  /** A set would cost more than the queue itself, as timers come and go with every packet. */
+  readonly #armed: QueuedTimer[] = [];
+  readonly #inner = new Set<TimerScope>();
   readonly #queue: TimerQueue;
   readonly #parent: TimerScope | undefined;
 
@@ -131,7 +135,7 @@ class TimerScope implements Scope {
     this.#queue = queue;
     this.#parent = parent;
     this.closed = parent?.closed ?? false;
-    parent?.members.add(this);
+    if (parent) parent.#inner.add(this);
   }
 
   get nowUs(): number {
@@ -154,11 +158,18 @@ class TimerScope implements Scope {
 
   close(): void {
     this.closed = true;
-    this.#parent?.members.delete(this);
-    for (const member of this.members) {
-      if (member instanceof TimerScope) member.close();
-      else member.cancel();
-    }
+    if (this.#parent) this.#parent.#inner.delete(this);
+    for (const scope of this.#inner) scope.close();
+    while (this.#armed.length > 0) this.#armed.at(-1)?.cancel();
+  }
+
+  hold(timer: QueuedTimer): void {
+    timer.scopeIndex = this.#armed.push(timer) - 1;
+  }
+
+  release(timer: QueuedTimer): void {
+    const last = this.#armed.pop();
+    if (last && last !== timer) this.#armed[(last.scopeIndex = timer.scopeIndex)] = last;
   }
 }
 

@@ -3,7 +3,7 @@ import { isatty } from 'node:tty';
 import { destination, pino, type DestinationStream, type Level, type Logger } from 'pino';
 import { printable } from '../../gatt-db/input-error.ts';
 import { SECOND } from '../../radio/clock.ts';
-import type { Observation, Observations } from './observations.ts';
+import type { Happening, Observation, Observations } from './observations.ts';
 import { describe, formatTime } from './words.ts';
 
 export type LogLevel = Exclude<Level, 'fatal'> | 'silent';
@@ -48,8 +48,8 @@ export function createLog(level?: LogLevel): Logger {
   );
 }
 
-function levelOf(observation: Observation): Level {
-  switch (observation.kind) {
+function levelOf(happening: Happening): Level {
+  switch (happening.kind) {
     case 'failure':
       return 'error';
     case 'mistake':
@@ -61,8 +61,8 @@ function levelOf(observation: Observation): Level {
       return 'debug';
     case 'response':
     case 'event':
-      if (observation.why !== undefined) return 'info';
-      return observation.name.endsWith('_scan_response') && observation.kind === 'event' ? 'trace' : 'debug';
+      if (happening.why !== undefined) return 'info';
+      return happening.kind === 'event' && happening.name.endsWith('_scan_response') ? 'trace' : 'debug';
     default:
       return 'trace';
   }
@@ -87,12 +87,12 @@ export function logObservations(
     return false;
   };
 
-  observations.subscribe((observation) => {
+  const write = (observation: Observation): void => {
     let level = levelOf(observation);
-    if (!log.isLevelEnabled(level)) return;
     if (isPeer(observation.node) && 'params' in observation) level = 'trace';
     else if ((level === 'info' || level === 'warn') && isRepeat(observation)) level = 'debug';
     const { node, timeUs, kind } = observation;
     if (log.isLevelEnabled(level)) log[level]({ node, timeUs, kind }, describe(observation));
-  });
+  };
+  observations.subscribe(write, (happening) => log.isLevelEnabled(levelOf(happening)));
 }

@@ -19,25 +19,33 @@ export type Happening =
 
 export type Observation = { readonly timeUs: number; readonly node: string } & Happening;
 
+interface Subscriber {
+  readonly listener: (observation: Observation) => void;
+  readonly wants: ((happening: Happening) => boolean) | undefined;
+}
+
 export class Observations {
   readonly #clock: Scheduler;
-  #listeners: readonly ((observation: Observation) => void)[] = [];
+  #subscribers: readonly Subscriber[] = [];
 
   constructor(clock: Scheduler) {
     this.#clock = clock;
   }
 
-  /** Returns the way to unsubscribe. A listener must not change the world. */
-  subscribe(listener: (observation: Observation) => void): () => void {
-    this.#listeners = [...this.#listeners, listener];
+  /** Returns the way to unsubscribe. A listener must not change the world. What nobody `wants` is never made. */
+  subscribe(listener: Subscriber['listener'], wants?: Subscriber['wants']): () => void {
+    const subscriber = { listener, wants };
+    this.#subscribers = [...this.#subscribers, subscriber];
     return () => {
-      this.#listeners = this.#listeners.filter((other) => other !== listener);
+      this.#subscribers = this.#subscribers.filter((other) => other !== subscriber);
     };
   }
 
   publish(node: string, happening: Happening): void {
-    if (this.#listeners.length === 0) return;
-    const observation = { timeUs: this.#clock.nowUs, node, ...happening };
-    for (const listener of this.#listeners) listener(observation);
+    let observation: Observation | undefined;
+    for (const { listener, wants } of this.#subscribers) {
+      if (wants?.(happening) !== false)
+        listener((observation ??= { timeUs: this.#clock.nowUs, node, ...happening }));
+    }
   }
 }

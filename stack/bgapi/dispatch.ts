@@ -26,12 +26,10 @@ export function dispatch<Name extends CommandName, Target>(
   try {
     const outcome = handler(target, params);
     if (!returns) return undefined;
-    const plain = outcome ?? SUCCESS;
-    return {
-      kind: 'response',
-      name,
-      params: outcome && 'result' in returns ? { ...SUCCESS, ...outcome } : plain,
-    };
+    if (!outcome) return { kind: 'response', name, params: SUCCESS };
+    // Quicker than a spread, where objects of every shape pass.
+    const fields = 'result' in returns ? Object.assign({ result: results.success }, outcome) : outcome;
+    return { kind: 'response', name, params: fields };
   } catch (error) {
     if (!(error instanceof Error)) throw error;
     return refusedResponse(name, resultOf(error), error.message);

@@ -64,20 +64,22 @@ export function fieldsOf(
   return message.kind === 'command' ? params : (returns ?? {});
 }
 
+const BLANKS: Readonly<Record<string, AnyParams[string]>> = {
+  uint8array: Buffer.alloc(0),
+  bd_addr: '00:00:00:00:00:00',
+};
+
 /** All zeros and empty arrays: what a refused command returns beside its result. */
-export function blankParams(fields: Fields): AnyParams {
-  const blanks = { uint8array: Buffer.alloc(0), bd_addr: '00:00:00:00:00:00' };
-  return Object.fromEntries(
-    Object.entries(fields).map(([name, type]) => [
-      name,
-      type === 'uint8array' || type === 'bd_addr' ? blanks[type] : 0,
-    ]),
-  );
+export function blankParams(fields: Fields): Record<string, AnyParams[string]> {
+  const params: Record<string, AnyParams[string]> = {};
+  for (const [name, type] of Object.entries(fields)) params[name] = BLANKS[type] ?? 0;
+  return params;
 }
 
 /** The response to a command that was refused. */
 export function refusedResponse(name: CommandName, result: number, why: string): Response {
   const fields = fieldsOf({ kind: 'response', name });
   const params = blankParams(fields);
-  return { kind: 'response', name, params: 'result' in fields ? { ...params, result } : params, why };
+  if ('result' in fields) params.result = result;
+  return { kind: 'response', name, params, why };
 }

@@ -7,8 +7,8 @@ import type { AnyParams } from './messages.ts';
 const MAX_ARRAY_BYTES = 255;
 
 function numberRange(type: FieldType): [min: number, max: number] {
-  const values = 2 ** (8 * FIELD_BYTES[type]);
-  return type.startsWith('int') ? [-values / 2, values / 2 - 1] : [0, values - 1];
+  const max = 0xffffffff >>> (32 - 8 * FIELD_BYTES[type]);
+  return type.startsWith('u') ? [0, max] : [~(max >>> 1), max >>> 1];
 }
 
 /** A value in the form that messages hold, or undefined if it does not fit the type. */

@@ -47,3 +47,23 @@ test('a random stream depends on its seed and name alone, and not on draws from 
     new Set([new Random(7).fork('a'), new Random(7).fork('b'), new Random(8).fork('a')].map(draw)).size,
   ).toBe(3);
 });
+
+test('a scope cancels just what is still set, whatever fired, moved or was cancelled before', () => {
+  const step = fc.record({ timer: fc.nat(15), atUs: fc.option(fc.nat(20)) });
+  fc.assert(
+    fc.property(fc.array(step, { maxLength: 80 }), (steps) => {
+      const clock = new Clock();
+      const scope = clock.scope();
+      const timers = Array.from({ length: 16 }, () => scope.timer(() => undefined));
+      const outsider = clock.after(30, () => undefined);
+      for (const { timer, atUs } of steps) {
+        if (atUs === null) timers[timer].cancel();
+        else timers[timer].at(atUs);
+      }
+      clock.runUntil(10);
+      scope.close();
+      expect([clock.pendingTimers, outsider.armed]).toEqual([1, true]);
+    }),
+    { seed: 1, numRuns: 200 },
+  );
+});

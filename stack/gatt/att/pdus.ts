@@ -1,5 +1,5 @@
 /** The PDUs of the Attribute Protocol (Core Vol 3, Part F, 3.4). Each is declared once; its type and codec derive from that. */
-import { hex } from '../../../radio/bytes.ts';
+import { hex, pack } from '../../../radio/bytes.ts';
 
 export const DEFAULT_MTU = 23;
 export const FIRST_HANDLE = 0x0001;
@@ -113,18 +113,13 @@ export function isUuidSize(bytes: number): boolean {
 export function encode(pdu: Pdu): Buffer {
   const values: Readonly<Record<string, unknown>> = pdu;
   const opcode = opcodeOf(pdu);
-  const head = [opcode];
-  let tail: Buffer | undefined;
+  const parts: (number | Buffer)[] = [opcode];
   for (const [key, type] of LAYOUTS.get(opcode)?.fields ?? []) {
-    const value = values[key];
-    if (Buffer.isBuffer(value)) tail = value;
-    else if (type === 'uint8') head.push(Number(value));
-    else head.push(Number(value) & 0xff, Number(value) >> 8);
+    const value = values[key] as number | Buffer;
+    if (type === 'uint16' && typeof value === 'number') parts.push(value & 0xff, value >> 8);
+    else parts.push(value);
   }
-  const bytes = Buffer.allocUnsafe(head.length + (tail?.length ?? 0));
-  bytes.set(head);
-  if (tail) bytes.set(tail, head.length);
-  return bytes;
+  return pack(...parts);
 }
 
 /** `bytes` holds at least an opcode. The fields of the result share its memory. */
@@ -156,9 +151,10 @@ function fits({ fixedBytes, tail }: Layout, length: number): boolean {
 /** Cuts a list into entries of one size. Undefined if it is empty, or does not come out even. */
 export function splitList(list: Buffer, entryBytes: number): Buffer[] | undefined {
   if (list.length === 0 || list.length % entryBytes !== 0) return undefined;
-  return Array.from({ length: list.length / entryBytes }, (_, i) =>
-    list.subarray(i * entryBytes, (i + 1) * entryBytes),
-  );
+  const entries: Buffer[] = [];
+  for (let start = 0; start < list.length; start += entryBytes)
+    entries.push(list.subarray(start, start + entryBytes));
+  return entries;
 }
 
 /** `read_request for handle 11`. */

@@ -77,11 +77,15 @@ function requireValidRange({ start, end }: Search): void {
 function search(access: Access, request: Search, matches: (attribute: Attribute) => boolean): Matches {
   requireValidRange(request);
   const { database } = access.local;
-  const [first, ...rest] = database.table.attributes
+  const found = database.table.attributes
     .slice(request.start - FIRST_HANDLE, request.end)
     .filter((each) => each.discoverable && database.isVisible(each) && matches(each));
-  if (!first) throw new AttError('att_not_found', request.start, 'no attribute matches');
-  return [first, ...rest];
+  if (!isSome(found)) throw new AttError('att_not_found', request.start, 'no attribute matches');
+  return found;
+}
+
+function isSome(found: readonly Attribute[]): found is Matches {
+  return found.length > 0;
 }
 
 function isAtHand(access: Access, attribute: Attribute): boolean {
