@@ -121,7 +121,8 @@ class Layout {
   #add(attribute: Essentials & Partial<Attribute>): Draft {
     const handle = this.#attributes.length + 1;
     const defaults = { handle, endHandle: handle, valueHandle: undefined, advertised: false };
-    const draft = { ...defaults, ...READ_ONLY_CONSTANT, ...attribute };
+    // A spread would give each attribute a hidden class of its own, and slow every search.
+    const draft = Object.assign(defaults, READ_ONLY_CONSTANT, attribute);
     this.#attributes.push(draft);
     return draft;
   }

@@ -157,12 +157,12 @@ export class Procedures {
     const connection = this.#connection;
     const { strength } = agreement;
     const user = new User(context, connection, exchange);
-    const pairing: Pairing = { ...agreement, exchange, user, settings, random };
+    const pairing: Pairing = { exchange, user, settings, random, ...agreement };
 
     const secret = yield* strength.secureConnections
       ? authenticateSecurely(pairing)
       : authenticateLegacy(pairing);
-    const key = { ...ZERO_KEY_ID, ltk: shortened(secret, strength.keyBytes) };
+    const key = { ltk: shortened(secret, strength.keyBytes), ...ZERO_KEY_ID };
     const linkKeys = { strength, central: key, peripheral: key };
     yield* this.#encrypt(exchange, linkKeys, { fromBond: false });
 

@@ -101,20 +101,25 @@ async function inNewWorlds(rounds, work, prepare = () => undefined) {
 }
 
 function heapMb() {
+  // The first collection leaves dead buffers to be swept later.
+  globalThis.gc();
   globalThis.gc();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   return (heapUsed + arrayBuffers) / 2 ** 20;
 }
 
-/** The time of a world's work, and the memory that the world holds. An earlier one has warmed the code. */
+/** The time of a world's work, and the memory that is freed when it goes. An earlier one has warmed the code. */
 async function scaled(start) {
-  const warmUp = await start();
-  await warmUp.work();
-  const beforeMb = heapMb();
-  const { world, work } = await start();
-  const figures = { ms: await timeMs(work), heapMb: heapMb() - beforeMb };
-  await Promise.all([world.close(), warmUp.world.close()]);
-  return figures;
+  async function measure() {
+    const { world, work } = await start();
+    const figures = { ms: await timeMs(work), liveMb: heapMb() };
+    await world.close();
+    return figures;
+  }
+  await measure();
+  const { ms, liveMb } = await measure();
+  await sleep(0);
+  return { ms, heapMb: liveMb - heapMb() };
 }
 
 async function scanCrowd(count, clock) {

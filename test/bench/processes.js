@@ -46,7 +46,10 @@ export function memoryMb(args) {
 }
 
 export function inProcess(work, count = 0) {
-  return withProcess(['--expose-gc', 'test/bench/in-process.js', work, count], (line) => JSON.parse(line));
+  return withProcess(
+    ['--expose-gc', '--no-flush-bytecode', 'test/bench/in-process.js', work, count],
+    (line) => JSON.parse(line),
+  );
 }
 
 const CLIENTS = {

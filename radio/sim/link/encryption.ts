@@ -149,7 +149,7 @@ export class Encryption {
 
   #step(name: ControlName, data: Buffer[], awaited: ControlName | 'key', acknowledged?: () => void): void {
     this.#control.outbox.paused = true;
-    this.#control.send(name, data, { ...IN_PAUSE, acknowledged });
+    this.#control.send(name, data, { acknowledged, ...IN_PAUSE });
     this.#awaited = awaited;
   }
 
@@ -169,7 +169,7 @@ export class Encryption {
   /** Ends the peripheral's part. Other traffic stays paused until the central has the PDU that says so. */
   #lastWord(): SendOptions {
     this.#awaited = undefined;
-    return { ...IN_PAUSE, acknowledged: () => (this.#control.outbox.paused = this.#awaited !== undefined) };
+    return { acknowledged: () => (this.#control.outbox.paused = this.#awaited !== undefined), ...IN_PAUSE };
   }
 
   #conclude(status: number): void {

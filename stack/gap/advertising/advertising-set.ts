@@ -143,7 +143,7 @@ export class AdvertisingSet {
     requireFit(sent.scanResponse, format);
     if (format.connectable) links.requireSlot(this.handle);
 
-    this.#run(format, settings, { ...sent, train, txPowerDbm: toDbm(power) });
+    this.#run(format, settings, { train, txPowerDbm: toDbm(power), ...sent });
     this.#settings = settings;
     this.#payload = payload;
     if (sent.data.length < payload.data.length) {
@@ -162,7 +162,7 @@ export class AdvertisingSet {
     const radioSettings = { channelMap, durationUs, maxEvents, primaryPhy, includeTxPower };
     this.stop();
     const advertiser = context.radio.advertise(
-      { ...format, ...radioSettings, ...content, address, sid: this.handle & MAX_SID },
+      { address, sid: this.handle & MAX_SID, ...format, ...radioSettings, ...content },
       this.#listener(settings),
     );
     const rotation = fixedAddress

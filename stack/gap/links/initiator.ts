@@ -35,9 +35,9 @@ export class Initiator {
     }
     const activity = context.radio.connect(
       {
+        timing: links.defaultTiming,
         ...scanSettings.window(phy, privacy.ownAddress()),
         ...targetFor(peer, knownPeers),
-        timing: links.defaultTiming,
       },
       (link) => {
         this.#attempt = undefined;
