@@ -24,6 +24,7 @@ const DATABASE = {
     },
   ],
 };
+const WARM_UP_MS = 2000;
 const VALUE = 3;
 const PAYLOAD = Buffer.alloc(244);
 
@@ -108,7 +109,7 @@ function heapMb() {
   return (heapUsed + arrayBuffers) / 2 ** 20;
 }
 
-/** The time of a world's work, and the memory that is freed when it goes. An earlier one has warmed the code. */
+/** The time of a world's work, and the memory that is freed when it goes. Earlier ones have warmed the code. */
 async function scaled(start) {
   async function measure() {
     const { world, work } = await start();
@@ -116,7 +117,7 @@ async function scaled(start) {
     await world.close();
     return figures;
   }
-  await measure();
+  while (performance.now() < WARM_UP_MS) await measure();
   const { ms, liveMb } = await measure();
   await sleep(0);
   return { ms, heapMb: liveMb - heapMb() };

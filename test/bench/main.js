@@ -1,28 +1,30 @@
 // `npm run bench [word…]`: each target, measured beside its baseline. docs/performance.md has the method.
-import { inProcess, memoryMb, roundTripsPerSecond, sideBySide, startMs } from './processes.js';
+import { inProcess, memoryMb, sideBySide, startMs, withRoundTrips } from './processes.js';
 
 const VGECKO = ['dist/vgecko.cjs', '--json', '--tcp', '0', '--log-level', 'warn'];
 const ECHO = ['test/bench/echo.js'];
 const BARE_NODE = ['-e', 'console.log(); setTimeout(() => {}, 1e6)'];
 
+const call = (measure) => measure();
 const figure = (value) => value.toLocaleString('en', { maximumSignificantDigits: 3 });
 const atMost = (limit, unit) => (value) => [value <= limit, `${figure(value)}${unit}`, `≤ ${limit}${unit}`];
 const atLeast = (limit, unit) => (value) => [value >= limit, `${figure(value)}${unit}`, `≥ ${limit}${unit}`];
 
 async function hello(transport) {
-  const [own, echo] = await sideBySide(5, [VGECKO, ECHO], (args) => roundTripsPerSecond(args, transport));
+  const [own, echo] = await withRoundTrips(VGECKO, transport, (ownBurst) =>
+    withRoundTrips(ECHO, transport, (echoBurst) => sideBySide(61, [ownBurst, echoBurst], call)),
+  );
   return [(100 * own) / echo, `${figure(own)} and ${figure(echo)} a second`];
 }
 
 /** Bumble is not needed here: its time is known in round trips of the bare echo, which stand in for it. */
 async function againstBumble(work, bumbleRoundTrips) {
-  const [ms, echo] = await sideBySide(
-    3,
-    [async () => (await inProcess(work)).ms, () => roundTripsPerSecond(ECHO, 'tcp')],
-    (measure) => measure(),
+  const ownMs = async () => (await inProcess(work)).ms;
+  const [ms, echo] = await withRoundTrips(ECHO, 'tcp', (echoBurst) =>
+    sideBySide(5, [ownMs, echoBurst], call),
   );
   const bumbleMs = (1000 * bumbleRoundTrips) / echo;
-  return [bumbleMs / ms, `${figure(ms)} ms; Bumble about ${figure(bumbleMs)} ms`];
+  return [bumbleMs / ms, `${figure(ms)} ms; Bumble estimated at ${figure(bumbleMs)} ms`];
 }
 
 async function tenfold(work, count, key) {

@@ -7,7 +7,7 @@ import { createInterface } from 'node:readline';
 
 const HELLO = Buffer.from('20000100', 'hex');
 const WARM_UP_TRIPS = 10_000;
-const TRIPS = 20_000;
+const BURST_TRIPS = 1000;
 
 export function median(values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -77,14 +77,17 @@ const CLIENTS = {
   },
 };
 
-export function roundTripsPerSecond(args, transport) {
+/** Starts a server, and hands `use` a function that measures its round trips a second in one short burst. */
+export function withRoundTrips(args, transport, use) {
   return withProcess(args, async (line) => {
     const client = await CLIENTS[transport](JSON.parse(line).devices[0]);
     await client.run(WARM_UP_TRIPS);
-    const startedMs = performance.now();
-    await client.run(TRIPS);
-    const elapsedMs = performance.now() - startedMs;
+    const result = await use(async () => {
+      const startedMs = performance.now();
+      await client.run(BURST_TRIPS);
+      return (1000 * BURST_TRIPS) / (performance.now() - startedMs);
+    });
     client.close();
-    return (1000 * TRIPS) / elapsedMs;
+    return result;
   });
 }
