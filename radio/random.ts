@@ -4,13 +4,15 @@
  */
 export class Random {
   readonly #path: string;
-  readonly #state = new Int32Array(4);
+  #a = 0x9e3779b9 | 0;
+  #b = 0x243f6a88;
+  #c = 0xb7e15162 | 0;
+  #counter = 1;
 
   constructor(seed: number | string) {
     this.#path = String(seed);
-    this.#state.set([0x9e3779b9, 0x243f6a88, 0xb7e15162, 1]);
     for (let i = 0; i < this.#path.length; i++) {
-      this.#state[2] = Math.imul(this.uint32() ^ this.#path.charCodeAt(i), 0x85ebca6b);
+      this.#c = Math.imul(this.uint32() ^ this.#path.charCodeAt(i), 0x85ebca6b);
     }
     for (let i = 0; i < 12; i++) this.uint32();
   }
@@ -21,15 +23,11 @@ export class Random {
   }
 
   uint32(): number {
-    const state = this.#state;
-    const b = state[1] ?? 0;
-    const c = state[2] ?? 0;
-    const counter = state[3] ?? 0;
-    const result = ((state[0] ?? 0) + b + counter) | 0;
-    state[0] = b ^ (b >>> 9);
-    state[1] = c + (c << 3);
-    state[2] = ((c << 21) | (c >>> 11)) + result;
-    state[3] = counter + 1;
+    const result = (this.#a + this.#b + this.#counter) | 0;
+    this.#a = this.#b ^ (this.#b >>> 9);
+    this.#b = (this.#c + (this.#c << 3)) | 0;
+    this.#c = (((this.#c << 21) | (this.#c >>> 11)) + result) | 0;
+    this.#counter = (this.#counter + 1) | 0;
     return result >>> 0;
   }
 

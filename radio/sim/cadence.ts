@@ -7,6 +7,7 @@
  */
 import type { Timer } from '../clock.ts';
 import type { RadioTask } from '../radio.ts';
+import type { Circuit } from './circuit.ts';
 import type { Packet } from './packet.ts';
 import type { Port, Sleeper } from './port.ts';
 
@@ -42,6 +43,8 @@ export class Cadence implements Sleeper {
   #packetsPerEvent = 0;
   /** The interval, or the length of an event that outlasts it. */
   #periodUs = 0;
+  /** The listeners among whom one was last found in range, unless something has woken it since. */
+  #heardAmong: Circuit['listeners'] | undefined;
 
   constructor(port: Port, programme: Programme, startUs = port.clock.nowUs) {
     this.#port = port;
@@ -73,6 +76,7 @@ export class Cadence implements Sleeper {
   }
 
   wake(): void {
+    this.#heardAmong = undefined;
     if (!this.#asleep) return;
     this.#catchUp();
     this.#asleep = false;
@@ -96,8 +100,15 @@ export class Cadence implements Sleeper {
 
   #maySleep(): boolean {
     const { task, limit } = this.#programme;
-    const heard = this.#packetsPerEvent > 0 && this.#port.circuit.reaches(this.#port);
-    return !heard && !limit && !(task && this.#port.radio.isContested(task));
+    return !this.#isHeard() && !limit && !(task && this.#port.radio.isContested(task));
+  }
+
+  #isHeard(): boolean {
+    const { circuit } = this.#port;
+    if (this.#heardAmong === circuit.listeners) return true;
+    const heard = this.#packetsPerEvent > 0 && circuit.reaches(this.#port);
+    if (heard) this.#heardAmong = circuit.listeners;
+    return heard;
   }
 
   #runEvent(): void {
