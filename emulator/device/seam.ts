@@ -23,7 +23,10 @@ export class Seam<Item> {
 
   /** Sends an item through the overrides, oldest first, and on to its destination. */
   pass(item: Item): void {
-    if (this.#layers.length === 0) return this.#destination(item);
+    if (this.#layers.length === 0) {
+      this.#destination(item);
+      return;
+    }
     for (const { onEntry } of this.#layers) onEntry?.(item);
     this.#passBeyond(-1, item);
   }
