@@ -145,7 +145,9 @@ async function exploreWith(
   if (result.failures.length > 0) say('Repeating and shrinking the failures.');
   const findings = await findingsOf(result.failures, jobs, attempt);
 
-  const hasState = world.devices?.some(({ state }) => state !== undefined);
+  const hasState = [...(world.devices ?? []), ...(world.peers ?? [])].some(
+    (node) => 'state' in node && node.state !== undefined,
+  );
   const runFlags = [
     '--timeout',
     timeout,

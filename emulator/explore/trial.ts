@@ -38,7 +38,7 @@ export async function runTrial(world: WorldSpec, plan: Plan, options: TrialOptio
     async open(simulation) {
       const session = await Session.open(simulation);
       // Faults are numbered from 1 in the order listed.
-      const lastToStrike = (world.faults?.length ?? 0) + 1;
+      const lastToStrike = (world.faults?.length ?? 0) + plan.length;
       points = watchPoints(simulation, plan.length > 0 ? lastToStrike : undefined);
       return session;
     },

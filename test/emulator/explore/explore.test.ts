@@ -1,10 +1,13 @@
+import { EventEmitter } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { parse } from 'yaml';
 import { KIND_NAMES, candidatesAt } from '../../../emulator/explore/kinds.ts';
 import { watchPoints } from '../../../emulator/explore/points.ts';
+import { runTrial } from '../../../emulator/explore/trial.ts';
 import { faultSchema } from '../../../emulator/faults/schema.ts';
+import { withFreePorts } from '../../../emulator/run/private-world.ts';
 import { scratchFile, scratchFolder, start, vgecko } from '../../support/cli.ts';
 import { connect, devices } from '../../support/world.ts';
 import { hostScript, readXml, script } from '../run/support.ts';
@@ -89,4 +92,28 @@ test.each([
   const world = scratchFile('world.json', {});
   const { code, stderr } = await vgecko('explore', world, ...flags, ...script(source));
   expect([code, stderr]).toEqual([2, expect.stringMatching(why)]);
+});
+
+test("a trial's points begin at the last of its faults", async () => {
+  const [, ...command] = hostScript(`for (let i = 0; i < 3; i++) await host.attempt('system_hello');`);
+  const plan = [1, 2].map((nth) => ({
+    kind: 'fail',
+    fault: { do: 'fail', command: 'system_hello', nth, result: 'out_of_memory' },
+  }));
+  const signals = new EventEmitter();
+  const { points } = await runTrial(withFreePorts({}), plan, { command, timeoutMs: 60_000, signals });
+  const hellos = points.filter(({ trigger }) => trigger.command === 'system_hello');
+  expect(hellos.map(({ trigger }) => trigger.nth)).toEqual([3]);
+});
+
+test("the command that repeats a finding works on a copy of a peer's state too", async () => {
+  const world = scratchFile('world.json', { peers: [{ name: 't', kind: 'thermometer', state: 't.ps' }] });
+  const flags = ['--faults', 'fail', '--out', scratchFolder(), '--timeout', '60s'];
+  const { stderr } = await vgecko(
+    'explore',
+    world,
+    ...flags,
+    ...hostScript(`await host.call('system_hello');`),
+  );
+  expect(stderr).toMatch(/^ {2}vgecko run .* --copy-state -- /m);
 });
