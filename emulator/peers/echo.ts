@@ -2,7 +2,7 @@
 import type { ServiceDefinition } from '../../gatt-db/definition.ts';
 import { NO_BYTES, pack } from '../../radio/bytes.ts';
 import { results } from '../../stack/bgapi/results.ts';
-import { HeaderBytes } from '../../stack/gatt/att/pdus.ts';
+import { DEFAULT_MTU, HeaderBytes } from '../../stack/gatt/att/pdus.ts';
 import type { AppChip } from '../app/app.ts';
 import { RETRY_MS } from './notifier.ts';
 import { Appearance, productTable } from './product.ts';
@@ -42,9 +42,10 @@ function echoApp(chip: AppChip): void {
 
   /** Sends until the stack's buffers are full. With no subscriber the bytes are lost, as on a loose wire. */
   const drain = (connection: number): void => {
-    const { mtu } = chip.attempt('gatt_server_get_mtu', { connection });
+    // If a fault refuses the question, the answer is 0.
+    const mtu = Math.max(DEFAULT_MTU, chip.attempt('gatt_server_get_mtu', { connection }).mtu);
     while (backlog.length > 0) {
-      const value = backlog.subarray(0, Math.max(0, mtu - HeaderBytes.notification));
+      const value = backlog.subarray(0, mtu - HeaderBytes.notification);
       const params = { connection, characteristic: tx, value };
       const { result } = chip.attempt('gatt_server_send_characteristic_notification', params);
       if (result === results.out_of_memory) return void chip.after(RETRY_MS, () => drain(connection));

@@ -115,6 +115,15 @@ describe('an echo', () => {
     expect(values.join('')).toBe(hex);
   });
 
+  test('sends no empty notifications while a fault keeps it from asking for the MTU', () => {
+    const faults = [{ do: 'fail', device: 'echo', command: 'gatt_server_get_mtu', result: 'hardware' }];
+    const { world, take } = withPhone([{ name: 'echo', kind: 'echo' }], {}, { faults });
+    const values = notifications(world);
+    take(CONNECT, subscribe(TX), { do: 'write', characteristic: RX, hex: '0102' });
+    world.advance(1000);
+    expect(values).toEqual(['0102']);
+  });
+
   test('forgets what it is sent while nobody has subscribed', () => {
     const { world, take } = withPhone([{ name: 'echo', kind: 'echo' }]);
     const values = notifications(world);
