@@ -12,6 +12,10 @@ export const Property = {
   extended: 0x80,
 } as const;
 
+export function propertyNames(bits: number): string[] {
+  return Object.entries(Property).flatMap(([name, bit]) => (bits & bit ? [name] : []));
+}
+
 /** What a link must be for an operation to be allowed. */
 export interface Requirements {
   readonly encrypted: boolean;

@@ -1,5 +1,6 @@
 /** One connection, as the host stack sees it. The rules at the top of radio.ts hold here too. */
 import type { Address } from './address.ts';
+import { pack, uint16 } from './bytes.ts';
 import type { CteRequest, CteResponse, IqReport } from './cte.ts';
 import type { Phy } from './phy.ts';
 
@@ -53,6 +54,15 @@ export interface Timing {
   readonly timeoutUs: number;
 }
 
+/** Interval, latency and timeout, as both HCI and the link layer carry them. */
+export function timingBytes({ intervalUs, latency, timeoutUs }: Timing): Buffer {
+  return pack(
+    uint16(intervalUs / CONNECTION_INTERVAL_UNIT_US),
+    uint16(latency),
+    uint16(timeoutUs / SUPERVISION_TIMEOUT_UNIT_US),
+  );
+}
+
 /** The simulated radio picks the longest interval that the request allows, as the chip does. */
 export interface TimingRequest {
   readonly minIntervalUs: number;
@@ -71,10 +81,12 @@ export interface PhyPreference {
   readonly coding: 'coded-s8' | 'coded-s2';
 }
 
+export const RAND_BYTES = 8;
+
 /** Names a long-term key to the peripheral. Both are zero for a key from Secure Connections. */
 export interface KeyId {
   readonly ediv: number;
-  /** 8 bytes in wire order. */
+  /** `RAND_BYTES` long, in wire order. */
   readonly rand: Buffer;
 }
 

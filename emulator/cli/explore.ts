@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { InputError, quoted } from '../../gatt-db/input-error.ts';
+import { counted } from '../counted.ts';
 import { findingsOf, type Findings } from '../explore/findings.ts';
 import { KIND_NAMES, KINDS, type KindName } from '../explore/kinds.ts';
 import { describePlan, findingLines, progressMeter } from '../explore/report.ts';
@@ -7,7 +8,7 @@ import { findingFile, saveFinding } from '../explore/save.ts';
 import { search, type SearchResult } from '../explore/search.ts';
 import { runTrial, type Plan, type Trial } from '../explore/trial.ts';
 import type { Suite } from '../run/junit.ts';
-import { commandLines, counted, evidenceLines, failureLines, indented } from '../run/report.ts';
+import { commandLines, evidenceLines, failureLines, indented } from '../run/report.ts';
 import { signalCode, Signals } from '../run/signals.ts';
 import { durationMs } from '../world/duration.ts';
 import type { WorldSpec } from '../world/schema.ts';

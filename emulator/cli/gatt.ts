@@ -4,8 +4,9 @@ import { buildTable } from '../../gatt-db/build.ts';
 import { formatHeader, namedHandles } from '../../gatt-db/header.ts';
 import { importDatabase } from '../../gatt-db/import.ts';
 import { InputError, printable } from '../../gatt-db/input-error.ts';
-import { type Attribute, type AttributeTable, Property } from '../../gatt-db/table.ts';
+import { type Attribute, type AttributeTable, propertyNames } from '../../gatt-db/table.ts';
 import { formatUuid, sameUuid, Uuids } from '../../gatt-db/uuid.ts';
+import { counted } from '../counted.ts';
 
 const MAX_SHOWN_BYTES = 20;
 
@@ -26,7 +27,7 @@ function formatJson(table: AttributeTable): string {
     kind: attribute.kind,
     type: formatUuid(attribute.type),
     id: attribute.id,
-    properties: propertyNames(attribute),
+    properties: propertyNames(attribute.properties),
     requires: Object.fromEntries(requirementNames(attribute)),
     storage: attribute.storage,
     value: attribute.initialValue.toString('hex'),
@@ -38,10 +39,6 @@ function formatJson(table: AttributeTable): string {
   const json = JSON.stringify({ handles: Object.fromEntries(namedHandles(table)), attributes }, undefined, 2);
   // JSON.stringify leaves the upper control characters as they are, and a terminal obeys some of them.
   return json.replace(/[\x7f-\x9f]/g, (each) => `\\u00${each.charCodeAt(0).toString(16)}`);
-}
-
-function propertyNames({ properties }: Attribute): string[] {
-  return Object.entries(Property).flatMap(([name, bit]) => (properties & bit ? [name] : []));
 }
 
 /** Each operation that requires something of the link, with what it requires. */
@@ -99,7 +96,7 @@ function rowOf(attribute: Attribute, table: AttributeTable): string[] {
 
 function accessNotes(attribute: Attribute): string[] {
   return [
-    ...propertyNames(attribute),
+    ...propertyNames(attribute.properties),
     ...requirementNames(attribute).map(([operation, names]) => `${names.join('+')} ${operation}`),
     ...(attribute.discoverable ? [] : ['not discoverable']),
   ];
@@ -108,7 +105,7 @@ function accessNotes(attribute: Attribute): string[] {
 function describeValue({ storage, initialValue, maxLength, variableLength }: Attribute): string {
   if (storage === 'user') return '(served by the host)';
   if (storage === 'client') return '(one for each client)';
-  const size = `${variableLength ? 'up to ' : ''}${maxLength} ${maxLength === 1 ? 'byte' : 'bytes'}`;
+  const size = `${variableLength ? 'up to ' : ''}${counted(maxLength, 'byte')}`;
   return `${preview(initialValue)} (${storage === 'constant' ? 'constant, ' : ''}${size})`.trimStart();
 }
 

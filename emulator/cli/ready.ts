@@ -1,5 +1,6 @@
 /** What a user or a script is told once a world is up. */
 import { printable } from '../../gatt-db/input-error.ts';
+import { counted } from '../counted.ts';
 import type { Endpoint } from '../ports/endpoint.ts';
 import type { Session } from '../session.ts';
 
@@ -21,7 +22,7 @@ export function howToConnect({ world, control, devices, peers }: Session, host =
   const lines = [
     `virtual-gecko is ready (seed ${world.seed}, ${world.pacer.mode} clock). Point your host at a port; Ctrl-C stops.`,
     ...[...devices, ...served].map(row),
-    ...(unserved > 0 ? [`  and ${unserved} ${unserved === 1 ? 'peer' : 'peers'} on the air`] : []),
+    ...(unserved > 0 ? [`  and ${counted(unserved, 'peer')} on the air`] : []),
     ...(control ? [`Dashboard and control API: ${control}`] : []),
   ];
   return lines.map(printable).join('\n');

@@ -1,5 +1,6 @@
+import { counted } from '../counted.ts';
 import { createLog } from '../observe/log.ts';
-import { counted, failureReport, mistakeLines } from '../run/report.ts';
+import { failureReport, mistakeLines } from '../run/report.ts';
 import { runProgram, type Outcome } from '../run/run.ts';
 import { Signals } from '../run/signals.ts';
 import { durationMs } from '../world/duration.ts';

@@ -1,6 +1,7 @@
 /** Names and readings for the attributes that people meet most: the ready-made peers' and the usual ones. */
 import { printable } from '../../gatt-db/input-error.ts';
 import { OtaUuid } from '../../stack/dfu/ota-database.ts';
+import { SerialUuid } from '../peers/echo.ts';
 import type { ValueView } from './protocol.ts';
 
 /** The short ones are from the Bluetooth Assigned Numbers, 3.4 and 3.8. */
@@ -28,9 +29,9 @@ const NAMES = new Map([
   ['2a38', 'Body Sensor Location'],
   ['2b29', 'Client Supported Features'],
   ['2b2a', 'Database Hash'],
-  ['6e400001-b5a3-f393-e0a9-e50e24dcca9e', 'Serial'],
-  ['6e400002-b5a3-f393-e0a9-e50e24dcca9e', 'Serial RX'],
-  ['6e400003-b5a3-f393-e0a9-e50e24dcca9e', 'Serial TX'],
+  [SerialUuid.service, 'Serial'],
+  [SerialUuid.rx, 'Serial RX'],
+  [SerialUuid.tx, 'Serial TX'],
   [OtaUuid.service, 'OTA'],
   [OtaUuid.control, 'OTA Control'],
   [OtaUuid.data, 'OTA Data'],

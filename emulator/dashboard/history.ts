@@ -12,10 +12,6 @@ export interface Routine {
   readonly source: string;
 }
 
-export function isScanReport(observation: Observation): boolean {
-  return observation.kind === 'event' && observation.name.endsWith('_scan_response');
-}
-
 export interface Passage {
   readonly kind: 'sent' | 'received';
   readonly timeUs: number;

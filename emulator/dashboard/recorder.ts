@@ -1,9 +1,10 @@
 /** Keeps each node's history, but only while some browser is attached. Until then it listens to nothing. */
 import type { Transmission } from '../../radio/sim/air.ts';
 import { pduType, PduType } from '../../radio/sim/advertising/pdu.ts';
+import { isScanReport } from '../device/transmitter.ts';
 import type { Observation } from '../observe/observations.ts';
 import type { World } from '../world/world.ts';
-import { History, isScanReport, type Passage, type Routine } from './history.ts';
+import { History, type Passage, type Routine } from './history.ts';
 import { linkEndsOf, type LinkEnds } from './scene.ts';
 
 /** A page opens a new feed for each change of node, and must find the history still there. */
@@ -74,7 +75,7 @@ export class Recorder {
 
   #observed(observation: Observation): void {
     if (observation.kind === 'input') return;
-    const source = 'params' in observation && isScanReport(observation) && observation.params.address;
+    const source = observation.kind === 'event' && isScanReport(observation) && observation.params.address;
     const routine = typeof source === 'string' ? { kind: 'scan report', source } : undefined;
     this.#historyOf(observation.node).add(observation, routine);
   }

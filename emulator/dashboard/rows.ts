@@ -1,8 +1,9 @@
 /** The entries of a history in words. */
 import { printable } from '../../gatt-db/input-error.ts';
 import { formatMessage } from '../../stack/bgapi/format.ts';
+import { isScanReport } from '../device/transmitter.ts';
 import { describe } from '../observe/words.ts';
-import { isScanReport, type Entry, type History } from './history.ts';
+import type { Entry, History } from './history.ts';
 import { describePacket } from './packets.ts';
 import type { Row } from './protocol.ts';
 
@@ -19,7 +20,7 @@ function wordsOf(item: Entry['latest']): Words {
       const why = item.kind === 'command' ? undefined : item.why;
       return {
         arrow: item.kind,
-        layer: isScanReport(item) ? 'advertising' : 'host',
+        layer: item.kind === 'event' && isScanReport(item) ? 'advertising' : 'host',
         title: item.name,
         byApp: item.by === 'app',
         detail: formatMessage(item).slice(item.name.length + 1),

@@ -1,5 +1,6 @@
 /** A search and its findings in words. */
-import { commandLines, counted, evidenceLines, failureLines, indented } from '../run/report.ts';
+import { counted } from '../counted.ts';
+import { commandLines, evidenceLines, failureLines, indented } from '../run/report.ts';
 import { subjectsOf } from '../run/subject.ts';
 import type { Finding } from './findings.ts';
 import type { Progress } from './search.ts';

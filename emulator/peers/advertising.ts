@@ -1,6 +1,7 @@
 /** A server advertises whenever nobody is connected to it. */
 import { Uuids } from '../../gatt-db/uuid.ts';
 import { AD_HEADER_BYTES, adStructure, AdType, MAX_LEGACY_DATA_BYTES } from '../../radio/advertising-data.ts';
+import { SLOT_US } from '../../radio/link.ts';
 import { LeGapConnectableMode, LeGapDiscoverableMode } from '../../stack/bgapi/enums.ts';
 import { results } from '../../stack/bgapi/results.ts';
 import { FIRST_HANDLE } from '../../stack/gatt/att/pdus.ts';
@@ -8,14 +9,13 @@ import type { AppChip } from '../app/app.ts';
 import { durationUs, type Duration } from '../world/duration.ts';
 
 export const DEFAULT_ADVERTISING_INTERVAL = '100ms';
-const INTERVAL_UNIT_US = 625;
 const ADVERTISING_SET = 0;
 const SCAN_RESPONSE = 1;
 const MAX_NAME_BYTES = MAX_LEGACY_DATA_BYTES - AD_HEADER_BYTES;
 const RETRY_MS = 1000;
 
 export function advertiseWhileFree(chip: AppChip, interval: Duration = DEFAULT_ADVERTISING_INTERVAL): void {
-  const units = Math.round(durationUs(interval) / INTERVAL_UNIT_US);
+  const units = Math.round(durationUs(interval) / SLOT_US);
   chip.call('le_gap_set_advertise_timing', {
     handle: ADVERTISING_SET,
     interval_min: units,

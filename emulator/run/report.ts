@@ -16,10 +16,6 @@ export function commandLines(words: readonly string[]): string[] {
   return `  ${words.map(quote).join(' ')}`.split('\n');
 }
 
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 export function indented(lines: readonly string[]): string[] {
   return lines.map((line) => `  ${printable(line)}`);
 }

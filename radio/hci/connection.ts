@@ -2,6 +2,7 @@
 import { pack, uint16 } from '../bytes.ts';
 import {
   HciStatus,
+  timingBytes,
   type KeyId,
   type Link,
   type LinkListener,
@@ -11,7 +12,7 @@ import {
 import { aclPackets, Reassembly } from './acl.ts';
 import type { Context } from './context.ts';
 import { dataLengthBytes, LE_FEATURES } from './information.ts';
-import { HciRefusal, readTimingRequest, timingBytes } from './parameters.ts';
+import { HciRefusal, readTimingRequest } from './parameters.ts';
 import { PhyCode } from './protocol.ts';
 
 /** Core Vol 4, Part E, 7.1.6. The last is Pairing With Unit Key Not Supported. */

@@ -1,12 +1,12 @@
 /** The open connections by handle, and the data buffers that they share (Core Vol 4, Part E, 4.1.1). */
 import { addressBytes, sameAddress, type Address } from '../address.ts';
 import { hex, uint16 } from '../bytes.ts';
-import { HciStatus, type Link, type LinkListener, type PhyPreference } from '../link.ts';
+import { HciStatus, timingBytes, type Link, type LinkListener, type PhyPreference } from '../link.ts';
 import { ALL_PHYS } from '../phy.ts';
 import { ACL_BUFFERS, ACL_PACKET_BYTES, readAclHeader } from './acl.ts';
 import { Connection } from './connection.ts';
 import type { Context } from './context.ts';
-import { HciRefusal, inRange, timingBytes } from './parameters.ts';
+import { HciRefusal, inRange } from './parameters.ts';
 import { RoleCode } from './protocol.ts';
 
 const MAX_CONNECTIONS = 32;

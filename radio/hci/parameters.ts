@@ -1,12 +1,11 @@
 /** Reading and checking the parameters that several commands share. */
 import { AddressType, readAddress, type Address } from '../address.ts';
-import { hex, pack, uint16 } from '../bytes.ts';
+import { hex } from '../bytes.ts';
 import {
   CONNECTION_INTERVAL_UNIT_US,
   HciStatus,
   SLOT_US,
   SUPERVISION_TIMEOUT_UNIT_US,
-  type Timing,
   type TimingRequest,
 } from '../link.ts';
 
@@ -68,13 +67,4 @@ export function readTimingRequest(bytes: Buffer, offset: number): TimingRequest 
     );
   }
   return { minIntervalUs: min * CONNECTION_INTERVAL_UNIT_US, maxIntervalUs, latency, timeoutUs };
-}
-
-/** Connection_Interval, Peripheral_Latency and Supervision_Timeout, as events carry them. */
-export function timingBytes({ intervalUs, latency, timeoutUs }: Timing): Buffer {
-  return pack(
-    uint16(intervalUs / CONNECTION_INTERVAL_UNIT_US),
-    uint16(latency),
-    uint16(timeoutUs / SUPERVISION_TIMEOUT_UNIT_US),
-  );
 }

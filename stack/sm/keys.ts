@@ -1,13 +1,12 @@
 /** What a pairing leaves behind. */
 import type { Address } from '../../radio/address.ts';
-import type { KeyId } from '../../radio/link.ts';
+import { RAND_BYTES, type KeyId } from '../../radio/link.ts';
 import { LeConnectionSecurity } from '../bgapi/enums.ts';
 
 /** The range of encryption key sizes (Core Vol 3, Part H, 2.3.4). */
 export const MIN_KEY_BYTES = 7;
 export const MAX_KEY_BYTES = 16;
 
-export const RAND_BYTES = 8;
 /** Names a short-term key, and any key from Secure Connections. */
 export const ZERO_KEY_ID: KeyId = { ediv: 0, rand: Buffer.alloc(RAND_BYTES) };
 

@@ -12,15 +12,9 @@
  */
 import { addressBytes, AddressType, readAddress } from '../../radio/address.ts';
 import { NO_BYTES, pack, uint16, uint32 } from '../../radio/bytes.ts';
+import { RAND_BYTES } from '../../radio/link.ts';
 import { VALUE_BYTES, ZERO_VALUE } from './crypto.ts';
-import {
-  MAX_KEY_BYTES,
-  MIN_KEY_BYTES,
-  RAND_BYTES,
-  type Identity,
-  type Keys,
-  type LongTermKey,
-} from './keys.ts';
+import { MAX_KEY_BYTES, MIN_KEY_BYTES, type Identity, type Keys, type LongTermKey } from './keys.ts';
 
 const VERSION = 1;
 const Flag = {

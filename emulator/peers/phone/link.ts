@@ -1,5 +1,5 @@
 /** What a phone knows of its one connection, kept up to date from the chip's events. */
-import { Property } from '../../../gatt-db/table.ts';
+import { propertyNames } from '../../../gatt-db/table.ts';
 import { formatUuid } from '../../../gatt-db/uuid.ts';
 import { NO_BYTES, pack } from '../../../radio/bytes.ts';
 import { GattAttOpcode, LeConnectionSecurity } from '../../../stack/bgapi/enums.ts';
@@ -172,6 +172,5 @@ function characteristicView({
   subscribed,
   value,
 }: Characteristic): CharacteristicView {
-  const names = Object.entries(Property).flatMap(([name, bit]) => (properties & bit ? [name] : []));
-  return { uuid, handle, properties: names, subscribed, hex: value?.toString('hex') };
+  return { uuid, handle, properties: propertyNames(properties), subscribed, hex: value?.toString('hex') };
 }

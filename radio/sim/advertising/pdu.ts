@@ -5,7 +5,7 @@ import { pack, uint32 } from '../../bytes.ts';
 import { CHANNEL_MAP_BYTES, isChannelMap } from '../../channel-map.ts';
 import type { Timing } from '../../link.ts';
 import { PDU_HEADER_BYTES } from '../airtime.ts';
-import { readTiming, TIMING_BYTES, timingBytes } from '../link/timing.ts';
+import { readTiming, TIMING_BYTES, windowAndTimingBytes } from '../link/timing.ts';
 
 /** On a secondary channel, `scanReq` and `connectInd` are AUX_SCAN_REQ and AUX_CONNECT_REQ. */
 export const PduType = {
@@ -103,7 +103,7 @@ export function encodeRequest({ sender, advertiser, link }: Request, onPrimaryCh
     addresses,
     uint32(link.accessAddress),
     link.crcInit,
-    timingBytes(link.timing),
+    windowAndTimingBytes(link.timing),
     link.channelMap,
     HOP_INCREMENT | SCA_FIELD,
   );

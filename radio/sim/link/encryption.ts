@@ -12,7 +12,7 @@
  *                     <- LL_START_ENC_RSP
  */
 import { NO_BYTES, uint16 } from '../../bytes.ts';
-import { HciStatus, type KeyId, type Role } from '../../link.ts';
+import { HciStatus, RAND_BYTES, type KeyId, type Role } from '../../link.ts';
 import { Cipher, CONTRIBUTION_BYTES } from './cipher.ts';
 import { controlName, type ControlName } from './control-pdu.ts';
 import type { Control, SendOptions } from './control.ts';
@@ -20,7 +20,6 @@ import { Llid, LLID_MASK, payloadOffset } from './data-pdu.ts';
 import type { Termination } from './termination.ts';
 import type { Transport } from './transport.ts';
 
-const RAND_BYTES = 8;
 const KEY_ID_BYTES = RAND_BYTES + 2;
 const IN_PAUSE = { duringPause: true };
 /** While keys change hands these may come in clear to an end that has a key. Neither raises security. */

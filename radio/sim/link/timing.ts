@@ -4,6 +4,7 @@ import { MS, SECOND } from '../../clock.ts';
 import {
   CONNECTION_INTERVAL_UNIT_US,
   SUPERVISION_TIMEOUT_UNIT_US,
+  timingBytes,
   type Timing,
   type TimingRequest,
 } from '../../link.ts';
@@ -22,14 +23,8 @@ export function chooseTiming({ maxIntervalUs, latency, timeoutUs }: TimingReques
   return { intervalUs: maxIntervalUs, latency, timeoutUs };
 }
 
-export function timingBytes({ intervalUs, latency, timeoutUs }: Timing): Buffer {
-  return pack(
-    WINDOW_SIZE,
-    uint16(WINDOW_OFFSET),
-    uint16(intervalUs / CONNECTION_INTERVAL_UNIT_US),
-    uint16(latency),
-    uint16(timeoutUs / SUPERVISION_TIMEOUT_UNIT_US),
-  );
+export function windowAndTimingBytes(timing: Timing): Buffer {
+  return pack(WINDOW_SIZE, uint16(WINDOW_OFFSET), timingBytes(timing));
 }
 
 /** Undefined if no link could run on it. */

@@ -4,7 +4,7 @@ import { HciStatus, type Timing, type TimingRequest } from '../../link.ts';
 import { Hopping } from '../channels.ts';
 import type { ControlName } from './control-pdu.ts';
 import type { Control } from './control.ts';
-import { chooseTiming, readTiming, timingBytes } from './timing.ts';
+import { chooseTiming, readTiming, windowAndTimingBytes } from './timing.ts';
 
 export class Updates {
   readonly #control: Control;
@@ -28,7 +28,7 @@ export class Updates {
 
   updateTiming(request: TimingRequest): void {
     const timing = chooseTiming(request);
-    this.#dictate('LL_CONNECTION_UPDATE_IND', timingBytes(timing), () => this.#applyTiming(timing));
+    this.#dictate('LL_CONNECTION_UPDATE_IND', windowAndTimingBytes(timing), () => this.#applyTiming(timing));
   }
 
   updateChannelMap(map: Buffer): void {
