@@ -1,7 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { aes, aesCmac } from '../../radio/aes.ts';
-
-const bytes = (hex) => Buffer.from(hex, 'hex');
+import { bytes } from '../support/bytes.ts';
 
 describe('AES-128', () => {
   it('gives the example of FIPS 197, appendix C.1', () => {

@@ -3,7 +3,8 @@ import { expect } from 'vitest';
 import type { World } from '../../emulator/world/world.ts';
 import { STOCK_LIMITS } from '../../stack/context.ts';
 import { image, pieces } from '../stack/dfu/image.ts';
-import { bytes, H } from '../support/gatt.ts';
+import { bytes } from '../support/bytes.ts';
+import { H } from '../support/gatt.ts';
 import type { Invariants } from './invariants.ts';
 import type { RandomHost } from './random-host.ts';
 

@@ -2,7 +2,8 @@
 import type { Random } from '../../radio/random.ts';
 import { commands } from '../../stack/bgapi/commands.ts';
 import { FlashPsKeys } from '../../stack/bgapi/enums.ts';
-import { bytes, H, LONG_UUID, MAIN_UUID, service, USER_UUID, uuid } from '../support/gatt.ts';
+import { bytes } from '../support/bytes.ts';
+import { H, LONG_UUID, MAIN_UUID, service, USER_UUID, uuid } from '../support/gatt.ts';
 import { PASSKEY } from '../support/pairing.ts';
 import { pick } from './effort.ts';
 

@@ -28,9 +28,8 @@ export const SERVICE = '5ee0a11c0ffee0001000800000000001';
 export const Uuid = { text: 'aa01', notified: 'aa02', indicated: 'aa03', secret: 'aa04', user: 'aa05' };
 export const uuidBytes = (text: string) => Buffer.from(text, 'hex').reverse();
 /** Bytes in which a piece that is out of place would show. */
-export const counting = (length: number, from = 0) => Buffer.from(Array.from({ length }, (_, i) => from + i));
 
-export const DATABASE: DatabaseDefinition = {
+const DATABASE: DatabaseDefinition = {
   services: [
     { uuid: '1800', characteristics: [{ uuid: '2a00', text: 'Gecko' }] },
     {

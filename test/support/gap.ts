@@ -3,14 +3,13 @@ import { expect } from 'vitest';
 import type { Host } from '../../emulator/host/host.ts';
 import type { World } from '../../emulator/world/world.ts';
 import { results, type ResultName } from '../../stack/bgapi/results.ts';
+import { bytes } from './bytes.ts';
 import { connect, devices } from './world.ts';
 
 export const Discover = { none: 0, limited: 1, general: 2, broadcast: 3, userData: 4 };
 export const Connect = { none: 0, connectableScannable: 2, scannable: 3, connectable: 4 };
 export const Config = { legacy: 1, anonymous: 2, nonResolvable: 4, includeTxPower: 8 };
 export const NOBODY = { address: '00:0b:57:99:99:99', address_type: 0 };
-
-export const bytes = (hex: string) => Buffer.from(hex.replaceAll(' ', ''), 'hex');
 
 /** Well-formed advertising data of any length from 2 bytes up, beginning with `head`. */
 export function filler(length: number, head = '') {

@@ -2,6 +2,7 @@ import { buildTable } from '../../gatt-db/build.ts';
 import type { DatabaseDefinition } from '../../gatt-db/definition.ts';
 import { parseUuid } from '../../gatt-db/uuid.ts';
 import type { Host } from '../../emulator/host/host.ts';
+import { bytes } from './bytes.ts';
 import { rawPeer } from './raw-peer.ts';
 import { connect, devices, observed } from './world.ts';
 
@@ -84,10 +85,6 @@ export const H: Record<string, number> = Object.fromEntries(
 
 export const service = (first: number, last = 0xffff) => ((first << 16) | last) >>> 0;
 export const uuid = (text: string) => parseUuid(text);
-export const bytes = (hex: string) => Buffer.from(hex.replaceAll(' ', ''), 'hex');
-export const counting = (length: number) => Buffer.from(Array.from({ length }, (_, i) => i));
-/** A 16-bit number as hex in wire order. */
-export const le = (value: number) => Buffer.of(value & 0xff, value >> 8).toString('hex');
 
 /** Connects a client to a server, with shorthands for procedures on that link. */
 export async function gattLink(client: Host, server: Host, { mtuExchange = true } = {}) {

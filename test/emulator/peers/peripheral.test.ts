@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readWorldFile } from '../../../emulator/world/file.ts';
+import { counting } from '../../support/bytes.ts';
 import { scratchFile } from '../../support/cli.ts';
-import { counting, DATABASE, USER_UUID } from '../../support/gatt.ts';
+import { DATABASE, USER_UUID } from '../../support/gatt.ts';
 import { CONNECT, notifications, watched, withPhone } from './support.ts';
 
 const GREENHOUSE = resolve('fixtures/databases/greenhouse.xml');

@@ -7,9 +7,9 @@ import { createRequire } from 'node:module';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { blenoLayer, nobleLayer } from '../../../radio/bridge/child/hci/layers.ts';
 import { librariesMissing } from '../../support/adapter.ts';
+import { bytes } from '../../support/bytes.ts';
 
 const require = createRequire(import.meta.url);
-const bytes = (hex: string) => Buffer.from(hex.replaceAll(' ', ''), 'hex');
 
 class RecordingSocket extends EventEmitter {
   readonly written: Buffer[] = [];

@@ -4,7 +4,6 @@ import {
   ADAPTER,
   advertise,
   bridgedGecko,
-  counting,
   dial,
   discover,
   FAR,
@@ -14,6 +13,7 @@ import {
   read,
   uuidBytes,
 } from '../../support/adapter.ts';
+import { counting } from '../../support/bytes.ts';
 
 const API = { VGECKO_BRIDGE: 'api' };
 const MACOS = { ...API, TEST_HCI_MACOS: '1' };

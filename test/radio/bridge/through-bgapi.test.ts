@@ -4,7 +4,6 @@ import {
   ADAPTER,
   advertise,
   bridgedGecko,
-  counting,
   dial,
   discover,
   FAR,
@@ -13,6 +12,7 @@ import {
   procedure,
   read,
 } from '../../support/adapter.ts';
+import { counting } from '../../support/bytes.ts';
 
 const NOT_SUPPORTED = 0x0191;
 

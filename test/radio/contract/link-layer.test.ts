@@ -2,7 +2,8 @@
 import { describe, expect, test } from 'vitest';
 import { Channel } from '../../../radio/link.ts';
 import { Unsupported } from '../../../radio/radio.ts';
-import { ADAPTER, counting } from '../../support/adapter.ts';
+import { ADAPTER } from '../../support/adapter.ts';
+import { counting } from '../../support/bytes.ts';
 import { publicAddress, RADIOS, setUp, TIMING } from './subject.ts';
 
 const OTHER = '00:0b:57:00:00:cc';

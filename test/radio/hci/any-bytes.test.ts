@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { commands } from '../../../radio/hci/commands.ts';
-import { CONTROLLER, le16, linkedPorts, wire } from './host.ts';
+import { le16 } from '../../support/bytes.ts';
+import { CONTROLLER, linkedPorts, wire } from './host.ts';
 
 const toHex = (bytes: ArrayLike<number>) => Buffer.from(bytes as Uint8Array).toString('hex');
 /** Small numbers get past the range checks, to where the state is. */

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { connectedToGecko, hex, le16, linkedPorts } from './host.ts';
+import { le16 } from '../../support/bytes.ts';
+import { connectedToGecko, hex, linkedPorts } from './host.ts';
 
 const START = 0x0001;
 const CONTINUATION = 0x1001;

@@ -5,7 +5,6 @@ import {
   ADAPTER,
   advertise,
   airWithAdapter,
-  counting,
   dial,
   discover,
   FAR,
@@ -17,6 +16,7 @@ import {
   SERVICE,
   Uuid,
 } from '../../support/adapter.ts';
+import { counting } from '../../support/bytes.ts';
 
 function run(program: string, env: object, args: string[] = []) {
   const child = fork(new URL(program, import.meta.url), args, {

@@ -2,6 +2,7 @@
 import { expect } from 'vitest';
 import type { World } from '../../../emulator/world/world.ts';
 import type { DeviceSpec } from '../../../emulator/world/schema.ts';
+import { le16 } from '../../support/bytes.ts';
 import { observed, rawHost, simulate } from '../../support/world.ts';
 
 export const GECKO = '00:0b:57:00:00:01';
@@ -9,7 +10,6 @@ export const CONTROLLER = '00:0b:57:00:00:aa';
 
 export const hex = (text: string) => text.replaceAll(' ', '');
 export const wire = (address: string) => address.split(':').reverse().join('');
-export const le16 = (value: number) => Buffer.of(value, value >> 8).toString('hex');
 const byte = (value: number) => value.toString(16).padStart(2, '0');
 
 /** A connection interval of 30 to 50 ms, no latency, a timeout of 1 s, and no event length. */

@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { MS } from '../../../radio/clock.ts';
 import { Unsupported } from '../../../radio/radio.ts';
-import { ATT, counting, Field } from './field.ts';
+import { counting } from '../../support/bytes.ts';
+import { ATT, Field } from './field.ts';
 
 const joined = (reports) => Buffer.concat(reports.map((report) => report.data));
 

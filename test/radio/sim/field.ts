@@ -9,7 +9,6 @@ export const KEY = Buffer.alloc(16, 7);
 export const KEY_ID = { ediv: 0x1234, rand: Buffer.from('0102030405060708', 'hex') };
 export const TIMING = { minIntervalUs: 25 * MS, maxIntervalUs: 50 * MS, latency: 0, timeoutUs: 1000 * MS };
 
-export const counting = (length) => Buffer.from(Array.from({ length }, (_, index) => index % 251));
 export const every = (ms) => ({ minIntervalUs: ms * MS, maxIntervalUs: ms * MS });
 
 /** A listener that notes each call with its time, and then passes it to `on`. */

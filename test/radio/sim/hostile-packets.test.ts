@@ -2,7 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { pack } from '../../../radio/bytes.ts';
 import { MS } from '../../../radio/clock.ts';
 import { CONTROL_PDUS } from '../../../radio/sim/link/control-pdu.ts';
-import { ATT, counting, every, Field, KEY, KEY_ID, opcodes, TIMING } from './field.ts';
+import { counting } from '../../support/bytes.ts';
+import { ATT, every, Field, KEY, KEY_ID, opcodes, TIMING } from './field.ts';
 
 /** Changes packets on their way to a receiver, as a faulty sender would have made them. */
 function tamper(field, change) {

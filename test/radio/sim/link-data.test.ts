@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { MS } from '../../../radio/clock.ts';
-import { ATT, counting, every, Field } from './field.ts';
+import { counting } from '../../support/bytes.ts';
+import { ATT, every, Field } from './field.ts';
 
 /** The bit/s of values that reach the central while the peripheral keeps 16 notifications queued. */
 function notificationRate({ phy, intervalMs, encrypted, limitUs }) {

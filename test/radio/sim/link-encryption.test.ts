@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { reversed } from '../../../radio/bytes.ts';
 import { Cipher } from '../../../radio/sim/link/cipher.ts';
-import { ATT, counting, Field, KEY, KEY_ID, opcodes } from './field.ts';
+import { bytes, counting } from '../../support/bytes.ts';
+import { ATT, Field, KEY, KEY_ID, opcodes } from './field.ts';
 
 const OTHER_KEY = Buffer.alloc(16, 9);
-const bytes = (text) => Buffer.from(text, 'hex');
 
 describe('the cipher', () => {
   const cipher = (sender) =>

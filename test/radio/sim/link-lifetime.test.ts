@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { MS } from '../../../radio/clock.ts';
-import { ATT, counting, Field, opcodes } from './field.ts';
+import { counting } from '../../support/bytes.ts';
+import { ATT, Field, opcodes } from './field.ts';
 
 describe('opening a link', () => {
   test('stops the advertising and takes the longest interval allowed', () => {

@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { MS } from '../../../radio/clock.ts';
 import { Hopping } from '../../../radio/sim/channels.ts';
-import { ATT, counting, every, Field, KEY, KEY_ID, opcodes, TIMING } from './field.ts';
+import { counting } from '../../support/bytes.ts';
+import { ATT, every, Field, KEY, KEY_ID, opcodes, TIMING } from './field.ts';
 
 function askForPhy({ link }, preferred, coding = 'coded-s8') {
   link.setPhyPreference({ preferred, accepted: 7, coding });

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { ATT, counting, Field } from './field.ts';
+import { counting } from '../../support/bytes.ts';
+import { ATT, Field } from './field.ts';
 
 const NO_TONE = { rfChannel: 19, phy: '1m', cte: undefined };
 const PRBS9 = { payloadType: 0, length: 37 };

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { MS } from '../../../radio/clock.ts';
-import { ATT, counting, Field } from './field.ts';
+import { counting } from '../../support/bytes.ts';
+import { ATT, Field } from './field.ts';
 
 const WEEK_MS = 7 * 24 * 3600 * 1000;
 const COEX = {

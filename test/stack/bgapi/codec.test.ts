@@ -6,8 +6,7 @@ import { events } from '../../../stack/bgapi/events.ts';
 import { formatMessage } from '../../../stack/bgapi/format.ts';
 import { fieldsOf } from '../../../stack/bgapi/messages.ts';
 import { paramsOf } from '../../support/arbitrary.ts';
-
-const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
+import { bytes } from '../../support/bytes.ts';
 
 test('the table has the 131 commands of 2.13.1, five later ones and 43 events, each under its own id', () => {
   const ids = (table) => new Set(Object.values(table).map((each) => `${each.class} ${each.id}`)).size;
@@ -19,19 +18,19 @@ test('the table has the 131 commands of 2.13.1, five later ones and 43 events, e
 test('a command has the bytes that real hosts send', () => {
   const params = { handle: 0, interval_min: 160, interval_max: 160, duration: 0, maxevents: 0 };
   expect(encode({ kind: 'command', name: 'le_gap_set_advertise_timing', params })).toEqual(
-    hex('20 0c 03 0e 00 a0 00 00 00 a0 00 00 00 00 00 00'),
+    bytes('20 0c 03 0e 00 a0 00 00 00 a0 00 00 00 00 00 00'),
   );
 });
 
 test('an address is reversed on the wire, a negative number keeps its sign, and an array has its length first', () => {
-  expect(formatMessage(decode('event', hex('a0 0e 03 00 c4 00 01 00 00 57 0b 00 00 ff 03 48 69 21')))).toBe(
+  expect(formatMessage(decode('event', bytes('a0 0e 03 00 c4 00 01 00 00 57 0b 00 00 ff 03 48 69 21')))).toBe(
     'le_gap_scan_response rssi=-60 packet_type=0 address=00:0b:57:00:00:01 address_type=0 bonding=255 data=486921 "Hi!"',
   );
 });
 
 test('a payload of 256 bytes carries into the first header byte', () => {
   const frame = encode({ kind: 'command', name: 'dfu_flash_upload', params: { data: Buffer.alloc(255) } });
-  expect(frame.subarray(0, 5)).toEqual(hex('21 00 00 02 ff'));
+  expect(frame.subarray(0, 5)).toEqual(bytes('21 00 00 02 ff'));
 });
 
 test('every message comes back from its bytes as it was', () => {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { bytes } from '../../support/bytes.ts';
 import {
   advertise,
-  bytes,
   Config,
   configure,
   Connect,

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { randomKind } from '../../../radio/address.ts';
+import { bytes } from '../../support/bytes.ts';
 import {
   advertise,
-  bytes,
   Config,
   configure,
   Connect,

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { bytes, expectRefusal, filler, linked, NOBODY } from '../../support/gap.ts';
+import { bytes } from '../../support/bytes.ts';
+import { expectRefusal, filler, linked, NOBODY } from '../../support/gap.ts';
 import { devices, observed } from '../../support/world.ts';
 
 const TIMING = { min_interval: 40, max_interval: 40, latency: 0, timeout: 100 };

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { bytes, expectNear, expectRefusal, linked, move } from '../../support/gap.ts';
+import { bytes } from '../../support/bytes.ts';
+import { expectNear, expectRefusal, linked, move } from '../../support/gap.ts';
 import { rawPeer } from '../../support/raw-peer.ts';
 import { devices, observed } from '../../support/world.ts';
 

@@ -1,13 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import {
-  advertise,
-  bytes,
-  expectNear,
-  heard,
-  linked,
-  scan,
-  scannerAndAdvertiser,
-} from '../../support/gap.ts';
+import { bytes } from '../../support/bytes.ts';
+import { advertise, expectNear, heard, linked, scan, scannerAndAdvertiser } from '../../support/gap.ts';
 import { devices, observed } from '../../support/world.ts';
 
 const setPower = async (host, power) => (await host.call('system_set_tx_power', { power })).set_power;

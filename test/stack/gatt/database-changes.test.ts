@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { bytes, H, le, linked, localValue, service, uuid } from '../../support/gatt.ts';
+import { bytes, le16 } from '../../support/bytes.ts';
+import { H, linked, localValue, service, uuid } from '../../support/gatt.ts';
 
 const VALUE = 'gatt_characteristic_value';
 const CONFIRM = 'gatt_send_characteristic_confirmation';
@@ -156,7 +157,7 @@ describe('robust caching', () => {
     expect(await run('gatt_discover_characteristics', { service: service(H.main) })).toBe(0);
     expect([await tryRead(H.plain), await tryRead(H.plain)]).toEqual([0x0412, 0]);
     await setCapabilities(BASIC);
-    const characteristic_list = bytes(le(H.plain) + le(H.level));
+    const characteristic_list = bytes(le16(H.plain) + le16(H.level));
     expect(await run('gatt_read_multiple_characteristic_values', { characteristic_list })).toBe(0x0412);
   });
 

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { bytes, H, HELPER_UUID, linked, LONG_UUID, MAIN_UUID, service, uuid } from '../../support/gatt.ts';
+import { bytes } from '../../support/bytes.ts';
+import { H, HELPER_UUID, linked, LONG_UUID, MAIN_UUID, service, uuid } from '../../support/gatt.ts';
 
 const MAIN = service(H.main);
 const BATTERY = service(H.battery, H.spareLevel);

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { bytes, foreign, H, le, localValue } from '../../support/gatt.ts';
+import { bytes, le16 } from '../../support/bytes.ts';
+import { foreign, H, localValue } from '../../support/gatt.ts';
 
 const compact = (hex) => hex?.replaceAll(' ', '');
 
@@ -8,13 +9,13 @@ describe("a foreign client's packet", () => {
   it.each([
     ['an unknown request', '30 0102', '01 30 0000 06'],
     ['an unknown command', '70 0102', undefined],
-    ['a signed write', `d2 ${le(H.plain)} ${'00'.repeat(13)}`, undefined],
+    ['a signed write', `d2 ${le16(H.plain)} ${'00'.repeat(13)}`, undefined],
     ['a response to nothing', '0b 00', undefined],
     ['a confirmation of nothing', '1e', undefined],
     ['a short request', '0a 01', '01 0a 0000 04'],
     ['a long request', '0a 0100 00', '01 0a 0000 04'],
     ['a short command', '52 01', undefined],
-    ['more than the MTU', `12 ${le(H.long)} ${'00'.repeat(21)}`, '01 12 0000 04'],
+    ['more than the MTU', `12 ${le16(H.long)} ${'00'.repeat(21)}`, '01 12 0000 04'],
     ['a 32-bit UUID', '08 0100 ffff 03280000', '01 08 0000 04'],
     ['an odd list of handles', '0e 0100 0200 03', '01 0e 0000 04'],
     ['reserved execute flags', '18 02', '01 18 0000 04'],
@@ -31,9 +32,9 @@ describe("a foreign client's packet", () => {
     ['a type in its 128-bit form', '08 0100 ffff fb349b5f8000008000100000192a0000', '09 03 0b00 64 0d00 32'],
     ['a search for a plain value', '06 0100 ffff 192a 32', '07 0d00 0d00'],
     ['a search for a protected value', '06 0100 ffff 10ff e1', '01 06 0100 0a'],
-    ['a protected value by type', '08 0100 ffff 10ff', `01 08 ${le(H.encrypted)} 05`],
-    ['a blob at the very end', `0c ${le(H.plain)} 0400`, '0d'],
-    ['a configuration of three bytes', `12 ${le(H.stream + 1)} 010000`, `01 12 ${le(H.stream + 1)} 0d`],
+    ['a protected value by type', '08 0100 ffff 10ff', `01 08 ${le16(H.encrypted)} 05`],
+    ['a blob at the very end', `0c ${le16(H.plain)} 0400`, '0d'],
+    ['a configuration of three bytes', `12 ${le16(H.stream + 1)} 010000`, `01 12 ${le16(H.stream + 1)} 0d`],
   ])('is answered as specified: %s', async (_, packet, answer) => {
     const { ask } = await foreign();
     expect(ask(packet)).toBe(compact(answer));
@@ -41,7 +42,7 @@ describe("a foreign client's packet", () => {
 
   it('is ignored if it is a second request, while the host has yet to answer the first', async () => {
     const { host, connection, ask, next } = await foreign();
-    expect([ask(`0a ${le(H.user)}`), ask(`0a ${le(H.plain)}`)]).toEqual([undefined, undefined]);
+    expect([ask(`0a ${le16(H.user)}`), ask(`0a ${le16(H.plain)}`)]).toEqual([undefined, undefined]);
     const answer = { connection, characteristic: H.user, att_errorcode: 0, value: bytes('aa') };
     await host.call('gatt_server_send_user_read_response', answer);
     expect([next(), next()]).toEqual(['0baa', undefined]);
@@ -65,7 +66,7 @@ describe('whatever a foreign client sends', () => {
         fc.uint8Array({ maxLength: 40, size: 'max' }),
       ),
     )
-    .map(([opcode, words, tail]) => Buffer.of(opcode, ...bytes(words.map(le).join('')), ...tail));
+    .map(([opcode, words, tail]) => Buffer.of(opcode, ...bytes(words.map(le16).join('')), ...tail));
 
   it('each request gets one answer that fits, anything else none, and protected values stay as they were', async () => {
     const property = fc.asyncProperty(fc.array(packet, { minLength: 40, maxLength: 40 }), async (packets) => {
@@ -87,7 +88,7 @@ describe('whatever a foreign client sends', () => {
           else expect(each[0]).toBe(opcode + 1);
         }
       }
-      expect(ask(`0a ${le(H.constant)}`)).toBe('0bcafe');
+      expect(ask(`0a ${le16(H.constant)}`)).toBe('0bcafe');
       expect(await localValue(host, H.encrypted)).toEqual(bytes('e1'));
     });
     await fc.assert(property, { seed: 1, numRuns: 60 });

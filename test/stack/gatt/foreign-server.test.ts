@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { bytes, counting, foreign, service, uuid } from '../../support/gatt.ts';
+import { bytes, counting } from '../../support/bytes.ts';
+import { foreign, service, uuid } from '../../support/gatt.ts';
 
 const READ = ['gatt_read_characteristic_value', { characteristic: 3 }];
 const SERVICES = ['gatt_discover_primary_services', {}];

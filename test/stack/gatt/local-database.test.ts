@@ -1,15 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import {
-  bytes,
-  counting,
-  DATABASE,
-  H,
-  linked,
-  localValue,
-  LONG_UUID,
-  setLocalValue,
-  uuid,
-} from '../../support/gatt.ts';
+import { bytes, counting } from '../../support/bytes.ts';
+import { DATABASE, H, linked, localValue, LONG_UUID, setLocalValue, uuid } from '../../support/gatt.ts';
 import { devices } from '../../support/world.ts';
 
 const alone = () => devices({ gatt: DATABASE }).hosts[0];
@@ -37,7 +28,7 @@ describe("the host's own access", () => {
     await setLocalValue(host, H.long, counting(200));
     await setLocalValue(host, H.long, counting(255).subarray(200), 200);
     expect(await localValue(host, H.long)).toEqual(counting(253));
-    expect(await localValue(host, H.long, 253)).toEqual(bytes('fdfe'));
+    expect(await localValue(host, H.long, 253)).toEqual(counting(255).subarray(253));
   });
 
   it('needs no permission, and a reset undoes it', async () => {

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { bytes, counting, DATABASE, foreign, gattLink, H, le } from '../../support/gatt.ts';
+import { bytes, counting, le16 } from '../../support/bytes.ts';
+import { DATABASE, foreign, gattLink, H } from '../../support/gatt.ts';
 import { devices } from '../../support/world.ts';
 
 describe.each(['gatt_set_max_mtu', 'gatt_server_set_max_mtu'] as const)('%s', (command) => {
@@ -53,7 +54,7 @@ describe('while the exchange is outstanding', () => {
   it('a procedure goes ahead at 23 once the peer has refused it', async () => {
     const { host, connection, next, ask } = await foreign({ mtu: 247 });
     await host.call('gatt_read_characteristic_value', { connection, characteristic: 3 });
-    expect([next(), next()]).toEqual([`02${le(247)}`, undefined]);
+    expect([next(), next()]).toEqual([`02${le16(247)}`, undefined]);
     expect(ask('01 02 0000 06')).toBe('0a0300');
     expect(host.take('gatt_mtu_exchanged')).toEqual([]);
   });
@@ -64,7 +65,7 @@ describe('while the exchange is outstanding', () => {
       connection,
       characteristic_list: counting(40),
     });
-    send(`03 ${le(23)}`);
+    send(`03 ${le16(23)}`);
     expect(await host.waitFor('gatt_procedure_completed')).toMatchObject({ result: 0x0180 });
   });
 });
@@ -72,7 +73,7 @@ describe('while the exchange is outstanding', () => {
 it('never goes below 23, and does not change a second time', async () => {
   const { host, next, ask } = await foreign({ mtu: 100 });
   next();
-  expect([ask(`02 ${le(5)}`), ask(`02 ${le(200)}`)]).toEqual([`03${le(100)}`, `03${le(100)}`]);
+  expect([ask(`02 ${le16(5)}`), ask(`02 ${le16(200)}`)]).toEqual([`03${le16(100)}`, `03${le16(100)}`]);
   expect(host.take('gatt_mtu_exchanged')).toMatchObject([{ mtu: 23 }]);
 });
 

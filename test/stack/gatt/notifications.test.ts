@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { bytes, counting, DATABASE, gattLink, H, linked } from '../../support/gatt.ts';
+import { bytes, counting } from '../../support/bytes.ts';
+import { DATABASE, gattLink, H, linked } from '../../support/gatt.ts';
 import { devices } from '../../support/world.ts';
 
 const VALUE = 'gatt_characteristic_value';

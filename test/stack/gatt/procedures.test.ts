@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { bytes, DATABASE, gattLink, H, linked, service, uuid } from '../../support/gatt.ts';
+import { bytes } from '../../support/bytes.ts';
+import { DATABASE, gattLink, H, linked, service, uuid } from '../../support/gatt.ts';
 import { devices } from '../../support/world.ts';
 
 const characteristic = H.plain;

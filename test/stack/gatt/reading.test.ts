@@ -1,15 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import {
-  bytes,
-  counting,
-  H,
-  le,
-  linked,
-  LONG_UUID,
-  service,
-  setLocalValue,
-  uuid,
-} from '../../support/gatt.ts';
+import { bytes, counting, le16 } from '../../support/bytes.ts';
+import { H, linked, LONG_UUID, service, setLocalValue, uuid } from '../../support/gatt.ts';
 
 const VALUE = 'gatt_characteristic_value';
 const shape = (pieces) => pieces.map(({ att_opcode, offset, value }) => [att_opcode, offset, value.length]);
@@ -55,7 +46,7 @@ describe('reading a value', () => {
 
   it('reads declarations and undiscoverable values by their handles', async () => {
     const { read } = await linked();
-    expect(await read(H.level - 1)).toEqual(bytes(`02 ${le(H.level)} 192a`));
+    expect(await read(H.level - 1)).toEqual(bytes(`02 ${le16(H.level)} 192a`));
     expect(await read(H.undiscoverable)).toEqual(bytes('5e'));
   });
 
@@ -122,7 +113,7 @@ describe('reading by UUID', () => {
 
 describe('reading several values', () => {
   const COMMAND = 'gatt_read_multiple_characteristic_values';
-  const list = (...handles) => ({ characteristic_list: bytes(handles.map(le).join('')) });
+  const list = (...handles) => ({ characteristic_list: bytes(handles.map(le16).join('')) });
 
   it('joins them in the order asked, up to one packet', async () => {
     const { collect } = await holding(50);

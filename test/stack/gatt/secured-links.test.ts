@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { FlashError, MemoryFlash } from '../../../ps-store/store.ts';
-import { bytes, DATABASE, gattLink, H, linked } from '../../support/gatt.ts';
+import { bytes } from '../../support/bytes.ts';
+import { DATABASE, gattLink, H, linked } from '../../support/gatt.ts';
 import { observed, simulate } from '../../support/world.ts';
 
 const VALUE = 'gatt_characteristic_value';

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { bytes, foreign, gattLink, H, le, linked } from '../../support/gatt.ts';
+import { bytes, le16 } from '../../support/bytes.ts';
+import { foreign, gattLink, H, linked } from '../../support/gatt.ts';
 
 const READ = 'gatt_read_characteristic_value';
 
@@ -30,7 +31,7 @@ describe('a request that gets no response', () => {
     next();
     world.advance(30_000);
     expect(host.take('gatt_procedure_completed')).toMatchObject([{ result: 0x0185 }]);
-    for (const pdu of ['03 f700', `0a ${le(H.plain)}`, '1b 0300 01']) expect(ask(pdu)).toBeUndefined();
+    for (const pdu of ['03 f700', `0a ${le16(H.plain)}`, '1b 0300 01']) expect(ask(pdu)).toBeUndefined();
     expect(host.take('gatt_characteristic_value')).toEqual([]);
     expect(host.take('le_connection_closed')).toEqual([]);
   });

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { bytes, counting, H, linked, service, USER_UUID, uuid } from '../../support/gatt.ts';
+import { bytes, counting } from '../../support/bytes.ts';
+import { H, linked, service, USER_UUID, uuid } from '../../support/gatt.ts';
 
 const READ_REQUEST = 'gatt_server_user_read_request';
 const WRITE_REQUEST = 'gatt_server_user_write_request';

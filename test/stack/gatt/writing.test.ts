@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { bytes, counting, H, linked, localValue } from '../../support/gatt.ts';
+import { bytes, counting } from '../../support/bytes.ts';
+import { H, linked, localValue } from '../../support/gatt.ts';
 
 const UNACKNOWLEDGED = 'gatt_write_characteristic_value_without_response';
 const EXECUTE = 'gatt_execute_characteristic_value_write';

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { advertise, bytes, heard, scan, scannerAndAdvertiser } from '../../support/gap.ts';
+import { bytes } from '../../support/bytes.ts';
+import { advertise, heard, scan, scannerAndAdvertiser } from '../../support/gap.ts';
 
 const ENABLE = 0x100;
 const TX_ABORT = 0x400;

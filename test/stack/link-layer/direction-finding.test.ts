@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { bytes, expectNear, expectRefusal, linked } from '../../support/gap.ts';
+import { bytes } from '../../support/bytes.ts';
+import { expectNear, expectRefusal, linked } from '../../support/gap.ts';
 import { devices } from '../../support/world.ts';
 
 const AOA = 0;
