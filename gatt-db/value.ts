@@ -4,8 +4,8 @@ import { propertiesOf } from './implied.ts';
 import { Limits } from './limits.ts';
 import { type Attribute, Property, type Requirements } from './table.ts';
 
-export type Content = Pick<Attribute, 'storage' | 'initialValue' | 'maxLength' | 'variableLength'>;
-export type Access = Pick<Attribute, 'id' | 'properties' | 'requires' | 'discoverable'>;
+type Content = Pick<Attribute, 'storage' | 'initialValue' | 'maxLength' | 'variableLength'>;
+type Access = Pick<Attribute, 'id' | 'properties' | 'requires' | 'discoverable'>;
 
 const PROPERTY_BITS: Record<PropertyName, number> = { ...Property, reliableWrite: Property.extended };
 

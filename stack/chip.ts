@@ -20,7 +20,7 @@ const BOOT_US = 70 * MS;
 export type ChipState = 'off' | 'booting' | BootMode;
 
 /** What outlives a reset. */
-export interface Hardware {
+interface Hardware {
   readonly clock: Scheduler;
   readonly random: Random;
   readonly radio: Radio;
@@ -31,7 +31,7 @@ export interface Hardware {
   readonly version: Version;
 }
 
-export interface ChipListener extends Omit<Reporter, 'emit'> {
+interface ChipListener extends Omit<Reporter, 'emit'> {
   event(event: Event): void;
   stateChanged(state: ChipState): void;
 }

@@ -13,13 +13,11 @@ const MAX_QUEUED_BYTES = 1 << 21;
 export interface Security {
   /** A member of `LeConnectionSecurity`. */
   readonly mode: number;
-  /** Of the encryption key; 0 without one. */
-  readonly keyBytes: number;
   /** Whether the key is that of a stored bond. An address that matches a bond proves nothing by itself. */
   readonly bonded: boolean;
 }
 
-const NO_SECURITY: Security = { mode: LeConnectionSecurity.level1, keyBytes: 0, bonded: false };
+const NO_SECURITY: Security = { mode: LeConnectionSecurity.level1, bonded: false };
 
 interface ConnectionEvents {
   att: [pdu: Buffer];

@@ -13,7 +13,7 @@ const MAX_CALLS_PER_TURN = 10_000;
 
 export type Listener = (params: AnyParams, event: AppEvent) => void;
 
-export interface LoopOwner {
+interface LoopOwner {
   toHost(event: Event): void;
   consumed(event: Event): void;
   failed(error: unknown): void;

@@ -7,7 +7,7 @@ import type { World } from '../world/world.ts';
 const MAX_NTH = 3;
 
 /** The keys of a fault that pick out one message. */
-export type Trigger = Pick<FaultSpec, 'device' | 'command' | 'response' | 'event' | 'nth'>;
+type Trigger = Pick<FaultSpec, 'device' | 'command' | 'response' | 'event' | 'nth'>;
 
 export interface Point {
   readonly message: Message;

@@ -14,7 +14,7 @@ export interface Shard {
   readonly count: number;
 }
 
-export interface SearchOptions {
+interface SearchOptions {
   readonly kinds: readonly KindName[];
   readonly depth: number;
   /** The most trials to run. */

@@ -18,7 +18,7 @@ export interface Trial {
   readonly points: readonly Point[];
 }
 
-export type TrialOptions = Pick<RunOptions, 'command' | 'timeoutMs' | 'strict' | 'signals' | 'onLingering'>;
+type TrialOptions = Pick<RunOptions, 'command' | 'timeoutMs' | 'strict' | 'signals' | 'onLingering'>;
 
 export function withPlan(world: WorldSpec, plan: Plan): WorldSpec {
   return { ...world, faults: [...(world.faults ?? []), ...plan.map(({ fault }) => fault)] };

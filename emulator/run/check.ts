@@ -4,7 +4,7 @@ export type Check =
   /** A check is skipped when the run was cut short before its turn. */
   | { readonly name: string; readonly status: 'failed' | 'skipped'; readonly why: string };
 
-export type Failure = Extract<Check, { why: string }>;
+type Failure = Extract<Check, { why: string }>;
 
 export function failuresOf(checks: readonly Check[]): Failure[] {
   return checks.filter((check): check is Failure => check.status === 'failed');

@@ -8,7 +8,7 @@ import type { CommandLine } from './program.ts';
 /** `${port}` is left alone, since it belongs to a shell script. */
 const PLACEHOLDER = /(?<!\$)\{(pty|port|control|[\p{L}\p{N}_-]+\.(?:pty|port|address))\}/gu;
 
-export type Placeholders = ReadonlyMap<string, string>;
+type Placeholders = ReadonlyMap<string, string>;
 
 export function placeholdersOf({ devices, peers, control }: Session): Placeholders {
   const portsOf = (prefix: string, { link, tcp }: Partial<Endpoint> = {}) =>

@@ -43,8 +43,3 @@ function faintestDbm(phy: Phy): number {
 export function isAudible(signalDbm: number, phy: Phy = 'coded-s8'): boolean {
   return signalDbm > faintestDbm(phy);
 }
-
-/** The distance from which no packet gets through. */
-export function rangeMetres(phy: Phy, txPowerDbm: number): number {
-  return 10 ** ((txPowerDbm - faintestDbm(phy) - LOSS_AT_ONE_METRE_DB) / LOSS_PER_DECADE_DB);
-}

@@ -3,7 +3,7 @@ import type { ClassName } from './declaration.ts';
 import type { CommandName, CommandOfClass, CommandParams, ResponseParams } from './messages.ts';
 
 /** What a handler returns on success: the response without its result, or nothing if that is all there is. */
-export type Outcome<Name extends CommandName> =
+type Outcome<Name extends CommandName> =
   Exclude<keyof ResponseParams<Name>, 'result'> extends never
     ? ReturnType<() => void>
     : Omit<ResponseParams<Name>, 'result'>;

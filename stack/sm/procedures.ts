@@ -105,7 +105,6 @@ export class Procedures {
     yield* exchange.encrypt(keys[connection.link.role]);
     connection.security = {
       mode: securityMode(keys.strength),
-      keyBytes: keys.strength.keyBytes,
       // The host may have deleted the bond meanwhile.
       bonded: fromBond && connection.bonding !== undefined,
     };

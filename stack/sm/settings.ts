@@ -12,7 +12,7 @@ import { AuthReq } from './pdu.ts';
 export const PASSKEY_LIMIT = 1_000_000;
 
 /** The flags of `sm_configure`. */
-export interface Requirements {
+interface Requirements {
   readonly mitm: boolean;
   readonly bonding: boolean;
   readonly secureConnections: boolean;

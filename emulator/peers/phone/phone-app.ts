@@ -56,7 +56,6 @@ export class PhoneApp {
   get view(): PhoneView {
     const { scanner, link } = this.#central;
     return {
-      scanning: scanner.scanning,
       heard: [...scanner.heard.values()],
       connection: link?.view,
       prompt: this.#prompts.pending,

@@ -10,7 +10,6 @@ import type { OutsideStep } from './schema.ts';
 import type { PhoneView } from './view.ts';
 
 const NOT_RUNNING: PhoneView = {
-  scanning: false,
   heard: [],
   connection: undefined,
   prompt: undefined,

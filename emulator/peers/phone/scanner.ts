@@ -32,10 +32,6 @@ export class Scanner {
     chip.call('le_gap_set_discovery_type', { phys: LeGapPhyType['1m'], scan_type: ACTIVE_SCAN });
   }
 
-  get scanning(): boolean {
-    return this.#stopListening !== undefined;
-  }
-
   start(onHeard?: (advertiser: AdvertiserView) => void): void {
     const chip = this.#chip;
     if (!this.#leftRunning) {

@@ -2,7 +2,6 @@
 import type { Step } from './schema.ts';
 
 export interface PhoneView {
-  readonly scanning: boolean;
   /** Since the last scan began, in the order first heard. In a crowd, those that can be connected to are kept. */
   readonly heard: readonly AdvertiserView[];
   readonly connection: ConnectionView | undefined;
@@ -32,7 +31,7 @@ export interface ConnectionView {
   readonly services: readonly ServiceView[];
 }
 
-export interface ServiceView {
+interface ServiceView {
   readonly uuid: string;
   readonly characteristics: readonly CharacteristicView[];
 }

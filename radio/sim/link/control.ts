@@ -11,7 +11,7 @@ import { CONTROL_PDUS, controlName, type ControlName } from './control-pdu.ts';
 import type { LinkState } from './link-state.ts';
 import type { ControlMessage, Outbox } from './outbox.ts';
 
-export interface Procedure {
+interface Procedure {
   /** The PDU that opens it. */
   readonly request: ControlName;
   start(): void;

@@ -51,7 +51,7 @@ const DECLARATIONS = {
   write_command: [0x52, 'server', HANDLE_VALUE],
 } as const satisfies Record<string, readonly [number, 'client' | 'server', Record<string, FieldType>]>;
 
-export type PduName = keyof typeof DECLARATIONS;
+type PduName = keyof typeof DECLARATIONS;
 
 type Values<Fields> = {
   readonly [Key in keyof Fields]: Fields[Key] extends 'uint8' | 'uint16' ? number : Buffer;

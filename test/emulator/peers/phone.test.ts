@@ -32,7 +32,8 @@ describe('a phone with steps of its own', () => {
     world.advance(15_000);
     expect(failures).toEqual([]);
     expect(phone.unfinished).toBeUndefined();
-    expect(phone.view).toMatchObject({ connection: undefined, error: undefined, scanning: false });
+    expect(phone.view).toMatchObject({ connection: undefined, error: undefined });
+    expect(phone.radio.scanning).toBe(false);
   });
 
   test.each([
@@ -58,7 +59,7 @@ describe('a phone with steps of its own', () => {
     world.advance(100_000);
     expect(failures).toMatchObject([{ node: 'phone', why: expect.stringContaining(why) }]);
     expect(phone.unfinished).toBeUndefined();
-    expect(phone.view.scanning).toBe(false);
+    expect(phone.radio.scanning).toBe(false);
   });
 
   test('fails the step under way when the link is lost', () => {
