@@ -38,7 +38,7 @@ const BEACONS: PeerSpec[] = [
     interval: '1s',
     privacy: true,
     // prettier-ignore
-    walk: { path: [[-6, -10], [4, -10]], speed: 0.7, repeat: true },
+    walk: { path: [[4, -13], [-6, -13]], speed: 0.7, repeat: true },
   },
 ];
 
