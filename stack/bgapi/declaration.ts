@@ -42,7 +42,7 @@ export interface EventDeclaration<Class extends ClassName = ClassName, Params ex
   readonly params: Params;
 }
 
-interface CommandDeclaration<
+export interface CommandDeclaration<
   Class extends ClassName = ClassName,
   Params extends Fields = Fields,
   Returns extends Fields | null = Fields | null,
