@@ -17,7 +17,7 @@ import type { Fittings, World } from './world/world.ts';
 
 const LOOPBACK = '127.0.0.1';
 
-export interface SessionOptions {
+interface SessionOptions {
   /** The address that ports bind. */
   readonly host?: string | undefined;
   readonly trace?: string | undefined;

@@ -12,7 +12,7 @@ import { apiRoutes, type Route } from './routes.ts';
 
 const MAX_CONNECTIONS = 256;
 
-export interface Control {
+interface Control {
   readonly url: string;
   close(): Promise<void>;
 }

@@ -10,7 +10,7 @@ const TIMEOUT_US = 750 * MS;
 /** The firmware's receive buffer. A longer frame never becomes complete. */
 const MAX_BUFFERED_PAYLOAD_BYTES = 356;
 
-export interface FrameListener {
+interface FrameListener {
   frame(frame: Buffer): void;
   abandoned(why: string): void;
 }

@@ -7,7 +7,7 @@ import type { SerialLine } from './serial-line.ts';
 /** Past this the host is held back, as RTS would. */
 const MAX_WAITING_BYTES = 16 * 1024;
 
-export interface Chunk {
+interface Chunk {
   readonly bytes: Buffer;
   /** How many responses the host had been sent when it wrote these bytes. */
   readonly responsesSeen: number;

@@ -4,7 +4,7 @@ import type { Attachment, HostEnd, Line } from '../ports/line.ts';
 import type { LineInput } from '../world/input.ts';
 import type { Site } from '../world/node.ts';
 
-export interface LineOwner {
+interface LineOwner {
   /** Whether the arrival of a host has an effect. Where it has none, it stays out of the trace. */
   readonly noticesHosts: boolean;
   accept(input: LineInput): void;

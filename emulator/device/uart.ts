@@ -26,12 +26,12 @@ const STOCK_BAUD = 115_200;
 /** Start bit, eight data bits, stop bit. */
 const BITS_PER_BYTE = 10;
 
-export interface IncomingFrame {
+interface IncomingFrame {
   readonly bytes: Buffer;
   readonly message: Command;
 }
 
-export interface UartOptions {
+interface UartOptions {
   /** Absent: the wire takes no time. */
   readonly baud: number | undefined;
   readonly onCommand: (command: Command) => void;

@@ -8,14 +8,14 @@ import { World } from '../world/world.ts';
 import { parseEntry, parseHeader, traceLines, type TraceEntry, type TraceLine } from './read.ts';
 import { traceLine } from './record.ts';
 
-export interface Difference {
+interface Difference {
   readonly line: number;
   readonly recorded: string;
   /** Absent if nothing happened in its place. */
   readonly replayed: string | undefined;
 }
 
-export interface Replay {
+interface Replay {
   /** How many observations were the same. */
   readonly matched: number;
   readonly difference: Difference | undefined;

@@ -20,7 +20,7 @@ const TYPE_NAMES: Record<string, string> = {
   record: 'a set of keys and values',
 };
 
-export function valueAt(root: unknown, path: Path): unknown {
+function valueAt(root: unknown, path: Path): unknown {
   return path.reduce<unknown>(
     (value, key) => (typeof value === 'object' && value !== null ? Reflect.get(value, key) : undefined),
     root,

@@ -8,7 +8,7 @@ import { PASSKEY } from '../support/pairing.ts';
 import { pick } from './effort.ts';
 
 /** What a host knows of its surroundings. */
-export interface Known {
+interface Known {
   readonly connections: number[];
   readonly addresses: string[];
 }
