@@ -2,6 +2,7 @@
 import { STOCK_VERSION } from '../../stack/application.ts';
 import { decode, encode, HEADER_BYTES, isEventStart } from '../../stack/bgapi/codec.ts';
 import { commands } from '../../stack/bgapi/commands.ts';
+import { events } from '../../stack/bgapi/events.ts';
 import {
   isCommandName,
   isEventName,
@@ -12,6 +13,9 @@ import {
   type ResponseParams,
 } from '../../stack/bgapi/messages.ts';
 import { checkParams, matchesParams } from '../../stack/bgapi/params.ts';
+import { MAX_TIMEOUT_MS } from '../time/alarm.ts';
+import { LIMITS } from '../world/limits.ts';
+import { suggestion } from '../world/suggestion.ts';
 import { FrameSplitter } from './frame-splitter.ts';
 import {
   CommandError,
@@ -49,15 +53,26 @@ interface Request {
 }
 
 export function wallClockWait(timeoutMs: number, onTimeout: () => void): () => void {
-  const timeout = setTimeout(onTimeout, timeoutMs);
+  const timeout = setTimeout(onTimeout, Math.min(timeoutMs, MAX_TIMEOUT_MS));
   return () => clearTimeout(timeout);
 }
 
+/** Test runners do not check types, and a wrong name would otherwise just never match. */
+function refuseName(problem: string, name: unknown, known: object): never {
+  throw new TypeError(`${problem} named ${String(name)}${suggestion(String(name), Object.keys(known))}`);
+}
+
+function requireEvent(name: string): void {
+  if (!isEventName(name)) refuseName('BGAPI has no event', name, events);
+}
+
 function matcher<Name extends EventName>(name: Name, filter: EventFilter<Name>): Matcher {
-  if (!isEventName(name)) throw new TypeError(`BGAPI has no event named ${String(name)}`);
-  if (typeof filter !== 'function')
-    return (event) => event.name === name && matchesParams(event.params, filter);
-  return (event) => event.name === name && filter(event.params as EventParams<Name>);
+  requireEvent(name);
+  if (typeof filter === 'function')
+    return (event) => event.name === name && filter(event.params as EventParams<Name>);
+  const fields: object = events[name].params;
+  for (const field in filter) if (!(field in fields)) refuseName(`${name} has no field`, field, fields);
+  return (event) => event.name === name && matchesParams(event.params, filter);
 }
 
 export class HostClient implements Host {
@@ -95,6 +110,8 @@ export class HostClient implements Host {
   ): Promise<EventParams<Name>> {
     return new Promise<AnyParams>((resolve, reject) => {
       const matches = matcher(name, filter);
+      if (!(timeoutMs >= 0 && timeoutMs <= LIMITS.advanceMs))
+        throw new RangeError(`timeoutMs must be from 0 to a year, not ${timeoutMs}`);
       const queued = this.#inbox.takeFirst(matches);
       if (queued) {
         resolve(queued);
@@ -128,6 +145,7 @@ export class HostClient implements Host {
   }
 
   on<Name extends EventName>(name: Name, listener: (params: EventParams<Name>) => void): () => void {
+    requireEvent(name);
     return this.#inbox.listen(name, listener as (params: AnyParams) => void);
   }
 
@@ -176,7 +194,7 @@ export class HostClient implements Host {
   ): Promise<ResponseParams<Name>> {
     return new Promise<AnyParams | undefined>((resolve, reject) => {
       if (this.#closedBecause !== undefined) throw new Error(this.#closedBecause);
-      if (!isCommandName(name)) throw new TypeError(`BGAPI has no command named ${String(name)}`);
+      if (!isCommandName(name)) refuseName('BGAPI has no command', name, commands);
       const frame = encode({
         kind: 'command',
         name,

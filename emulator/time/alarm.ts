@@ -1,4 +1,5 @@
-const MAX_TIMEOUT_MS = 2 ** 31 - 1;
+/** Beyond this, `setTimeout` fires at once. */
+export const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** A wall-clock wake-up. It may ring early, which spares resetting a system timer after every command. */
 export class Alarm {
