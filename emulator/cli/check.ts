@@ -1,36 +1,73 @@
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { InputError, printable } from '../../gatt-db/input-error.ts';
 import { readStateFile, StateFileError } from '../../ps-store/state-file.ts';
-import { withInlineDatabases } from '../world/resolve.ts';
+import type { Problem } from '../world/cross-check.ts';
+import { readWorldFile } from '../world/file.ts';
+import { withAbsolutePaths, withInlineDatabases } from '../world/resolve.ts';
+import { rosterOf } from '../world/roster.ts';
+import type { DeviceSpec, WorldSpec } from '../world/schema.ts';
 import { World } from '../world/world.ts';
-import { readWorld } from './load.ts';
 
-function checkStateFile(file: string): void {
+function stateProblem(file: string): string | undefined {
+  if (!existsSync(dirname(file))) return 'its folder does not exist';
   try {
     readStateFile(file);
+    return undefined;
   } catch (error) {
-    throw new InputError(
-      error instanceof StateFileError ? error.message : `cannot read it (${String(error)})`,
-      { file },
-    );
+    return error instanceof StateFileError ? error.message : `cannot read it (${String(error)})`;
   }
 }
 
-/** Reads a world and all that it names, and boots it in memory. It opens no port and writes nothing. */
-export async function check(file: string): Promise<void> {
-  const world = new World(withInlineDatabases(await readWorld(file)));
+function* fileProblems(world: WorldSpec): Generator<Problem> {
+  for (const list of ['devices', 'peers'] as const) {
+    const nodes: Pick<DeviceSpec, 'name' | 'gatt' | 'app' | 'state'>[] = world[list] ?? [];
+    for (const [index, node] of nodes.entries()) {
+      for (const key of ['gatt', 'app'] as const) {
+        for (const file of [node[key]].flat()) {
+          if (typeof file === 'string' && !existsSync(file))
+            yield { path: [list, index, key], message: `${file}: no such file` };
+        }
+      }
+      const problem = node.state && stateProblem(node.state);
+      if (problem) yield { path: [list, index, 'state'], message: `${node.state}: ${problem}` };
+    }
+  }
+}
+
+function bootProblems({ faults = [], ...spec }: WorldSpec): Problem[] {
+  const world = new World(withInlineDatabases(spec));
   const { devices, peers } = world.roster;
-  for (const { spec } of [...devices, ...peers])
-    if ('state' in spec && spec.state) checkStateFile(spec.state);
-  const failures: string[] = [];
+  const problems: Problem[] = [];
   world.observations.subscribe((seen) => {
-    if (seen.kind === 'failure') failures.push(`${file}: ${seen.node} fails as it boots: ${seen.why}`);
+    if (seen.kind !== 'failure') return;
+    const path = [...devices, ...peers].find(({ name }) => name === seen.node)?.path ?? [];
+    problems.push({ path: [...path], message: `${seen.node} fails as it boots: ${seen.why}` });
   });
   try {
     world.populate();
+    for (const [index, fault] of faults.entries()) {
+      try {
+        world.addFault(fault);
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        problems.push({ path: ['faults', index], message: error.message });
+      }
+    }
   } finally {
     world.stop();
   }
-  if (failures.length > 0) throw new InputError(failures.join('\n'));
-  const counts = `devices: ${devices.length}, peers: ${peers.length}, faults: ${world.spec.faults?.length ?? 0}`;
+  return problems;
+}
+
+/** Reads a world and all that it names, and boots it in memory. It opens no port and writes nothing. */
+export function check(file: string): void {
+  const world = readWorldFile(file, (written) => {
+    const spec = withAbsolutePaths(written, dirname(file));
+    const problems = [...fileProblems(spec)];
+    return problems.length > 0 ? problems : bootProblems(spec);
+  });
+  const { devices, peers } = rosterOf(world);
+  const counts = `devices: ${devices.length}, peers: ${peers.length}, faults: ${world.faults?.length ?? 0}`;
   console.log(`${printable(file)} is a valid world (${counts})`);
 }

@@ -61,6 +61,9 @@ class Decoder {
     const alternative =
       !answersLast && candidates[1] ? ` (or the response ${formatMessage(candidates[1])})` : '';
     console.log(`${message.kind.padEnd(8)} ${formatMessage(message)}${alternative}`);
+    const surplus = frame.subarray(encode(message).length);
+    if (surplus.length > 0)
+      this.#flaw(`its payload goes on after the last field: ${surplus.toString('hex')}`);
   }
 
   #flaw(words: string): void {

@@ -37,6 +37,19 @@ function speed(text: string): number {
   throw new InvalidArgumentError(`It must be a number above 0, up to ${LIMITS.speed}.`);
 }
 
+/** An unset shell variable leaves an empty word, which for `--host` would mean every interface. */
+function notEmpty(text: string): string {
+  if (text === '') throw new InvalidArgumentError('It must not be empty.');
+  return text;
+}
+
+/** If its own file is forgotten, such a flag takes the world's. */
+export function outputFile(path: string): string {
+  if (/\.ya?ml$/i.test(path))
+    throw new InvalidArgumentError('That is the name of a world file; this flag takes a file to write.');
+  return notEmpty(path);
+}
+
 export function withWorldFlags(command: Command): Command {
   const port = wholeNumber(0, 65_535);
   const levels: LogLevel[] = ['trace', 'debug', 'info', 'warn', 'error', 'silent'];
@@ -46,27 +59,27 @@ export function withWorldFlags(command: Command): Command {
     .addOption(new Option('--clock <mode>', 'how virtual time moves').choices(['real', 'manual', 'skip']))
     .option('--speed <factor>', 'for the real clock', speed)
     .option('--control <port>', 'serve the control API and dashboard; 0 is any free port', port)
-    .option('--host <address>', 'the address that ports bind (default: 127.0.0.1)')
+    .option('--host <address>', 'the address that ports bind (default: 127.0.0.1)', notEmpty)
     .optionsGroup('First device:')
     .option('--tcp <port>', 'serve it on this TCP port; 0 is any free port', port)
     .option('--no-tcp', 'do not serve it on TCP')
-    .option('--pty [link]', 'serve it on a pseudo-TTY, and make a symlink to that')
+    .option('--pty [link]', 'serve it on a pseudo-TTY, and make a symlink to that', notEmpty)
     .option('--no-pty', 'do not serve it on a pseudo-TTY')
     .option(
       '--gatt <path>',
       'a gatt.xml or btconf folder; repeat it for fragments',
-      (path, paths?: string[]) => [...(paths ?? []), path],
+      (path, paths?: string[]) => [...(paths ?? []), notEmpty(path)],
     )
     .option('--no-gatt-caching', 'for files from generators that predate GATT caching')
-    .option('--state <file>', 'keep its persistent store in this file')
+    .option('--state <file>', 'keep its persistent store in this file', notEmpty)
     .option('--baud <rate>', 'let its UART take time', wholeNumber(LIMITS.baud.min, LIMITS.baud.max))
     .addOption(
       new Option('--radio <kind>', "simulated, or this computer's adapter").choices(['sim', 'bridge']),
     )
     .optionsGroup('Output:')
     .option('--json', 'print one line of JSON when ready')
-    .option('--trace <file>', 'record everything, for vgecko replay')
-    .option('--pcap <file>', 'capture the air, for Wireshark')
+    .option('--trace <file>', 'record everything, for vgecko replay', outputFile)
+    .option('--pcap <file>', 'capture the air, for Wireshark', outputFile)
     .addOption(new Option('--log-level <level>', 'debug shows each command and event').choices(levels))
     .optionsGroup('Options:');
 }

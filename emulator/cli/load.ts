@@ -14,8 +14,19 @@ function defined<Fields extends object>(fields: Fields): Fields {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Fields;
 }
 
+type Outputs = Partial<Record<'trace' | 'pcap' | 'junit', string>>;
+
+function refuseToOverwrite(input: unknown, outputs: Outputs): void {
+  for (const flag of ['trace', 'pcap', 'junit'] as const) {
+    const output = outputs[flag];
+    if (typeof input === 'string' && output !== undefined && resolve(output) === resolve(input))
+      throw new InputError(`--${flag} would overwrite ${input}, which the run needs; name another file`);
+  }
+}
+
 /** Reads and validates a world file. The paths in the result are absolute. */
-export async function readWorld(file: string): Promise<WorldSpec> {
+export async function readWorld(file: string, outputs: Outputs): Promise<WorldSpec> {
+  refuseToOverwrite(file, outputs);
   const { readWorldFile } = await import('../world/file.ts');
   const { withAbsolutePaths } = await import('../world/resolve.ts');
   return withAbsolutePaths(readWorldFile(file), dirname(file));
@@ -33,6 +44,11 @@ export function withFlags(world: WorldSpec, flags: WorldFlags): WorldSpec {
     radio,
   });
   const [first, ...others] = world.devices ?? [DEFAULT_DEVICE];
+  const [deviceFlag] = Object.entries({ tcp, pty, gatt, state, baud, radio }).filter(
+    ([, value]) => (value ?? false) !== false,
+  );
+  if (!first && deviceFlag)
+    throw new InputError(`--${deviceFlag[0]} is for the first device, and this world has none`);
   const devices = first
     ? [{ ...first, ...overrides, tcp: tcp === false ? undefined : (tcp ?? first.tcp) }, ...others]
     : [];
@@ -40,6 +56,10 @@ export function withFlags(world: WorldSpec, flags: WorldFlags): WorldSpec {
 
   const [problem] = crossCheck(spec);
   if (problem) throw new InputError(`with these flags, ${problem.path.join('.')} ${problem.message}`);
+  for (const node of [...devices, ...(spec.peers ?? [])]) {
+    for (const key of ['gatt', 'state', 'app'])
+      for (const path of [Reflect.get(node, key)].flat()) refuseToOverwrite(path, flags);
+  }
   return spec;
 }
 

@@ -1,7 +1,9 @@
 /** The `vgecko` command. Each subcommand is loaded when it is used, which keeps the start quick. */
+import { existsSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { InputError, printable } from '../../gatt-db/input-error.ts';
+import { InputError, printable, quoted } from '../../gatt-db/input-error.ts';
 import manifest from '../../package.json' with { type: 'json' };
+import { suggestion } from '../world/suggestion.ts';
 import { withWorldFlags, type WorldFlags } from './flags.ts';
 import { withExploreFlags, withRunFlags, type ExploreFlags, type RunFlags } from './program-flags.ts';
 
@@ -16,14 +18,31 @@ function conclude(verdict: boolean | number): void {
 const program = new Command('vgecko')
   .description('A virtual Blue Gecko network co-processor: BGAPI 2.13 on a pseudo-TTY or TCP.')
   .version(manifest.version)
+  .addHelpText('after', '\nvgecko help <command> lists the flags of each; those of serve need no command.')
   .exitOverride();
+
+/** With no command named, all words go to `serve`: a mistyped or misplaced command too. */
+function requireOneWorld([word, extra]: readonly string[]): void {
+  const names = program.commands.map((command) => command.name());
+  if (word !== undefined && /^\w+$/.test(word) && !existsSync(word)) {
+    throw new InputError(
+      names.includes(word)
+        ? `flags go after the command, as in: vgecko ${word} --flag`
+        : `${quoted(word)} is neither a command nor a file${suggestion(word, names)}`,
+    );
+  }
+  if (extra !== undefined)
+    throw new InputError('give one world file; to run a program too: vgecko run world.yaml -- ./host {pty}');
+}
 
 withWorldFlags(program.command('serve', { isDefault: true }))
   .description('run a world until it is stopped (the default command)')
   .argument('[world]', 'a world file (default: one device, on a pty and on TCP port 4901)')
-  .action(async (file: string | undefined, flags: WorldFlags) =>
-    (await import('./serve.ts')).serve(file, flags),
-  );
+  .allowExcessArguments()
+  .action(async (file: string | undefined, flags: WorldFlags, { args }: Command) => {
+    requireOneWorld(args);
+    await (await import('./serve.ts')).serve(file, flags);
+  });
 
 withWorldFlags(program.command('demo'))
   .description('run a lively world with the dashboard, and a free device for your own host')

@@ -4,7 +4,7 @@ import { InputError } from '../../gatt-db/input-error.ts';
 import type { Shard } from '../explore/search.ts';
 import type { CommandLine } from '../run/program.ts';
 import { DURATION_PATTERN, durationUs } from '../world/duration.ts';
-import { wholeNumber, withWorldFlags, type WorldFlags } from './flags.ts';
+import { outputFile, wholeNumber, withWorldFlags, type WorldFlags } from './flags.ts';
 
 const MAX_DEPTH = 8;
 const MAX_BUDGET = 100_000;
@@ -63,7 +63,7 @@ function withProgramFlags(command: Command): Command {
       ]),
     )
     .option('--strict', 'fail a run at the first host mistake')
-    .option('--junit <file>', 'write a JUnit XML report');
+    .option('--junit <file>', 'write a JUnit XML report', outputFile);
 }
 
 export function withRunFlags(command: Command): Command {

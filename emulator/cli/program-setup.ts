@@ -8,7 +8,7 @@ import type { ProgramFlags } from './program-flags.ts';
 
 /** The ports that the file names give way to free ones; those that flags name do not. */
 export async function worldFor(file: string | undefined, flags: ProgramFlags): Promise<WorldSpec> {
-  const world = withFlags(withFreePorts(file === undefined ? {} : await readWorld(file)), flags);
+  const world = withFlags(withFreePorts(file === undefined ? {} : await readWorld(file, flags)), flags);
   return flags.until ? { ...world, until: flags.until } : world;
 }
 

@@ -34,5 +34,5 @@ export async function serveWorld(spec: WorldSpec, flags: WorldFlags): Promise<vo
 }
 
 export async function serve(file: string | undefined, flags: WorldFlags): Promise<void> {
-  await serveWorld(file === undefined ? ONE_DEVICE : await readWorld(file), flags);
+  await serveWorld(file === undefined ? ONE_DEVICE : await readWorld(file, flags), flags);
 }

@@ -7,6 +7,7 @@ import { outsideStepSchema } from '../peers/phone/schema.ts';
 import type { Session } from '../session.ts';
 import { LIMITS } from '../world/limits.ts';
 import { validated } from '../world/problems.ts';
+import { suggestion } from '../world/suggestion.ts';
 import * as values from '../world/values.ts';
 import { streamEvents } from './event-stream.ts';
 import { HttpError, readJson } from './http.ts';
@@ -40,7 +41,8 @@ export function apiRoutes(session: Session): Record<string, Route> {
   }
 
   function requireNode(name: string): void {
-    if (!world.nodes.has(name)) throw new HttpError(404, `there is no node named ${name}`);
+    if (!world.nodes.has(name))
+      throw new HttpError(404, `there is no node named ${name}${suggestion(name, [...world.nodes.keys()])}`);
   }
 
   return {

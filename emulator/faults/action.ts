@@ -50,6 +50,11 @@ function lookout(fault: Fault, defaultTimes?: number): Lookout {
 /** Something happens: at once, just ahead of each command that triggers it, or just after a response or event. */
 export function happens(fault: Fault, effect: (trigger?: Message) => void): () => void {
   if (fault.trigger === undefined) {
+    const { do: action, nth = 1 } = fault.spec;
+    if (nth > 1)
+      throw new InputError(
+        `"${action}" has nothing for "nth" to count; give it a command, response or event`,
+      );
     return () => {
       fault.count();
       if (fault.strikesNow()) effect();

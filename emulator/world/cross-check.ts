@@ -1,4 +1,5 @@
 /** What can be wrong between the parts of a world, each of which is right by itself. */
+import { resolve } from 'node:path';
 import { LIMITS } from './limits.ts';
 import { crowdSize, rosterOf, type Member, type Roster } from './roster.ts';
 import type { WorldSpec } from './schema.ts';
@@ -17,8 +18,8 @@ const UNIQUE: Record<
   name: ({ name }) => name,
   address: ({ address }) => address,
   tcp: ({ spec }) => (spec.tcp === 0 ? undefined : spec.tcp),
-  pty: ({ spec }) => (typeof spec.pty === 'string' ? spec.pty : undefined),
-  state: ({ spec }) => spec.state,
+  pty: ({ spec }) => (typeof spec.pty === 'string' ? resolve(spec.pty) : undefined),
+  state: ({ spec }) => spec.state && resolve(spec.state),
 };
 
 function* clashes({ devices, peers }: Roster): Generator<Problem> {

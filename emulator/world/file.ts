@@ -4,6 +4,7 @@ import { isMap, isNode, isScalar, LineCounter, parseDocument, type Document } fr
 import { InputError } from '../../gatt-db/input-error.ts';
 import { readTextFile } from '../../gatt-db/text-file.ts';
 import { changeProblems } from '../peers/change-problems.ts';
+import type { Problem } from './cross-check.ts';
 import { LIMITS } from './limits.ts';
 import { findProblems, problemError } from './problems.ts';
 import { worldSchema, type WorldSpec } from './schema.ts';
@@ -46,8 +47,8 @@ function contentsOf(document: Document, file: string): unknown {
   }
 }
 
-/** The paths in it are still relative to the file. */
-export function readWorldFile(file: string): WorldSpec {
+/** The paths in it are still relative to the file. What `tryOut` finds in a valid world is given its line too. */
+export function readWorldFile(file: string, tryOut?: (world: WorldSpec) => Problem[]): WorldSpec {
   const lineCounter = new LineCounter();
   const text = readTextFile(file, LIMITS.fileBytes).replace(/\r(?!\n)/g, '\n');
   const document = parseDocument(text, {
@@ -58,8 +59,12 @@ export function readWorldFile(file: string): WorldSpec {
     logLevel: 'error',
   });
   const [syntaxError] = document.errors;
-  if (syntaxError)
-    throw new InputError(syntaxError.message, { file, line: lineCounter.linePos(syntaxError.pos[0]).line });
+  if (syntaxError) {
+    const { code, message, pos } = syntaxError;
+    const problem =
+      code === 'MULTIPLE_DOCS' ? 'a second document begins here; a file holds one world' : message;
+    throw new InputError(problem, { file, line: lineCounter.linePos(pos[0]).line });
+  }
   // More likely a failed copy than a wish for the default world, in which a run would check nothing.
   if (!document.contents) throw new InputError('the file is empty; the smallest world is {}', { file });
   dropEmptyLists(document);
@@ -81,6 +86,7 @@ export function readWorldFile(file: string): WorldSpec {
   }
   const world = contents as WorldSpec;
   if (problems.length === 0) problems = changeProblems(world, dirname(file));
+  if (problems.length === 0 && tryOut) problems = tryOut(world);
   if (problems.length === 0) return world;
   throw problemError(problems, (path) => `${file}:${lineCounter.linePos(offsetOf(document, path)).line}: `);
 }

@@ -1,4 +1,4 @@
-const MAX_LISTED = 24;
+const MAX_LISTED = 32;
 const MAX_COMPARED_LENGTH = 80;
 
 /** Levenshtein distance, one row at a time. */
@@ -14,13 +14,19 @@ function distance(a: string, b: string): number {
   return row[b.length] ?? 0;
 }
 
+/** Whether a word is a choice with parts left out, or with the prefix that it has in C, such as `gecko_cmd_`. */
+function overlaps(word: string, choice: string): boolean {
+  if (word.length <= 3) return false;
+  return word.split('_').every((part) => choice.includes(part)) || `${word}_`.includes(`_${choice}_`);
+}
+
 /** The end of a message about a wrong word: the nearest right one, or all of them if they are few. */
 export function suggestion(wrong: string, choices: readonly string[]): string {
   const word = wrong.slice(0, MAX_COMPARED_LENGTH).toLowerCase();
   const ranked = choices.map((choice) => ({ choice, edits: distance(word, choice.toLowerCase()) }));
   const [best] = ranked.sort((a, b) => a.edits - b.edits);
-  if (best && best.edits <= Math.max(2, word.length / 3)) return `; did you mean "${best.choice}"?`;
-  const longer = word.length > 3 ? choices.find((choice) => choice.includes(word)) : undefined;
-  if (longer) return `; did you mean "${longer}"?`;
+  const near = best && best.edits <= Math.max(2, word.length / 3) && best.edits < best.choice.length;
+  const likely = near ? best.choice : ranked.find(({ choice }) => overlaps(word, choice))?.choice;
+  if (likely) return `; did you mean "${likely}"?`;
   return choices.length > 0 && choices.length <= MAX_LISTED ? `; use one of ${choices.join(', ')}` : '';
 }

@@ -23,7 +23,12 @@ export const port = z.int().min(0).max(65_535);
 
 export const path = z.string().min(1);
 
-export const pty = z.union([z.boolean(), path], 'must be true, or the path of a symlink to make');
+/** YAML 1.1 read these as true and false, so nobody means a symlink of that name. */
+const link = path.refine(
+  (text) => !/^(yes|no|on|off|true|false)$/i.test(text),
+  'must be true or false, with no quotes',
+);
+export const pty = z.union([z.boolean(), link], 'must be true, or the path of a symlink to make');
 
 const NEEDS_UNIT = 'must be a time with its unit, such as 250ms, 5s or 1h';
 export const duration = z.union(
@@ -46,10 +51,15 @@ export const commandName: CommandNameSchema = z.enum(Object.keys(commands) as Co
 
 export const eventName: EventNameSchema = z.enum(Object.keys(events) as EventName[]);
 
-export const result: ResultSchema = z.union([
-  z.enum(Object.keys(results) as ResultName[]),
-  z.int().min(0).max(0xffff),
-]);
+export const result: ResultSchema = z.union(
+  [
+    z.enum(Object.keys(results) as ResultName[], {
+      error: ({ input }) => (Number(input) > 0 ? `is text; write the number ${Number(input)}` : undefined),
+    }),
+    z.int().min(0).max(0xffff),
+  ],
+  'must be the name or number of a result',
+);
 
 /** Field values of a BGAPI message: numbers, result names, addresses, and byte arrays in hex. */
 export const fieldValues = z.record(z.string(), z.union([z.number(), z.string()]));

@@ -47,6 +47,7 @@ export class World {
   /** The nodes that the world lists as devices, in order. */
   readonly devices: Device[] = [];
   readonly #hosts = new Map<string, Host>();
+  #stopped = false;
 
   /** Nothing happens until `populate`, so that observers can be there from the start. */
   constructor(spec: WorldSpec) {
@@ -76,7 +77,13 @@ export class World {
       for (const node of this.nodes.values()) node.start();
     });
     this.pacer.enter(() => {
-      for (const fault of this.spec.faults ?? []) this.faults.add(fault);
+      for (const [index, fault] of (this.spec.faults ?? []).entries()) {
+        try {
+          this.faults.add(fault);
+        } catch (error) {
+          throw error instanceof InputError ? new InputError(`faults[${index}]: ${error.message}`) : error;
+        }
+      }
     });
   }
 
@@ -97,6 +104,7 @@ export class World {
 
   /** The in-process host of a device, attached at first use. */
   host(name?: string): Host {
+    if (this.#stopped) throw new Error('the world was closed');
     const device = this.device(name);
     const host = this.#hosts.get(device.name) ?? attachHost(device, () => this.#hosts.delete(device.name));
     this.#hosts.set(device.name, host);
@@ -150,6 +158,7 @@ export class World {
 
   /** Stops time, and fails whatever the in-process hosts still wait for. */
   stop(): void {
+    this.#stopped = true;
     for (const host of this.#hosts.values()) host.close();
     this.pacer.stop();
   }

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { scratchFile, scratchFolder, serve, start, vgecko } from '../../support/cli.ts';
@@ -87,6 +87,28 @@ test.each(['--tcp', '--control'])('a port in use for %s is named', async (flag) 
   expect([code, stderr]).toEqual([2, expect.stringContaining(`TCP port ${tcp} on 127.0.0.1 is in use`)]);
 });
 
+test('a recording does not overwrite the world or a file that it names', async () => {
+  const state = scratchFile('a.ps', '');
+  const world = scratchFile('world.json', { devices: [{ name: 'a', state }] });
+  for (const file of [world, state]) {
+    const before = readFileSync(file);
+    const { code, stderr } = await vgecko(world, '--pcap', file);
+    expect([code, stderr, readFileSync(file)]).toEqual([
+      2,
+      expect.stringContaining('would overwrite'),
+      before,
+    ]);
+  }
+});
+
+test.each([
+  [{ devices: [] }, ['--tcp', '0'], '--tcp is for the first device'],
+  [{ faults: [{ do: 'reset' }, { do: 'reset', nth: 2 }] }, [], 'faults[1]: '],
+])('%j with %j does not start', async (world, flags, message) => {
+  const { code, stderr } = await vgecko(scratchFile('world.json', world), ...flags);
+  expect([code, stderr]).toEqual([2, expect.stringContaining(message)]);
+});
+
 test.skipIf(!existsSync('/dev/full'))('a full disk is named, and the device goes on', async () => {
   const running = await serve(...FREE_PORT, '--trace', '/dev/full');
   await vi.waitFor(() => expect(running.output.stderr).toContain('the disk is full'), 60_000);
@@ -102,6 +124,12 @@ test.each([
   [['absent.yaml'], 'absent.yaml: '],
   [[...FREE_PORT, '--trace', '/absent/trace.jsonl'], 'its folder does not exist'],
   [['--radio', 'bridge', '--clock', 'skip'], 'needs the real clock'],
+  [['chek', 'world.yaml'], 'neither a command nor a file; did you mean "check"?'],
+  [['--seed', '3', 'run', '--', 'true'], 'flags go after the command'],
+  [['world.yaml', '--', './host'], 'vgecko run world.yaml -- ./host'],
+  [['--state', ''], 'must not be empty'],
+  [['absent.yaml', '--host', ''], 'must not be empty'],
+  [['run', '--trace', 'world.yaml', '--', 'true'], 'the name of a world file'],
 ])('%j is bad usage', async (args, message) => {
   expect(await vgecko(...args)).toEqual({ code: 2, stdout: '', stderr: expect.stringContaining(message) });
 });

@@ -29,6 +29,11 @@ describe('decode', () => {
     ]);
   });
 
+  test('points out a payload that is longer than its fields', async () => {
+    const { code, stdout } = await vgecko('decode', '20010100ee');
+    expect([code, stdout]).toEqual([1, expect.stringMatching(/system_hello\n.*after the last field: ee/)]);
+  });
+
   test('refuses what is not hex', async () => {
     expect(await vgecko('decode', '20 0')).toMatchObject({
       code: 2,
@@ -53,6 +58,20 @@ describe('check', () => {
         .map((line) => line.split(': ')[0]),
     ]).toEqual([2, [`${world}:1`, `${world}:2`]]);
     expect(stderr).not.toContain('\x1b');
+  });
+
+  test.each([
+    ['devices:\n  - name: a\n    gatt: [no.xml]', /:3: devices\[0].gatt: .*no.xml: no such file/],
+    ['devices:\n  - name: a\n    app: no.ts', /:3: devices\[0].app: .*no.ts: no such file/],
+    ['peers:\n  - { name: a, kind: echo, state: no/a.ps }', /:2: peers\[0].state: .*folder does not exist/],
+    [
+      'peers: [{ name: b, kind: beacon }]\nfaults:\n  - { do: reset }\n  - { do: hang, device: b }',
+      /:4: faults\[1]: this fault needs a Blue Gecko chip/,
+    ],
+    ['faults:\n  - { do: reset, nth: 2 }', /:2: faults\[0]: "reset" has nothing for "nth" to count/],
+  ])('gives the line of what is well formed and cannot work: %j', async (text, message) => {
+    const { code, stderr } = await vgecko('check', scratchFile('world.yaml', text));
+    expect([code, stderr]).toEqual([2, expect.stringMatching(message)]);
   });
 
   test.each(['gatt', 'state'])('reads the file that %s names', async (key) => {

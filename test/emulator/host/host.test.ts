@@ -87,11 +87,21 @@ test.each([
   await expect((await setUp()).host().call(name, params)).rejects.toThrow(message);
 });
 
+test('a wrong event, field or timeout is refused, where it would never match or never end', async () => {
+  const host = (await setUp()).host();
+  expect(() => host.on('system_bot', () => undefined)).toThrow('did you mean "system_boot"?');
+  expect(() => host.take('sm_bonded', { conection: 1 })).toThrow('did you mean "connection"?');
+  await expect(host.waitFor('sm_bonded', { timeoutMs: 5 })).rejects.toThrow('no field named timeoutMs');
+  for (const timeoutMs of [NaN, -1, Infinity])
+    await expect(host.waitFor('sm_bonded', {}, { timeoutMs })).rejects.toThrow(RangeError);
+});
+
 test('closing the world fails what still waits', async () => {
   const world = await setUp();
   const failed = expect(world.host().waitFor('sm_bonded')).rejects.toThrow('closed');
   await world.close();
   await failed;
+  expect(() => world.host()).toThrow('closed');
 });
 
 test('a world comes from a file too, and a fault can be taken back', async () => {

@@ -114,6 +114,29 @@ test.each([
     'clock: manual\ndevices: [{ name: a, radio: bridge }]',
     '2: devices[0].radio: "bridge" is not supported on this clock; a real adapter needs the real clock at speed 1',
   ],
+  ['faults: [{ do: fail }]', '1: faults[0].result: missing; it must be the name or number of a result'],
+  [
+    'faults: [{ do: fail, result: "0x0501" }]',
+    '1: faults[0].result: "0x0501" is text; write the number 1281',
+  ],
+  [
+    'faults: [{ do: fail, result: ps_full }]',
+    '1: faults[0].result: "ps_full" is not known; did you mean "ps_store_full"?',
+  ],
+  [
+    'expect: [{ event: gecko_evt_system_boot_id }]',
+    '1: expect[0].event: "gecko_evt_system_boot_id" is not known; did you mean "system_boot"?',
+  ],
+  [
+    'faults: [{ do: reset, for: 1s }]',
+    '1: faults[0].for: no such key; use one of do, device, at, command, response, event, watch, nth, times, probability, offset',
+  ],
+  ['devices: [{ name: a, pty: no }]', '1: devices[0].pty: "no" must be true or false, with no quotes'],
+  [
+    'devices: [{ name: a, state: x }, { name: b, state: ./x }]',
+    '1: devices[1].state: "./x" is taken by devices[0]; each node needs its own',
+  ],
+  ['seed: 1\n---\nseed: 2', '2: a second document begins here; a file holds one world'],
   ['seed: 1\nseed: 2', '2: Map keys must be unique'],
   ['- a', '1: this list must be a set of keys and values'],
 ])('%j is refused with its line and a cure', (text, message) => {
