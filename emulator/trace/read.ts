@@ -50,7 +50,16 @@ export interface TraceLine {
   readonly text: string;
 }
 
-/** A last line without its newline was cut short when the run was killed, and is left out. */
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** A last line that was cut short when the run was killed is left out. One that only lacks its newline is not. */
 export function* traceLines(file: string): Generator<TraceLine, undefined> {
   const io = <Result>(operation: () => Result): Result => {
     try {
@@ -77,6 +86,8 @@ export function* traceLines(file: string): Generator<TraceLine, undefined> {
       if (partial.length > MAX_LINE_BYTES)
         throw new InputError('the line is too long for a trace', { file, line: number + 1 });
     }
+    const text = partial.trim();
+    if (isJson(text) || (number === 0 && text !== '')) yield { number: number + 1, text };
   } finally {
     closeSync(fd);
   }

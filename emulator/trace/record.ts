@@ -18,7 +18,7 @@ export function traceLine(observation: Observation): string {
  * The world without its ports and state files, which say where it ran and not what it did. A trace holds no
  * code: it names each script from its own `folder`, as a world file would.
  */
-function portable({ control, devices, peers, ...rest }: WorldSpec, folder: string): object {
+function portable({ $schema, control, devices, peers, ...rest }: WorldSpec, folder: string): object {
   const strip = (spec: Pick<DeviceSpec, 'name' | 'app'>): object => ({
     ...spec,
     tcp: undefined,

@@ -92,8 +92,15 @@ test('a trace that was cut short, or saved with CRLF and a byte-order mark, repl
   expect([matched, difference]).toEqual([text.split('\n').length - 2, undefined]);
 });
 
+test('a whole last line is compared although an editor took its newline', () => {
+  const lines = readFileSync(SAMPLE, 'utf8').split('\n').slice(0, 3);
+  const trace = scratchFile('trace.jsonl', lines.join('\n').replace('"application"', '"off"'));
+  expect(replayTrace(trace).difference?.line).toBe(3);
+});
+
 test.each([
   ['', 'it is empty'],
+  ['one line', 'not JSON'],
   ['hello\n', ':1: the line is not JSON'],
   ['{"format":"vgecko-trace","version":2}\n', ':1: version: 2 is not a version that this release reads'],
 ])('%j is refused', (text, message) => {
