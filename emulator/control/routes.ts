@@ -13,7 +13,7 @@ import { streamEvents } from './event-stream.ts';
 import { HttpError, readJson } from './http.ts';
 import { stateOf } from './state.ts';
 
-export interface Exchange {
+interface Exchange {
   readonly request: IncomingMessage;
   readonly response: ServerResponse;
   /** What stood in the place of the route's `:name`. */

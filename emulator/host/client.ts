@@ -34,7 +34,7 @@ const BOOT_HEADER = encode({ kind: 'event', name: 'system_boot', params: STOCK_V
   HEADER_BYTES,
 );
 
-export interface Transport {
+interface Transport {
   write(bytes: Buffer): void;
   /** Calls `onTimeout` after that long, unless the returned function is called first. */
   wait(timeoutMs: number, onTimeout: () => void): () => void;
