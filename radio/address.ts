@@ -1,5 +1,7 @@
 /** Device addresses (Core Vol 6, Part B, 1.3). */
 
+import type { Random } from './random.ts';
+
 /** The numbers are those of the TxAdd bit, which HCI, SMP and BGAPI all share. */
 export const AddressType = { public: 0, random: 1 } as const;
 export type AddressType = (typeof AddressType)[keyof typeof AddressType];
@@ -54,4 +56,11 @@ export function randomKind(value: string): RandomKind {
 /** Whether `value` is a random address of that kind: the bits below the kind are not all 0 or all 1. */
 export function isRandomAddress(value: string, kind: RandomKind): boolean {
   return randomKind(value) === kind && !/^([048c]0(:00){5}|[37bf]f(:ff){5})$/.test(value);
+}
+
+export function drawNonResolvableAddress(random: Random): Address {
+  for (;;) {
+    const value = readAddress(random.bytes(ADDRESS_BYTES));
+    if (isRandomAddress(value, 'non-resolvable')) return { value, type: AddressType.random };
+  }
 }

@@ -1,6 +1,6 @@
 /** A radio that does nothing but advertise. With no stack behind it, it is cheap enough for thousands. */
-import { ADDRESS_BYTES, AddressType, readAddress, type Address } from '../../radio/address.ts';
-import { NO_BYTES, pack } from '../../radio/bytes.ts';
+import { AddressType, drawNonResolvableAddress, type Address } from '../../radio/address.ts';
+import { NO_BYTES } from '../../radio/bytes.ts';
 import { ALL_PRIMARY_CHANNELS } from '../../radio/channel-map.ts';
 import { SECOND, type Timer } from '../../radio/clock.ts';
 import type { AdvertiserListener } from '../../radio/radio.ts';
@@ -64,7 +64,7 @@ export class Beacon implements Node {
 
   #advertisePrivately(data: Buffer): void {
     this.radio.reset();
-    this.#advertise(nonResolvableAddress(this.#random), data);
+    this.#advertise(drawNonResolvableAddress(this.#random), data);
     this.#nextStart.after(PRIVATE_ADDRESS_LIFETIME_US);
   }
 
@@ -92,10 +92,4 @@ export class Beacon implements Node {
       DEAF,
     );
   }
-}
-
-/** Its top two bits are 0 (Core Vol 6, Part B, 1.3.2.2). */
-function nonResolvableAddress(random: Random): Address {
-  const bytes = pack(random.bytes(ADDRESS_BYTES - 1), random.below(1 << 6));
-  return { value: readAddress(bytes), type: AddressType.random };
 }

@@ -3,14 +3,7 @@
  * resolvable address. It is replaced when its time is up: by a timer while an advertiser or a scanner
  * follows it, and otherwise at its next use.
  */
-import {
-  ADDRESS_BYTES,
-  AddressType,
-  isRandomAddress,
-  readAddress,
-  sameAddress,
-  type Address,
-} from '../../radio/address.ts';
+import { drawNonResolvableAddress, sameAddress, type Address } from '../../radio/address.ts';
 import type { Timer } from '../../radio/clock.ts';
 import type { Activity, Target } from '../../radio/radio.ts';
 import type { Random } from '../../radio/random.ts';
@@ -73,10 +66,7 @@ export class Privacy {
   /** For an advertising set that shows none of the device's addresses. */
   newNonResolvableAddress(): Address {
     this.#random ??= this.#context.random.fork('non-resolvable-addresses');
-    for (;;) {
-      const value = readAddress(this.#random.bytes(ADDRESS_BYTES));
-      if (isRandomAddress(value, 'non-resolvable')) return { value, type: AddressType.random };
-    }
+    return drawNonResolvableAddress(this.#random);
   }
 
   #rotate(): Address {
