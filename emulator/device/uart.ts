@@ -3,7 +3,7 @@ import { NO_BYTES, pack, uint16 } from '../../radio/bytes.ts';
 import { SECOND } from '../../radio/clock.ts';
 import { COMMAND_TYPE, decode, encode, HEADER_BYTES, type Malformed } from '../../stack/bgapi/codec.ts';
 import {
-  fieldsOf,
+  canFail,
   isCommandName,
   refusedResponse,
   type Command,
@@ -174,7 +174,7 @@ export class Uart {
   #answerMalformed(frame: Buffer, { name, result, why }: Malformed): void {
     this.#mistake('malformed-command', why);
     if (this.#state !== 'application') return;
-    if (name && isCommandName(name) && 'result' in fieldsOf({ kind: 'response', name })) {
+    if (name && isCommandName(name) && canFail(name)) {
       this.send(refusedResponse(name, results[result], why));
     } else {
       const code = uint16(results[result]);

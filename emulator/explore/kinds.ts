@@ -1,5 +1,5 @@
 /** The kinds of fault that a search can try, and the points at which each makes sense. */
-import { fieldsOf } from '../../stack/bgapi/messages.ts';
+import { canFail } from '../../stack/bgapi/messages.ts';
 import { NEED_BUFFERS } from '../faults/chip.ts';
 import type { FaultSpec } from '../faults/schema.ts';
 import type { Point } from './points.ts';
@@ -25,8 +25,7 @@ const isReset = (point: Point): boolean => isCommand(point) && point.message.nam
 const savesToFlash = (point: Point): boolean => isCommand(point) && point.message.name === 'flash_ps_save';
 const needsBuffer = ({ message }: Point): boolean =>
   message.kind === 'command' && NEED_BUFFERS.includes(message.name);
-const hasResult = ({ message }: Point): boolean =>
-  message.kind === 'command' && 'result' in fieldsOf({ kind: 'response', name: message.name });
+const hasResult = ({ message }: Point): boolean => message.kind === 'command' && canFail(message.name);
 
 /** No fault here makes a random draw, since that would change with its place in a plan. */
 export const KINDS = {

@@ -6,7 +6,7 @@ import { events } from '../../stack/bgapi/events.ts';
 import { formatMessage } from '../../stack/bgapi/format.ts';
 import {
   blankParams,
-  fieldsOf,
+  canFail,
   refusedResponse,
   type AnyParams,
   type Command,
@@ -31,9 +31,8 @@ export const NEED_BUFFERS: readonly CommandName[] = [
 
 /** Answers the host's and the app's commands that the lookout picks with a result, and keeps them from the chip. */
 function refuse(device: Device, result: number, why: string, { count, strikes }: Lookout): Undo {
-  const canFail = ({ name }: Command): boolean => 'result' in fieldsOf({ kind: 'response', name });
-  const refuses = (command: Command): boolean => canFail(command) && strikes(command);
-  const notice = (command: Command): void => (canFail(command) ? count(command) : undefined);
+  const refuses = (command: Command): boolean => canFail(command.name) && strikes(command);
+  const notice = (command: Command): void => (canFail(command.name) ? count(command) : undefined);
   const undos = [
     device.commands.override((command, next) => {
       if (refuses(command)) device.output.pass(refusedResponse(command.name, result, why));

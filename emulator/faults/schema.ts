@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { commands } from '../../stack/bgapi/commands.ts';
 import type { Fields } from '../../stack/bgapi/declaration.ts';
 import { events } from '../../stack/bgapi/events.ts';
-import { blankParams, fieldsOf } from '../../stack/bgapi/messages.ts';
+import { blankParams, canFail } from '../../stack/bgapi/messages.ts';
 import { fitsPayload } from '../../stack/bgapi/params.ts';
 import { fieldProblems, readFields, type WrittenFields } from '../world/fields.ts';
 import * as values from '../world/values.ts';
@@ -100,7 +100,7 @@ function* problemsOf(fault: FaultSpec): Generator<Problem> {
   if (fault.do === 'fail') {
     if (first && first !== 'command')
       yield [[first], 'cannot trigger "fail"; name the command to fail under "command"'];
-    if (fault.command && !('result' in fieldsOf({ kind: 'response', name: fault.command }))) {
+    if (fault.command && !canFail(fault.command)) {
       yield [['command'], 'has no result, so it cannot fail; "drop" loses it instead'];
     }
     if (fault.result === 0 || fault.result === 'success') yield [['result'], 'is no failure'];

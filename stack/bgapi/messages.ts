@@ -64,6 +64,11 @@ export function fieldsOf(
   return message.kind === 'command' ? params : (returns ?? {});
 }
 
+/** Whether the command has a response with a result. */
+export function canFail(name: CommandName): boolean {
+  return 'result' in fieldsOf({ kind: 'response', name });
+}
+
 const BLANKS: Readonly<Record<string, AnyParams[string]>> = {
   uint8array: Buffer.alloc(0),
   bd_addr: '00:00:00:00:00:00',
