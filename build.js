@@ -44,8 +44,8 @@ const results = await Promise.all([
   build({ ...common, entryPoints: ['emulator/index.ts'], format: 'esm', packages: 'external' }),
   build({
     ...common,
-    ...JSON.parse(readFileSync('emulator/dashboard/page/esbuild.json', 'utf8')),
-    absWorkingDir: resolve('emulator/dashboard/page'),
+    ...JSON.parse(readFileSync('emulator/web/dashboard/page/esbuild.json', 'utf8')),
+    absWorkingDir: resolve('emulator/web/dashboard/page'),
     outdir: resolve('dist/dashboard'),
   }),
 ]);

@@ -2,34 +2,18 @@ import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-/** Each folder below emulator/, and the folders that it may import. */
-const LAYERS = {
-  stack: ['radio', 'gatt-db', 'ps-store'],
-  radio: [],
-  'gatt-db': [],
-  'ps-store': [],
-};
-const FOLDERS = ['emulator', 'test', 'fixtures', ...Object.keys(LAYERS)];
-
-const layering = Object.entries(LAYERS).map(([folder, allowed]) => {
-  const banned = FOLDERS.filter((other) => other !== folder && !allowed.includes(other));
-  const patterns = [
-    { regex: `^(\\.\\./)+(${banned.join('|')})/`, message: `${folder}/ may not import that folder.` },
-    { regex: '^node:(timers|perf_hooks)', message: 'Use the virtual clock.' },
-  ];
-  if (folder === 'stack') {
-    patterns.push({ regex: '/radio/(sim|bridge|hci)/', message: 'The stack sees only the Radio interface.' });
-  }
-  return { files: [`${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
-});
-
+const BELOW_EMULATOR = ['stack', 'radio', 'gatt-db', 'ps-store'];
 const WALL_CLOCK = ['Date', 'performance', 'setTimeout', 'setInterval', 'setImmediate', 'queueMicrotask'];
 
 const determinism = {
-  files: Object.keys(LAYERS).map((folder) => `${folder}/**`),
+  files: BELOW_EMULATOR.map((folder) => `${folder}/**`),
   // The bridge's child process drives real hardware, so it lives on the wall clock.
   ignores: ['radio/bridge/child/**'],
   rules: {
+    'no-restricted-imports': [
+      'error',
+      { patterns: [{ regex: '^node:(timers|perf_hooks)', message: 'Use the virtual clock.' }] },
+    ],
     'no-restricted-globals': [
       'error',
       ...[...WALL_CLOCK, 'Promise'].map((name) => ({ name, message: 'Use the virtual clock.' })),
@@ -67,7 +51,6 @@ export default defineConfig(
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
     },
   },
-  layering,
   determinism,
   {
     files: ['test/**', 'fixtures/**', '*.{js,ts}'],

@@ -1,19 +1,20 @@
 /** A world as a TypeScript test sees it. */
 import { dirname } from 'node:path';
 import * as z from 'zod';
-import { printable } from '../gatt-db/input-error.ts';
-import { MS } from '../radio/clock.ts';
-import { faultSchema, type FaultSpec } from './faults/schema.ts';
-import type { Host } from './host/host.ts';
-import type { Observation } from './observe/observations.ts';
-import type { Endpoint } from './ports/endpoint.ts';
-import { Session } from './session.ts';
-import { readWorldFile } from './world/file.ts';
-import { LIMITS } from './world/limits.ts';
-import { validated } from './world/problems.ts';
-import { withAbsolutePaths, withInlineDatabases } from './world/resolve.ts';
-import { worldSchema, type WorldSpec } from './world/schema.ts';
-import * as values from './world/values.ts';
+import { printable } from '../gatt-db/input/input-error.ts';
+import { MS } from '../radio/base/clock.ts';
+import { faultSchema, type FaultSpec } from './config/faults.ts';
+import { readWorldFile } from './config/file.ts';
+import { LIMITS } from './config/limits.ts';
+import { validated } from './config/problems.ts';
+import { withAbsolutePaths, withInlineDatabases } from './config/resolve.ts';
+import type { WorldSpec } from './config/schema.ts';
+import * as values from './config/values.ts';
+import { worldSchema } from './config/world-schema.ts';
+import type { Endpoint } from './io/ports/endpoint.ts';
+import { openSession } from './web/open-session.ts';
+import type { Observation } from './world/core/observations.ts';
+import type { Host } from './world/host/host.ts';
 import { World as Simulation } from './world/world.ts';
 
 export interface WorldOptions {
@@ -75,7 +76,7 @@ export async function createWorld(
     withInlineDatabases({ ...spec, clock: spec.clock ?? (bridged ? 'real' : 'manual') }),
   );
   const failures = firstFailures(world);
-  const session = await Session.open(world, { trace: options.trace, pcap: options.pcap });
+  const session = await openSession(world, { trace: options.trace, pcap: options.pcap });
   const endpoints = new Map(
     [...session.devices, ...session.peers].map((endpoint) => [endpoint.name, endpoint]),
   );

@@ -6,11 +6,11 @@ export type {
   EventName,
   EventParams,
   ResponseParams,
-} from '../stack/bgapi/messages.ts';
-export { results } from '../stack/bgapi/results.ts';
-export type { App, AppChip, AppEvent, UserResponse } from './app/app.ts';
+} from '../stack/bgapi/v2/messages/index.ts';
+export { results } from '../stack/bgapi/v2/messages/results.ts';
+export type { App, AppChip, AppEvent, UserResponse } from './world/scripts/app.ts';
 export { createWorld, type World, type WorldOptions } from './api.ts';
-export type { FaultSpec } from './faults/schema.ts';
-export { CommandError, type Host } from './host/host.ts';
-export { connectHost } from './host/tcp.ts';
-export type { WorldSpec } from './world/schema.ts';
+export type { FaultSpec } from './config/faults.ts';
+export { CommandError, type Host } from './world/host/host.ts';
+export { connectHost } from './io/tcp-host.ts';
+export type { WorldSpec } from './config/schema.ts';

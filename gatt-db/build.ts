@@ -4,9 +4,9 @@
  */
 import type { CharacteristicDefinition, DatabaseDefinition, ServiceDefinition } from './definition.ts';
 import { descriptorsOf, hasUuid, impliedServices, type PlacedDescriptor } from './implied.ts';
-import { InputError } from './input-error.ts';
-import { type Attribute, type AttributeTable, type Capability, handleBytes, Property } from './table.ts';
-import { parseUuid, type Uuid, Uuids } from './uuid.ts';
+import { InputError } from './input/input-error.ts';
+import { handleBytes, Property, type Attribute, type AttributeTable, type Capability } from './table.ts';
+import { parseUuid, Uuids, type Uuid } from './uuid.ts';
 import { accessOf, contentOf, fixedContent } from './value.ts';
 
 type Draft = { -readonly [Key in keyof Attribute]: Attribute[Key] };

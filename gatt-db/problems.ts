@@ -7,7 +7,7 @@ import type {
 } from './definition.ts';
 import { excessOf } from './excess.ts';
 import { DESCRIPTOR_PROPERTIES, hasUuid, impliedServices, propertiesOf } from './implied.ts';
-import { quoted } from './input-error.ts';
+import { quoted } from './input/input-error.ts';
 import { Limits } from './limits.ts';
 import {
   characteristicsOf,

@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import type { DatabaseDefinition } from './definition.ts';
 import { C_IDENTIFIER } from './header.ts';
-import { quoted } from './input-error.ts';
+import { quoted } from './input/input-error.ts';
 import { problemsOf } from './problems.ts';
 import { parseUuid } from './uuid.ts';
 

@@ -1,6 +1,6 @@
 /** Device addresses (Core Vol 6, Part B, 1.3). */
 
-import type { Random } from './random.ts';
+import type { Random } from './base/random.ts';
 
 /** The numbers are those of the TxAdd bit, which HCI, SMP and BGAPI all share. */
 export const AddressType = { public: 0, random: 1 } as const;

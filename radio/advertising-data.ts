@@ -1,5 +1,5 @@
 /** Advertising data is a run of structures: length, type, value (Core Vol 3, Part C, 11). */
-import { pack } from './bytes.ts';
+import { pack } from './base/bytes.ts';
 
 export const MAX_LEGACY_DATA_BYTES = 31;
 export const MAX_EXTENDED_DATA_BYTES = 1650;

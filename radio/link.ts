@@ -1,6 +1,6 @@
 /** One connection, as the host stack sees it. The rules at the top of radio.ts hold here too. */
 import type { Address } from './address.ts';
-import { pack, uint16 } from './bytes.ts';
+import { pack, uint16 } from './base/bytes.ts';
 import type { CteRequest, CteResponse, IqReport } from './cte.ts';
 import type { Phy } from './phy.ts';
 
@@ -41,6 +41,7 @@ export const HciStatus = {
   unacceptableParameters: 0x3b,
   micFailure: 0x3d,
   failedToEstablish: 0x3e,
+  cancelledByHost: 0x44,
 } as const;
 
 export const CONNECTION_INTERVAL_UNIT_US = 1250;

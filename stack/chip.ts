@@ -3,16 +3,13 @@ import { Database } from '../gatt-db/database.ts';
 import type { AttributeTable } from '../gatt-db/table.ts';
 import type { PsStore } from '../ps-store/store.ts';
 import type { Address } from '../radio/address.ts';
-import { MS, type Scheduler, type Scope } from '../radio/clock.ts';
+import { MS, type Scheduler, type Scope } from '../radio/base/clock.ts';
+import type { Random } from '../radio/base/random.ts';
 import type { Radio } from '../radio/radio.ts';
-import type { Random } from '../radio/random.ts';
-import { Application, type Version } from './application.ts';
+import type { Boot, Dialect, Program, Version } from './bgapi/dialect.ts';
 import type { Command, Event, Response } from './bgapi/messages.ts';
-import type { Context, Limits, Reporter } from './context.ts';
-import { AppLoader } from './dfu/app-loader.ts';
-import { Bootloader } from './dfu/bootloader.ts';
-import type { Firmware } from './firmware.ts';
-import type { BootMode, Program } from './program.ts';
+import type { BootMode, Limits, Reporter } from './core/context.ts';
+import type { Firmware } from './system/firmware.ts';
 import { loadIdentity } from './system/identity.ts';
 
 const BOOT_US = 70 * MS;
@@ -25,13 +22,14 @@ interface Hardware {
   readonly random: Random;
   readonly radio: Radio;
   readonly store: PsStore;
+  readonly dialect: Dialect;
   readonly table: AttributeTable;
   readonly factoryAddress: string;
   readonly limits: Limits;
   readonly version: Version;
 }
 
-interface ChipListener extends Omit<Reporter, 'emit'> {
+interface ChipListener extends Pick<Reporter, 'explain' | 'mistake'> {
   event(event: Event): void;
   stateChanged(state: ChipState): void;
 }
@@ -67,7 +65,7 @@ export class Chip {
 
   /** The running stack; absent unless the state is `application`. */
   get firmware(): Firmware | undefined {
-    return this.#program instanceof Application ? this.#program.firmware : undefined;
+    return this.#program?.firmware;
   }
 
   /** Also turns the power on. */
@@ -100,22 +98,20 @@ export class Chip {
   }
 
   #boot(requested: BootMode): void {
-    const { store, version, factoryAddress } = this.hardware;
+    const { store, dialect, factoryAddress } = this.hardware;
     const mode = store.application.intact ? requested : (store.application.recovery ?? 'bootloader');
     this.#identity = loadIdentity(store, factoryAddress);
-    const context = this.#newContext();
+    const boot = this.#newBoot();
     this.#holdingEvents(() => {
-      if (mode === 'application') this.#program = new Application(context, version);
-      else if (mode === 'bootloader') this.#program = new Bootloader(context, version.bootloader);
-      else this.#program = new AppLoader(context, version.bootloader);
+      this.#program = dialect.start(mode, boot);
       this.#enter(mode);
     });
   }
 
-  #newContext(): Context {
-    const { radio, store, limits, table, random } = this.hardware;
+  #newBoot(): Boot {
+    const { radio, store, limits, table, random, version } = this.hardware;
     const clock = this.#timers;
-    return {
+    const context: Boot['context'] = {
       clock,
       radio,
       store,
@@ -126,9 +122,12 @@ export class Chip {
       reset: (mode) => this.reset(mode),
       explain: (why) => this.#listener.explain(why),
       mistake: (rule, why) => this.#listener.mistake(rule, why),
-      emit: (name, params, why) => {
+    };
+    return {
+      context,
+      version,
+      emit: (event) => {
         if (clock !== this.#timers) return;
-        const event: Event = { kind: 'event', name, params, why };
         if (this.#holding) this.#heldEvents.push(event);
         else this.#listener.event(event);
       },

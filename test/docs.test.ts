@@ -3,9 +3,9 @@ import { dirname, join } from 'node:path';
 import { transformSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { findProblems } from '../emulator/config/problems.ts';
+import { worldSchema } from '../emulator/config/world-schema.ts';
 import * as api from '../emulator/index.ts';
-import { findProblems } from '../emulator/world/problems.ts';
-import { worldSchema } from '../emulator/world/schema.ts';
 
 const MANUAL = readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? [`docs/${name}`] : []));
 const PAGES = ['README.md', ...MANUAL];

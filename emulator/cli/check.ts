@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { InputError, printable } from '../../gatt-db/input-error.ts';
+import { InputError, printable } from '../../gatt-db/input/input-error.ts';
 import { readStateFile, StateFileError } from '../../ps-store/state-file.ts';
-import type { Problem } from '../world/cross-check.ts';
-import { readWorldFile } from '../world/file.ts';
-import { withAbsolutePaths, withInlineDatabases } from '../world/resolve.ts';
-import { rosterOf } from '../world/roster.ts';
-import type { DeviceSpec, WorldSpec } from '../world/schema.ts';
+import { readWorldFile } from '../config/file.ts';
+import type { Problem } from '../config/problems.ts';
+import { withAbsolutePaths, withInlineDatabases } from '../config/resolve.ts';
+import { rosterOf } from '../config/roster.ts';
+import type { DeviceSpec, WorldSpec } from '../config/schema.ts';
 import { World } from '../world/world.ts';
 
 function stateProblem(file: string): string | undefined {

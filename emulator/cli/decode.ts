@@ -1,10 +1,12 @@
 import { createInterface } from 'node:readline';
-import { InputError, type Place } from '../../gatt-db/input-error.ts';
-import { hex } from '../../radio/bytes.ts';
-import { declaredLength, decode, encode, HEADER_BYTES, isEventStart } from '../../stack/bgapi/codec.ts';
+import { InputError, type Place } from '../../gatt-db/input/input-error.ts';
+import { hex } from '../../radio/base/bytes.ts';
+import type { Tables } from '../../stack/bgapi/dialect.ts';
 import { formatMessage } from '../../stack/bgapi/format.ts';
+import { declaredLength, HEADER_BYTES, isEventStart } from '../../stack/bgapi/frame.ts';
 import type { Message } from '../../stack/bgapi/messages.ts';
-import { FrameSplitter } from '../host/frame-splitter.ts';
+import { v2 } from '../../stack/bgapi/v2/dialect.ts';
+import { FrameSplitter } from '../world/host/frame-splitter.ts';
 
 /** Reads hex as logs and debuggers print it: `20000100`, `20 00 01 00`, `0x20, 0x0`, `20:00` or `\x20\x00`. */
 function parseHex(text: string, place?: Place): Buffer {
@@ -24,7 +26,12 @@ function parseHex(text: string, place?: Place): Buffer {
 class Decoder {
   flawless = true;
   readonly #splitter = new FrameSplitter();
+  readonly #dialect: Tables;
   #last: Message | undefined;
+
+  constructor(dialect: Tables) {
+    this.#dialect = dialect;
+  }
 
   push(bytes: Buffer): void {
     this.#splitter.push(bytes);
@@ -45,9 +52,11 @@ class Decoder {
     const kinds = isEventStart(frame.readUInt8(0))
       ? (['event'] as const)
       : (['command', 'response'] as const);
-    const readings = kinds.map((kind) => decode(kind, frame));
+    const readings = kinds.map((kind) => this.#dialect.messages.decode(kind, frame));
     const messages = readings.filter((reading) => reading.kind !== 'malformed');
-    const exact = messages.filter((message) => encode(message).length === frame.length);
+    const exact = messages.filter(
+      (message) => this.#dialect.messages.encode(message).length === frame.length,
+    );
     const candidates = exact.length > 0 ? exact : messages;
     const answersLast = this.#last?.kind === 'command' && this.#last.name === candidates[0]?.name;
     const message = answersLast ? candidates.at(-1) : candidates[0];
@@ -59,9 +68,11 @@ class Decoder {
     }
     if (message.kind !== 'event') this.#last = message;
     const alternative =
-      !answersLast && candidates[1] ? ` (or the response ${formatMessage(candidates[1])})` : '';
-    console.log(`${message.kind.padEnd(8)} ${formatMessage(message)}${alternative}`);
-    const surplus = frame.subarray(encode(message).length);
+      !answersLast && candidates[1]
+        ? ` (or the response ${formatMessage(this.#dialect, candidates[1])})`
+        : '';
+    console.log(`${message.kind.padEnd(8)} ${formatMessage(this.#dialect, message)}${alternative}`);
+    const surplus = frame.subarray(this.#dialect.messages.encode(message).length);
     if (surplus.length > 0)
       this.#flaw(`its payload goes on after the last field: ${surplus.toString('hex')}`);
   }
@@ -74,7 +85,7 @@ class Decoder {
 
 /** Returns whether every byte was part of a known message. */
 export async function decodeFrames(words: readonly string[]): Promise<boolean> {
-  const decoder = new Decoder();
+  const decoder = new Decoder(v2);
   if (words.length > 0) {
     decoder.push(parseHex(words.join(' ')));
   } else {

@@ -1,7 +1,7 @@
 /** A lively world to look at, with a free device for the user's own host. */
 import { createServer } from 'node:net';
-import { DEMO_PEERS } from '../peers/demo.ts';
-import { DEFAULT_DEVICE } from '../world/roster.ts';
+import { DEFAULT_DEVICE } from '../config/roster.ts';
+import { DEMO_PEERS } from './demo-world.ts';
 import type { WorldFlags } from './flags.ts';
 import { serveWorld, VENDOR_TCP_PORT } from './serve.ts';
 

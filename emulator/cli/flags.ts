@@ -1,8 +1,8 @@
 /** The flags that describe or override a world. They are checked here, so that flags alone need no schema. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { LogLevel } from '../observe/log.ts';
-import type { ClockMode } from '../time/pacer.ts';
-import { LIMITS } from '../world/limits.ts';
+import { LIMITS } from '../config/limits.ts';
+import type { LogLevel } from '../io/log.ts';
+import type { ClockMode } from '../world/time/pacer.ts';
 
 export interface WorldFlags {
   readonly seed?: number;

@@ -2,11 +2,11 @@
 import { isUtf8 } from 'node:buffer';
 import { buildTable } from '../../gatt-db/build.ts';
 import { formatHeader, namedHandles } from '../../gatt-db/header.ts';
-import { importDatabase } from '../../gatt-db/import.ts';
-import { InputError, printable } from '../../gatt-db/input-error.ts';
-import { type Attribute, type AttributeTable, propertyNames } from '../../gatt-db/table.ts';
+import { counted } from '../../gatt-db/input/counted.ts';
+import { InputError, printable } from '../../gatt-db/input/input-error.ts';
+import { propertyNames, type Attribute, type AttributeTable } from '../../gatt-db/table.ts';
 import { formatUuid, sameUuid, Uuids } from '../../gatt-db/uuid.ts';
-import { counted } from '../counted.ts';
+import { importDatabase } from '../../gatt-db/xml/import.ts';
 
 const MAX_SHOWN_BYTES = 20;
 

@@ -6,7 +6,7 @@ import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
-import { uint32 } from '../../radio/bytes.ts';
+import { uint32 } from '../../radio/base/bytes.ts';
 
 type Bundle = (require: NodeJS.Require, importMetaUrl: string) => void;
 

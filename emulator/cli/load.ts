@@ -1,12 +1,13 @@
 /** From a world file and flags to a running session. The parsers load only if there is something to parse. */
 import { dirname, resolve } from 'node:path';
 import type { Logger } from 'pino';
-import { InputError } from '../../gatt-db/input-error.ts';
-import { logObservations } from '../observe/log.ts';
-import { Session } from '../session.ts';
-import { crossCheck } from '../world/cross-check.ts';
-import { DEFAULT_DEVICE } from '../world/roster.ts';
-import type { WorldSpec } from '../world/schema.ts';
+import { InputError } from '../../gatt-db/input/input-error.ts';
+import { crossCheck } from '../config/cross-check.ts';
+import { DEFAULT_DEVICE } from '../config/roster.ts';
+import type { WorldSpec } from '../config/schema.ts';
+import { logObservations } from '../io/log.ts';
+import type { Session } from '../io/session.ts';
+import { openSession } from '../web/open-session.ts';
 import type { World } from '../world/world.ts';
 import type { WorldFlags } from './flags.ts';
 
@@ -27,8 +28,8 @@ function refuseToOverwrite(input: unknown, outputs: Outputs): void {
 /** Reads and validates a world file. The paths in the result are absolute. */
 export async function readWorld(file: string, outputs: Outputs): Promise<WorldSpec> {
   refuseToOverwrite(file, outputs);
-  const { readWorldFile } = await import('../world/file.ts');
-  const { withAbsolutePaths } = await import('../world/resolve.ts');
+  const { readWorldFile } = await import('../config/file.ts');
+  const { withAbsolutePaths } = await import('../config/resolve.ts');
   return withAbsolutePaths(readWorldFile(file), dirname(file));
 }
 
@@ -65,7 +66,7 @@ export function withFlags(world: WorldSpec, flags: WorldFlags): WorldSpec {
 
 export async function withDatabases(spec: WorldSpec): Promise<WorldSpec> {
   if (![...(spec.devices ?? []), ...(spec.peers ?? [])].some((node) => 'gatt' in node)) return spec;
-  const { withInlineDatabases } = await import('../world/resolve.ts');
+  const { withInlineDatabases } = await import('../config/resolve.ts');
   return withInlineDatabases(spec);
 }
 
@@ -74,8 +75,11 @@ export function applyFlags(world: WorldSpec, flags: WorldFlags): Promise<WorldSp
   return withDatabases(withFlags(world, flags));
 }
 
-export function openSession(world: World, { host, trace, pcap }: WorldFlags, log: Logger): Promise<Session> {
-  const peers = new Set(world.roster.peers.map(({ name }) => name));
-  logObservations(world.observations, log, (node) => peers.has(node));
-  return Session.open(world, { host, trace, pcap, log });
+export function openLoggedSession(
+  world: World,
+  { host, trace, pcap }: WorldFlags,
+  log: Logger,
+): Promise<Session> {
+  logObservations(world, log);
+  return openSession(world, { host, trace, pcap, log });
 }

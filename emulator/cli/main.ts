@@ -1,9 +1,9 @@
 /** The `vgecko` command. Each subcommand is loaded when it is used, which keeps the start quick. */
 import { existsSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { InputError, printable, quoted } from '../../gatt-db/input-error.ts';
+import { InputError, printable, quoted } from '../../gatt-db/input/input-error.ts';
 import manifest from '../../package.json' with { type: 'json' };
-import { suggestion } from '../world/suggestion.ts';
+import { suggestion } from '../../gatt-db/input/suggestion.ts';
 import { withWorldFlags, type WorldFlags } from './flags.ts';
 import { withExploreFlags, withRunFlags, type ExploreFlags, type RunFlags } from './program-flags.ts';
 

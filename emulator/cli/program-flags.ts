@@ -1,9 +1,9 @@
 /** What `run` and `explore` read from the command line. It is on the start-up path, so it imports next to nothing. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { InputError } from '../../gatt-db/input-error.ts';
-import type { Shard } from '../explore/search.ts';
-import type { CommandLine } from '../run/program.ts';
-import { DURATION_PATTERN, durationUs } from '../world/duration.ts';
+import { InputError } from '../../gatt-db/input/input-error.ts';
+import type { Shard } from '../ci/explore/search.ts';
+import type { CommandLine } from '../ci/programs/program.ts';
+import { DURATION_PATTERN, durationUs } from '../config/duration.ts';
 import { outputFile, wholeNumber, withWorldFlags, type WorldFlags } from './flags.ts';
 
 const MAX_DEPTH = 8;

@@ -1,8 +1,8 @@
 /** What `run` and `explore` both do before and after their programs run. */
-import { OutputFile } from '../observe/output-file.ts';
-import { junitXml, type Suite } from '../run/junit.ts';
-import { withFreePorts } from '../run/private-world.ts';
-import type { WorldSpec } from '../world/schema.ts';
+import { junitXml, type Suite } from '../ci/run/junit.ts';
+import { withFreePorts } from '../ci/run/private-world.ts';
+import type { WorldSpec } from '../config/schema.ts';
+import { OutputFile } from '../io/files/output-file.ts';
 import { readWorld, withFlags } from './load.ts';
 import type { ProgramFlags } from './program-flags.ts';
 

@@ -1,8 +1,8 @@
 /** What a user or a script is told once a world is up. */
-import { printable } from '../../gatt-db/input-error.ts';
-import { counted } from '../counted.ts';
-import type { Endpoint } from '../ports/endpoint.ts';
-import type { Session } from '../session.ts';
+import { counted } from '../../gatt-db/input/counted.ts';
+import { printable } from '../../gatt-db/input/input-error.ts';
+import type { Endpoint } from '../io/ports/endpoint.ts';
+import type { Session } from '../io/session.ts';
 
 export function readyLine({ world, control, devices, peers }: Session): string {
   return JSON.stringify({ event: 'ready', seed: world.seed, control, devices, peers });

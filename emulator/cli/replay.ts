@@ -1,5 +1,5 @@
-import { printable } from '../../gatt-db/input-error.ts';
-import { replayTrace } from '../trace/replay.ts';
+import { printable } from '../../gatt-db/input/input-error.ts';
+import { replayTrace } from '../io/trace/replay.ts';
 
 /** Returns whether the replay was the same as the recording. */
 export function replay(file: string): boolean {

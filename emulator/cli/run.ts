@@ -1,10 +1,10 @@
-import { counted } from '../counted.ts';
-import { createLog } from '../observe/log.ts';
-import { failureReport, mistakeLines } from '../run/report.ts';
-import { runProgram, type Outcome } from '../run/run.ts';
-import { Signals } from '../run/signals.ts';
-import { durationMs } from '../world/duration.ts';
-import { openSession, withDatabases } from './load.ts';
+import { counted } from '../../gatt-db/input/counted.ts';
+import { Signals } from '../ci/programs/signals.ts';
+import { failureReport, mistakeLines } from '../ci/run/report.ts';
+import { runProgram, type Outcome } from '../ci/run/run.ts';
+import { durationMs } from '../config/duration.ts';
+import { createLog } from '../io/log.ts';
+import { openLoggedSession, withDatabases } from './load.ts';
 import { readInvocation, type RunFlags } from './program-flags.ts';
 import { junitWriter, say, sayLingering, worldFor } from './program-setup.ts';
 import { readyLine } from './ready.ts';
@@ -32,7 +32,7 @@ export async function run(operands: readonly string[], flags: RunFlags): Promise
     timeoutMs: timeout === undefined ? undefined : durationMs(timeout),
     captured: false,
     async open(world) {
-      const session = await openSession(world, flags, createLog(flags.logLevel ?? 'warn'));
+      const session = await openLoggedSession(world, flags, createLog(flags.logLevel ?? 'warn'));
       if (flags.json) console.log(readyLine(session));
       return session;
     },

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { worldSchema } from '../world/schema.ts';
+import { worldSchema } from '../config/world-schema.ts';
 
 /** Draft 7 is the newest that every YAML editor understands. */
 export function printSchema(): void {

@@ -1,9 +1,9 @@
-import { createLog } from '../observe/log.ts';
-import { DEFAULT_DEVICE } from '../world/roster.ts';
-import type { WorldSpec } from '../world/schema.ts';
+import { DEFAULT_DEVICE } from '../config/roster.ts';
+import type { WorldSpec } from '../config/schema.ts';
+import { createLog } from '../io/log.ts';
 import { World } from '../world/world.ts';
 import type { WorldFlags } from './flags.ts';
-import { applyFlags, openSession, readWorld } from './load.ts';
+import { applyFlags, openLoggedSession, readWorld } from './load.ts';
 import { howToConnect, readyLine } from './ready.ts';
 
 /** The port that the vendor's tools use for a board on the network. */
@@ -20,7 +20,7 @@ function stopSignal(): Promise<void> {
 /** Runs a world until a signal stops it. */
 export async function serveWorld(spec: WorldSpec, flags: WorldFlags): Promise<void> {
   const stopped = stopSignal();
-  const session = await openSession(
+  const session = await openLoggedSession(
     new World(await applyFlags(spec, flags)),
     flags,
     createLog(flags.logLevel),

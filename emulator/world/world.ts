@@ -1,31 +1,33 @@
 /** A simulated world: its clock, its air and its nodes. It opens no port and no file; session.ts does that. */
-import { InputError } from '../../gatt-db/input-error.ts';
+import { InputError } from '../../gatt-db/input/input-error.ts';
+import { suggestion } from '../../gatt-db/input/suggestion.ts';
 import { MemoryFlash, type Flash } from '../../ps-store/store.ts';
-import { Clock, MS } from '../../radio/clock.ts';
+import { Clock, MS } from '../../radio/base/clock.ts';
+import { Random } from '../../radio/base/random.ts';
 import type { Radio } from '../../radio/radio.ts';
-import { Random } from '../../radio/random.ts';
-import { Air } from '../../radio/sim/air.ts';
-import { loadScript } from '../app/script.ts';
-import { Device } from '../device/device.ts';
-import { Faults } from '../faults/faults.ts';
-import type { FaultSpec } from '../faults/schema.ts';
-import type { Host } from '../host/host.ts';
-import { attachHost } from '../host/local.ts';
-import { Observations } from '../observe/observations.ts';
-import { createPeer } from '../peers/create.ts';
-import { Phone } from '../peers/phone/phone.ts';
-import { Pacer } from '../time/pacer.ts';
-import type { Input } from './input.ts';
-import type { Node, Site } from './node.ts';
-import { rosterOf, type Member, type Roster } from './roster.ts';
-import type { DeviceSpec, WorldSpec } from './schema.ts';
-import { suggestion } from './suggestion.ts';
-import { tableOf } from './table.ts';
+import { Air } from '../../radio/sim/air/air.ts';
+import type { Dialect } from '../../stack/bgapi/dialect.ts';
+import { v2 } from '../../stack/bgapi/v2/dialect.ts';
+import type { FaultSpec } from '../config/faults.ts';
+import { rosterOf, type Member, type Roster } from '../config/roster.ts';
+import type { DeviceSpec, WorldSpec } from '../config/schema.ts';
+import { tableOf } from '../config/table.ts';
+import type { Input } from './core/input.ts';
+import type { Node, NodeContext } from './core/node.ts';
+import { Observations } from './core/observations.ts';
+import { createPeer } from './create-peer.ts';
+import { Device } from './device/device.ts';
+import { attachHost } from './device/local-host.ts';
+import { Faults } from './faults/faults.ts';
+import type { Host } from './host/host.ts';
+import { Phone } from './peers/phone/phone.ts';
+import { loadScript } from './scripts/script.ts';
+import { Pacer } from './time/pacer.ts';
 
 const DEFAULT_SEED = 1;
 
 /** What a device has from outside the simulation. */
-export interface Fittings {
+export interface NodeHardware {
   readonly flash?: Flash | undefined;
   readonly radio?: Radio | undefined;
   /** The adapter's own, which a bridged device cannot change. */
@@ -63,14 +65,14 @@ export class World {
   }
 
   /** Makes and boots the nodes, and sets the world's faults, all at time 0. */
-  populate(fittings: ReadonlyMap<string, Fittings> = new Map()): void {
+  populate(hardware: ReadonlyMap<string, NodeHardware> = new Map()): void {
     for (const member of this.roster.devices) {
-      const device = this.#createDevice(member, fittings.get(member.name) ?? {});
+      const device = this.#createDevice(member, hardware.get(member.name) ?? {});
       this.devices.push(device);
       this.nodes.set(device.name, device);
     }
     for (const member of this.roster.peers) {
-      const peer = createPeer(this.#siteOf(member), member, fittings.get(member.name)?.flash);
+      const peer = createPeer(this.#contextOf(member), member, hardware.get(member.name)?.flash);
       this.nodes.set(peer.name, peer);
     }
     this.pacer.enter(() => {
@@ -100,6 +102,11 @@ export class World {
     const node = this.node(name);
     if (node instanceof Device) return node;
     throw new InputError(`${node.name} is a ${node.kind}, which has no Blue Gecko chip`);
+  }
+
+  /** The dialect that a node speaks, which is known before the world is populated. */
+  dialectOf(_name: string): Dialect {
+    return v2;
   }
 
   /** The in-process host of a device, attached at first use. */
@@ -163,7 +170,7 @@ export class World {
     this.pacer.stop();
   }
 
-  #siteOf({ name, address, position }: Member<unknown>): Site {
+  #contextOf({ name, address, position }: Member<unknown>): NodeContext {
     const { clock, pacer, air, observations } = this;
     const random = this.random.fork(`node ${name}`);
     return {
@@ -178,10 +185,11 @@ export class World {
     };
   }
 
-  #createDevice(member: Member<DeviceSpec>, { flash, radio, address }: Fittings): Device {
+  #createDevice(member: Member<DeviceSpec>, { flash, radio, address }: NodeHardware): Device {
     const { gatt, limits, firmware, baud, bootOnAttach, app } = member.spec;
-    return new Device(this.#siteOf({ ...member, address: address ?? member.address }), {
+    return new Device(this.#contextOf({ ...member, address: address ?? member.address }), {
       kind: 'device',
+      dialect: this.dialectOf(member.name),
       table: tableOf(gatt),
       flash: flash ?? new MemoryFlash(),
       radio,

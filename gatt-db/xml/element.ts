@@ -1,4 +1,4 @@
-import { InputError, type Place, quoted } from '../input-error.ts';
+import { InputError, quoted, type Place } from '../input/input-error.ts';
 
 const BOOLEANS = new Map([
   ['true', true],

@@ -1,8 +1,8 @@
 /** Which files make up a database, and in what order they are merged. */
 import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { InputError } from '../input-error.ts';
-import { explainingFailure } from '../text-file.ts';
+import { InputError } from '../input/input-error.ts';
+import { explainingFailure } from '../input/text-file.ts';
 
 const MAX_FILES = 64;
 

@@ -1,6 +1,6 @@
 /** Which elements and attributes a GATT Configurator file may hold (UG118). A misspelt one would move handles. */
 import type { PropertyName, Requirement } from '../definition.ts';
-import { InputError, printable, quoted } from '../input-error.ts';
+import { InputError, printable, quoted } from '../input/input-error.ts';
 import type { Element } from './element.ts';
 
 export type Operation = 'read' | 'write' | 'notify';

@@ -1,7 +1,7 @@
 /** XML as a tree of elements. saxes never opens a file or expands a declared entity. */
 import { SaxesParser } from 'saxes';
-import { InputError, type Place, printable } from '../input-error.ts';
-import { readTextFile } from '../text-file.ts';
+import { InputError, printable, type Place } from '../input/input-error.ts';
+import { readTextFile } from '../input/text-file.ts';
 import { Element } from './element.ts';
 
 const MAX_FILE_BYTES = 2 * 1024 * 1024;

@@ -8,7 +8,7 @@ import type {
   ValueDefinition,
 } from '../definition.ts';
 import { DESCRIPTOR_PROPERTIES, hasUuid } from '../implied.ts';
-import type { Place } from '../input-error.ts';
+import type { Place } from '../input/input-error.ts';
 import { Uuids } from '../uuid.ts';
 import type { Element } from './element.ts';
 import { readAccess, readContent, textOf } from './values.ts';

@@ -1,8 +1,8 @@
 /** Reads the `<properties>` and `<value>` of a characteristic, a descriptor or a description. */
 import type { PropertyName, Requirement, ValueDefinition } from '../definition.ts';
-import { InputError, quoted } from '../input-error.ts';
+import { InputError, quoted } from '../input/input-error.ts';
 import type { Element } from './element.ts';
-import { type Operation, OPERATIONS, PROPERTIES, REQUIREMENTS } from './grammar.ts';
+import { OPERATIONS, PROPERTIES, REQUIREMENTS, type Operation } from './grammar.ts';
 
 type Access = Pick<ValueDefinition, 'properties' | 'requires' | 'constant' | 'discoverable'>;
 type Content = Pick<ValueDefinition, 'text' | 'hex' | 'user' | 'length' | 'variableLength'>;

@@ -3,7 +3,7 @@
  * should be on the air is kept here, and told to each new child; only links are lost with the old one.
  */
 import type { Address } from '../address.ts';
-import type { Scheduler } from '../clock.ts';
+import type { Scheduler } from '../base/clock.ts';
 import { HciStatus, type Link, type LinkListener } from '../link.ts';
 import type {
   Activity,

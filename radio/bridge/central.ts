@@ -6,9 +6,9 @@
  * it looks again.
  */
 import { sameAddress, type Address } from '../address.ts';
-import { SECOND, type Scheduler, type Timer } from '../clock.ts';
+import { SECOND, type Scheduler, type Timer } from '../base/clock.ts';
 import type { Link, LinkListener } from '../link.ts';
-import type { Activity, AdvertisingReport, ConnectParameters, ScanParameters, Scanner } from '../radio.ts';
+import type { Activity, AdvertisingReport, ConnectParameters, Scanner, ScanParameters } from '../radio.ts';
 import { cannot } from './limits.ts';
 import type { Report, Request } from './messages.ts';
 

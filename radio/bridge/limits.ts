@@ -1,7 +1,7 @@
 /** What an adapter cannot do. Each check throws `Unsupported` with the reason; docs/bridge.md has the table. */
 import { AddressType, type Address } from '../address.ts';
 import { adFields, AdType } from '../advertising-data.ts';
-import { hex } from '../bytes.ts';
+import { hex } from '../base/bytes.ts';
 import { ALL_DATA_CHANNELS, ALL_PRIMARY_CHANNELS } from '../channel-map.ts';
 import { Unsupported, type AdvertisingParameters, type RadioSettings, type ScanWindow } from '../radio.ts';
 import type { Adapter } from './messages.ts';

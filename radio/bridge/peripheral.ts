@@ -1,6 +1,6 @@
 /** The adapter's one advertising set. */
 import type { Address } from '../address.ts';
-import type { Scheduler, Timer } from '../clock.ts';
+import type { Scheduler, Timer } from '../base/clock.ts';
 import type { Advertiser, AdvertiserListener, AdvertisingParameters } from '../radio.ts';
 import { cannot } from './limits.ts';
 import type { Advertisement, Request } from './messages.ts';

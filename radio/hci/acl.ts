@@ -1,5 +1,5 @@
 /** L2CAP packets in ACL data packets (Core Vol 4, Part E, 5.4.2). */
-import { pack, uint16 } from '../bytes.ts';
+import { pack, uint16 } from '../base/bytes.ts';
 import { L2CAP_HEADER_BYTES } from '../link.ts';
 import { PacketType } from './protocol.ts';
 

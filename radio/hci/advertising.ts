@@ -1,7 +1,7 @@
 /** Legacy advertising (Core Vol 4, Part E, 7.8.5 to 7.8.9). It stops when a link opens. */
 import { AddressType } from '../address.ts';
 import { MAX_LEGACY_DATA_BYTES } from '../advertising-data.ts';
-import { NO_BYTES } from '../bytes.ts';
+import { NO_BYTES } from '../base/bytes.ts';
 import { ALL_PRIMARY_CHANNELS } from '../channel-map.ts';
 import { SLOT_US } from '../link.ts';
 import type { Advertiser } from '../radio.ts';

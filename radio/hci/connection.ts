@@ -1,5 +1,5 @@
 /** One connection: the host's commands and data go to its link, and what the link says becomes events. */
-import { pack, uint16 } from '../bytes.ts';
+import { pack, uint16 } from '../base/bytes.ts';
 import {
   HciStatus,
   timingBytes,

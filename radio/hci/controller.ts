@@ -1,5 +1,5 @@
 /** A standard LE controller (Core Vol 4, Part E) on top of a `Radio`, for any host stack that speaks H4. */
-import { hex, NO_BYTES, pack, uint16 } from '../bytes.ts';
+import { hex, NO_BYTES, pack, uint16 } from '../base/bytes.ts';
 import { HciStatus } from '../link.ts';
 import { commandName, commands, type CommandName } from './commands.ts';
 import { H4Reader } from './h4.ts';

@@ -2,7 +2,7 @@
  * Cuts a host's byte stream into packets (Core Vol 4, Part A). A byte that is no packet type means that the
  * stream is out of step: all is then skipped up to the next HCI_Reset, as section 4 prescribes.
  */
-import { NO_BYTES } from '../bytes.ts';
+import { NO_BYTES } from '../base/bytes.ts';
 import { commands } from './commands.ts';
 import { commandPacket, PacketType } from './protocol.ts';
 

@@ -1,7 +1,7 @@
 /** What each command does. A handler gives back what follows the status and any handle, or throws. */
 import { addressBytes, readAddress } from '../address.ts';
-import { aes } from '../aes.ts';
-import { pack, reversed, uint16 } from '../bytes.ts';
+import { aes } from '../base/aes.ts';
+import { pack, reversed, uint16 } from '../base/bytes.ts';
 import { ACL_BUFFERS, ACL_PACKET_BYTES } from './acl.ts';
 import { ACCEPT_LIST_SIZE } from './addresses.ts';
 import { ADVERTISING_POWER_DBM } from './advertising.ts';

@@ -1,5 +1,5 @@
 /** What the controller says about itself (Core Vol 4, Part E, 7.4 and 7.8). */
-import { pack, uint16, uint32 } from '../bytes.ts';
+import { pack, uint16, uint32 } from '../base/bytes.ts';
 import { commands } from './commands.ts';
 import { inRange } from './parameters.ts';
 import { LeFeature } from './protocol.ts';

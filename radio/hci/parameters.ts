@@ -1,6 +1,6 @@
 /** Reading and checking the parameters that several commands share. */
 import { AddressType, readAddress, type Address } from '../address.ts';
-import { hex } from '../bytes.ts';
+import { hex } from '../base/bytes.ts';
 import {
   CONNECTION_INTERVAL_UNIT_US,
   HciStatus,

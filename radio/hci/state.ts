@@ -1,7 +1,7 @@
 /** All that a reset wipes. */
-import { pack, uint16 } from '../bytes.ts';
+import { pack, uint16 } from '../base/bytes.ts';
+import type { Random } from '../base/random.ts';
 import type { Radio } from '../radio.ts';
-import type { Random } from '../random.ts';
 import { AcceptList, OwnAddresses } from './addresses.ts';
 import { Advertising } from './advertising.ts';
 import { Connections } from './connections.ts';

@@ -1,5 +1,5 @@
 /** What goes to the host: events, behind their masks (Core Vol 4, Part E, 7.3.1 and 7.8.1), and data. */
-import { pack, uint16 } from '../bytes.ts';
+import { pack, uint16 } from '../base/bytes.ts';
 import { EventCode, eventPacket, LeEventCode } from './protocol.ts';
 
 const DEFAULT_MASK = 0x0000_1fff_ffff_ffffn;

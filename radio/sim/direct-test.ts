@@ -1,15 +1,15 @@
 /** Direct Test Mode (Core Vol 6, Part F). */
-import { pack } from '../bytes.ts';
+import { pack } from '../base/bytes.ts';
 import type { IqReport } from '../cte.ts';
 import { SLOT_US } from '../link.ts';
 import { PhyBit } from '../phy.ts';
 import type { RadioTest, ReceiveTestParameters, TransmitTestParameters } from '../radio.ts';
-import { cteInfo, sampleTone } from './antenna-array.ts';
-import { Cadence } from './cadence.ts';
-import { channelAt } from './channels.ts';
-import { Packet } from './packet.ts';
-import { Port } from './port.ts';
-import type { Transceiver } from './transceiver.ts';
+import { cteInfo, sampleTone } from './air/antenna-array.ts';
+import { Cadence } from './air/cadence.ts';
+import { channelAt } from './air/channels.ts';
+import { Packet } from './air/packet.ts';
+import { Port } from './air/port.ts';
+import type { Transceiver } from './air/transceiver.ts';
 
 const TEST_ACCESS_ADDRESS = 0x71764129;
 /** The least time from the end of one packet to the start of the next (4.1.6). */

@@ -1,3 +1,4 @@
+import type { Random } from '../base/random.ts';
 import type { IqReport } from '../cte.ts';
 import type { Link, LinkListener } from '../link.ts';
 import type {
@@ -21,16 +22,16 @@ import type {
   SyncParameters,
   TransmitTestParameters,
 } from '../radio.ts';
-import type { Random } from '../random.ts';
 import { SimAdvertiser } from './advertising/advertiser.ts';
 import { Initiator } from './advertising/initiator.ts';
 import { SimScanner } from './advertising/scanner.ts';
 import { Sync } from './advertising/sync.ts';
 import { Train } from './advertising/train.ts';
-import type { Air, Position } from './air.ts';
+import type { Air } from './air/air.ts';
+import type { Position } from './air/propagation.ts';
+import { Transceiver } from './air/transceiver.ts';
 import { receiveTest, transmitTest } from './direct-test.ts';
 import { SimLink, type OpenLink } from './link/sim-link.ts';
-import { Transceiver } from './transceiver.ts';
 
 /** The activities of one kind that have not yet ended. */
 class Running<Item extends { readonly ended: boolean }> {

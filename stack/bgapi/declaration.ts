@@ -1,49 +1,30 @@
-/** How BGAPI messages are declared, and the types that derive from a declaration. */
+/** How a dialect declares its messages, and the types that derive from a declaration. */
 
-export const classIds = {
-  dfu: 0x00,
-  system: 0x01,
-  le_gap: 0x03,
-  le_connection: 0x08,
-  gatt: 0x09,
-  gatt_server: 0x0a,
-  hardware: 0x0c,
-  flash: 0x0d,
-  test: 0x0e,
-  sm: 0x0f,
-  coex: 0x20,
-  sync: 0x42,
-  cte_transmitter: 0x44,
-  cte_receiver: 0x45,
-  user: 0xff,
-} as const;
-
-export type ClassName = keyof typeof classIds;
+type NumberType = 'uint8' | 'int8' | 'uint16' | 'int16' | 'uint32' | 'int32' | 'errorcode';
 
 /** An `errorcode` is a uint16 that is printed by name. */
-export type FieldType =
-  'uint8' | 'int8' | 'uint16' | 'int16' | 'uint32' | 'int32' | 'errorcode' | 'bd_addr' | 'uint8array';
+export type FieldType = NumberType | 'bd_addr' | 'uint8array';
 
 /** A payload's fields, in wire order. */
 export type Fields = Readonly<Record<string, FieldType>>;
 
 /** The values of those fields. */
 export type Values<F extends Fields, Bytes = Buffer> = {
-  readonly [Name in keyof F]: F[Name] extends 'uint8array'
-    ? Bytes
+  readonly [Name in keyof F]: F[Name] extends NumberType
+    ? number
     : F[Name] extends 'bd_addr'
       ? string
-      : number;
+      : Bytes;
 };
 
-export interface EventDeclaration<Class extends ClassName = ClassName, Params extends Fields = Fields> {
+export interface EventDeclaration<Class extends string = string, Params extends Fields = Fields> {
   readonly class: Class;
   readonly id: number;
   readonly params: Params;
 }
 
 export interface CommandDeclaration<
-  Class extends ClassName = ClassName,
+  Class extends string = string,
   Params extends Fields = Fields,
   Returns extends Fields | null = Fields | null,
 > extends EventDeclaration<Class, Params> {
@@ -52,7 +33,7 @@ export interface CommandDeclaration<
 }
 
 export function command<
-  Class extends ClassName,
+  Class extends string,
   const Params extends Fields,
   const Returns extends Fields | null,
 >(
@@ -64,10 +45,39 @@ export function command<
   return { class: className, id, params, returns };
 }
 
-export function event<Class extends ClassName, const Params extends Fields>(
+export function event<Class extends string, const Params extends Fields>(
   className: Class,
   id: number,
   params: Params,
 ): EventDeclaration<Class, Params> {
   return { class: className, id, params };
 }
+
+/** All the messages of a dialect, by name. */
+export interface Api {
+  readonly commands: Readonly<Record<string, CommandDeclaration>>;
+  readonly events: Readonly<Record<string, EventDeclaration>>;
+}
+
+export type CommandIn<A extends Api> = keyof A['commands'] & string;
+export type EventIn<A extends Api> = keyof A['events'] & string;
+
+export type CommandOfClass<A extends Api, Class extends string> = {
+  [Name in CommandIn<A>]: A['commands'][Name]['class'] extends Class ? Name : never;
+}[CommandIn<A>];
+
+export type CommandValues<A extends Api, Name extends CommandIn<A>, Bytes = Buffer> = Values<
+  A['commands'][Name]['params'],
+  Bytes
+>;
+
+export type EventValues<A extends Api, Name extends EventIn<A>, Bytes = Buffer> = Values<
+  A['events'][Name]['params'],
+  Bytes
+>;
+
+/** Undefined for a command that gets no response. */
+export type ResponseValues<
+  A extends Api,
+  Name extends CommandIn<A>,
+> = A['commands'][Name]['returns'] extends Fields ? Values<A['commands'][Name]['returns']> : undefined;

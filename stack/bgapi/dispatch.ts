@@ -1,45 +1,55 @@
+/** The two ways through a dialect: a command to its handler, and a fact to its events. */
+import type { Reporter } from '../core/context.ts';
+import { causeOf } from '../core/refusal.ts';
+import type { FactName, Facts } from '../facts/index.ts';
+import type { Api, CommandIn, CommandValues, ResponseValues } from './declaration.ts';
+import type { Tables } from './dialect.ts';
+import type { AnyParams, Command, Response } from './messages.ts';
+import { SUCCESS } from './result-table.ts';
+
+/** What a handler returns on success: the response without its result, or nothing if that is all there is. */
+type Outcome<Returned> =
+  Exclude<keyof Returned, 'result'> extends never ? ReturnType<() => void> : Omit<Returned, 'result'>;
+
+/** Each checks its command's parameters, converts their units and calls the stack. To fail, it throws a `Refusal`. */
+export type HandlerTable<A extends Api, Names extends CommandIn<A>, Target> = {
+  readonly [Name in Names]: (
+    target: Target,
+    params: CommandValues<A, Name>,
+  ) => Outcome<ResponseValues<A, Name>>;
+};
+
+/** A handler whose command is known only at run time. */
+export type AnyHandler<Target> = (target: Target, params: never) => unknown;
+
+/** Each turns a fact into events. A fact that has none is left out. */
+export type EventTable<Output> = {
+  readonly [Name in FactName]?: (output: Output, fact: Facts[Name], why: string | undefined) => void;
+};
+
+const SUCCEEDED = { result: SUCCESS };
+
 /** Runs a command's handler, and turns what it returns or throws into the response. */
-import { FlashError } from '../../ps-store/store.ts';
-import { Unsupported } from '../../radio/radio.ts';
-import { Refusal } from '../refusal.ts';
-import { commands } from './commands.ts';
-import type { Handler } from './handler.ts';
-import {
-  refusedResponse,
-  type AnyParams,
-  type Command,
-  type CommandName,
-  type Response,
-} from './messages.ts';
-import { results } from './results.ts';
-
-const SUCCESS = { result: results.success };
-
-export function dispatch<Name extends CommandName, Target>(
-  handlers: { readonly [Each in Name]: Handler<Each, Target> },
+export function dispatch<Target>(
+  { messages, results }: Tables,
+  handler: AnyHandler<Target>,
   target: Target,
-  { name, params }: Command & { readonly name: Name },
+  { name, params }: Command,
 ): Response | undefined {
-  // The codec read the parameters by the same declaration that types the handler.
-  const handler = handlers[name] as unknown as (target: Target, params: AnyParams) => AnyParams | undefined;
-  const { returns } = commands[name];
   try {
-    const outcome = handler(target, params);
-    if (!returns) return undefined;
-    if (!outcome) return { kind: 'response', name, params: SUCCESS };
+    // The parameters were read by the same declaration that types the handler.
+    const outcome = handler(target, params as never) as AnyParams | undefined;
+    if (!messages.getsResponse(name)) return undefined;
+    if (!outcome) return { kind: 'response', name, params: SUCCEEDED };
     // Quicker than a spread, where objects of every shape pass.
-    const fields = 'result' in returns ? Object.assign({ result: results.success }, outcome) : outcome;
+    const fields = messages.canFail(name) ? Object.assign({ result: SUCCESS }, outcome) : outcome;
     return { kind: 'response', name, params: fields };
   } catch (error) {
     if (!(error instanceof Error)) throw error;
-    return refusedResponse(name, resultOf(error), error.message);
+    return messages.refusal(name, results.of(causeOf(error)), error.message);
   }
 }
 
-/** The result that stands for an error. Any other error is a defect, and is thrown on. */
-export function resultOf(error: Error): number {
-  if (error instanceof Refusal) return error.result;
-  if (error instanceof Unsupported) return results.not_supported;
-  if (error instanceof FlashError) return error.kind === 'full' ? results.ps_store_full : results.hardware;
-  throw error;
+export function reportingTo<Output>(output: Output, events: EventTable<Output>): Reporter['report'] {
+  return (name, fact, why) => events[name]?.(output, fact, why);
 }

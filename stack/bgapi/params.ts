@@ -1,10 +1,36 @@
-/** Parameters that a user wrote, checked against a message's declaration. */
-import { isAddress } from '../../radio/address.ts';
-import { FIELD_BYTES, MAX_PAYLOAD_BYTES } from './codec.ts';
+/** A message's parameters, made from or checked against its declaration. */
+import { ADDRESS_BYTES, isAddress } from '../../radio/address.ts';
+import { NO_BYTES } from '../../radio/base/bytes.ts';
 import type { Fields, FieldType } from './declaration.ts';
+import { MAX_PAYLOAD_BYTES } from './frame.ts';
 import type { AnyParams } from './messages.ts';
 
 const MAX_ARRAY_BYTES = 255;
+
+/** For an array, the size of its length byte. */
+export const FIELD_BYTES: Readonly<Record<FieldType, number>> = {
+  uint8: 1,
+  int8: 1,
+  uint16: 2,
+  int16: 2,
+  errorcode: 2,
+  uint32: 4,
+  int32: 4,
+  bd_addr: ADDRESS_BYTES,
+  uint8array: 1,
+};
+
+const BLANKS: Readonly<Record<string, AnyParams[string]>> = {
+  uint8array: NO_BYTES,
+  bd_addr: '00:00:00:00:00:00',
+};
+
+/** All zeros and empty arrays: what a refused command returns beside its result. */
+export function blankParams(fields: Fields): Record<string, AnyParams[string]> {
+  const params: Record<string, AnyParams[string]> = {};
+  for (const [name, type] of Object.entries(fields)) params[name] = BLANKS[type] ?? 0;
+  return params;
+}
 
 function numberRange(type: FieldType): [min: number, max: number] {
   const max = 0xffffffff >>> (32 - 8 * FIELD_BYTES[type]);

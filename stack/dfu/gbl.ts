@@ -5,7 +5,7 @@
  * tag's head, then the fields at the start of its body, then passes over the rest; the end tag stops it.
  */
 import { crc32 } from 'node:zlib';
-import { hex } from '../../radio/bytes.ts';
+import { hex } from '../../radio/base/bytes.ts';
 
 const HEAD_BYTES = 8;
 const MAJOR_VERSION = 3;

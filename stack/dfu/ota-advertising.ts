@@ -1,11 +1,11 @@
 /** What a device in OTA mode says about itself (the vendor's AN1086, 3.8). */
+import { SystemKey } from '../../ps-store/keys.ts';
 import type { PsStore } from '../../ps-store/store.ts';
 import { addressBytes, type Address } from '../../radio/address.ts';
 import { AdFlag, adStructure, AdType, MAX_LEGACY_DATA_BYTES } from '../../radio/advertising-data.ts';
-import { NO_BYTES, pack } from '../../radio/bytes.ts';
-import { FlashPsKeys } from '../bgapi/enums.ts';
+import { NO_BYTES, pack } from '../../radio/base/bytes.ts';
 import type { Payload } from '../gap/advertising/settings.ts';
-import { txPowerLevel } from '../gap/tx-power.ts';
+import { txPowerLevel } from '../gap/shared/tx-power.ts';
 
 /** What fits in a legacy advertisement beside the flags and the device's address. */
 export const MAX_OTA_NAME_BYTES = 17;
@@ -15,14 +15,14 @@ export const OTA_TX_POWER = 0;
 const DEFAULT_NAME = Buffer.from('OTA');
 
 export function otaName(store: PsStore): Buffer {
-  return store.load(FlashPsKeys.ota_device_name)?.subarray(0, MAX_OTA_NAME_BYTES) ?? DEFAULT_NAME;
+  return store.load(SystemKey.ota_device_name)?.subarray(0, MAX_OTA_NAME_BYTES) ?? DEFAULT_NAME;
 }
 
 /** Each packet that the application has stored takes the place of the default one. */
 export function otaPayload(store: PsStore, identity: Address): Payload {
   return {
-    data: store.load(FlashPsKeys.ota_advertisement_packet) ?? defaultData(otaName(store), identity),
-    scanResponse: store.load(FlashPsKeys.ota_scan_response_packet) ?? NO_BYTES,
+    data: store.load(SystemKey.ota_advertisement_packet) ?? defaultData(otaName(store), identity),
+    scanResponse: store.load(SystemKey.ota_scan_response_packet) ?? NO_BYTES,
   };
 }
 

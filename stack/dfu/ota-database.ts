@@ -3,7 +3,7 @@ import { buildTable } from '../../gatt-db/build.ts';
 import { Database } from '../../gatt-db/database.ts';
 import type { CharacteristicDefinition } from '../../gatt-db/definition.ts';
 import { formatUuid, Uuids } from '../../gatt-db/uuid.ts';
-import { pack, uint16, uint32 } from '../../radio/bytes.ts';
+import { pack, uint16, uint32 } from '../../radio/base/bytes.ts';
 
 export const OtaUuid = {
   service: '1d14d6ee-fd63-4fa1-bfa4-8f47b42119f0',

@@ -7,7 +7,7 @@ import { Upload, type UploadProblem } from './upload.ts';
 
 const Control = { start: 0, finish: 3, disconnect: 4 } as const;
 
-/** ATT application errors. A BGAPI client sees them as 0x0480 and up. */
+/** ATT application errors.  */
 const OtaError = { crc: 0x80, notStarted: 0x81, notSupported: 0x84, bootloader: 0x85 } as const;
 
 const ERRORS: Record<UploadProblem['kind'], number> = {

@@ -1,15 +1,15 @@
-import type { Connections } from '../connections.ts';
-import type { Context } from '../context.ts';
-import type { KnownPeers } from '../known-peers.ts';
-import { Refusal } from '../refusal.ts';
+import type { Connections } from '../core/connections.ts';
+import type { Context } from '../core/context.ts';
+import type { KnownPeers } from '../core/known-peers.ts';
+import { Refusal } from '../core/refusal.ts';
 import { AdvertisingSet } from './advertising/advertising-set.ts';
 import { Discovery } from './discovery/discovery.ts';
-import { ScanSettings } from './discovery/scan-settings.ts';
+import { Initiator } from './discovery/initiator.ts';
 import { Syncs } from './discovery/syncs.ts';
-import { Initiator } from './links/initiator.ts';
 import { Links } from './links/links.ts';
-import { Privacy } from './privacy.ts';
-import { TxPower } from './tx-power.ts';
+import { Privacy } from './shared/privacy.ts';
+import { ScanSettings } from './shared/scan-settings.ts';
+import { TxPower } from './shared/tx-power.ts';
 
 /** The Generic Access Profile (Core Vol 3, Part C): how devices find each other and connect. */
 export class Gap {
@@ -54,7 +54,7 @@ export class Gap {
     const set = this.#sets[handle];
     if (set) return set;
     throw new Refusal(
-      'invalid_param',
+      'no-such-advertising-set',
       `handle is ${handle}, but the firmware has ${this.#sets.length} advertising sets, numbered from 0`,
     );
   }

@@ -1,10 +1,10 @@
 /** The Generic Attribute Profile of one device: a client and a server on each connection, over one database. */
 import { Property, type Attribute } from '../../gatt-db/table.ts';
-import type { Connection } from '../connection.ts';
-import type { Connections } from '../connections.ts';
-import type { Context } from '../context.ts';
-import type { KnownPeers } from '../known-peers.ts';
-import { Refusal } from '../refusal.ts';
+import type { Connection } from '../core/connection.ts';
+import type { Connections } from '../core/connections.ts';
+import type { Context } from '../core/context.ts';
+import type { KnownPeers } from '../core/known-peers.ts';
+import { Refusal } from '../core/refusal.ts';
 import { Bearer } from './att/bearer.ts';
 import { decode, DEFAULT_MTU, isForClient } from './att/pdus.ts';
 import { Client } from './client/client.ts';
@@ -14,7 +14,7 @@ import type { Notifier } from './server/notifier.ts';
 import { Server } from './server/server.ts';
 
 const STOCK_MAX_MTU = 247;
-/** The most at which any value that arrives still fits in a BGAPI event. */
+/** The most at which any value that arrives still fits in one event to the host. */
 const LARGEST_MTU = 250;
 
 interface Roles {
@@ -49,7 +49,7 @@ export class Gatt {
   /** Sets what later connections offer, and returns what was chosen. */
   setMaxMtu(maxMtu: number): number {
     if (maxMtu < DEFAULT_MTU) {
-      throw new Refusal('invalid_param', `max_mtu is ${maxMtu}, but must be at least ${DEFAULT_MTU}`);
+      throw new Refusal('invalid-parameter', `max_mtu is ${maxMtu}, but must be at least ${DEFAULT_MTU}`);
     }
     this.#maxMtu = Math.min(maxMtu, LARGEST_MTU);
     return this.#maxMtu;
@@ -77,7 +77,7 @@ export class Gatt {
   notifyAll(characteristic: number, value: Buffer): number {
     const attribute = this.#notifiable(characteristic);
     const notifiers = this.#notifiers;
-    if (notifiers.length === 0) throw new Refusal('wrong_state', 'connection is 0xff, but none is open');
+    if (notifiers.length === 0) throw new Refusal('wrong-state', 'connection is 0xff, but none is open');
     const recipients = notifiers.filter((notifier) => notifier.isRecipient(attribute));
     if (recipients.length === 0) return 0;
     this.#connections.requireRoom(...recipients.map((notifier) => notifier.check(attribute, value)));
@@ -92,7 +92,7 @@ export class Gatt {
     const attribute = this.local.at(handle);
     if (attribute.properties & (Property.notify | Property.indicate)) return attribute;
     throw new Refusal(
-      'wrong_state',
+      'cannot-notify',
       `${describeAttribute(attribute)} has neither the notify nor the indicate property`,
     );
   }

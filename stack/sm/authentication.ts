@@ -1,6 +1,6 @@
 /** What the two kinds of phase 2, legacy pairing and Secure Connections, have in common. */
-import { uint32 } from '../../radio/bytes.ts';
-import type { Random } from '../../radio/random.ts';
+import { uint32 } from '../../radio/base/bytes.ts';
+import type { Random } from '../../radio/base/random.ts';
 import { padded, VALUE_BYTES } from './crypto.ts';
 import type { Exchange, Steps } from './exchange.ts';
 import { Failure } from './failure.ts';

@@ -1,6 +1,6 @@
 /** The wait after a failed pairing, which slows down guessing (Core Vol 3, Part H, 2.3.6). */
 import type { Address } from '../../radio/address.ts';
-import { MS, SECOND, type Scheduler } from '../../radio/clock.ts';
+import { MS, SECOND, type Scheduler } from '../../radio/base/clock.ts';
 import { Failure } from './failure.ts';
 
 const FIRST_WAIT_US = SECOND;

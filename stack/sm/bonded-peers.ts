@@ -1,6 +1,6 @@
 import type { Address } from '../../radio/address.ts';
-import { NO_BYTES } from '../../radio/bytes.ts';
-import type { KnownPeer, KnownPeers } from '../known-peers.ts';
+import { NO_BYTES } from '../../radio/base/bytes.ts';
+import type { KnownPeer, KnownPeers } from '../core/known-peers.ts';
 import type { Bonds } from './bonds.ts';
 import type { LocalIdentity } from './local-identity.ts';
 import type { Settings } from './settings.ts';

@@ -2,11 +2,11 @@
  * The bonding database: bonds and whitelist entries, which share its handles. The store is the only truth,
  * because the host can erase any part of it at any time. Every method that writes may throw a `FlashError`.
  */
+import { SystemKey } from '../../ps-store/keys.ts';
 import { CAPACITY_BYTES, FlashError, usedBytes, type PsStore } from '../../ps-store/store.ts';
 import type { Address } from '../../radio/address.ts';
-import { NO_BYTES } from '../../radio/bytes.ts';
-import { FlashPsKeys } from '../bgapi/enums.ts';
-import { Refusal } from '../refusal.ts';
+import { NO_BYTES } from '../../radio/base/bytes.ts';
+import { Refusal } from '../core/refusal.ts';
 import { Directory, type StoredEntry } from './directory.ts';
 import type { Identity, Keys } from './keys.ts';
 import {
@@ -46,7 +46,7 @@ export class Bonds {
   }
 
   configure(configuration: Configuration): void {
-    this.#store.save(FlashPsKeys.bonding_db_config, encodeConfiguration(configuration));
+    this.#store.save(SystemKey.bonding_db_config, encodeConfiguration(configuration));
   }
 
   /** Throws what `add` would throw for lack of room, so that the peer is not left with a one-sided bond. */
@@ -92,20 +92,20 @@ export class Bonds {
     if (!this.directory.get(handle)) {
       const stored =
         entries.length > 0 ? `stored: ${entries.map((entry) => entry.handle).join(', ')}` : 'none does';
-      throw new Refusal('no_bonding', `bonding ${handle} does not exist (${stored})`);
+      throw new Refusal('no-such-bond', `bonding ${handle} does not exist (${stored})`);
     }
     if (entries.length === 1) this.deleteAll();
     else this.#store.erase(FIRST_ENTRY_KEY + handle);
   }
 
   deleteAll(): void {
-    const keys = [FlashPsKeys.bonding_priority_list, ...HANDLES.map((handle) => FIRST_ENTRY_KEY + handle)];
+    const keys = [SystemKey.bonding_priority_list, ...HANDLES.map((handle) => FIRST_ENTRY_KEY + handle)];
     const changes = keys.filter((key) => this.#store.load(key)).map((key): Change => [key, undefined]);
     if (changes.length > 0) this.#store.update(changes);
   }
 
   get #configuration(): Configuration {
-    return decodeConfiguration(this.#store.load(FlashPsKeys.bonding_db_config));
+    return decodeConfiguration(this.#store.load(SystemKey.bonding_db_config));
   }
 
   #read(handle: number): StoredEntry | undefined {
@@ -136,7 +136,7 @@ export class Bonds {
   #outOfBonds(consequence: string): Refusal {
     const { maxCount } = this.#configuration;
     return new Refusal(
-      'out_of_bonds',
+      'out-of-bonds',
       `the bonding database has reached its max_bonding_count of ${maxCount}, and ${consequence}`,
     );
   }
@@ -152,13 +152,13 @@ export class Bonds {
 
   /** Handles, the least recently used first. Those that the list has lost come before the rest. */
   #byUse(): number[] {
-    const list = decodePriorityList(this.#store.load(FlashPsKeys.bonding_priority_list));
+    const list = decodePriorityList(this.#store.load(SystemKey.bonding_priority_list));
     return this.#byAge().sort((a, b) => list.indexOf(a) - list.indexOf(b));
   }
 
   #priorityListEndingIn(handle: number): [key: number, value: Buffer] {
     const others = this.#byUse().filter((other) => other !== handle);
-    return [FlashPsKeys.bonding_priority_list, encodePriorityList([...others, handle])];
+    return [SystemKey.bonding_priority_list, encodePriorityList([...others, handle])];
   }
 
   #recordsFor(entry: StoredEntry): [key: number, value: Buffer][] {

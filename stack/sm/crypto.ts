@@ -3,8 +3,8 @@
  * first, and has the name that the specification gives it.
  */
 import { addressBytes, type Address } from '../../radio/address.ts';
-import { aes, aesCmac, xorInto } from '../../radio/aes.ts';
-import { pack, reversed, uint16 } from '../../radio/bytes.ts';
+import { aes, aesCmac, xorInto } from '../../radio/base/aes.ts';
+import { pack, reversed, uint16 } from '../../radio/base/bytes.ts';
 
 /** The size of keys, nonces and confirm values. */
 export const VALUE_BYTES = 16;

@@ -3,19 +3,20 @@
  * bottom like the specification's charts: it yields wherever it waits, and is resumed with whatever happens
  * next. If that is not what the step waits for, the step throws a `Failure`.
  */
-import { SECOND, type Timer } from '../../radio/clock.ts';
+import { SECOND, type Timer } from '../../radio/base/clock.ts';
 import { HciStatus, type KeyId, type Link } from '../../radio/link.ts';
-import { describeResult, hciResult, results, smpResult } from '../bgapi/results.ts';
-import type { Connection } from '../connection.ts';
-import { Failure } from './failure.ts';
+import type { Connection } from '../core/connection.ts';
+import { hciCause, smpCause } from '../facts/cause.ts';
+import type { Terms } from '../facts/terms.ts';
+import { Failure, SmpReason } from './failure.ts';
 import { sameKeyId, type LongTermKey } from './keys.ts';
 import { dataBytesOf, encodePdu, type Pdu, type PduName } from './pdu.ts';
 
 /** Core Vol 3, Part H, 3.4. */
 export const SMP_TIMEOUT_US = 30 * SECOND;
 
-/** A question to the host, named by the command that answers it. */
-export type Question = 'sm_bonding_confirm' | 'sm_enter_passkey' | 'sm_passkey_confirm';
+/** A question to the host, named by the term for the command that answers it. */
+export type Question = 'confirmPairing' | 'enterPasskey' | 'confirmComparison';
 
 export type Input =
   | ({ readonly kind: 'pdu' } & Pdu)
@@ -35,17 +36,19 @@ export class Exchange {
   readonly isInitiator: boolean;
   readonly #connection: Connection;
   readonly #timer: Timer;
+  readonly #terms: Terms;
   #awaited = '';
   #question: Question | undefined;
   /** What has come in and no step has taken yet. */
   #held: Input | undefined;
   #spokeLast = false;
 
-  constructor(connection: Connection, timer: Timer) {
+  constructor(connection: Connection, timer: Timer, terms: Terms) {
     this.link = connection.link;
     this.isInitiator = connection.link.role === 'central';
     this.#connection = connection;
     this.#timer = timer;
+    this.#terms = terms;
   }
 
   /** What the procedure is waiting for, in words. */
@@ -97,7 +100,7 @@ export class Exchange {
   /** Waits for the host's answer. The peer's user may be quicker, and then its `next` packet is held. */
   *ask(question: Question, next?: PduName): Steps<number> {
     this.#question = question;
-    this.#awaited = question;
+    this.#awaited = this.#terms[question];
     let input = yield;
     if (next && !this.isInitiator && isPdu(input, next)) {
       this.#held = input;
@@ -122,7 +125,7 @@ export class Exchange {
       input = yield;
     }
     if (stray) throw this.#unexpected(stray);
-    if (input.status !== HciStatus.success) throw encryptionFailure(input.status);
+    if (input.status !== HciStatus.success) throw encryptionFailure(input.status, this.#terms);
   }
 
   *#provide(key: LongTermKey | undefined): Steps {
@@ -132,7 +135,7 @@ export class Exchange {
     this.link.provideKey(ltk);
     if (ltk) return;
     throw new Failure(
-      'pin_or_key_missing',
+      hciCause(HciStatus.keyMissing),
       'the central asks to encrypt with a key that this device does not have; it must delete its bond and pair again',
       { tellPeer: false },
     );
@@ -148,7 +151,7 @@ export class Exchange {
 
   #unexpected(input: Input): Failure {
     if (input.kind === 'key request') this.link.provideKey(undefined);
-    if (input.kind === 'pdu' && input.name === 'Pairing Failed') return peerFailure(input.data);
+    if (input.kind === 'pdu' && input.name === 'Pairing Failed') return peerFailure(input.data, this.#terms);
     const what = input.kind === 'pdu' ? input.name : `a ${input.kind}`;
     return new Failure('unspecified_reason', `${what} came from the peer while ${this.#awaited} was due`);
   }
@@ -162,18 +165,16 @@ function dataOf({ name, data }: Pdu): Buffer {
   );
 }
 
-function peerFailure([reason]: Buffer): Failure {
-  const result = reason ? smpResult(reason) : results.unspecified_reason;
-  return new Failure(result, `the peer ended the pairing with ${describeResult(result)}`, {
-    tellPeer: false,
-  });
+function peerFailure([reason = 0]: Buffer, terms: Terms): Failure {
+  const cause = smpCause(reason || SmpReason.unspecified_reason);
+  return new Failure(cause, `the peer ended the pairing with ${terms.describe(cause)}`, { tellPeer: false });
 }
 
-function encryptionFailure(status: number): Failure {
-  const result = hciResult(status);
+function encryptionFailure(status: number, terms: Terms): Failure {
+  const cause = hciCause(status);
   const why =
     status === HciStatus.keyMissing
-      ? 'the peer no longer has the key; delete the bond with sm_delete_bonding and pair again'
-      : `the link layer could not start encryption: ${describeResult(result)}`;
-  return new Failure(result, why, { tellPeer: false });
+      ? `the peer no longer has the key; delete the bond with ${terms.deleteBond} and pair again`
+      : `the link layer could not start encryption: ${terms.describe(cause)}`;
+  return new Failure(cause, why, { tellPeer: false });
 }

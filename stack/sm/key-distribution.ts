@@ -1,6 +1,6 @@
 /** Phase 3 of pairing, on the encrypted link (Core Vol 3, Part H, 3.6). The peripheral sends its keys first. */
 import { addressBytes, AddressType, readAddress } from '../../radio/address.ts';
-import { pack, uint16 } from '../../radio/bytes.ts';
+import { pack, uint16 } from '../../radio/base/bytes.ts';
 import { RAND_BYTES } from '../../radio/link.ts';
 import type { Pairing } from './authentication.ts';
 import { shortened, VALUE_BYTES, ZERO_VALUE } from './crypto.ts';

@@ -1,7 +1,7 @@
 /** P-256 key pairs (Core Vol 3, Part H, 2.3.5.6.1). A public key is X, then Y, each in wire order. */
 import { createECDH, type ECDH } from 'node:crypto';
-import { pack, reversed } from '../../radio/bytes.ts';
-import type { Random } from '../../radio/random.ts';
+import { pack, reversed } from '../../radio/base/bytes.ts';
+import type { Random } from '../../radio/base/random.ts';
 
 const COORDINATE_BYTES = 32;
 /** The first byte of a point in the form that node:crypto uses (SEC 1, 2.3.3). */

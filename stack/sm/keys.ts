@@ -1,7 +1,7 @@
 /** What a pairing leaves behind. */
 import type { Address } from '../../radio/address.ts';
 import { RAND_BYTES, type KeyId } from '../../radio/link.ts';
-import { LeConnectionSecurity } from '../bgapi/enums.ts';
+import { SecurityLevel } from '../facts/connection.ts';
 
 /** The range of encryption key sizes (Core Vol 3, Part H, 2.3.4). */
 export const MIN_KEY_BYTES = 7;
@@ -39,10 +39,9 @@ export function sameKeyId(a: KeyId, b: KeyId): boolean {
   return a.ediv === b.ediv && a.rand.equals(b.rand);
 }
 
-/** The member of `LeConnectionSecurity` that such a key gives. */
-export function securityMode({ authenticated, secureConnections, keyBytes }: Strength): number {
-  if (!authenticated) return LeConnectionSecurity.level2;
+export function securityLevelOf({ authenticated, secureConnections, keyBytes }: Strength): SecurityLevel {
+  if (!authenticated) return SecurityLevel.encrypted;
   return secureConnections && keyBytes === MAX_KEY_BYTES
-    ? LeConnectionSecurity.level4
-    : LeConnectionSecurity.level3;
+    ? SecurityLevel.secureConnections
+    : SecurityLevel.authenticated;
 }

@@ -1,10 +1,10 @@
 /** This device's identity address and identity resolving key, and the private addresses made from the key. */
+import { SystemKey } from '../../ps-store/keys.ts';
 import { FlashError } from '../../ps-store/store.ts';
 import { AddressType, readAddress, type Address } from '../../radio/address.ts';
-import { pack } from '../../radio/bytes.ts';
-import type { Random } from '../../radio/random.ts';
-import { FlashPsKeys } from '../bgapi/enums.ts';
-import type { Context } from '../context.ts';
+import { pack } from '../../radio/base/bytes.ts';
+import type { Random } from '../../radio/base/random.ts';
+import type { Context } from '../core/context.ts';
 import { ah, HASH_BYTES, VALUE_BYTES } from './crypto.ts';
 
 /** The two top bits of prand are 0b01, and the rest are neither all 0 nor all 1 (Core Vol 6, Part B, 1.3.2.2). */
@@ -27,10 +27,10 @@ export class LocalIdentity {
   /** Made and stored at first need. Throws a `FlashError` if it would not outlive this boot. */
   durableIrk(): Buffer {
     const { store } = this.#context;
-    const stored = store.load(FlashPsKeys.device_irk);
+    const stored = store.load(SystemKey.device_irk);
     if (stored?.length === VALUE_BYTES) return stored;
     const irk = this.#provisionalIrk();
-    store.save(FlashPsKeys.device_irk, irk);
+    store.save(SystemKey.device_irk, irk);
     this.#unsavedIrk = undefined;
     return irk;
   }

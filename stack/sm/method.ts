@@ -1,9 +1,8 @@
 /** Phase 1 of pairing: what this device offers, and what two offers come to (Core Vol 3, Part H, 2.3.5.1). */
 import type { Role } from '../../radio/link.ts';
-import { SmIoCapability } from '../bgapi/enums.ts';
 import { Failure } from './failure.ts';
 import { MAX_KEY_BYTES, type Strength } from './keys.ts';
-import { AuthReq, KeyDistribution, type Features } from './pdu.ts';
+import { AuthReq, IoCapability, KeyDistribution, type Features } from './pdu.ts';
 import type { Settings } from './settings.ts';
 
 /** This device's part in the method. Passkey Entry has two. */
@@ -20,7 +19,7 @@ export interface Agreement {
   readonly keysToReceive: number;
 }
 
-const { displayonly, displayyesno, keyboardonly, noinputnooutput, keyboarddisplay } = SmIoCapability;
+const { displayOnly, displayYesNo, keyboardOnly, noInputNoOutput, keyboardDisplay } = IoCapability;
 
 /** This device's Pairing Request, or its Pairing Response to `request`. */
 export function offer(settings: Settings, request?: Features): Features {
@@ -69,14 +68,14 @@ function selectMethod(role: Role, own: Features, peer: Features, secureConnectio
 
 /** Table 2.8, as the rules that its cells follow. */
 function methodByIo(role: Role, own: number, peer: number, secureConnections: boolean): Method {
-  const canCompare = (io: number): boolean => io === displayyesno || io === keyboarddisplay;
-  const cannotType = (io: number): boolean => io === displayonly || io === displayyesno;
+  const canCompare = (io: number): boolean => io === displayYesNo || io === keyboardDisplay;
+  const cannotType = (io: number): boolean => io === displayOnly || io === displayYesNo;
 
-  if (own === noinputnooutput || peer === noinputnooutput) return 'just works';
+  if (own === noInputNoOutput || peer === noInputNoOutput) return 'just works';
   if (secureConnections && canCompare(own) && canCompare(peer)) return 'compare';
   if (cannotType(own)) return cannotType(peer) ? 'just works' : 'display passkey';
-  if (own === keyboardonly || cannotType(peer)) return 'enter passkey';
-  return peer === keyboardonly || role === 'central' ? 'display passkey' : 'enter passkey';
+  if (own === keyboardOnly || cannotType(peer)) return 'enter passkey';
+  return peer === keyboardOnly || role === 'central' ? 'display passkey' : 'enter passkey';
 }
 
 function requireValid({ ioCapability, oobDataFlag, maxKeyBytes }: Features): void {
@@ -84,13 +83,13 @@ function requireValid({ ioCapability, oobDataFlag, maxKeyBytes }: Features): voi
     if (value <= max) return;
     throw new Failure('invalid_parameters', `the peer's ${field} is ${value}, but can be at most ${max}`);
   };
-  requireAtMost('IO capability', ioCapability, keyboarddisplay);
+  requireAtMost('IO capability', ioCapability, keyboardDisplay);
   requireAtMost('OOB data flag', oobDataFlag, 1);
   requireAtMost('maximum key size', maxKeyBytes, MAX_KEY_BYTES);
 }
 
 /** A device that has out-of-band data pairs in no other way. */
-function requireOobIfSet({ legacyOob, scOob }: Settings, { method, strength }: Agreement): void {
+function requireOobIfSet({ legacyOob, scOob, terms }: Settings, { method, strength }: Agreement): void {
   if (method === 'out of band') {
     if (strength.secureConnections ? scOob : legacyOob) return;
     throw new Failure(
@@ -101,20 +100,21 @@ function requireOobIfSet({ legacyOob, scOob }: Settings, { method, strength }: A
   if (legacyOob) {
     throw new Failure(
       'oob_not_available',
-      'sm_set_oob_data allows OOB pairing only, and the peer has no OOB data',
+      `${terms.setLegacyOob} allows OOB pairing only, and the peer has no OOB data`,
     );
   }
   if (scOob) {
     const lack = strength.secureConnections
       ? "neither end has been given the other's OOB data"
       : 'the peer does not offer Secure Connections';
-    throw new Failure('oob_not_available', `sm_use_sc_oob allows OOB pairing only, and ${lack}`);
+    throw new Failure('oob_not_available', `${terms.useScOob} allows OOB pairing only, and ${lack}`);
   }
 }
 
-function requireSufficient({ required, minKeyBytes }: Settings, agreement: Agreement): void {
+function requireSufficient({ required, minKeyBytes, terms }: Settings, agreement: Agreement): void {
   const { own, peer, strength, bonding } = agreement;
-  const unmet = (why: string): Failure => new Failure('authentication_requirements', `sm_configure ${why}`);
+  const unmet = (why: string): Failure =>
+    new Failure('authentication_requirements', `${terms.configureSecurity} ${why}`);
 
   if (strength.keyBytes < minKeyBytes) {
     throw new Failure(

@@ -1,5 +1,5 @@
 /** The packets of the Security Manager Protocol (Core Vol 3, Part H, 3.3 to 3.6). */
-import { pack } from '../../radio/bytes.ts';
+import { pack } from '../../radio/base/bytes.ts';
 
 /** Each command's code, and the size of the data that follows the code. */
 const COMMANDS = {
@@ -44,6 +44,15 @@ export function decodePdu(packet: Buffer): Pdu | undefined {
 export function dataBytesOf(name: PduName): number {
   return COMMANDS[name].dataBytes;
 }
+
+/** 3.5.1. */
+export const IoCapability = {
+  displayOnly: 0,
+  displayYesNo: 1,
+  keyboardOnly: 2,
+  noInputNoOutput: 3,
+  keyboardDisplay: 4,
+} as const;
 
 /** The bits of AuthReq (3.5.1). */
 export const AuthReq = { bonding: 0x01, mitm: 0x04, secureConnections: 0x08 } as const;

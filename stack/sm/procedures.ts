@@ -5,11 +5,10 @@
  * Pairing has three phases: the feature exchange; authentication, which ends in an encrypted link; and the
  * distribution of the keys that a bond keeps.
  */
-import { pack } from '../../radio/bytes.ts';
-import type { Random } from '../../radio/random.ts';
-import type { Connection } from '../connection.ts';
-import { NO_HANDLE } from '../connections.ts';
-import type { Context } from '../context.ts';
+import { pack } from '../../radio/base/bytes.ts';
+import type { Random } from '../../radio/base/random.ts';
+import type { Connection } from '../core/connection.ts';
+import type { Context } from '../core/context.ts';
 import type { Pairing } from './authentication.ts';
 import type { BackOff } from './back-off.ts';
 import type { Bonds } from './bonds.ts';
@@ -17,7 +16,7 @@ import { shortened } from './crypto.ts';
 import type { Exchange, Steps } from './exchange.ts';
 import { Failure } from './failure.ts';
 import { distributeKeys } from './key-distribution.ts';
-import { securityMode, ZERO_KEY_ID, type Identity, type Keys } from './keys.ts';
+import { securityLevelOf, ZERO_KEY_ID, type Identity, type Keys } from './keys.ts';
 import { authenticateLegacy } from './legacy.ts';
 import type { LocalIdentity } from './local-identity.ts';
 import { agree, offer, type Agreement } from './method.ts';
@@ -104,11 +103,11 @@ export class Procedures {
     const connection = this.#connection;
     yield* exchange.encrypt(keys[connection.link.role]);
     connection.security = {
-      mode: securityMode(keys.strength),
+      level: securityLevelOf(keys.strength),
       // The host may have deleted the bond meanwhile.
       bonded: fromBond && connection.bonding !== undefined,
     };
-    connection.emit('parametersChanged');
+    connection.emit('encrypted');
     connection.emit('secured');
   }
 
@@ -171,15 +170,21 @@ export class Procedures {
     if (agreement.bonding && !bonding && settings.required.bonding) {
       throw new Failure(
         'authentication_requirements',
-        'sm_configure requires bonding (flags bit 1), and the peer agreed to no long-term key',
+        `${context.terms.configureSecurity} requires bonding (flags bit 1), and the peer agreed to no long-term key`,
       );
     }
     backOff.succeeded(connection.peer);
     const handle = bonding
       ? this.#bond(peerIdentity ?? { address: connection.peer, irk: undefined }, keys)
-      : NO_HANDLE;
+      : undefined;
     this.#unbondedKeys = bonding ? undefined : linkKeys;
-    exchange.conclude(() => context.emit('sm_bonded', { connection: connection.handle, bonding: handle }));
+    exchange.conclude(() =>
+      context.report('paired', {
+        connection: connection.handle,
+        bonding: handle,
+        securityLevel: connection.security.level,
+      }),
+    );
   }
 
   #bond(peer: Identity, keys: Keys): number {

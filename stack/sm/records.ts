@@ -11,7 +11,7 @@
  * A key is its LTK (16), EDIV (2) and Rand (8). An entry that is only on the whitelist ends after the address.
  */
 import { addressBytes, AddressType, readAddress } from '../../radio/address.ts';
-import { NO_BYTES, pack, uint16, uint32 } from '../../radio/bytes.ts';
+import { NO_BYTES, pack, uint16, uint32 } from '../../radio/base/bytes.ts';
 import { RAND_BYTES } from '../../radio/link.ts';
 import { VALUE_BYTES, ZERO_VALUE } from './crypto.ts';
 import { MAX_KEY_BYTES, MIN_KEY_BYTES, type Identity, type Keys, type LongTermKey } from './keys.ts';

@@ -2,7 +2,7 @@
  * Phase 2 of LE Secure Connections (Core Vol 3, Part H, 2.3.5.6): the ends trade public keys, authenticate
  * them by the agreed method (stage 1), and prove to each other that they hold the same DHKey (stage 2).
  */
-import { pack } from '../../radio/bytes.ts';
+import { pack } from '../../radio/base/bytes.ts';
 import {
   commitAndReveal,
   obtainPasskey,

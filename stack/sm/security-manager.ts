@@ -1,9 +1,9 @@
 /** The security manager (Core Vol 3, Part H): the settings, the bonds, and a session on each connection. */
 import { FlashError } from '../../ps-store/store.ts';
-import type { Connection } from '../connection.ts';
-import type { Connections } from '../connections.ts';
-import type { Context } from '../context.ts';
-import type { KnownPeers } from '../known-peers.ts';
+import type { Connection } from '../core/connection.ts';
+import type { Connections } from '../core/connections.ts';
+import type { Context } from '../core/context.ts';
+import type { KnownPeers } from '../core/known-peers.ts';
 import { BackOff } from './back-off.ts';
 import { BondedPeers } from './bonded-peers.ts';
 import { Bonds } from './bonds.ts';
@@ -24,7 +24,7 @@ export class SecurityManager {
   constructor(context: Context, connections: Connections) {
     const random = context.random.fork('sm');
     const identity = new LocalIdentity(context, context.random.fork('privacy'));
-    this.settings = new Settings(random);
+    this.settings = new Settings(random, context.terms);
     this.bonds = new Bonds(context.store);
     this.knownPeers = new BondedPeers(this.bonds, this.settings, identity);
     this.#context = context;
@@ -47,17 +47,6 @@ export class SecurityManager {
   /** Of the connection that a command names. */
   session(handle: number): Session {
     return this.#sessionOf(this.#connections.get(handle));
-  }
-
-  listBondings(): void {
-    for (const { handle, address } of this.bonds.directory.entries) {
-      this.#context.emit('sm_list_bonding_entry', {
-        bonding: handle,
-        address: address.value,
-        address_type: address.type,
-      });
-    }
-    this.#context.emit('sm_list_all_bondings_complete', {});
   }
 
   /** To be called after anything is erased from the store. A link whose bond has gone stays encrypted. */

@@ -3,21 +3,23 @@
  * peer, the radio and the host say to the procedure in progress, until that ends, fails or times out. After a
  * timeout it stays deaf and mute for the rest of the connection (Core Vol 3, Part H, 3.4).
  */
-import { pack } from '../../radio/bytes.ts';
-import { SECOND, type Timer } from '../../radio/clock.ts';
-import { resultOf } from '../bgapi/dispatch.ts';
-import { results } from '../bgapi/results.ts';
-import type { Connection } from '../connection.ts';
-import { Refusal } from '../refusal.ts';
+import { pack } from '../../radio/base/bytes.ts';
+import { SECOND, type Timer } from '../../radio/base/clock.ts';
+import { HciStatus } from '../../radio/link.ts';
+import type { Connection } from '../core/connection.ts';
+import { causeOf, Refusal } from '../core/refusal.ts';
 import { Exchange, SMP_TIMEOUT_US, type Input, type Question, type Steps } from './exchange.ts';
-import { Failure } from './failure.ts';
+import { Failure, SmpReason } from './failure.ts';
 import { decodePdu, encodePdu, type Pdu } from './pdu.ts';
 import { Procedures, type Shared } from './procedures.ts';
 
 /** The packet with which a peer asks a device in each role for security. */
 const OPENERS = { central: 'Security Request', peripheral: 'Pairing Request' } as const;
+
 /** These are no guesses at a secret, so the next attempt need not wait for them. */
-const EXCUSED: readonly number[] = [results.repeated_attempts, results.pin_or_key_missing];
+function isExcused(failure: Failure): boolean {
+  return failure.is('smp', SmpReason.repeated_attempts) || failure.is('hci', HciStatus.keyMissing);
+}
 
 export class Session {
   readonly #shared: Shared;
@@ -43,7 +45,7 @@ export class Session {
 
   increaseSecurity(): void {
     const obstacle = this.#obstacle();
-    if (obstacle) throw new Refusal('wrong_state', `connection ${this.#connection.handle} ${obstacle}`);
+    if (obstacle) throw new Refusal('wrong-state', `connection ${this.#connection.handle} ${obstacle}`);
     this.#begin((exchange) => this.#procedures.start(exchange));
   }
 
@@ -52,8 +54,8 @@ export class Session {
     if (exchange?.question !== question) {
       const state = exchange ? `it waits for ${exchange.awaited}` : 'no pairing is in progress';
       throw new Refusal(
-        'wrong_state',
-        `connection ${this.#connection.handle} has not asked for ${question}: ${state}`,
+        'wrong-state',
+        `connection ${this.#connection.handle} has not asked for ${this.#shared.context.terms[question]}: ${state}`,
       );
     }
     this.#advance({ kind: 'answer', value });
@@ -67,7 +69,7 @@ export class Session {
 
   /** Runs a procedure up to its first wait. If the radio throws on the way, nothing has changed. */
   #begin(procedure: (exchange: Exchange) => Steps): void {
-    const exchange = new Exchange(this.#connection, this.#timer);
+    const exchange = new Exchange(this.#connection, this.#timer, this.#shared.context.terms);
     const steps = procedure(exchange);
     steps.next();
     this.#running = { exchange, steps };
@@ -106,7 +108,7 @@ export class Session {
     } catch (error) {
       if (!(error instanceof Error)) throw error;
       // The bonding database, the store and the radio say no in the same way as they do to a command.
-      this.#fail(error instanceof Failure ? error : new Failure(resultOf(error), error.message));
+      this.#fail(error instanceof Failure ? error : new Failure(causeOf(error), error.message));
     }
   }
 
@@ -124,8 +126,8 @@ export class Session {
     const { handle, peer } = this.#connection;
     this.#end();
     if (failure.tellPeer) this.#tellPeer(failure);
-    if (!EXCUSED.includes(failure.result)) backOff.failed(peer);
-    context.emit('sm_bonding_failed', { connection: handle, reason: failure.result }, failure.message);
+    if (!isExcused(failure)) backOff.failed(peer);
+    context.report('securityFailed', { connection: handle, cause: failure.cause }, failure.message);
   }
 
   #tellPeer({ reason }: Failure): void {

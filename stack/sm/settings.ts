@@ -1,17 +1,17 @@
 /** What the host has asked of the security manager since the boot, and the secrets that go with it. */
-import { pack } from '../../radio/bytes.ts';
-import type { Random } from '../../radio/random.ts';
-import { SmIoCapability } from '../bgapi/enums.ts';
-import { Refusal } from '../refusal.ts';
+import { pack } from '../../radio/base/bytes.ts';
+import type { Random } from '../../radio/base/random.ts';
+import { Refusal } from '../core/refusal.ts';
+import type { Terms } from '../facts/terms.ts';
 import { f4, VALUE_BYTES } from './crypto.ts';
 import { KeyPair, xOf } from './key-pair.ts';
 import { MAX_KEY_BYTES, type Strength } from './keys.ts';
-import { AuthReq } from './pdu.ts';
+import { AuthReq, IoCapability } from './pdu.ts';
 
 /** Passkeys and compared numbers have six digits. */
 export const PASSKEY_LIMIT = 1_000_000;
 
-/** The flags of `sm_configure`. */
+/** What the host insists on. */
 interface Requirements {
   readonly mitm: boolean;
   readonly bonding: boolean;
@@ -44,16 +44,18 @@ export function oobConfirm(publicKey: Buffer, random: Buffer): Buffer {
 
 export class Settings {
   required = readRequirements(0);
-  ioCapability: number = SmIoCapability.noinputnooutput;
+  ioCapability: number = IoCapability.noInputNoOutput;
   bondable = false;
   minKeyBytes = MAX_KEY_BYTES;
   fixedPasskey: number | undefined;
+  readonly terms: Terms;
   readonly #random: Random;
   #keyPair: KeyPair | undefined;
   #legacyOob: Buffer | undefined;
   #scOob: ScOob | undefined;
 
-  constructor(random: Random) {
+  constructor(random: Random, terms: Terms) {
+    this.terms = terms;
     this.#random = random;
   }
 
@@ -99,8 +101,8 @@ export class Settings {
   setLegacyOob(data: Buffer | undefined): void {
     if (data && this.#scOob) {
       throw new Refusal(
-        'wrong_state',
-        'oob_data for legacy pairing cannot be set while Secure Connections OOB is enabled; call sm_use_sc_oob with 0 first',
+        'wrong-state',
+        `oob_data for legacy pairing cannot be set while Secure Connections OOB is enabled; call ${this.terms.useScOob} with 0 first`,
       );
     }
     this.#legacyOob = data;
@@ -110,8 +112,8 @@ export class Settings {
   enableScOob(): Buffer {
     if (this.#legacyOob) {
       throw new Refusal(
-        'wrong_state',
-        'enable is 1, but OOB data for legacy pairing is set; clear it with an empty sm_set_oob_data first',
+        'wrong-state',
+        `enable is 1, but OOB data for legacy pairing is set; clear it with ${this.terms.clearLegacyOob} first`,
       );
     }
     const { keyPair } = this;
@@ -129,7 +131,10 @@ export class Settings {
     const remote = data && { random: data.subarray(0, VALUE_BYTES), confirm: data.subarray(VALUE_BYTES) };
     if (this.#scOob) this.#scOob = { ...this.#scOob, remote };
     else if (remote) {
-      throw new Refusal('wrong_state', "the peer's oob_data can be set only after sm_use_sc_oob with 1");
+      throw new Refusal(
+        'wrong-state',
+        `the peer's oob_data can be set only after ${this.terms.useScOob} with 1`,
+      );
     }
   }
 }

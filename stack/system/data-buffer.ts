@@ -1,5 +1,5 @@
-import { NO_BYTES } from '../../radio/bytes.ts';
-import { Refusal } from '../refusal.ts';
+import { NO_BYTES } from '../../radio/base/bytes.ts';
+import { Refusal } from '../core/refusal.ts';
 
 /** Room for the longest advertising data, and for a host to overshoot it and be told so. */
 const CAPACITY_BYTES = 4096;
@@ -11,7 +11,7 @@ export class DataBuffer {
   append(data: Buffer): void {
     if (this.#data.length + data.length > CAPACITY_BYTES) {
       throw new Refusal(
-        'out_of_memory',
+        'out-of-memory',
         `the data buffer holds ${this.#data.length} of ${CAPACITY_BYTES} bytes, so ${data.length} more do not fit`,
       );
     }

@@ -1,4 +1,5 @@
 /** The identity address: the one from the factory, unless the store holds another. */
+import { SystemKey } from '../../ps-store/keys.ts';
 import type { PsStore } from '../../ps-store/store.ts';
 import {
   ADDRESS_BYTES,
@@ -8,18 +9,17 @@ import {
   readAddress,
   type Address,
 } from '../../radio/address.ts';
-import { FlashPsKeys } from '../bgapi/enums.ts';
-import { Refusal } from '../refusal.ts';
+import { Refusal } from '../core/refusal.ts';
 
 /** These two stand for "use the factory address". */
 const UNSET = ['00:00:00:00:00:00', 'ff:ff:ff:ff:ff:ff'];
 
 export function loadIdentity(store: PsStore, factoryAddress: string): Address {
-  const bytes = store.load(FlashPsKeys.local_bd_addr);
+  const bytes = store.load(SystemKey.local_bd_addr);
   const value = bytes?.length === ADDRESS_BYTES ? readAddress(bytes) : undefined;
   if (value === undefined || UNSET.includes(value))
     return { value: factoryAddress, type: AddressType.public };
-  const isRandom = store.load(FlashPsKeys.identity_addr_type)?.[0] === AddressType.random;
+  const isRandom = store.load(SystemKey.identity_addr_type)?.[0] === AddressType.random;
   return { value, type: isRandom ? AddressType.random : AddressType.public };
 }
 
@@ -28,12 +28,12 @@ export function saveIdentity(store: PsStore, { value, type }: Address): void {
   const unset = UNSET.includes(value);
   if (!unset && type === AddressType.random && !isRandomAddress(value, 'static')) {
     throw new Refusal(
-      'invalid_param',
+      'invalid-parameter',
       `address ${value} is not a static random address: its two top bits must be 1, and the rest not all alike`,
     );
   }
   store.update([
-    [FlashPsKeys.local_bd_addr, unset ? undefined : addressBytes(value)],
-    [FlashPsKeys.identity_addr_type, unset ? undefined : Buffer.of(type)],
+    [SystemKey.local_bd_addr, unset ? undefined : addressBytes(value)],
+    [SystemKey.identity_addr_type, unset ? undefined : Buffer.of(type)],
   ]);
 }

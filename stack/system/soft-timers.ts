@@ -2,9 +2,9 @@
  * The host's software timers. They count in ticks of the 32768 Hz crystal, so that a repeating one never
  * drifts. A lazy timer waits out its slack unless another timer wakes the chip first.
  */
-import { SECOND, type Timer } from '../../radio/clock.ts';
-import type { Context } from '../context.ts';
-import { Refusal } from '../refusal.ts';
+import { SECOND, type Timer } from '../../radio/base/clock.ts';
+import type { Context } from '../core/context.ts';
+import { Refusal } from '../core/refusal.ts';
 
 const TICKS_PER_SECOND = 32768;
 export const TICK_US = SECOND / TICKS_PER_SECOND;
@@ -39,7 +39,7 @@ export class SoftTimers {
     const { clock, limits } = this.#context;
     if (!this.#timers.has(handle) && this.#timers.size >= limits.softTimers) {
       throw new Refusal(
-        'out_of_memory',
+        'out-of-memory',
         `all ${limits.softTimers} soft timers are running (handles ${[...this.#timers.keys()].join(', ')})`,
       );
     }
@@ -73,7 +73,7 @@ export class SoftTimers {
       if (timer.repeats)
         timer.dueUs += (Math.floor((nowUs - timer.dueUs) / timer.periodUs) + 1) * timer.periodUs;
       else this.#timers.delete(timer.handle);
-      this.#context.emit('hardware_soft_timer', { handle: timer.handle });
+      this.#context.report('softTimerExpired', { handle: timer.handle });
     }
     this.#sleep();
   }

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { buildTable } from '../../gatt-db/build.ts';
-import { importDatabase } from '../../gatt-db/import.ts';
 import { formatUuid } from '../../gatt-db/uuid.ts';
+import { importDatabase } from '../../gatt-db/xml/import.ts';
 
 export const fixture = (name) => fileURLToPath(new URL(`../../fixtures/databases/${name}`, import.meta.url));
 

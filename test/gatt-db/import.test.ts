@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { buildTable } from '../../gatt-db/build.ts';
 import { namedHandles } from '../../gatt-db/header.ts';
-import { importDatabase } from '../../gatt-db/import.ts';
 import { Property } from '../../gatt-db/table.ts';
+import { importDatabase } from '../../gatt-db/xml/import.ts';
 import { characteristicFile, fileWith, fixture, folderWith, tableOf, typesOf } from './files.ts';
 
 const GREENHOUSE = fixture('greenhouse.xml');

@@ -4,7 +4,7 @@ import { Database } from '../../gatt-db/database.ts';
 import { hashInput } from '../../gatt-db/hash.ts';
 import { STOCK_TABLE } from '../../gatt-db/stock.ts';
 import { Property } from '../../gatt-db/table.ts';
-import { aesCmac } from '../../radio/aes.ts';
+import { aesCmac } from '../../radio/base/aes.ts';
 import { typesOf } from './files.ts';
 
 const withOne = (characteristic) =>

@@ -3,8 +3,8 @@ import { expect, it } from 'vitest';
 import { parse } from 'yaml';
 import * as z from 'zod';
 import { buildTable } from '../../gatt-db/build.ts';
-import { importDatabase } from '../../gatt-db/import.ts';
 import { databaseSchema } from '../../gatt-db/schema.ts';
+import { importDatabase } from '../../gatt-db/xml/import.ts';
 import { fixture, tableOf } from './files.ts';
 
 const issuesOf = (definition) =>

@@ -2,9 +2,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { importDatabase } from '../../gatt-db/import.ts';
-import { InputError } from '../../gatt-db/input-error.ts';
-import { readTextFile } from '../../gatt-db/text-file.ts';
+import { InputError } from '../../gatt-db/input/input-error.ts';
+import { readTextFile } from '../../gatt-db/input/text-file.ts';
+import { importDatabase } from '../../gatt-db/xml/import.ts';
 import { characteristicFile, fileWith, fixture, folderWith, tableOf } from './files.ts';
 
 it.each([

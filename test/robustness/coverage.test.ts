@@ -1,10 +1,11 @@
 /** Nothing in the API is a stub: each command is served, and each event can be brought about. */
 import { describe, expect, test } from 'vitest';
-import { Random } from '../../radio/random.ts';
-import { commands } from '../../stack/bgapi/commands.ts';
-import { events } from '../../stack/bgapi/events.ts';
-import { blankParams, type CommandName, type EventName } from '../../stack/bgapi/messages.ts';
-import { results } from '../../stack/bgapi/results.ts';
+import { Random } from '../../radio/base/random.ts';
+import { blankParams } from '../../stack/bgapi/params.ts';
+import { commands } from '../../stack/bgapi/v2/messages/commands.ts';
+import { events } from '../../stack/bgapi/v2/messages/events.ts';
+import type { CommandName, EventName } from '../../stack/bgapi/v2/messages/index.ts';
+import { results } from '../../stack/bgapi/v2/messages/results.ts';
 import { image, pieces } from '../stack/dfu/image.ts';
 import { bytes } from '../support/bytes.ts';
 import { scratchFile } from '../support/cli.ts';

@@ -1,5 +1,5 @@
 import { vi } from 'vitest';
-import { Random } from '../../radio/random.ts';
+import { Random } from '../../radio/base/random.ts';
 
 /** `FUZZ_FACTOR=100 npx vitest run test/robustness` tries a hundred times as many cases as CI does. */
 export const FACTOR = Number(process.env.FUZZ_FACTOR ?? 1);

@@ -1,10 +1,11 @@
 /** What must hold of everything that one device says, whatever its host, its peers and the air do. */
-import type { Observation } from '../../emulator/observe/observations.ts';
-import { commands } from '../../stack/bgapi/commands.ts';
-import { GattAttOpcode } from '../../stack/bgapi/enums.ts';
+import type { Observation } from '../../emulator/world/core/observations.ts';
 import { formatMessage } from '../../stack/bgapi/format.ts';
-import { fieldsOf, type Command, type Event, type Response } from '../../stack/bgapi/messages.ts';
+import type { Command, Event, Response } from '../../stack/bgapi/messages.ts';
 import { fitsPayload } from '../../stack/bgapi/params.ts';
+import { v2 } from '../../stack/bgapi/v2/dialect.ts';
+import { commands } from '../../stack/bgapi/v2/messages/commands.ts';
+import { GattAttOpcode } from '../../stack/bgapi/v2/messages/enums.ts';
 
 const PROCEDURE = /^gatt_(discover|find|read|prepare|execute|set_characteristic|write_\w+_value$)/;
 const FINDING = /^gatt_(service|characteristic|descriptor)/;
@@ -33,7 +34,8 @@ export class Invariants {
     if (seen.kind === 'state') this.#restart(seen.state === 'application');
     if (seen.kind !== 'command' && seen.kind !== 'response' && seen.kind !== 'event') return;
     const problem = seen.kind === 'command' ? this.#command(seen) : this.#output(seen);
-    if (problem) this.broken.push(`at ${seen.timeUs} µs on ${seen.node}, ${formatMessage(seen)} ${problem}`);
+    if (problem)
+      this.broken.push(`at ${seen.timeUs} µs on ${seen.node}, ${formatMessage(v2, seen)} ${problem}`);
   }
 
   #restart(running: boolean) {
@@ -49,7 +51,7 @@ export class Invariants {
   }
 
   #output(message: Response | Event) {
-    const fields = fieldsOf(message);
+    const fields = v2.messages.fieldsOf(message);
     const refuses = Object.keys(fields).some((name) => fields[name] === 'errorcode' && message.params[name]);
     if (refuses && !message.why) return 'has no reason';
     if (!fitsPayload(fields, message.params)) return 'does not fit in a frame';

@@ -5,11 +5,11 @@ import { ReadStream } from 'node:tty';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { Session } from '../../emulator/session.ts';
+import { openSession } from '../../emulator/web/open-session.ts';
 import { World } from '../../emulator/world/world.ts';
-import { encode } from '../../stack/bgapi/codec.ts';
-import { events } from '../../stack/bgapi/events.ts';
-import { until } from '../emulator/ports/support.ts';
+import { v2 } from '../../stack/bgapi/v2/dialect.ts';
+import { events } from '../../stack/bgapi/v2/messages/events.ts';
+import { until } from '../emulator/io/ports/support.ts';
 import { counting } from '../support/bytes.ts';
 import { DATABASE, H, linked } from '../support/gatt.ts';
 import { bond, close, encrypt } from '../support/pairing.ts';
@@ -97,7 +97,7 @@ describe.each([
 ])('on %s, a host that floods', (_port, overflowingBatches, open) => {
   const ANSWER_BYTES = 4 + 3 + 250;
   const BATCH = 5000;
-  const read = encode({
+  const read = v2.messages.encode({
     kind: 'command',
     name: 'gatt_server_read_attribute_value',
     params: { attribute: H.long, offset: 0 },
@@ -109,7 +109,7 @@ describe.each([
       clock: 'manual',
       devices: [{ name: 'dut', gatt: DATABASE, tcp: 0, pty: true }],
     });
-    const session = await Session.open(world);
+    const session = await openSession(world);
     await world
       .host()
       .call('gatt_server_write_attribute_value', { attribute: H.long, offset: 0, value: counting(250) });

@@ -1,5 +1,5 @@
 /** Small damage to something valid, which gets further into a parser than noise does. */
-import type { Random } from '../../radio/random.ts';
+import type { Random } from '../../radio/base/random.ts';
 import { pick } from './effort.ts';
 
 const YAML_TOKENS = [

@@ -2,9 +2,9 @@
 import fs, { existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { createLog } from '../../emulator/observe/log.ts';
-import { results } from '../../stack/bgapi/results.ts';
-import { until } from '../emulator/ports/support.ts';
+import { createLog } from '../../emulator/io/log.ts';
+import { results } from '../../stack/bgapi/v2/messages/results.ts';
+import { until } from '../emulator/io/ports/support.ts';
 import { scratchFile, scratchFolder, serve, vgecko } from '../support/cli.ts';
 
 const FULL = '/dev/full';

@@ -3,16 +3,17 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { replayTrace } from '../../emulator/trace/replay.ts';
-import { readWorldFile } from '../../emulator/world/file.ts';
-import { InputError } from '../../gatt-db/input-error.ts';
+import { readWorldFile } from '../../emulator/config/file.ts';
+import { replayTrace } from '../../emulator/io/trace/replay.ts';
+import { InputError } from '../../gatt-db/input/input-error.ts';
 import { decodeContents } from '../../ps-store/format.ts';
 import { MemoryFlash } from '../../ps-store/store.ts';
-import { pack, uint32 } from '../../radio/bytes.ts';
-import type { Random } from '../../radio/random.ts';
-import { declaredLength, encode, HEADER_BYTES } from '../../stack/bgapi/codec.ts';
-import { commands } from '../../stack/bgapi/commands.ts';
-import { blankParams } from '../../stack/bgapi/messages.ts';
+import { pack, uint32 } from '../../radio/base/bytes.ts';
+import type { Random } from '../../radio/base/random.ts';
+import { declaredLength, HEADER_BYTES } from '../../stack/bgapi/frame.ts';
+import { blankParams } from '../../stack/bgapi/params.ts';
+import { v2 } from '../../stack/bgapi/v2/dialect.ts';
+import { commands } from '../../stack/bgapi/v2/messages/commands.ts';
 import { image, pieces } from '../stack/dfu/image.ts';
 import { scratchFile } from '../support/cli.ts';
 import { DATABASE } from '../support/gatt.ts';
@@ -27,7 +28,7 @@ const DFU_CLASS = 0x00;
 /** Junk, a command, a damaged one, or a true header with any payload. */
 function anyBytes(random: Random) {
   const name = pick(random, Object.keys(commands));
-  const frame = encode({ kind: 'command', name, params: blankParams(commands[name].params) });
+  const frame = v2.messages.encode({ kind: 'command', name, params: blankParams(commands[name].params) });
   const length = pick(random, [frame[1], random.below(20), random.below(400)]);
   return pick(random, [
     random.bytes(1 + random.below(40)),

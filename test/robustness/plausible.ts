@@ -1,7 +1,7 @@
 /** Parameters that mostly get past the range checks, to where the state is. */
-import type { Random } from '../../radio/random.ts';
-import { commands } from '../../stack/bgapi/commands.ts';
-import { FlashPsKeys } from '../../stack/bgapi/enums.ts';
+import { SystemKey } from '../../ps-store/keys.ts';
+import type { Random } from '../../radio/base/random.ts';
+import { commands } from '../../stack/bgapi/v2/messages/commands.ts';
 import { bytes } from '../support/bytes.ts';
 import { H, LONG_UUID, MAIN_UUID, service, USER_UUID, uuid } from '../support/gatt.ts';
 import { PASSKEY } from '../support/pairing.ts';
@@ -68,7 +68,7 @@ const LIKELY = {
   ...{ io_capabilities: [0, 1, 2, 3, 4], passkey: [PASSKEY, PASSKEY, PASSKEY, 1, -1], confirm: [1, 1, 1, 0] },
   ...{ bondable: [1, 1, 0], minimum_key_size: [7, 16], max_bonding_count: [1, 2, 32] },
   ...{ cte_length: [2, 20], cte_types: [7, 1], slot_durations: [1, 2], switching_pattern: [bytes('000104')] },
-  ...{ dfu: [0, 0, 0, 0, 1, 2], halt: [0, 0, 1], key: [0x4000, 0x4001, ...Object.values(FlashPsKeys)] },
+  ...{ dfu: [0, 0, 0, 0, 1, 2], halt: [0, 0, 1], key: [0x4000, 0x4001, ...Object.values(SystemKey)] },
 };
 
 /** Any value of a type, and often one at the edge. */

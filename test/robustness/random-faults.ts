@@ -1,8 +1,8 @@
 /** Trouble for a world: every action of the fault table, and peers that send nonsense. */
-import type { Device } from '../../emulator/device/device.ts';
-import { faultSchema } from '../../emulator/faults/schema.ts';
+import { faultSchema } from '../../emulator/config/faults.ts';
+import type { Device } from '../../emulator/world/device/device.ts';
 import type { World } from '../../emulator/world/world.ts';
-import type { Random } from '../../radio/random.ts';
+import type { Random } from '../../radio/base/random.ts';
 import { pick } from './effort.ts';
 import { mutated } from './mutations.ts';
 

@@ -1,11 +1,11 @@
 /** A host that sends random commands, and mostly does what an event asks of it. */
-import type { Device } from '../../emulator/device/device.ts';
+import type { Device } from '../../emulator/world/device/device.ts';
 import type { World } from '../../emulator/world/world.ts';
-import type { Random } from '../../radio/random.ts';
-import { encode } from '../../stack/bgapi/codec.ts';
-import { commands } from '../../stack/bgapi/commands.ts';
-import { GattAttOpcode } from '../../stack/bgapi/enums.ts';
+import type { Random } from '../../radio/base/random.ts';
 import { fitsPayload } from '../../stack/bgapi/params.ts';
+import { v2 } from '../../stack/bgapi/v2/dialect.ts';
+import { commands } from '../../stack/bgapi/v2/messages/commands.ts';
+import { GattAttOpcode } from '../../stack/bgapi/v2/messages/enums.ts';
 import { pick } from './effort.ts';
 import { plausibleParams } from './plausible.ts';
 
@@ -74,7 +74,8 @@ export class RandomHost {
       addresses: [...this.#world.nodes.values()].filter((node) => node !== this.device).map((n) => n.address),
     };
     const params = { ...plausibleParams(this.#random, known, name), ...given };
-    if (fitsPayload(commands[name].params, params)) this.write(encode({ kind: 'command', name, params }));
+    if (fitsPayload(commands[name].params, params))
+      this.write(v2.messages.encode({ kind: 'command', name, params }));
   }
 
   write(bytes: Buffer) {

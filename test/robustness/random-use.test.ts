@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
-import type { Random } from '../../radio/random.ts';
-import { commands } from '../../stack/bgapi/commands.ts';
+import type { Random } from '../../radio/base/random.ts';
+import { commands } from '../../stack/bgapi/v2/messages/commands.ts';
 import { DATABASE } from '../support/gatt.ts';
 import { PASSKEY } from '../support/pairing.ts';
-import { expectNothingLeaked, expectResetToRecover } from './aftermath.ts';
 import { forSeeds, pick } from './effort.ts';
 import { Invariants } from './invariants.ts';
 import { addRandomFault, HONEST_FAULTS, LYING_FAULTS, spoilAir, spoilPackets } from './random-faults.ts';
 import { RandomHost } from './random-host.ts';
+import { expectNothingLeaked, expectResetToRecover } from './recovery.ts';
 import { worldOf } from './world-of.ts';
 
 const STEPS = 600;

@@ -1,13 +1,13 @@
 /** A world on the real clock whose HCI port stands in for a Bluetooth adapter, for the real noble and bleno. */
 import { createRequire } from 'node:module';
 import { onTestFinished, vi } from 'vitest';
-import { openBridge } from '../../emulator/bridge/open.ts';
-import type { Host } from '../../emulator/host/host.ts';
-import { openTcpPort } from '../../emulator/ports/tcp.ts';
+import { openBridge } from '../../emulator/io/bridge/open.ts';
+import { openTcpPort } from '../../emulator/io/ports/tcp.ts';
+import type { Host } from '../../emulator/world/host/host.ts';
 import { World } from '../../emulator/world/world.ts';
 import { buildTable } from '../../gatt-db/build.ts';
 import type { DatabaseDefinition } from '../../gatt-db/definition.ts';
-import type { CommandName } from '../../stack/bgapi/messages.ts';
+import type { CommandName } from '../../stack/bgapi/v2/messages/index.ts';
 import { simulate } from './world.ts';
 
 export const ADAPTER = '00:0b:57:00:00:aa';

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { onTestFinished } from 'vitest';
-import { connectHost } from '../../emulator/host/tcp.ts';
+import { connectHost } from '../../emulator/io/tcp-host.ts';
 
 export const VGECKO = resolve('dist/vgecko.cjs');
 

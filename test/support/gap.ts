@@ -1,8 +1,8 @@
 /** Short ways to advertise, listen and link, for the tests of the radio-facing classes. */
 import { expect } from 'vitest';
-import type { Host } from '../../emulator/host/host.ts';
+import type { Host } from '../../emulator/world/host/host.ts';
 import type { World } from '../../emulator/world/world.ts';
-import { results, type ResultName } from '../../stack/bgapi/results.ts';
+import { results, type ResultName } from '../../stack/bgapi/v2/messages/results.ts';
 import { bytes } from './bytes.ts';
 import { connect, devices } from './world.ts';
 

@@ -1,7 +1,7 @@
+import type { Host } from '../../emulator/world/host/host.ts';
 import { buildTable } from '../../gatt-db/build.ts';
 import type { DatabaseDefinition } from '../../gatt-db/definition.ts';
 import { parseUuid } from '../../gatt-db/uuid.ts';
-import type { Host } from '../../emulator/host/host.ts';
 import { bytes } from './bytes.ts';
 import { rawPeer } from './raw-peer.ts';
 import { connect, devices, observed } from './world.ts';

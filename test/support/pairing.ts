@@ -1,4 +1,4 @@
-import type { Host } from '../../emulator/host/host.ts';
+import type { Host } from '../../emulator/world/host/host.ts';
 import { connect, devices } from './world.ts';
 
 export const Io = { display: 0, yesNo: 1, keyboard: 2, none: 3, keyboardDisplay: 4 };

@@ -1,5 +1,5 @@
 import type { World } from '../../emulator/world/world.ts';
-import { NO_BYTES } from '../../radio/bytes.ts';
+import { NO_BYTES } from '../../radio/base/bytes.ts';
 import { Channel, type KeyId, type Link, type LinkListener, type Role } from '../../radio/link.ts';
 import { SimRadio } from '../../radio/sim/sim-radio.ts';
 import { addressOf } from './world.ts';

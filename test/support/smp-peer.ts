@@ -1,8 +1,8 @@
 /** A foreign stack's side of pairing, played packet by packet on a raw peer. It shares only the cryptography. */
 import { expect } from 'vitest';
 import { addressBytes } from '../../radio/address.ts';
-import { pack, uint32 } from '../../radio/bytes.ts';
-import { Random } from '../../radio/random.ts';
+import { pack, uint32 } from '../../radio/base/bytes.ts';
+import { Random } from '../../radio/base/random.ts';
 import { c1, f4, f5, f6, padded, s1, shortened, ZERO_VALUE } from '../../stack/sm/crypto.ts';
 import { KeyPair, xOf } from '../../stack/sm/key-pair.ts';
 import { configure } from './pairing.ts';

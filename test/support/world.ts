@@ -1,15 +1,16 @@
 import { onTestFinished } from 'vitest';
-import type { Host } from '../../emulator/host/host.ts';
-import { validated } from '../../emulator/world/problems.ts';
-import { withInlineDatabases } from '../../emulator/world/resolve.ts';
-import { worldSchema, type DeviceSpec, type WorldSpec } from '../../emulator/world/schema.ts';
-import { World, type Fittings } from '../../emulator/world/world.ts';
-import type { Observation } from '../../emulator/observe/observations.ts';
+import { validated } from '../../emulator/config/problems.ts';
+import { withInlineDatabases } from '../../emulator/config/resolve.ts';
+import type { DeviceSpec, WorldSpec } from '../../emulator/config/schema.ts';
+import { worldSchema } from '../../emulator/config/world-schema.ts';
+import type { Observation } from '../../emulator/world/core/observations.ts';
+import type { Host } from '../../emulator/world/host/host.ts';
+import { World, type NodeHardware } from '../../emulator/world/world.ts';
 
 /** A booted in-process world on the manual clock, stopped when the test ends. */
-export function simulate(spec: WorldSpec = {}, fittings?: Record<string, Fittings>) {
+export function simulate(spec: WorldSpec = {}, hardware?: Record<string, NodeHardware>) {
   const world = new World(withInlineDatabases(validated(worldSchema, { clock: 'manual', ...spec })));
-  world.populate(new Map(Object.entries(fittings ?? {})));
+  world.populate(new Map(Object.entries(hardware ?? {})));
   world.pacer.start();
   onTestFinished(() => world.stop());
   return world;

@@ -5,8 +5,8 @@
 import { deliver, type Backend, type Call, type Path } from '../messages.ts';
 import { startApi } from './api/backend.ts';
 import { startHci } from './hci/backend.ts';
-import { fail, tell, type RunningBackend } from './parent.ts';
-import { problemOf } from './problems.ts';
+import { fail, tell, type RunningBackend } from './shared/parent.ts';
+import { problemOf } from './shared/problems.ts';
 
 const STARTERS: Readonly<Record<Path, () => Promise<RunningBackend>>> = { hci: startHci, api: startApi };
 

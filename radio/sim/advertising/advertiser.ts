@@ -7,17 +7,18 @@ import type {
   AdvertisingContent,
   AdvertisingParameters,
 } from '../../radio.ts';
-import { T_IFS_US } from '../airtime.ts';
-import { Cadence } from '../cadence.ts';
-import { ADVERTISING_ACCESS_ADDRESS, Hopping } from '../channels.ts';
+import { T_IFS_US } from '../air/airtime.ts';
+import { Cadence } from '../air/cadence.ts';
+import { ADVERTISING_ACCESS_ADDRESS, Hopping } from '../air/channels.ts';
+import type { Packet, ReplyHandler } from '../air/packet.ts';
+import { Port } from '../air/port.ts';
+import type { Transceiver } from '../air/transceiver.ts';
+import type { LinkData } from '../link/link-state.ts';
 import type { OpenLink } from '../link/sim-link.ts';
-import type { Packet, ReplyHandler } from '../packet.ts';
-import { Port } from '../port.ts';
-import type { Transceiver } from '../transceiver.ts';
 import { extendedSet, legacySet, type AdvertisingSet } from './advertising-set.ts';
 import { AdvertisingDelays } from './delays.ts';
 import { AdvMode, decodeExtended, encodeExtended } from './extended-pdu.ts';
-import { decodeLegacy, decodeRequest, PduType, type LinkData, type Request } from './pdu.ts';
+import { decodeLegacy, decodeRequest, PduType, type Request } from './pdu.ts';
 
 export class SimAdvertiser implements Advertiser {
   readonly #port: Port;

@@ -1,11 +1,11 @@
 /** The packets that one advertising set sends while its content stays the same (Core Vol 6, Part B, 4.4.2). */
 import { MAX_EXTENDED_DATA_BYTES, MAX_LEGACY_DATA_BYTES } from '../../advertising-data.ts';
-import { NO_BYTES } from '../../bytes.ts';
+import { NO_BYTES } from '../../base/bytes.ts';
 import { Unsupported, type AdvertisingParameters } from '../../radio.ts';
-import { airtimeUs, MAX_PAYLOAD_BYTES, PDU_HEADER_BYTES, T_IFS_US } from '../airtime.ts';
-import { primaryChannels, type Hopping } from '../channels.ts';
-import { Packet, type ReplyHandler } from '../packet.ts';
-import type { Port } from '../port.ts';
+import { airtimeUs, MAX_PAYLOAD_BYTES, PDU_HEADER_BYTES, T_IFS_US } from '../air/airtime.ts';
+import { primaryChannels, type Hopping } from '../air/channels.ts';
+import { Packet, type ReplyHandler } from '../air/packet.ts';
+import type { Port } from '../air/port.ts';
 import { chainPackets, T_MAFS_US } from './chain.ts';
 import { AdvMode, encodeExtended, SID_SHIFT } from './extended-pdu.ts';
 import { encodeLegacy, PduType, SCAN_REQ_BYTES } from './pdu.ts';

@@ -1,14 +1,14 @@
 /** Data that spans several packets, each pointing to the next (Core Vol 6, Part B, 4.4.2.2). */
 import { MAX_EXTENDED_DATA_BYTES } from '../../advertising-data.ts';
-import { NO_BYTES } from '../../bytes.ts';
+import { NO_BYTES } from '../../base/bytes.ts';
+import type { Timer } from '../../base/clock.ts';
 import { DATA_CHANNELS } from '../../channel-map.ts';
-import type { Timer } from '../../clock.ts';
 import { PhyBit, type Phy } from '../../phy.ts';
 import type { ReceivedData } from '../../radio.ts';
-import type { AuxiliaryPdu } from '../air.ts';
-import { airtimeUs, MAX_PAYLOAD_BYTES, PDU_HEADER_BYTES } from '../airtime.ts';
-import { Packet } from '../packet.ts';
-import type { Port } from '../port.ts';
+import { airtimeUs, MAX_PAYLOAD_BYTES, PDU_HEADER_BYTES } from '../air/airtime.ts';
+import { Packet } from '../air/packet.ts';
+import type { Port } from '../air/port.ts';
+import type { AuxiliaryPdu } from '../air/transmission.ts';
 import {
   AdvMode,
   decodeExtended,

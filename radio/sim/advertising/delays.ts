@@ -1,6 +1,6 @@
-import { MS } from '../../clock.ts';
-import type { Random } from '../../random.ts';
-import type { Delays } from '../cadence.ts';
+import { MS } from '../../base/clock.ts';
+import type { Random } from '../../base/random.ts';
+import type { Delays } from '../air/cadence.ts';
 
 const MAX_DELAY_US = 10 * MS;
 

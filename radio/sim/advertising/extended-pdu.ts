@@ -1,10 +1,10 @@
 /** The Common Extended Advertising Payload Format (Core Vol 6, Part B, 2.3.4). */
 import { ADDRESS_BYTES, addressBytes, type Address } from '../../address.ts';
-import { NO_BYTES, pack, uint16, uint32 } from '../../bytes.ts';
+import { NO_BYTES, pack, uint16, uint32 } from '../../base/bytes.ts';
 import { CHANNEL_MAP_BYTES, DATA_CHANNELS, isChannelMap } from '../../channel-map.ts';
 import { CONNECTION_INTERVAL_UNIT_US } from '../../link.ts';
 import { PhyBit, type Phy } from '../../phy.ts';
-import { PDU_HEADER_BYTES } from '../airtime.ts';
+import { PDU_HEADER_BYTES } from '../air/airtime.ts';
 import { CRC_INIT_BYTES, encodePdu, PduType, pduType, SCA_FIELD, senderAt, targetAt } from './pdu.ts';
 
 export const AdvMode = { plain: 0, connectable: 1, scannable: 2 } as const;

@@ -5,12 +5,12 @@
 import { sameAddress, type Address } from '../../address.ts';
 import { DATA_CHANNELS } from '../../channel-map.ts';
 import type { Activity, ConnectParameters } from '../../radio.ts';
-import { ADVERTISING_ACCESS_ADDRESS, newAccessAddress } from '../channels.ts';
+import { ADVERTISING_ACCESS_ADDRESS, newAccessAddress } from '../air/channels.ts';
+import type { Packet, Receiver } from '../air/packet.ts';
+import { Port } from '../air/port.ts';
+import type { Transceiver } from '../air/transceiver.ts';
 import type { LinkOrigin } from '../link/link-state.ts';
 import { chooseTiming } from '../link/timing.ts';
-import type { Packet } from '../packet.ts';
-import { Port, type Receiver } from '../port.ts';
-import type { Transceiver } from '../transceiver.ts';
 import { AuxFollower } from './chain.ts';
 import { AdvMode, decodeExtended } from './extended-pdu.ts';
 import { CRC_INIT_BYTES, decodeLegacy, encodeRequest, PduType } from './pdu.ts';

@@ -1,10 +1,10 @@
 /** The advertising channel PDUs with a fixed layout (Core Vol 6, Part B, 2.3.1 to 2.3.3). */
 import { ADDRESS_BYTES, addressBytes, AddressType, readAddress, type Address } from '../../address.ts';
 import { MAX_LEGACY_DATA_BYTES } from '../../advertising-data.ts';
-import { pack, uint32 } from '../../bytes.ts';
+import { pack, uint32 } from '../../base/bytes.ts';
 import { CHANNEL_MAP_BYTES, isChannelMap } from '../../channel-map.ts';
-import type { Timing } from '../../link.ts';
-import { PDU_HEADER_BYTES } from '../airtime.ts';
+import { PDU_HEADER_BYTES } from '../air/airtime.ts';
+import type { LinkData } from '../link/link-state.ts';
 import { readTiming, TIMING_BYTES, windowAndTimingBytes } from '../link/timing.ts';
 
 /** On a secondary channel, `scanReq` and `connectInd` are AUX_SCAN_REQ and AUX_CONNECT_REQ. */
@@ -79,14 +79,6 @@ export function decodeLegacy(pdu: Buffer): LegacyPdu | undefined {
   if (type === undefined || !LEGACY_TYPES.includes(type)) return undefined;
   if (pdu.length < dataOffset || pdu.length > dataOffset + MAX_LEGACY_DATA_BYTES) return undefined;
   return { type, address: senderAt(pdu, PDU_HEADER_BYTES), data: pdu.subarray(dataOffset) };
-}
-
-/** The LLData of a connection request. */
-export interface LinkData {
-  readonly accessAddress: number;
-  readonly crcInit: Buffer;
-  readonly timing: Timing;
-  readonly channelMap: Buffer;
 }
 
 /** A connection request if it has link data, or else a scan request. */

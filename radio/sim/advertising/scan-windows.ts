@@ -1,11 +1,11 @@
+import { MS } from '../../base/clock.ts';
 import { DATA_CHANNELS } from '../../channel-map.ts';
-import { MS } from '../../clock.ts';
 import { PhyBit } from '../../phy.ts';
 import type { RadioTask, ScanWindow } from '../../radio.ts';
-import { Cadence } from '../cadence.ts';
-import { primaryChannels } from '../channels.ts';
-import type { Packet } from '../packet.ts';
-import type { Port } from '../port.ts';
+import { Cadence } from '../air/cadence.ts';
+import { primaryChannels } from '../air/channels.ts';
+import type { Packet } from '../air/packet.ts';
+import type { Port } from '../air/port.ts';
 
 /** A request and its response can keep a scanner on a channel for up to this long after its window. */
 const OVERSTAY_US = MS;

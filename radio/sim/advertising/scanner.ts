@@ -5,11 +5,11 @@
 import { sameAddress, type Address } from '../../address.ts';
 import type { Phy } from '../../phy.ts';
 import type { AdvertisingReport, Scanner, ScanParameters } from '../../radio.ts';
-import { T_IFS_US } from '../airtime.ts';
-import { ADVERTISING_ACCESS_ADDRESS } from '../channels.ts';
-import type { Packet } from '../packet.ts';
-import { Port, type Receiver } from '../port.ts';
-import type { Transceiver } from '../transceiver.ts';
+import { T_IFS_US } from '../air/airtime.ts';
+import { ADVERTISING_ACCESS_ADDRESS } from '../air/channels.ts';
+import type { Packet, Receiver } from '../air/packet.ts';
+import { Port } from '../air/port.ts';
+import type { Transceiver } from '../air/transceiver.ts';
 import { Backoff } from './backoff.ts';
 import { AuxFollower, type Heard } from './chain.ts';
 import { AdvMode, decodeExtended, SID_SHIFT } from './extended-pdu.ts';

@@ -1,12 +1,12 @@
 /** Periodic advertising (Core Vol 6, Part B, 4.4.2.12). */
-import { MS } from '../../clock.ts';
+import { MS } from '../../base/clock.ts';
 import type { PeriodicParameters, PeriodicTrain } from '../../radio.ts';
-import { airtimeUs, MAX_PAYLOAD_BYTES } from '../airtime.ts';
-import { Cadence } from '../cadence.ts';
-import { Hopping, newAccessAddress } from '../channels.ts';
-import type { Packet } from '../packet.ts';
-import { Port } from '../port.ts';
-import type { Transceiver } from '../transceiver.ts';
+import { airtimeUs, MAX_PAYLOAD_BYTES } from '../air/airtime.ts';
+import { Cadence } from '../air/cadence.ts';
+import { Hopping, newAccessAddress } from '../air/channels.ts';
+import type { Packet } from '../air/packet.ts';
+import { Port } from '../air/port.ts';
+import type { Transceiver } from '../air/transceiver.ts';
 import { chainPackets, T_MAFS_US, type Slot } from './chain.ts';
 import { AdvMode, type TrainPointer } from './extended-pdu.ts';
 import { CRC_INIT_BYTES } from './pdu.ts';

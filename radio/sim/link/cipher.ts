@@ -1,7 +1,7 @@
 /** AES-CCM as the link layer uses it (Core Vol 6, Part E). */
 import { createCipheriv, createDecipheriv } from 'node:crypto';
-import { aes } from '../../aes.ts';
-import { pack, reversed } from '../../bytes.ts';
+import { aes } from '../../base/aes.ts';
+import { pack, reversed } from '../../base/bytes.ts';
 import type { Role } from '../../link.ts';
 import { MD, MIC_BYTES, NESN, payloadOffset, SN } from './data-pdu.ts';
 

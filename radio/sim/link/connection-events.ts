@@ -5,15 +5,14 @@
  * When all that lies ahead is empty packets that cannot be lost, both ends sleep: they set no timers, and when
  * woken they count the events that have passed.
  */
+import { MS, type Timer } from '../../base/clock.ts';
 import { DATA_CHANNELS } from '../../channel-map.ts';
-import { MS, type Timer } from '../../clock.ts';
 import { CONNECTION_INTERVAL_UNIT_US, HciStatus } from '../../link.ts';
 import { isUncoded, PhyBit } from '../../phy.ts';
-import type { Transmission } from '../air.ts';
-import { T_IFS_US } from '../airtime.ts';
-import type { Packet } from '../packet.ts';
-import type { Receiver, Sleeper } from '../port.ts';
-import { isClear } from '../propagation.ts';
+import { T_IFS_US } from '../air/airtime.ts';
+import type { Packet, Receiver, Sleeper } from '../air/packet.ts';
+import { isClear } from '../air/propagation.ts';
+import type { Transmission } from '../air/transmission.ts';
 import { isWellFormed, MD } from './data-pdu.ts';
 import type { Ending, LinkState } from './link-state.ts';
 import { UNUSED_TAIL_US, type Transport } from './transport.ts';

@@ -3,10 +3,10 @@
  * of its own at a time, under the response timeout, while it answers those of the peer. None starts while a
  * change waits for its instant.
  */
-import { pack, uint16 } from '../../bytes.ts';
-import { SECOND, type Timer } from '../../clock.ts';
+import { pack, uint16 } from '../../base/bytes.ts';
+import { SECOND, type Timer } from '../../base/clock.ts';
 import { HciStatus } from '../../link.ts';
-import type { Packet } from '../packet.ts';
+import type { Packet } from '../air/packet.ts';
 import { CONTROL_PDUS, controlName, type ControlName } from './control-pdu.ts';
 import type { LinkState } from './link-state.ts';
 import type { ControlMessage, Outbox } from './outbox.ts';

@@ -1,5 +1,5 @@
 /** The data channel PDU (Core Vol 6, Part B, 2.4). */
-import { PDU_HEADER_BYTES } from '../airtime.ts';
+import { PDU_HEADER_BYTES } from '../air/airtime.ts';
 
 export const Llid = { continuation: 1, start: 2, control: 3 } as const;
 export const LLID_MASK = 0x03;

@@ -11,7 +11,7 @@
  *   LL_START_ENC_RSP  -> (encrypted from here)
  *                     <- LL_START_ENC_RSP
  */
-import { NO_BYTES, uint16 } from '../../bytes.ts';
+import { NO_BYTES, uint16 } from '../../base/bytes.ts';
 import { HciStatus, RAND_BYTES, type KeyId, type Role } from '../../link.ts';
 import { Cipher, CONTRIBUTION_BYTES } from './cipher.ts';
 import { controlName, type ControlName } from './control-pdu.ts';

@@ -1,12 +1,19 @@
 import type { Address } from '../../address.ts';
 import type { LinkListener, Role, Timing } from '../../link.ts';
 import type { Phy } from '../../phy.ts';
-import type { LinkData } from '../advertising/pdu.ts';
-import type { Transmission } from '../air.ts';
-import { Hopping } from '../channels.ts';
-import { Port } from '../port.ts';
-import type { Transceiver } from '../transceiver.ts';
+import { Hopping } from '../air/channels.ts';
+import { Port } from '../air/port.ts';
+import type { Transceiver } from '../air/transceiver.ts';
+import type { Transmission } from '../air/transmission.ts';
 import { MIN_OCTETS } from './data-pdu.ts';
+
+/** The LLData of a connection request. */
+export interface LinkData {
+  readonly accessAddress: number;
+  readonly crcInit: Buffer;
+  readonly timing: Timing;
+  readonly channelMap: Buffer;
+}
 
 export interface LinkOrigin {
   readonly role: Role;

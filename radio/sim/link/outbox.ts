@@ -4,11 +4,11 @@
  * Whatever is queued waits for the next connection event, as a reply does on a chip. The exception is data
  * queued behind data that is already due, so that a stream can keep an event going.
  */
-import { pack } from '../../bytes.ts';
+import { pack } from '../../base/bytes.ts';
 import type { Cte } from '../../cte.ts';
 import { L2CAP_HEADER_BYTES } from '../../link.ts';
-import { PDU_HEADER_BYTES } from '../airtime.ts';
-import { cteInfo } from '../antenna-array.ts';
+import { PDU_HEADER_BYTES } from '../air/airtime.ts';
+import { cteInfo } from '../air/antenna-array.ts';
 import { CP, Llid, MIN_OCTETS } from './data-pdu.ts';
 import type { LinkState } from './link-state.ts';
 

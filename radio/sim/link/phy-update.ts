@@ -3,7 +3,7 @@
  * one PHY for both directions. If both ask at once, the central's request stands and its outcome
  * ends both. A request that collides with another kind of change is made again afterwards (5.3).
  */
-import { uint16 } from '../../bytes.ts';
+import { uint16 } from '../../base/bytes.ts';
 import { HciStatus, type PhyPreference } from '../../link.ts';
 import { ALL_PHYS, PhyBit, type Phy } from '../../phy.ts';
 import type { Control } from './control.ts';

@@ -15,13 +15,13 @@ import {
   type TimingRequest,
 } from '../../link.ts';
 import type { Phy } from '../../phy.ts';
-import type { Packet } from '../packet.ts';
-import type { Transceiver } from '../transceiver.ts';
+import type { Packet } from '../air/packet.ts';
+import type { Transceiver } from '../air/transceiver.ts';
 import { ConnectionEvents } from './connection-events.ts';
 import { Control } from './control.ts';
 import { Llid, LLID_MASK } from './data-pdu.ts';
 import { Encryption } from './encryption.ts';
-import { introduce } from './introductions.ts';
+import { introduce } from './feature-exchange.ts';
 import { LinkState, type LinkOrigin } from './link-state.ts';
 import { Outbox } from './outbox.ts';
 import { PhyUpdate } from './phy-update.ts';

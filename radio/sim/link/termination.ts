@@ -1,5 +1,5 @@
 /** The Termination procedure (Core Vol 6, Part B, 5.1.6). */
-import { hex } from '../../bytes.ts';
+import { hex } from '../../base/bytes.ts';
 import { HciStatus } from '../../link.ts';
 import { controlPayload, type Control } from './control.ts';
 import type { Ending } from './link-state.ts';

@@ -1,6 +1,6 @@
 /** The timing fields that CONNECT_IND and LL_CONNECTION_UPDATE_IND share (Core Vol 6, Part B, 2.3.3.1). */
-import { pack, uint16 } from '../../bytes.ts';
-import { MS, SECOND } from '../../clock.ts';
+import { pack, uint16 } from '../../base/bytes.ts';
+import { MS, SECOND } from '../../base/clock.ts';
 import {
   CONNECTION_INTERVAL_UNIT_US,
   SUPERVISION_TIMEOUT_UNIT_US,

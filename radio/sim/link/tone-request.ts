@@ -2,8 +2,8 @@
 import { CteType, type CteRequest, type CteResponse } from '../../cte.ts';
 import { HciStatus } from '../../link.ts';
 import { isUncoded } from '../../phy.ts';
-import { CTE_TIME_MASK, CTE_TYPE_SHIFT, CTE_UNIT_US, cteInfo, sampleTone } from '../antenna-array.ts';
-import type { Packet } from '../packet.ts';
+import { CTE_TIME_MASK, CTE_TYPE_SHIFT, CTE_UNIT_US, cteInfo, sampleTone } from '../air/antenna-array.ts';
+import type { Packet } from '../air/packet.ts';
 import { controlPayload, type Control } from './control.ts';
 
 const MIN_CTE_US = 16;

@@ -2,11 +2,11 @@
  * Acknowledgement and retransmission (Core Vol 6, Part B, 4.5.9). Each end has one PDU in flight, which it
  * repeats until the peer's NESN differs from its SN; an empty PDU stands in when there is nothing to say.
  */
-import { pack } from '../../bytes.ts';
-import { MS } from '../../clock.ts';
+import { pack } from '../../base/bytes.ts';
+import { MS } from '../../base/clock.ts';
 import type { Phy } from '../../phy.ts';
-import { airtimeUs, payloadBytesWithin, PDU_HEADER_BYTES, T_IFS_US } from '../airtime.ts';
-import { Packet } from '../packet.ts';
+import { airtimeUs, payloadBytesWithin, PDU_HEADER_BYTES, T_IFS_US } from '../air/airtime.ts';
+import { Packet } from '../air/packet.ts';
 import type { Cipher } from './cipher.ts';
 import { CP, Llid, MD, MIC_BYTES, MIN_OCTETS, NESN, SN } from './data-pdu.ts';
 import type { LinkState } from './link-state.ts';

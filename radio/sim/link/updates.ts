@@ -1,7 +1,7 @@
 /** The Connection Update and Channel Map Update procedures (Core Vol 6, Part B, 5.1.1 and 5.1.2). */
 import { CHANNEL_MAP_BYTES, isChannelMap } from '../../channel-map.ts';
 import { HciStatus, type Timing, type TimingRequest } from '../../link.ts';
-import { Hopping } from '../channels.ts';
+import { Hopping } from '../air/channels.ts';
 import type { ControlName } from './control-pdu.ts';
 import type { Control } from './control.ts';
 import { chooseTiming, readTiming, windowAndTimingBytes } from './timing.ts';

@@ -5,7 +5,7 @@
  */
 import type { Address } from '../../../radio/address.ts';
 import { MAX_EXTENDED_DATA_BYTES, MAX_LEGACY_DATA_BYTES } from '../../../radio/advertising-data.ts';
-import { NO_BYTES } from '../../../radio/bytes.ts';
+import { NO_BYTES } from '../../../radio/base/bytes.ts';
 import type {
   Activity,
   Advertiser,
@@ -13,10 +13,9 @@ import type {
   AdvertisingParameters,
   PeriodicTrain,
 } from '../../../radio/radio.ts';
-import { Refusal } from '../../refusal.ts';
-import { emitScanRequest } from '../discovery/reports.ts';
-import type { GapParts } from '../parts.ts';
-import { toDbm } from '../tx-power.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { GapParts } from '../shared/parts.ts';
+import { toDbm } from '../shared/tx-power.ts';
 import { generatePayload } from './generated-data.ts';
 import { PeriodicAdvertising } from './periodic.ts';
 import {
@@ -70,7 +69,7 @@ export class AdvertisingSet {
   useAddress(address: Address | undefined): void {
     if (this.#running) {
       throw new Refusal(
-        'wrong_state',
+        'wrong-state',
         `set ${this.handle} is advertising; stop it before changing its address`,
       );
     }
@@ -188,11 +187,17 @@ export class AdvertisingSet {
         return links.open(connections.reserve(), link, handle);
       },
       scanRequested: (scanner) => {
-        if (reportScanRequests) emitScanRequest(context, handle, scanner, knownPeers.identify(scanner));
+        if (!reportScanRequests) return;
+        const known = knownPeers.identify(scanner);
+        context.report('scanRequested', {
+          set: handle,
+          scanner: known?.identity ?? scanner,
+          bonding: known?.bonding,
+        });
       },
       ended: () => {
         this.#stopped();
-        context.emit('le_gap_adv_timeout', { handle });
+        context.report('advertisingEnded', { set: handle });
       },
     };
   }

@@ -1,4 +1,4 @@
-/** The data that the stack builds from the GATT database, in the six steps of le_gap_start_advertising. */
+/** The data that the stack builds from the GATT database, in the six steps that the manual lists. */
 import type { Database } from '../../../gatt-db/database.ts';
 import type { Attribute } from '../../../gatt-db/table.ts';
 import { sameUuid, Uuids, type Uuid } from '../../../gatt-db/uuid.ts';
@@ -9,8 +9,8 @@ import {
   AdType,
   MAX_LEGACY_DATA_BYTES,
 } from '../../../radio/advertising-data.ts';
-import { NO_BYTES, pack } from '../../../radio/bytes.ts';
-import { txPowerLevel } from '../tx-power.ts';
+import { NO_BYTES, pack } from '../../../radio/base/bytes.ts';
+import { txPowerLevel } from '../shared/tx-power.ts';
 import { MAX_CONNECTABLE_BYTES, type Format } from './rules.ts';
 import type { Payload } from './settings.ts';
 

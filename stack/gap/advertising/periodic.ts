@@ -1,4 +1,4 @@
-import { NO_BYTES } from '../../../radio/bytes.ts';
+import { NO_BYTES } from '../../../radio/base/bytes.ts';
 import type { PeriodicParameters, PeriodicTrain, Radio } from '../../../radio/radio.ts';
 import { requireAirtime } from './rules.ts';
 

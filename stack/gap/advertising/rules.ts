@@ -1,11 +1,11 @@
 /** Which advertising PDUs a set uses, what they can carry, and which combinations are refused. */
 import { randomKind } from '../../../radio/address.ts';
 import { MAX_EXTENDED_DATA_BYTES, MAX_LEGACY_DATA_BYTES } from '../../../radio/advertising-data.ts';
-import { NO_BYTES } from '../../../radio/bytes.ts';
-import { MS } from '../../../radio/clock.ts';
+import { NO_BYTES } from '../../../radio/base/bytes.ts';
+import { MS } from '../../../radio/base/clock.ts';
 import { BYTE_US, type Phy } from '../../../radio/phy.ts';
 import type { AdvertisingParameters } from '../../../radio/radio.ts';
-import { Refusal } from '../../refusal.ts';
+import { Refusal } from '../../core/refusal.ts';
 import type { AdvertisingSettings, Modes, Payload } from './settings.ts';
 
 export const MAX_CONNECTABLE_BYTES = 191;
@@ -19,7 +19,7 @@ export type Format = Pick<
 >;
 
 function refuse(why: string): never {
-  throw new Refusal('invalid_param', why);
+  throw new Refusal('invalid-parameter', why);
 }
 
 /** Settles the format of a set that is about to start, with `payload` as the host's own data. */

@@ -1,6 +1,6 @@
 import type { Address } from '../../../radio/address.ts';
+import { MS } from '../../../radio/base/clock.ts';
 import { ALL_PRIMARY_CHANNELS } from '../../../radio/channel-map.ts';
-import { MS } from '../../../radio/clock.ts';
 import type { Phy } from '../../../radio/phy.ts';
 
 /** What the host has configured for a set. All of it takes effect when the set is next started. */

@@ -3,7 +3,7 @@
  * so the verdict on it is remembered for the rest of its chain and for its scan response.
  */
 import type { AdvertisingReport } from '../../../radio/radio.ts';
-import { readFlags } from '../ad-structures.ts';
+import { readFlags } from '../shared/ad-structures.ts';
 
 /** What follows an advertisement comes within milliseconds, so the latest verdicts are enough. */
 const MAX_VERDICTS = 256;

@@ -1,15 +1,12 @@
 /** The discovery and observation procedures (Core Vol 3, Part C, 9.1 and 9.2). One scan runs at a time. */
 import type { Address } from '../../../radio/address.ts';
 import type { Activity, AdvertisingReport } from '../../../radio/radio.ts';
-import { Refusal } from '../../refusal.ts';
-import type { GapParts } from '../parts.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { GapParts } from '../shared/parts.ts';
+import type { PrimaryPhy } from '../shared/scan-settings.ts';
 import { DiscoverableFilter } from './discoverable-filter.ts';
-import { emitExtendedScanResponse, emitScanResponse } from './reports.ts';
-import type { PrimaryPhy } from './scan-settings.ts';
 
 export class Discovery {
-  /** Which of the two events reports a packet. A change applies to a running scan too. */
-  extendedReports = false;
   readonly #parts: GapParts;
   #running: { readonly scanner: Activity; readonly rotation: Activity | undefined } | undefined;
 
@@ -23,10 +20,13 @@ export class Discovery {
 
   /** Reports advertisers that have any of `flags` (`AdFlag` bits) set, or with undefined all of them. */
   start(phy: PrimaryPhy, flags: number | undefined): void {
-    if (this.#running) {
-      throw new Refusal('wrong_state', 'a scan is already running; end it with le_gap_end_procedure first');
-    }
     const { context, knownPeers, privacy, scanSettings } = this.#parts;
+    if (this.#running) {
+      throw new Refusal(
+        'wrong-state',
+        `a scan is already running; end it with ${context.terms.stopScan} first`,
+      );
+    }
     const active = scanSettings.isActive(phy);
     const filter = flags === undefined ? undefined : new DiscoverableFilter(flags, active);
     const isListed = (address: Address | undefined): boolean =>
@@ -50,7 +50,10 @@ export class Discovery {
   #report(report: AdvertisingReport): void {
     const { context, knownPeers } = this.#parts;
     const known = report.address && knownPeers.identify(report.address);
-    if (this.extendedReports) emitExtendedScanResponse(context, report, known);
-    else emitScanResponse(context, report, known);
+    context.report('advertisementReceived', {
+      report,
+      advertiser: known?.identity ?? report.address,
+      bonding: known?.bonding,
+    });
   }
 }

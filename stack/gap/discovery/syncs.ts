@@ -1,18 +1,16 @@
 /**
  * Synchronizations with periodic advertisers (Core Vol 3, Part C, 9.5). Each holds its handle from the
- * command that asks for it until `sync_closed`, and is pending until the radio has found the train.
+ * command that asks for it until it is closed, and is pending until the radio has found the train.
  */
 import type { Address } from '../../../radio/address.ts';
-import { MS } from '../../../radio/clock.ts';
-import { CONNECTION_INTERVAL_UNIT_US, HciStatus } from '../../../radio/link.ts';
-import { PhyBit } from '../../../radio/phy.ts';
+import { MS } from '../../../radio/base/clock.ts';
+import { HciStatus } from '../../../radio/link.ts';
 import type { Activity, SyncInfo, SyncParameters } from '../../../radio/radio.ts';
-import { hciResult, results } from '../../bgapi/results.ts';
-import type { Context } from '../../context.ts';
-import type { KnownPeers } from '../../known-peers.ts';
-import { Refusal } from '../../refusal.ts';
-import { targetFor } from '../privacy.ts';
-import { emitSyncData } from './reports.ts';
+import type { Context } from '../../core/context.ts';
+import type { KnownPeers } from '../../core/known-peers.ts';
+import { Refusal } from '../../core/refusal.ts';
+import { hciCause, type Cause } from '../../facts/cause.ts';
+import { targetFor } from '../shared/privacy.ts';
 
 type SyncRequest = Pick<SyncParameters, 'sid' | 'skip' | 'timeoutUs'>;
 
@@ -39,7 +37,7 @@ export class Syncs {
   open(advertiser: Address, request: SyncRequest): number {
     const context = this.#context;
     if (this.count >= context.limits.syncs) {
-      throw new Refusal('memory_capacity_exceeded', `all ${context.limits.syncs} sync slots are in use`);
+      throw new Refusal('out-of-syncs', `all ${context.limits.syncs} sync slots are in use`);
     }
     let handle = 0;
     while (this.#syncs.has(handle)) handle++;
@@ -50,8 +48,8 @@ export class Syncs {
           sync.established = true;
           this.#reportOpened(handle, request.sid, info);
         },
-        received: (data) => emitSyncData(context, handle, data),
-        lost: (reason) => this.#closed(handle, hciResult(reason), describeLoss(reason, request)),
+        received: (received) => context.report('syncDataReceived', { sync: handle, received }),
+        lost: (reason) => this.#closed(handle, hciCause(reason), describeLoss(reason, request)),
       },
     );
     const sync = { activity, established: false };
@@ -61,33 +59,25 @@ export class Syncs {
 
   close(handle: number): void {
     const sync = this.#syncs.get(handle);
-    if (!sync) throw new Refusal('invalid_sync_handle', `sync ${handle} is neither open nor being opened`);
+    if (!sync) throw new Refusal('no-such-sync', `sync ${handle} is neither open nor being opened`);
     sync.activity.stop();
-    if (sync.established) this.#closed(handle, results.success);
+    if (sync.established) this.#closed(handle, undefined);
     else
       this.#closed(
         handle,
-        results.operation_cancelled_by_host,
+        hciCause(HciStatus.cancelledByHost),
         'the host gave up before the train was found',
       );
   }
 
   #reportOpened(sync: number, sid: number, info: SyncInfo): void {
     const address = this.#knownPeers.identify(info.address)?.identity ?? info.address;
-    this.#context.emit('sync_opened', {
-      sync,
-      adv_sid: sid,
-      address: address.value,
-      address_type: address.type,
-      adv_phy: PhyBit[info.phy],
-      adv_interval: info.intervalUs / CONNECTION_INTERVAL_UNIT_US,
-      clock_accuracy: info.clockAccuracyPpm,
-    });
+    this.#context.report('syncOpened', { ...info, sync, sid, address });
   }
 
-  #closed(sync: number, reason: number, why?: string): void {
+  #closed(sync: number, cause: Cause | undefined, why?: string): void {
     this.#syncs.delete(sync);
-    this.#context.emit('sync_closed', { reason, sync }, why);
+    this.#context.report('syncClosed', { sync, cause }, why);
   }
 }
 

@@ -1,9 +1,9 @@
 import { SLOT_US, type Link, type PhyPreference, type TimingRequest } from '../../../radio/link.ts';
 import { ALL_PHYS, PhyBit } from '../../../radio/phy.ts';
-import type { Connection } from '../../connection.ts';
-import type { Reporter } from '../../context.ts';
-import { Refusal } from '../../refusal.ts';
-import { Signaling } from './signaling.ts';
+import type { Connection } from '../../core/connection.ts';
+import type { Reporter } from '../../core/context.ts';
+import { Refusal } from '../../core/refusal.ts';
+import { Signaling } from '../../l2cap/signaling.ts';
 
 /** Longer than any connection interval. */
 export const UNLIMITED_EVENT_US = 0xffff * SLOT_US;
@@ -36,7 +36,7 @@ export class LinkControl {
   useLatency(enabled: boolean): void {
     if (this.#link.role === 'central') {
       throw new Refusal(
-        'wrong_state',
+        'wrong-state',
         `this device is the master of connection ${this.#connection.handle}, and only a slave has latency`,
       );
     }

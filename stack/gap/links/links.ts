@@ -1,12 +1,19 @@
 /** What happens to every new link, whichever end began it: the limit on their number, and the host's defaults. */
-import { MS, SECOND } from '../../../radio/clock.ts';
-import type { Link, LinkListener, PhyPreference, TimingRequest } from '../../../radio/link.ts';
-import type { Connection } from '../../connection.ts';
-import type { Connections } from '../../connections.ts';
-import type { Context } from '../../context.ts';
-import type { KnownPeers } from '../../known-peers.ts';
-import { Refusal } from '../../refusal.ts';
-import { ifSupported } from '../if-supported.ts';
+import { MS, SECOND } from '../../../radio/base/clock.ts';
+import {
+  HciStatus,
+  type Link,
+  type LinkListener,
+  type PhyPreference,
+  type TimingRequest,
+} from '../../../radio/link.ts';
+import type { Connection } from '../../core/connection.ts';
+import type { Connections } from '../../core/connections.ts';
+import type { Context } from '../../core/context.ts';
+import { ifSupported } from '../../core/if-supported.ts';
+import type { KnownPeers } from '../../core/known-peers.ts';
+import { Refusal } from '../../core/refusal.ts';
+import { hciCause } from '../../facts/cause.ts';
 import { LinkControl, UNLIMITED_EVENT_US } from './link-control.ts';
 
 export class Links {
@@ -46,7 +53,7 @@ export class Links {
     const held = this.#connectableSets.size;
     if (count + held >= limit) {
       throw new Refusal(
-        'connection_limit_exceeded',
+        hciCause(HciStatus.connectionLimitExceeded),
         `the firmware's limit is ${limit} connections: ${count} open or being opened, ${held} held for connectable advertising`,
       );
     }

@@ -5,10 +5,10 @@
  * neither sends nor receives again, though the link stays open (3.3.3).
  */
 import { EventEmitter } from 'node:events';
-import { SECOND, type Timer } from '../../../radio/clock.ts';
-import type { Connection } from '../../connection.ts';
-import type { Reporter } from '../../context.ts';
-import { Refusal } from '../../refusal.ts';
+import { SECOND, type Timer } from '../../../radio/base/clock.ts';
+import type { Connection } from '../../core/connection.ts';
+import type { Reporter } from '../../core/context.ts';
+import { Refusal } from '../../core/refusal.ts';
 import { DEFAULT_MTU, encode, type Pdu } from './pdus.ts';
 
 export const TRANSACTION_TIMEOUT_US = 30 * SECOND;
@@ -43,10 +43,10 @@ export class Bearer extends EventEmitter<{ timedOut: [why: string] }> {
   /** Refuses a command whose packets could not be sent. */
   requireUsable(): void {
     const { handle, closing } = this.connection;
-    if (closing) throw new Refusal('disconnected', `connection ${handle} is closing`);
+    if (closing) throw new Refusal('closing', `connection ${handle} is closing`);
     if (this.#timeoutCause !== undefined) {
       throw new Refusal(
-        'gatt_connection_timeout',
+        'bearer-timed-out',
         `connection ${handle} carries no more GATT since ${this.#timeoutCause}; close it and connect again`,
       );
     }
@@ -59,7 +59,7 @@ export class Bearer extends EventEmitter<{ timedOut: [why: string] }> {
   settleMtu(peerMtu: number): void {
     if (this.#exchangedMtu !== undefined) return;
     this.#exchangedMtu = Math.max(DEFAULT_MTU, Math.min(this.maxMtu, peerMtu));
-    this.reporter.emit('gatt_mtu_exchanged', { connection: this.connection.handle, mtu: this.mtu });
+    this.reporter.report('mtuExchanged', { connection: this.connection.handle, mtu: this.mtu });
   }
 
   /** Cuts a host's value to what one PDU carries after its header, and points out any loss. */

@@ -1,23 +1,42 @@
-import type { ResultName } from '../../bgapi/results.ts';
-import { Refusal } from '../../refusal.ts';
+import { Refusal } from '../../core/refusal.ts';
+import { attCause } from '../../facts/cause.ts';
 
 /** In an Error Response that concerns no attribute. */
 export const NO_ATTRIBUTE = 0x0000;
 
+/** The error codes that are named in this project (Core Vol 3, Part F, 3.4.1.1). */
+export const AttErrorCode = {
+  invalid_handle: 0x01,
+  read_not_permitted: 0x02,
+  write_not_permitted: 0x03,
+  invalid_pdu: 0x04,
+  insufficient_authentication: 0x05,
+  request_not_supported: 0x06,
+  invalid_offset: 0x07,
+  prepare_queue_full: 0x09,
+  attribute_not_found: 0x0a,
+  attribute_not_long: 0x0b,
+  invalid_value_length: 0x0d,
+  insufficient_encryption: 0x0f,
+  unsupported_group_type: 0x10,
+  database_out_of_sync: 0x12,
+  value_not_allowed: 0x13,
+  application: 0x80,
+} as const;
+
+export type AttErrorName = keyof typeof AttErrorCode;
+
 /**
- * The server's refusal to use an attribute (Core Vol 3, Part F, 3.4.1.1). A peer gets it as an Error Response,
- * and the local host as the result of its command.
+ * The server's refusal to use an attribute. A peer gets it as an Error Response, and the local host as the result
+ * of its command.
  */
 export class AttError extends Refusal {
   readonly handle: number;
+  readonly code: number;
 
-  constructor(result: ResultName, handle: number, why: string) {
-    super(result, why);
+  constructor(error: AttErrorName, handle: number, why: string) {
+    super(attCause(AttErrorCode[error]), why);
     this.handle = handle;
-  }
-
-  /** The code on the air. */
-  get code(): number {
-    return this.result & 0xff;
+    this.code = AttErrorCode[error];
   }
 }

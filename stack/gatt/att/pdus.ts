@@ -1,5 +1,5 @@
 /** The PDUs of the Attribute Protocol (Core Vol 3, Part F, 3.4). Each is declared once; its type and codec derive from that. */
-import { hex, pack } from '../../../radio/bytes.ts';
+import { hex, pack } from '../../../radio/base/bytes.ts';
 
 export const DEFAULT_MTU = 23;
 export const FIRST_HANDLE = 0x0001;
@@ -12,6 +12,12 @@ export const HeaderBytes = { read: 1, readByType: 4, write: 3, prepareWrite: 5, 
 
 /** The `format` of a Find Information Response, by the size of its UUIDs. */
 export const UuidFormat = { short: 1, long: 2 } as const;
+
+/** The `flags` of an Execute Write Request. */
+export const ExecuteWrite = { cancel: 0, commit: 1 } as const;
+
+/** The bits of a Client Characteristic Configuration (Core Vol 3, Part G, 3.3.3.3). */
+export const ClientConfiguration = { none: 0, notification: 1, indication: 2 } as const;
 
 /** A `uuid` (2 or 16 bytes) or `bytes` takes the rest of the PDU. */
 type FieldType = 'uint8' | 'uint16' | 'uuid' | 'bytes';

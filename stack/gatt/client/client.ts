@@ -3,11 +3,12 @@
  * those of the host's procedure. The host knows nothing of the exchange, so a procedure that it starts
  * meanwhile waits its turn, and so do the write commands that follow it.
  */
-import type { Timer } from '../../../radio/clock.ts';
-import { results } from '../../bgapi/results.ts';
-import type { Connections } from '../../connections.ts';
-import { Refusal } from '../../refusal.ts';
+import type { Timer } from '../../../radio/base/clock.ts';
+import type { Connections } from '../../core/connections.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Cause } from '../../facts/cause.ts';
 import { TRANSACTION_TIMEOUT_US, type Bearer } from '../att/bearer.ts';
+import { HostDeadline } from '../att/host-deadline.ts';
 import {
   DEFAULT_MTU,
   describePdu,
@@ -17,7 +18,6 @@ import {
   type Request,
   type Undecodable,
 } from '../att/pdus.ts';
-import { HostDeadline } from '../host-deadline.ts';
 import { ProcedureFailure, type Procedure } from './procedure.ts';
 import { reportValue } from './reading.ts';
 
@@ -41,7 +41,7 @@ export class Client {
     this.#connections = connections;
     this.#timeout = bearer.transactionTimer(() => this.#awaited);
     this.#confirmationDeadline = new HostDeadline(bearer, 'unconfirmed-indication');
-    bearer.on('timedOut', (why) => this.#complete(results.timeout, why));
+    bearer.on('timedOut', (why) => this.#complete('timeout', why));
     if (bearer.maxMtu > DEFAULT_MTU) this.#send({ name: 'exchange_mtu_request', mtu: bearer.maxMtu });
   }
 
@@ -54,9 +54,9 @@ export class Client {
   start(procedure: Procedure): void {
     this.bearer.requireUsable();
     if (this.#procedure) {
-      const why = `connection ${this.bearer.connection.handle} is busy with a procedure, which waits for the answer to ${this.#awaited}; wait for gatt_procedure_completed`;
+      const why = `connection ${this.bearer.connection.handle} is busy with a procedure, which waits for the answer to ${this.#awaited}; wait for ${this.bearer.reporter.terms.procedureCompleted}`;
       this.bearer.reporter.mistake('overlapping-procedure', why);
-      throw new Refusal('wrong_state', why);
+      throw new Refusal('busy', why);
     }
     this.#procedure = procedure;
     if (!this.#exchanging) this.#resume(procedure);
@@ -84,7 +84,7 @@ export class Client {
     const { bearer } = this;
     bearer.requireUsable();
     if (!this.#owesConfirmation) {
-      throw new Refusal('wrong_state', `connection ${bearer.connection.handle} has no indication to confirm`);
+      throw new Refusal('wrong-state', `connection ${bearer.connection.handle} has no indication to confirm`);
     }
     this.#owesConfirmation = false;
     this.#confirmationDeadline.meet();
@@ -130,19 +130,19 @@ export class Client {
   #resume(procedure: Procedure, reply?: Pdu | Undecodable): void {
     try {
       const step = reply ? procedure.next(reply) : procedure.next();
-      if (step.done) this.#complete(results.success);
+      if (step.done) this.#complete(undefined);
       else this.#send(step.value);
     } catch (error) {
       if (!(error instanceof ProcedureFailure)) throw error;
-      this.#complete(error.result, error.message);
+      this.#complete(error.cause, error.reason(this.bearer.reporter.terms));
     }
   }
 
-  #complete(result: number, why?: string): void {
+  #complete(cause: Cause | undefined, why?: string): void {
     if (!this.#procedure) return;
     this.#procedure = undefined;
     const { reporter, connection } = this.bearer;
-    reporter.emit('gatt_procedure_completed', { connection: connection.handle, result }, why);
+    reporter.report('procedureCompleted', { connection: connection.handle, cause }, why);
   }
 
   #receiveIndication(indication: Pdu<'handle_value_indication'>): void {
@@ -152,7 +152,7 @@ export class Client {
     }
     this.#owesConfirmation = true;
     this.#confirmationDeadline.start(
-      `gatt_send_characteristic_confirmation after the indication of handle ${indication.handle}`,
+      `${this.bearer.reporter.terms.confirmIndication} after the indication of handle ${indication.handle}`,
     );
     this.#report(indication);
   }

@@ -35,11 +35,6 @@ const INFORMATION_BYTES: Readonly<Record<number, number>> = {
 /** A characteristic's entry: its declaration's handle, the properties, the value's handle, the UUID. */
 const CharacteristicOffset = { properties: 2, valueHandle: 3, uuid: 5 } as const;
 
-/** BGAPI's service handle holds the first attribute handle in its upper half, and the last in its lower. */
-export function rangeOfService(service: number): HandleRange {
-  return { start: service >>> 16, end: service & LAST_HANDLE };
-}
-
 export function* discoverServices(bearer: Bearer): Procedure {
   const type = Uuids.primaryService;
   yield* search({ name: 'read_by_group_type_request', ...WHOLE_DATABASE, type }, (entry) => {
@@ -77,9 +72,9 @@ export function* discoverCharacteristics(bearer: Bearer, range: HandleRange, wan
   yield* search({ name: 'read_by_type_request', ...range, type: Uuids.characteristic }, (entry) => {
     const uuid = uuidAt(entry, CharacteristicOffset.uuid);
     if (!wanted || sameUuid(uuid, wanted)) {
-      bearer.reporter.emit('gatt_characteristic', {
+      bearer.reporter.report('characteristicFound', {
         connection: bearer.connection.handle,
-        characteristic: entry.readUInt16LE(CharacteristicOffset.valueHandle),
+        valueHandle: entry.readUInt16LE(CharacteristicOffset.valueHandle),
         properties: entry.readUInt8(CharacteristicOffset.properties),
         uuid,
       });
@@ -90,7 +85,7 @@ export function* discoverCharacteristics(bearer: Bearer, range: HandleRange, wan
 
 export function* discoverDescriptors({ reporter, connection }: Bearer, characteristic: number): Procedure {
   yield* findDescriptor(characteristic, ({ handle, uuid }) => {
-    reporter.emit('gatt_descriptor', { connection: connection.handle, descriptor: handle, uuid });
+    reporter.report('descriptorFound', { connection: connection.handle, handle, uuid });
     return false;
   });
 }
@@ -126,7 +121,7 @@ function* search(request: SearchRequest, visit: (entry: Buffer) => number | unde
   const { end } = request;
   let { start } = request;
   do {
-    const response = yield* askForMore({ ...request, start }, ['att_not_found']);
+    const response = yield* askForMore({ ...request, start }, ['attribute_not_found']);
     if (!response) return;
     for (const entry of entriesOf(response.list, entryBytesOf(response))) {
       requireWithin(entry.readUInt16LE(), { start, end });
@@ -150,11 +145,7 @@ function reportService({ reporter, connection }: Bearer, range: Buffer, uuid: Uu
   const first = range.readUInt16LE();
   const last = range.readUInt16LE(HANDLE_BYTES);
   if (last < first) throw invalidReply(`the service at handle ${first} ends before it starts, at ${last}`);
-  reporter.emit('gatt_service', {
-    connection: connection.handle,
-    service: ((first << 16) | last) >>> 0,
-    uuid,
-  });
+  reporter.report('serviceFound', { connection: connection.handle, start: first, end: last, uuid });
   return last;
 }
 

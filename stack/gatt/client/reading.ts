@@ -1,6 +1,5 @@
 /** Reading values and descriptors (Core Vol 3, Part G, 4.8 and 4.12). */
 import type { Uuid } from '../../../gatt-db/uuid.ts';
-import { results } from '../../bgapi/results.ts';
 import type { Bearer } from '../att/bearer.ts';
 import { NO_ATTRIBUTE } from '../att/error.ts';
 import { HeaderBytes, MAX_VALUE_BYTES, opcodeOf, type Pdu } from '../att/pdus.ts';
@@ -30,24 +29,13 @@ interface Piece {
 
 type Report = (bearer: Bearer, source: Pdu, piece: Piece) => void;
 
-export const reportValue: Report = ({ reporter, connection }, source, { handle, offset, value }) => {
-  reporter.emit('gatt_characteristic_value', {
-    connection: connection.handle,
-    characteristic: handle,
-    att_opcode: opcodeOf(source),
-    offset,
-    value,
-  });
-};
+function reporting(fact: 'valueReceived' | 'descriptorValueReceived'): Report {
+  return ({ reporter, connection }, source, { handle, offset, value }) =>
+    reporter.report(fact, { connection: connection.handle, handle, opcode: opcodeOf(source), offset, value });
+}
 
-const reportDescriptorValue: Report = ({ reporter, connection }, _source, { handle, offset, value }) => {
-  reporter.emit('gatt_descriptor_value', {
-    connection: connection.handle,
-    descriptor: handle,
-    offset,
-    value,
-  });
-};
+export const reportValue = reporting('valueReceived');
+const reportDescriptorValue = reporting('descriptorValueReceived');
 
 export function readValue(bearer: Bearer, handle: number, offset = 0, maxBytes = Infinity): Procedure {
   return read(bearer, { handle, offset, endOffset: offset + maxBytes }, reportValue);
@@ -74,7 +62,7 @@ export function* readByUuid(bearer: Bearer, range: HandleRange, type: Uuid): Pro
 export function* readMultiple(bearer: Bearer, handles: Buffer): Procedure {
   if (HeaderBytes.read + handles.length > bearer.mtu) {
     throw new ProcedureFailure(
-      results.invalid_param,
+      'invalid-parameter',
       `the ${handles.length} bytes of characteristic_list do not fit in the MTU of ${bearer.mtu} that the peer chose`,
     );
   }
@@ -98,7 +86,7 @@ function* readRest(bearer: Bearer, { handle, offset, endOffset }: Span, report: 
   while (offset < Math.min(endOffset, MAX_VALUE_BYTES)) {
     const fullBytes = bearer.mtu - HeaderBytes.read;
     const request = { name: 'read_blob_request', handle, offset } as const;
-    const response = yield* askForMore(request, ['att_not_long', 'invalid_offset']);
+    const response = yield* askForMore(request, ['attribute_not_long', 'invalid_offset']);
     if (!response || response.value.length === 0) return;
     const { value } = response;
     report(bearer, response, { handle, offset, value: value.subarray(0, endOffset - offset) });

@@ -1,10 +1,10 @@
 /** Writing values and descriptors (Core Vol 3, Part G, 4.9 and 4.12). */
 import { sameUuid, Uuids } from '../../../gatt-db/uuid.ts';
-import { uint16 } from '../../../radio/bytes.ts';
-import { GattExecuteWriteFlag } from '../../bgapi/enums.ts';
-import { results } from '../../bgapi/results.ts';
+import { uint16 } from '../../../radio/base/bytes.ts';
+import { attCause } from '../../facts/cause.ts';
 import type { Bearer } from '../att/bearer.ts';
-import { HeaderBytes } from '../att/pdus.ts';
+import { AttErrorCode } from '../att/error.ts';
+import { ExecuteWrite, HeaderBytes } from '../att/pdus.ts';
 import { findDescriptor } from './discovery.ts';
 import { ask, ProcedureFailure, type Procedure } from './procedure.ts';
 
@@ -28,7 +28,7 @@ export function* prepareReliableWrite(piece: PreparedWrite): Procedure {
   const echo = yield* ask({ name: 'prepare_write_request', ...piece });
   if (echo.handle !== piece.handle || echo.offset !== piece.offset || !echo.value.equals(piece.value)) {
     throw new ProcedureFailure(
-      results.data_corrupted,
+      'data-corrupted',
       `the peer queued ${describePiece(echo)}, but was sent ${describePiece(piece)}`,
     );
   }
@@ -44,7 +44,7 @@ export function* subscribe(characteristic: number, flags: number): Procedure {
   );
   if (handle === undefined) {
     throw new ProcedureFailure(
-      results.att_not_found,
+      attCause(AttErrorCode.attribute_not_found),
       `characteristic ${characteristic} has no client configuration descriptor, so it can neither notify nor indicate`,
     );
   }
@@ -60,10 +60,10 @@ function* writeLong(bearer: Bearer, handle: number, value: Buffer): Procedure {
     }
   } catch (failure) {
     // The pieces queued so far would be written by the next commit. The host gets the first failure, whatever the reply to this.
-    if (offset > 0) yield { name: 'execute_write_request', flags: GattExecuteWriteFlag.cancel };
+    if (offset > 0) yield { name: 'execute_write_request', flags: ExecuteWrite.cancel };
     throw failure;
   }
-  yield* executeWrite(GattExecuteWriteFlag.commit);
+  yield* executeWrite(ExecuteWrite.commit);
 }
 
 function describePiece({ handle, offset, value }: PreparedWrite): string {

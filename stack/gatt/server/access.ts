@@ -1,14 +1,10 @@
 /** The database as the client on one connection sees it: with its permissions, and its own values. */
 import type { Attribute } from '../../../gatt-db/table.ts';
 import { sameUuid, Uuids } from '../../../gatt-db/uuid.ts';
-import { hex, pack, uint16 } from '../../../radio/bytes.ts';
-import {
-  GattAttOpcode,
-  GattClientConfigFlag,
-  GattServerCharacteristicStatusFlag,
-} from '../../bgapi/enums.ts';
+import { hex, pack, uint16 } from '../../../radio/base/bytes.ts';
 import type { Bearer } from '../att/bearer.ts';
 import { AttError } from '../att/error.ts';
+import { ClientConfiguration, opcodeOf } from '../att/pdus.ts';
 import { ROBUST_CACHING, type ClientState } from './client-state.ts';
 import { describeAttribute, requireFit, requireOffset, type LocalDatabase } from './local-database.ts';
 import { denial, type Operation } from './permissions.ts';
@@ -20,7 +16,7 @@ export interface Write {
 }
 
 /** The other bits of a client configuration are reserved, and ignored. */
-const CONFIGURATION_BITS = GattClientConfigFlag.notification | GattClientConfigFlag.indication;
+const CONFIGURATION_BITS = ClientConfiguration.notification | ClientConfiguration.indication;
 
 export class Access {
   readonly local: LocalDatabase;
@@ -82,17 +78,17 @@ export class Access {
   apply(write: Write, opcode: number): void {
     const { attribute, offset, value } = write;
     const { reporter, connection } = this.#bearer;
-    const event = { connection: connection.handle, att_opcode: opcode, offset, value };
+    const piece = { connection: connection.handle, handle: attribute.handle, opcode, offset, value };
     if (attribute.storage === 'user') {
-      reporter.emit('gatt_server_user_write_request', { characteristic: attribute.handle, ...event });
+      reporter.report('userWriteRequested', piece);
       // The host can turn down nothing but a write request.
-      if (opcode !== GattAttOpcode.write_request) this.subscribe(write);
+      if (opcode !== opcodeOf({ name: 'write_request' })) this.subscribe(write);
     } else if (configuredBy(attribute) !== undefined) {
       this.subscribe(write);
     } else {
       if (holdsFeatures(attribute)) this.#client.setFeatures(this.#bitsAfter(write) & ROBUST_CACHING);
       else this.local.database.write(attribute, offset, value);
-      reporter.emit('gatt_server_attribute_value', { attribute: attribute.handle, ...event });
+      reporter.report('attributeWritten', piece);
     }
   }
 
@@ -102,12 +98,8 @@ export class Access {
     if (characteristic === undefined) return;
     const configuration = this.#bitsAfter(write) & CONFIGURATION_BITS;
     this.#client.subscribe(characteristic, configuration);
-    this.#bearer.reporter.emit('gatt_server_characteristic_status', {
-      connection: this.#bearer.connection.handle,
-      characteristic,
-      status_flags: GattServerCharacteristicStatusFlag.client_config,
-      client_config_flags: configuration,
-    });
+    const { reporter, connection } = this.#bearer;
+    reporter.report('subscriptionChanged', { connection: connection.handle, characteristic, configuration });
   }
 
   /** Every defined bit of a client's own value is in its first byte, which a write may leave alone. */

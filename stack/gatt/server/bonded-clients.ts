@@ -8,9 +8,9 @@
  * database counts as a change too. It is all zeros while the client has yet to learn of a change.
  */
 import { FlashError } from '../../../ps-store/store.ts';
-import { NO_BYTES, pack, uint16 } from '../../../radio/bytes.ts';
-import type { Reporter } from '../../context.ts';
-import type { KnownPeers } from '../../known-peers.ts';
+import { NO_BYTES, pack, uint16 } from '../../../radio/base/bytes.ts';
+import type { Reporter } from '../../core/context.ts';
+import type { KnownPeers } from '../../core/known-peers.ts';
 import { splitList } from '../att/pdus.ts';
 import type { LocalDatabase } from './local-database.ts';
 

@@ -9,8 +9,8 @@
  * change what is stored.
  */
 import type { Attribute } from '../../../gatt-db/table.ts';
-import { GattClientConfigFlag } from '../../bgapi/enums.ts';
-import type { Connection } from '../../connection.ts';
+import type { Connection } from '../../core/connection.ts';
+import { ClientConfiguration } from '../att/pdus.ts';
 import { NEW_CLIENT, type BondedClients } from './bonded-clients.ts';
 
 /** The one bit of Client Supported Features that Core 5.1 defines (7.2). */
@@ -58,7 +58,7 @@ export class ClientState {
     return this.#connection.security.bonded || this.#subscriptions.has(attribute.handle);
   }
 
-  /** The `GattClientConfigFlag` bits for the characteristic with that value handle. */
+  /** The `ClientConfiguration` bits for the characteristic with that value handle. */
   subscription(handle: number): number {
     return this.#subscriptions.get(handle) ?? this.#remembered.subscriptions.get(handle) ?? 0;
   }
@@ -98,7 +98,7 @@ export class ClientState {
 
   get #wantsServiceChanged(): boolean {
     const configuration = this.#serviceChanged ? this.subscription(this.#serviceChanged.handle) : 0;
-    return (configuration & GattClientConfigFlag.indication) !== 0;
+    return (configuration & ClientConfiguration.indication) !== 0;
   }
 
   #recall(): void {

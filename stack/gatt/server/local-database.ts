@@ -3,10 +3,10 @@ import type { Database } from '../../../gatt-db/database.ts';
 import { hashInput } from '../../../gatt-db/hash.ts';
 import type { Attribute } from '../../../gatt-db/table.ts';
 import { formatUuid, Uuids, type Uuid } from '../../../gatt-db/uuid.ts';
-import { aesCmac } from '../../../radio/aes.ts';
-import { hex, reversed } from '../../../radio/bytes.ts';
-import type { Context, Reporter } from '../../context.ts';
-import { Refusal } from '../../refusal.ts';
+import { aesCmac } from '../../../radio/base/aes.ts';
+import { hex, reversed } from '../../../radio/base/bytes.ts';
+import type { Context, Reporter } from '../../core/context.ts';
+import { Refusal } from '../../core/refusal.ts';
 import { AttError } from '../att/error.ts';
 
 const HASH_KEY = Buffer.alloc(16);
@@ -27,7 +27,7 @@ export function requireOffset(attribute: Attribute, offset: number, valueBytes: 
 export function requireFit(attribute: Attribute, offset: number, value: Buffer): void {
   if (offset + value.length <= attribute.maxLength) return;
   const why = `a value of ${value.length} bytes at offset ${offset} does not fit in the ${attribute.maxLength} of ${describeAttribute(attribute)}`;
-  throw new AttError('invalid_att_length', attribute.handle, why);
+  throw new AttError('invalid_value_length', attribute.handle, why);
 }
 
 export class LocalDatabase {
@@ -60,7 +60,11 @@ export class LocalDatabase {
   find(type: Uuid, start: number): Attribute {
     const attribute = this.database.find(type, start);
     if (attribute) return attribute;
-    throw new Refusal('att_not_found', `no attribute from handle ${start} on has type ${formatUuid(type)}`);
+    throw new AttError(
+      'attribute_not_found',
+      start,
+      `no attribute from handle ${start} on has type ${formatUuid(type)}`,
+    );
   }
 
   valueOf(attribute: Attribute): Buffer {
@@ -80,7 +84,7 @@ export class LocalDatabase {
     const attribute = this.#heldAt(handle);
     if (attribute.storage !== 'stack' || attribute === this.hashAttribute) {
       const reason = attribute.storage === 'client' ? 'is set by each client for itself' : 'is constant';
-      throw new Refusal('write_not_permitted', `${describeAttribute(attribute)} ${reason}`);
+      throw new AttError('write_not_permitted', handle, `${describeAttribute(attribute)} ${reason}`);
     }
     requireOffset(attribute, offset, this.valueOf(attribute).length);
     requireFit(attribute, offset, value);
@@ -109,7 +113,7 @@ export class LocalDatabase {
     const attribute = this.at(handle);
     if (attribute.storage !== 'user') return attribute;
     throw new Refusal(
-      'user_attribute',
+      'user-value',
       `${describeAttribute(attribute)} is of type user, so the host holds its value and the stack has none`,
     );
   }

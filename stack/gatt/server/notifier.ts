@@ -3,12 +3,12 @@
  * at a time, be it the host's or the stack's own Service Changed, which goes out as soon as its turn comes.
  */
 import { Property, type Attribute } from '../../../gatt-db/table.ts';
-import { pack, uint16 } from '../../../radio/bytes.ts';
-import type { Timer } from '../../../radio/clock.ts';
-import { GattClientConfigFlag, GattServerCharacteristicStatusFlag } from '../../bgapi/enums.ts';
-import { Refusal } from '../../refusal.ts';
+import { pack, uint16 } from '../../../radio/base/bytes.ts';
+import type { Timer } from '../../../radio/base/clock.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Cause } from '../../facts/cause.ts';
 import { TRANSACTION_TIMEOUT_US, type Bearer } from '../att/bearer.ts';
-import { FIRST_HANDLE, HeaderBytes, LAST_HANDLE } from '../att/pdus.ts';
+import { ClientConfiguration, FIRST_HANDLE, HeaderBytes, LAST_HANDLE } from '../att/pdus.ts';
 import type { ClientState } from './client-state.ts';
 import { describeAttribute, type LocalDatabase } from './local-database.ts';
 import { unmetRequirement } from './permissions.ts';
@@ -44,15 +44,12 @@ export class Notifier {
   /** Refuses what `send` could not do now. Returns the size of the PDU that it would send. */
   check(attribute: Attribute, value: Buffer): number {
     this.#bearer.requireUsable();
-    const obstacle =
-      this.#obstacle(attribute) ??
-      (this.#outstanding && !this.#notifies(attribute) ? `has yet to confirm ${this.#awaited}` : undefined);
-    if (obstacle !== undefined) {
-      throw new Refusal(
-        'wrong_state',
-        `the client on connection ${this.#bearer.connection.handle} ${obstacle}`,
-      );
-    }
+    const refusal = (cause: Cause, what: string): Refusal =>
+      new Refusal(cause, `the client on connection ${this.#bearer.connection.handle} ${what}`);
+    const obstacle = this.#obstacle(attribute);
+    if (obstacle !== undefined) throw refusal('not-subscribed', obstacle);
+    if (this.#outstanding && !this.#notifies(attribute))
+      throw refusal('busy', `has yet to confirm ${this.#awaited}`);
     return Math.min(this.#bearer.mtu, HeaderBytes.notification + value.length);
   }
 
@@ -93,7 +90,7 @@ export class Notifier {
   /** What keeps the client from getting this characteristic, as the end of a sentence about it. */
   #obstacle(attribute: Attribute): string | undefined {
     if (!this.#notifies(attribute) && !this.#indicates(attribute)) {
-      const subscribed = this.#client.subscription(attribute.handle) !== GattClientConfigFlag.disable;
+      const subscribed = this.#client.subscription(attribute.handle) !== ClientConfiguration.none;
       const fault = subscribed
         ? 'has subscribed in a way that is not a property of'
         : 'has not subscribed to';
@@ -109,12 +106,12 @@ export class Notifier {
   }
 
   #notifies({ handle, properties }: Attribute): boolean {
-    const wanted = this.#client.subscription(handle) & GattClientConfigFlag.notification;
+    const wanted = this.#client.subscription(handle) & ClientConfiguration.notification;
     return wanted !== 0 && (properties & Property.notify) !== 0;
   }
 
   #indicates({ handle, properties }: Attribute): boolean {
-    const wanted = this.#client.subscription(handle) & GattClientConfigFlag.indication;
+    const wanted = this.#client.subscription(handle) & ClientConfiguration.indication;
     return wanted !== 0 && (properties & Property.indicate) !== 0;
   }
 
@@ -132,11 +129,10 @@ export class Notifier {
   }
 
   #reportConfirmation({ handle }: Attribute): void {
-    this.#bearer.reporter.emit('gatt_server_characteristic_status', {
+    this.#bearer.reporter.report('indicationConfirmed', {
       connection: this.#bearer.connection.handle,
       characteristic: handle,
-      status_flags: GattServerCharacteristicStatusFlag.confirmation,
-      client_config_flags: this.#client.subscription(handle),
+      configuration: this.#client.subscription(handle),
     });
   }
 }

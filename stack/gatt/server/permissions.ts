@@ -1,7 +1,7 @@
 /** What a client may do with an attribute, by its properties and the link's security. */
 import { Property, type Attribute, type Requirements } from '../../../gatt-db/table.ts';
-import { LeConnectionSecurity } from '../../bgapi/enums.ts';
-import type { Connection, Security } from '../../connection.ts';
+import type { Connection, Security } from '../../core/connection.ts';
+import { SecurityLevel } from '../../facts/connection.ts';
 import { AttError } from '../att/error.ts';
 import { describeAttribute } from './local-database.ts';
 
@@ -19,9 +19,9 @@ export type Operation = keyof typeof OPERATIONS;
 
 /** What the link would have to be, and is not. */
 export function unmetRequirement(needs: Requirements, security: Security): keyof Requirements | undefined {
-  if (needs.authenticated && security.mode < LeConnectionSecurity.level3) return 'authenticated';
+  if (needs.authenticated && security.level < SecurityLevel.authenticated) return 'authenticated';
   if (needs.bonded && !security.bonded) return 'bonded';
-  if (needs.encrypted && security.mode < LeConnectionSecurity.level2) return 'encrypted';
+  if (needs.encrypted && security.level < SecurityLevel.encrypted) return 'encrypted';
   return undefined;
 }
 
@@ -56,7 +56,7 @@ function securityDenial(
 ): AttError | undefined {
   const unmet = unmetRequirement(needs, security);
   if (!unmet) return undefined;
-  const hasUnusedKey = security.mode === LeConnectionSecurity.level1 && bonding !== undefined;
+  const hasUnusedKey = security.level === SecurityLevel.none && bonding !== undefined;
   return new AttError(
     hasUnusedKey ? 'insufficient_encryption' : 'insufficient_authentication',
     attribute.handle,

@@ -1,9 +1,8 @@
 /** One client's queued writes (Core Vol 3, Part F, 3.4.6). A commit writes all of them or none. */
-import { GattExecuteWriteFlag } from '../../bgapi/enums.ts';
-import { results } from '../../bgapi/results.ts';
+import type { Cause } from '../../facts/cause.ts';
 import type { Bearer } from '../att/bearer.ts';
 import { AttError, NO_ATTRIBUTE } from '../att/error.ts';
-import { opcodeOf, type Pdu } from '../att/pdus.ts';
+import { ExecuteWrite, opcodeOf, type Pdu } from '../att/pdus.ts';
 import type { Access, Write } from './access.ts';
 import { describeAttribute } from './local-database.ts';
 
@@ -33,17 +32,17 @@ export class PrepareQueue {
 
   execute(request: Pdu<'execute_write_request'>): Pdu {
     const { flags } = request;
-    if (flags > GattExecuteWriteFlag.commit) {
+    if (flags > ExecuteWrite.commit) {
       throw new AttError('invalid_pdu', NO_ATTRIBUTE, `flags is ${flags}, but must be 0 or 1`);
     }
     const writes = this.#writes.splice(0);
     try {
-      if (flags === GattExecuteWriteFlag.commit) this.#commit(writes, opcodeOf(request));
+      if (flags === ExecuteWrite.commit) this.#commit(writes, opcodeOf(request));
     } catch (error) {
-      if (error instanceof AttError) this.#report(error.result, error.message);
+      if (error instanceof AttError) this.#report(error.cause, error.message);
       throw error;
     }
-    this.#report(results.success);
+    this.#report(undefined);
     return { name: 'execute_write_response' };
   }
 
@@ -55,8 +54,8 @@ export class PrepareQueue {
     for (const write of writes) access.apply(write, opcode);
   }
 
-  #report(result: number, why?: string): void {
+  #report(cause: Cause | undefined, why?: string): void {
     const { reporter, connection } = this.#bearer;
-    reporter.emit('gatt_server_execute_write_completed', { connection: connection.handle, result }, why);
+    reporter.report('queuedWritesExecuted', { connection: connection.handle, cause }, why);
   }
 }

@@ -1,7 +1,7 @@
 /** The requests that search a range of handles (Core Vol 3, Part F, 3.4.3, 3.4.4.1 and 3.4.4.9). */
 import type { Attribute } from '../../../gatt-db/table.ts';
 import { formatUuid, sameUuid, uuid16, Uuids } from '../../../gatt-db/uuid.ts';
-import { pack, uint16 } from '../../../radio/bytes.ts';
+import { pack, uint16 } from '../../../radio/base/bytes.ts';
 import { AttError } from '../att/error.ts';
 import { FIRST_HANDLE, HeaderBytes, LAST_HANDLE, UuidFormat, type Pdu } from '../att/pdus.ts';
 import type { Access } from './access.ts';
@@ -80,7 +80,7 @@ function search(access: Access, request: Search, matches: (attribute: Attribute)
   const found = database.table.attributes
     .slice(request.start - FIRST_HANDLE, request.end)
     .filter((each) => each.discoverable && database.isVisible(each) && matches(each));
-  if (!isSome(found)) throw new AttError('att_not_found', request.start, 'no attribute matches');
+  if (!isSome(found)) throw new AttError('attribute_not_found', request.start, 'no attribute matches');
   return found;
 }
 

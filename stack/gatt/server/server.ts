@@ -3,9 +3,8 @@
  * once, or for a value of type user when the host has answered. A command gets neither.
  */
 import { sameUuid, Uuids } from '../../../gatt-db/uuid.ts';
-import { describeResult, results } from '../../bgapi/results.ts';
 import type { Bearer } from '../att/bearer.ts';
-import { AttError, NO_ATTRIBUTE } from '../att/error.ts';
+import { AttError, AttErrorCode, NO_ATTRIBUTE } from '../att/error.ts';
 import {
   describePdu,
   FIRST_HANDLE,
@@ -58,12 +57,12 @@ export class Server {
       if (response) this.bearer.send(response);
     } catch (error) {
       if (!(error instanceof AttError)) throw error;
-      const { handle, code, result, message } = error;
+      const { handle, code, cause, message } = error;
       if (isRequest) this.bearer.send({ name: 'error_response', request: opcode, handle, error: code });
       // Every discovery ends by finding nothing more.
-      if (result === results.att_not_found) return;
+      if (code === AttErrorCode.attribute_not_found) return;
       const outcome = isRequest
-        ? `refused ${describe(pdu)} with ${describeResult(result)}`
+        ? `refused ${describe(pdu)} with ${this.bearer.reporter.terms.describe(cause)}`
         : `ignored ${describe(pdu)}`;
       this.bearer.explain(`${outcome}: ${message}`);
     }
@@ -117,7 +116,11 @@ export class Server {
     const handle = cachedHandleIn(pdu);
     if (handle === undefined) return;
     if (pdu.name !== 'write_command') this.#client.warnOfChange();
-    throw new AttError('out_of_sync', handle, 'the database has changed since the client cached its handles');
+    throw new AttError(
+      'database_out_of_sync',
+      handle,
+      'the database has changed since the client cached its handles',
+    );
   }
 
   #read(request: Pdu<'read_request' | 'read_blob_request'>): Pdu | undefined {

@@ -1,10 +1,10 @@
 /** A request for a value of type user waits here until the host answers it. A client has one at a time. */
 import type { Attribute } from '../../../gatt-db/table.ts';
-import { NO_BYTES, pack, uint16 } from '../../../radio/bytes.ts';
-import { Refusal } from '../../refusal.ts';
+import { NO_BYTES, pack, uint16 } from '../../../radio/base/bytes.ts';
+import { Refusal } from '../../core/refusal.ts';
 import type { Bearer } from '../att/bearer.ts';
+import { HostDeadline } from '../att/host-deadline.ts';
 import { HeaderBytes, opcodeOf, type Pdu } from '../att/pdus.ts';
-import { HostDeadline } from '../host-deadline.ts';
 import { describeAttribute } from './local-database.ts';
 
 type ReadRequest = Pdu<'read_request' | 'read_blob_request' | 'read_by_type_request'>;
@@ -36,10 +36,10 @@ export class UserRequests {
   askToRead(request: ReadRequest, attribute: Attribute): void {
     const { reporter, connection } = this.#bearer;
     this.hold({ kind: 'read', request, attribute });
-    reporter.emit('gatt_server_user_read_request', {
+    reporter.report('userReadRequested', {
       connection: connection.handle,
-      characteristic: attribute.handle,
-      att_opcode: opcodeOf(request),
+      handle: attribute.handle,
+      opcode: opcodeOf(request),
       offset: 'offset' in request ? request.offset : 0,
     });
   }
@@ -48,7 +48,10 @@ export class UserRequests {
   hold(pending: Pending): void {
     const { kind, attribute } = pending;
     this.#pending = pending;
-    this.#deadline.start(`gatt_server_send_user_${kind}_response for ${describeAttribute(attribute)}`);
+    const { answerUserRead, answerUserWrite } = this.#bearer.reporter.terms;
+    this.#deadline.start(
+      `${kind === 'read' ? answerUserRead : answerUserWrite} for ${describeAttribute(attribute)}`,
+    );
   }
 
   /** Sends the host's answer: an ATT `error`, or with 0 the response. Returns how many bytes of `whole` are sent. */
@@ -72,13 +75,13 @@ export class UserRequests {
     const connection = this.#bearer.connection.handle;
     if (pending?.kind !== kind) {
       throw new Refusal(
-        'wrong_state',
+        'wrong-state',
         `connection ${connection} has no ${kind} request that needs a response`,
       );
     }
     if (pending.attribute.handle !== handle) {
       throw new Refusal(
-        'invalid_param',
+        'invalid-parameter',
         `characteristic is ${handle}, but the request on connection ${connection} is for ${describeAttribute(pending.attribute)}`,
       );
     }

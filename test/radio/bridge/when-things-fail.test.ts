@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { InputError } from '../../../gatt-db/input-error.ts';
+import { InputError } from '../../../gatt-db/input/input-error.ts';
 import {
   ADAPTER,
   advertise,

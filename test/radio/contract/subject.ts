@@ -1,5 +1,6 @@
 /** Each `Radio`, on one air with a Gecko, and with every call to its listeners logged. */
-import { NO_BYTES } from '../../../radio/bytes.ts';
+import type { World } from '../../../emulator/world/world.ts';
+import { NO_BYTES } from '../../../radio/base/bytes.ts';
 import type { Link, LinkListener } from '../../../radio/link.ts';
 import type {
   AdvertisingParameters,
@@ -9,7 +10,6 @@ import type {
   ScanParameters,
 } from '../../../radio/radio.ts';
 import { SimRadio } from '../../../radio/sim/sim-radio.ts';
-import type { World } from '../../../emulator/world/world.ts';
 import { ADAPTER, airWithAdapter, bridgeIn, FAR, librariesMissing, Log } from '../../support/adapter.ts';
 
 export const RADIOS = [

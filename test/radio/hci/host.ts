@@ -1,7 +1,7 @@
 /** A bare HCI host for tests. They write packets out in hex, so that they share no table with the controller. */
 import { expect } from 'vitest';
+import type { DeviceSpec } from '../../../emulator/config/schema.ts';
 import type { World } from '../../../emulator/world/world.ts';
-import type { DeviceSpec } from '../../../emulator/world/schema.ts';
 import { le16 } from '../../support/bytes.ts';
 import { observed, rawHost, simulate } from '../../support/world.ts';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { rfChannelOf } from '../../../radio/sim/channels.ts';
+import { rfChannelOf } from '../../../radio/sim/air/channels.ts';
 import { Field } from './field.ts';
 
 /** The corner of the array, and its neighbours along x and along y. */

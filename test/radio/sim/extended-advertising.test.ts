@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { MS } from '../../../radio/clock.ts';
+import { MS } from '../../../radio/base/clock.ts';
 import { Unsupported } from '../../../radio/radio.ts';
 import { counting } from '../../support/bytes.ts';
 import { ATT, Field } from './field.ts';

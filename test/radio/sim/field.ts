@@ -1,7 +1,7 @@
 /** Bare radios on one air, and recorders for what they tell their hosts. */
-import { Clock, MS } from '../../../radio/clock.ts';
-import { Random } from '../../../radio/random.ts';
-import { Air } from '../../../radio/sim/air.ts';
+import { Clock, MS } from '../../../radio/base/clock.ts';
+import { Random } from '../../../radio/base/random.ts';
+import { Air } from '../../../radio/sim/air/air.ts';
 import { SimRadio } from '../../../radio/sim/sim-radio.ts';
 
 export const ATT = 4;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { pack } from '../../../radio/bytes.ts';
-import { MS } from '../../../radio/clock.ts';
+import { pack } from '../../../radio/base/bytes.ts';
+import { MS } from '../../../radio/base/clock.ts';
 import { CONTROL_PDUS } from '../../../radio/sim/link/control-pdu.ts';
 import { counting } from '../../support/bytes.ts';
 import { ATT, every, Field, KEY, KEY_ID, opcodes, TIMING } from './field.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { reversed } from '../../../radio/bytes.ts';
+import { reversed } from '../../../radio/base/bytes.ts';
 import { Cipher } from '../../../radio/sim/link/cipher.ts';
 import { bytes, counting } from '../../support/bytes.ts';
 import { ATT, Field, KEY, KEY_ID, opcodes } from './field.ts';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { MS } from '../../../radio/clock.ts';
-import { Hopping } from '../../../radio/sim/channels.ts';
+import { MS } from '../../../radio/base/clock.ts';
+import { Hopping } from '../../../radio/sim/air/channels.ts';
 import { counting } from '../../support/bytes.ts';
 import { ATT, every, Field, KEY, KEY_ID, opcodes, TIMING } from './field.ts';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { uint32 } from '../../../radio/bytes.ts';
+import { uint32 } from '../../../radio/base/bytes.ts';
 import { GblParser } from '../../../stack/dfu/gbl.ts';
 import { application, header, image, pieces, sealed, tag, Tag, withFlippedBit } from './image.ts';
 

@@ -1,6 +1,6 @@
 /** Builds GBL files, whole and broken. */
 import { crc32 } from 'node:zlib';
-import { uint32 } from '../../../radio/bytes.ts';
+import { uint32 } from '../../../radio/base/bytes.ts';
 
 export const Tag = {
   header: 0x03a617eb,

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { Random } from '../../../radio/random.ts';
+import { Random } from '../../../radio/base/random.ts';
 import {
   advertise,
   Connect,

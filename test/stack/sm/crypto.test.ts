@@ -1,6 +1,6 @@
 /** The sample values of Core Vol 3, Part H, 2.2 and appendix D, and of Vol 2, Part G, 7.1.2. */
 import { describe, expect, it } from 'vitest';
-import { Random } from '../../../radio/random.ts';
+import { Random } from '../../../radio/base/random.ts';
 import { ah, c1, f4, f5, f6, g2, s1, shortened, ZERO_VALUE } from '../../../stack/sm/crypto.ts';
 import { KeyPair } from '../../../stack/sm/key-pair.ts';
 

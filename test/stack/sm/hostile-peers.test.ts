@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { pack } from '../../../radio/bytes.ts';
+import { pack } from '../../../radio/base/bytes.ts';
 import { attend, Flag, Io, listBonds, raisedModes } from '../../support/pairing.ts';
 import { Code, foreignLink, refusalOf, ZERO_ID } from '../../support/smp-peer.ts';
 import { observed } from '../../support/world.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { results } from '../../../stack/bgapi/results.ts';
+import { results } from '../../../stack/bgapi/v2/messages/results.ts';
 import { simulate } from '../../support/world.ts';
 
 function setUp() {

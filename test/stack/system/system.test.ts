@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { results } from '../../../stack/bgapi/results.ts';
+import { results } from '../../../stack/bgapi/v2/messages/results.ts';
 import { addressOf, devices, observed, simulate } from '../../support/world.ts';
 
 describe('reset', () => {

@@ -1,6 +1,6 @@
 /** Makes a central's reads and writes on the emulator's ATT server, one request at a time (Core Vol 3, Part G, 4). */
-import { NO_BYTES, pack, uint16 } from '../../../bytes.ts';
-import { Sequence } from '../waiting.ts';
+import { NO_BYTES, pack, uint16 } from '../../../base/bytes.ts';
+import { Sequence } from '../shared/waiting.ts';
 import {
   AttError,
   AttFailure,

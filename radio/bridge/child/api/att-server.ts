@@ -1,5 +1,5 @@
 /** Answers the emulator's ATT requests from a peer's table (Core Vol 3, Part F, 3.4). They come one at a time. */
-import { NO_BYTES, pack, uint16 } from '../../../bytes.ts';
+import { NO_BYTES, pack, uint16 } from '../../../base/bytes.ts';
 import {
   AttError,
   AttFailure,

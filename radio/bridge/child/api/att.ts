@@ -1,8 +1,8 @@
 /** What the translation needs of the Attribute Protocol (Core Vol 3, Part F). */
-import { pack, uint16 } from '../../../bytes.ts';
-import { MS } from '../../../clock.ts';
+import { pack, uint16 } from '../../../base/bytes.ts';
+import { MS } from '../../../base/clock.ts';
 import type { Timing } from '../../../link.ts';
-import type { ParentLink } from '../parent.ts';
+import type { ParentLink } from '../shared/parent.ts';
 
 /** The response to a request has the next opcode (3.4.8). */
 export const Opcode = {

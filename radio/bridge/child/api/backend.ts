@@ -5,8 +5,8 @@
 import { isAddress } from '../../../address.ts';
 import { PhyBit } from '../../../phy.ts';
 import type { Adapter, Advertisement, Attempt, Scan, ServiceOutline, Serving } from '../../messages.ts';
-import type { RunningBackend } from '../parent.ts';
-import { load, poweredOn, problemOf } from '../problems.ts';
+import type { RunningBackend } from '../shared/parent.ts';
+import { load, poweredOn, problemOf } from '../shared/problems.ts';
 import type { Bearer } from './att.ts';
 import { ApiCentral } from './central.ts';
 import type { Bleno, Noble } from './libraries.ts';

@@ -1,8 +1,8 @@
 /** A link that noble holds as central. To the emulator, this is the peer's ATT server. */
-import { pack, uint16 } from '../../../bytes.ts';
+import { pack, uint16 } from '../../../base/bytes.ts';
 import { Channel, HciStatus } from '../../../link.ts';
-import { announceLink, RSSI_INTERVAL_MS, tell, type ParentLink } from '../parent.ts';
-import { Sequence } from '../waiting.ts';
+import { announceLink, RSSI_INTERVAL_MS, tell, type ParentLink } from '../shared/parent.ts';
+import { Sequence } from '../shared/waiting.ts';
 import { AttServer } from './att-server.ts';
 import { NOMINAL_TIMING, Opcode, Subscription, VALUE_HEADER_BYTES, type Bearer } from './att.ts';
 import type { NoblePeripheral } from './libraries.ts';

@@ -3,8 +3,8 @@
  * project must compile where the optional packages are absent, and their own typings leave things out.
  */
 import type { EventEmitter } from 'node:events';
-import { reversed } from '../../../bytes.ts';
-import type { NobleTiming } from '../noble-timing.ts';
+import { reversed } from '../../../base/bytes.ts';
+import type { NobleTiming } from '../shared/noble-timing.ts';
 
 /** Whether the libraries stand on CoreBluetooth, where some calls mean less, and some end the process. */
 export function onMacos(): boolean {

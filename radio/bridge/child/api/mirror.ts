@@ -1,5 +1,5 @@
 /** The emulator's services as bleno's. They hold no values: each request goes on to the emulator's server. */
-import { NO_BYTES } from '../../../bytes.ts';
+import { NO_BYTES } from '../../../base/bytes.ts';
 import type { CharacteristicOutline, ServiceOutline } from '../../messages.ts';
 import { AttError, AttFailure, VALUE_HEADER_BYTES } from './att.ts';
 import {

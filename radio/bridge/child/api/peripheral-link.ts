@@ -1,9 +1,9 @@
 /** A link that the system holds as peripheral. To the emulator, this is the central's ATT client. */
 import type { Address } from '../../../address.ts';
-import { pack, uint16 } from '../../../bytes.ts';
+import { pack, uint16 } from '../../../base/bytes.ts';
 import { Channel } from '../../../link.ts';
 import type { CharacteristicOutline } from '../../messages.ts';
-import { announceLink, tell, type ParentLink } from '../parent.ts';
+import { announceLink, tell, type ParentLink } from '../shared/parent.ts';
 import { AttClient } from './att-client.ts';
 import {
   AttError,

@@ -8,7 +8,7 @@ import { AddressType, isAddress, type Address } from '../../../address.ts';
 import { adFields, AdType } from '../../../advertising-data.ts';
 import { HciStatus } from '../../../link.ts';
 import type { Advertisement, ServiceOutline } from '../../messages.ts';
-import { emit, RSSI_INTERVAL_MS, tell } from '../parent.ts';
+import { emit, RSSI_INTERVAL_MS, tell } from '../shared/parent.ts';
 import type { Bearer } from './att.ts';
 import { onMacos, uuidText, type Bleno } from './libraries.ts';
 import { mirror, type LinkSource } from './mirror.ts';

@@ -2,8 +2,8 @@
  * A peer's database as an attribute table. noble's API hides handles, so they are made up: from 1, in the
  * order of discovery, which gives the same ones for as long as the peer's database stays the same.
  */
-import { pack, uint16 } from '../../../bytes.ts';
-import { withTimeout } from '../waiting.ts';
+import { pack, uint16 } from '../../../base/bytes.ts';
+import { withTimeout } from '../shared/waiting.ts';
 import { AttError, AttFailure, Subscription } from './att.ts';
 import {
   onMacos,

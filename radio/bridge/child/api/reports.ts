@@ -9,7 +9,7 @@ import {
   MAX_LEGACY_DATA_BYTES,
   type AdField,
 } from '../../../advertising-data.ts';
-import { NO_BYTES, pack } from '../../../bytes.ts';
+import { NO_BYTES, pack } from '../../../base/bytes.ts';
 import type { Report } from '../../messages.ts';
 import { uuidBytes, type NoblePeripheral } from './libraries.ts';
 

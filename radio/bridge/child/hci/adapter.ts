@@ -4,13 +4,13 @@
  * it also takes the data that arrives.
  */
 import { EventEmitter } from 'node:events';
-import { hex, NO_BYTES } from '../../../bytes.ts';
+import { hex, NO_BYTES } from '../../../base/bytes.ts';
 import { commands, type CommandName } from '../../../hci/commands.ts';
 import { commandPacket, EventCode, LeEventCode, PacketType } from '../../../hci/protocol.ts';
 import { HciStatus } from '../../../link.ts';
-import { fail, tell } from '../parent.ts';
-import { poweredOn, problemOf } from '../problems.ts';
-import { Sequence, sleep, withTimeout } from '../waiting.ts';
+import { fail, tell } from '../shared/parent.ts';
+import { poweredOn, problemOf } from '../shared/problems.ts';
+import { Sequence, sleep, withTimeout } from '../shared/waiting.ts';
 import { blenoLayer, nobleLayer } from './layers.ts';
 
 const COMMAND_TIMEOUT_MS = 10_000;

@@ -1,13 +1,13 @@
 /** The HCI path: the adapter is a bare controller under the emulator's own host stack. */
 import { AddressType } from '../../../address.ts';
-import { NO_BYTES } from '../../../bytes.ts';
-import { MS } from '../../../clock.ts';
+import { NO_BYTES } from '../../../base/bytes.ts';
+import { MS } from '../../../base/clock.ts';
 import { readAclHeader } from '../../../hci/acl.ts';
 import { LeFeature, PhyCode, RoleCode } from '../../../hci/protocol.ts';
 import { HciStatus, type KeyId, type Timing, type TimingRequest } from '../../../link.ts';
 import { PhyBit, type Phy } from '../../../phy.ts';
 import type { Adapter, Advertisement, Attempt, LinkControl, Scan } from '../../messages.ts';
-import { announceLink, type RunningBackend } from '../parent.ts';
+import { announceLink, type RunningBackend } from '../shared/parent.ts';
 import { HciAdapter } from './adapter.ts';
 import { Discovery } from './discovery.ts';
 import type { NobleAddressType } from './layers.ts';

@@ -1,6 +1,6 @@
 /** Advertising, scanning and initiating on the HCI path. Changes are made one after the other. */
 import { ADDRESS_BYTES, AddressType, sameAddress, type Address } from '../../../address.ts';
-import { pack, uint16 } from '../../../bytes.ts';
+import { pack, uint16 } from '../../../base/bytes.ts';
 import { addressKey } from '../../../hci/addresses.ts';
 import {
   advertisingProperties,
@@ -10,9 +10,9 @@ import {
 } from '../../../hci/protocol.ts';
 import { HciStatus, SLOT_US, type Role } from '../../../link.ts';
 import type { Advertisement, Attempt, Scan } from '../../messages.ts';
-import { nobleTiming } from '../noble-timing.ts';
-import { emit } from '../parent.ts';
-import { Sequence } from '../waiting.ts';
+import { nobleTiming } from '../shared/noble-timing.ts';
+import { emit } from '../shared/parent.ts';
+import { Sequence } from '../shared/waiting.ts';
 import type { HciAdapter } from './adapter.ts';
 import type { NobleAddressType } from './layers.ts';
 

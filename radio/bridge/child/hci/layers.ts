@@ -6,8 +6,8 @@ import type { EventEmitter } from 'node:events';
 import { commands } from '../../../hci/commands.ts';
 import { EventCode, LeEventCode, PacketType } from '../../../hci/protocol.ts';
 import { HciStatus } from '../../../link.ts';
-import type { NobleTiming } from '../noble-timing.ts';
-import { load } from '../problems.ts';
+import type { NobleTiming } from '../shared/noble-timing.ts';
+import { load } from '../shared/problems.ts';
 
 const HCI_LAYER = '/lib/hci-socket/hci.js';
 

@@ -1,11 +1,11 @@
 /** One link on the HCI path. L2CAP packets pass as they are, so the emulator's own ATT and SMP are on the air. */
-import { hex, pack, uint16 } from '../../../bytes.ts';
-import { MS } from '../../../clock.ts';
+import { hex, pack, uint16 } from '../../../base/bytes.ts';
+import { MS } from '../../../base/clock.ts';
 import { Reassembly } from '../../../hci/acl.ts';
 import { HciStatus, L2CAP_HEADER_BYTES, type KeyId, type TimingRequest } from '../../../link.ts';
 import { PhyBit } from '../../../phy.ts';
-import { RSSI_INTERVAL_MS, type ParentLink } from '../parent.ts';
-import { sleep } from '../waiting.ts';
+import { RSSI_INTERVAL_MS, type ParentLink } from '../shared/parent.ts';
+import { sleep } from '../shared/waiting.ts';
 import type { HciAdapter } from './adapter.ts';
 
 const BOTH_DIRECTIONS = 0;

@@ -1,0 +1,67 @@
+/** The places in a run where a fault could strike: the messages that a host really exchanged. */
+import type { Dialect } from '../../../stack/bgapi/dialect.ts';
+import type { Message } from '../../../stack/bgapi/messages.ts';
+import type { FaultSpec } from '../../config/faults.ts';
+import type { World } from '../../world/world.ts';
+
+/** Later messages of the same name, such as a scan's hundredth report, rarely lead anywhere new. */
+const MAX_NTH = 3;
+
+/** The keys of a fault that pick out one message. */
+type Trigger = Pick<FaultSpec, 'device' | 'command' | 'response' | 'event' | 'nth'>;
+
+export interface Point {
+  readonly message: Message;
+  readonly dialect: Dialect;
+  readonly trigger: Trigger;
+  /** The host's latest command on this device: the message itself, if it is one. */
+  readonly lastCommand: Trigger | undefined;
+  /** Whether the device had a connection. */
+  readonly connected: boolean;
+}
+
+interface DeviceRecord {
+  readonly counts: Map<string, number>;
+  readonly connections: Set<unknown>;
+  lastCommand?: Trigger;
+}
+
+/**
+ * Returns a list that fills as the world runs. It must be called once the world has booted, as faults count
+ * messages from then. With `afterFault`, the id of a fault, the list begins when that one has struck.
+ */
+export function watchPoints(world: World, afterFault?: number): readonly Point[] {
+  const points: Point[] = [];
+  const records = new Map(
+    world.devices.map(({ name }): [string, DeviceRecord] => [
+      name,
+      { counts: new Map(), connections: new Set() },
+    ]),
+  );
+  let collecting = afterFault === undefined;
+
+  world.observations.subscribe((observation) => {
+    const { node: device } = observation;
+    const record = records.get(device);
+    if (observation.kind === 'fault' && observation.id === afterFault) collecting = true;
+    if (observation.kind === 'state') record?.connections.clear();
+    if (!record || !('params' in observation)) return;
+
+    const { kind, name, params, by } = observation;
+    // Faults count the events that an app consumes, but not its commands.
+    if (by && kind !== 'event') return;
+    const nth = (record.counts.get(`${kind} ${name}`) ?? 0) + 1;
+    record.counts.set(`${kind} ${name}`, nth);
+    const trigger = { device, [kind]: name, nth };
+    if (kind === 'command') record.lastCommand = trigger;
+    const dialect = world.dialectOf(device);
+    if (name === dialect.roles.linkOpened) record.connections.add(params.connection);
+    if (name === dialect.roles.linkClosed) record.connections.delete(params.connection);
+
+    const hasHost = kind === 'command' || (!by && world.device(device).line.attached);
+    if (!collecting || !hasHost || nth > MAX_NTH) return;
+    const { lastCommand, connections } = record;
+    points.push({ message: observation, dialect, trigger, lastCommand, connected: connections.size > 0 });
+  });
+  return points;
+}

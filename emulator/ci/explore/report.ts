@@ -1,0 +1,51 @@
+/** A search and its findings in words. */
+import { counted } from '../../../gatt-db/input/counted.ts';
+import { subjectsOf } from '../../config/expectations.ts';
+import { commandLines, evidenceLines, failureLines, indented } from '../run/report.ts';
+import type { Finding } from './findings.ts';
+import type { Progress } from './search.ts';
+import type { Plan } from './trial.ts';
+
+const MAX_LISTED_PLANS = 3;
+/** Where the output is a log and not a terminal, progress gets a line this often. */
+const PROGRESS_LINE_MS = 5000;
+
+/** `reset at event le_connection_opened #1 on dut, then …` */
+export function describePlan(plan: Plan): string {
+  const steps = plan.map(({ kind, fault }) => {
+    const place = subjectsOf(fault).map((subject) => `${subject.kind} ${subject.name}`);
+    return `${kind} at ${place.join()} #${fault.nth ?? 1} on ${fault.device ?? ''}`;
+  });
+  return steps.join(', then ');
+}
+
+function alikeLines(alike: readonly Plan[]): string[] {
+  if (alike.length === 0) return [];
+  const listed = indented(alike.slice(0, MAX_LISTED_PLANS).map(describePlan));
+  return [`${counted(alike.length, 'other trial')} failed in the same way, such as:`, ...listed];
+}
+
+export function findingLines({ trial, alike }: Finding, repeat: readonly string[]): string[] {
+  return [
+    ...indented(failureLines(trial.outcome)),
+    ...evidenceLines(trial.outcome),
+    ...alikeLines(alike),
+    'To repeat it:',
+    ...commandLines(repeat),
+  ];
+}
+
+/** Returns what shows progress on standard error: one line that is rewritten, or a new one now and then. */
+export function progressMeter(): (progress: Progress) => void {
+  const { stderr } = process;
+  let shownMs = performance.now();
+  return ({ tried, planned, failed }) => {
+    const line = `${tried} of ${counted(planned, 'trial')} run, ${failed} failed`;
+    if (stderr.isTTY) {
+      stderr.write(`\r${line}${tried === planned ? '\n' : ''}`);
+    } else if (tried === planned || performance.now() - shownMs >= PROGRESS_LINE_MS) {
+      shownMs = performance.now();
+      stderr.write(`${line}\n`);
+    }
+  };
+}

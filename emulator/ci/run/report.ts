@@ -1,0 +1,49 @@
+/** A run's outcome in words. */
+import { printable } from '../../../gatt-db/input/input-error.ts';
+import { failuresOf } from '../verdict/check.ts';
+import type { Outcome } from './run.ts';
+
+function quote(word: string): string {
+  if (/^([\w@%+=:,./-]|\{[\w-]+(\.\w+)?\})+$/.test(word)) return word;
+  if (word.split('\n').every((line) => printable(line) === line)) return `'${word.replaceAll("'", "'\\''")}'`;
+  // The one form of quoting that can spell out a control character, rather than send it to the terminal.
+  const spelled = (text: string): string => Buffer.from(text).toString('hex').replace(/../g, '\\x$&');
+  return `$'${word.replace(/[^ -~]+|['\\]/g, spelled)}'`;
+}
+
+/** The lines of a command that a shell reads back as these very words. Only the first can be indented. */
+export function commandLines(words: readonly string[]): string[] {
+  return `  ${words.map(quote).join(' ')}`.split('\n');
+}
+
+export function indented(lines: readonly string[]): string[] {
+  return lines.map((line) => `  ${printable(line)}`);
+}
+
+export function failureLines({ checks }: Outcome): string[] {
+  return failuresOf(checks).map(({ name, why }) => `${name}: ${why}`);
+}
+
+/** What was said last: on the serial lines, and by the program if that was captured. */
+export function evidenceLines({ lastExchanges, output }: Outcome): string[] {
+  const printed = output.trimEnd();
+  return [
+    ...(lastExchanges.length > 0
+      ? ['The last exchanges:', ...indented(lastExchanges)]
+      : ['Nothing was sent to or from a device.']),
+    ...(printed ? ["The end of the program's output:", ...indented(printed.split(/\r?\n/))] : []),
+  ];
+}
+
+export function failureReport(outcome: Outcome, repeat: readonly string[]): string[] {
+  return [
+    ...indented(failureLines(outcome)),
+    ...evidenceLines(outcome),
+    `The seed was ${outcome.seed}. To repeat the run:`,
+    ...commandLines(repeat),
+  ];
+}
+
+export function mistakeLines({ mistakes }: Outcome): string[] {
+  return indented(mistakes.map(({ node, rule, why }) => `${node} (${rule}): ${why}`));
+}

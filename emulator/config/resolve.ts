@@ -1,0 +1,40 @@
+/** Makes a world independent of where it was written: paths become absolute, and databases come inline. */
+import { resolve } from 'node:path';
+import { importDatabase } from '../../gatt-db/xml/import.ts';
+import type { DeviceSpec, WorldSpec } from './schema.ts';
+
+/** The keys of a device or peer that name files or ports. */
+type NamesFiles = Pick<DeviceSpec, 'name' | 'gatt' | 'gattCaching' | 'state' | 'app' | 'pty' | 'tcp'>;
+
+export function mapNodes(world: WorldSpec, change: <Spec extends NamesFiles>(spec: Spec) => Spec): WorldSpec {
+  const { devices, peers } = world;
+  return {
+    ...world,
+    ...(devices && { devices: devices.map(change) }),
+    ...(peers && { peers: peers.map(change) }),
+  };
+}
+
+export function mapPaths(world: WorldSpec, change: (path: string) => string): WorldSpec {
+  return mapNodes(world, (spec) => {
+    const changed = { ...spec };
+    for (const key of ['gatt', 'state', 'app', 'pty'] as const) {
+      const path = spec[key];
+      if (typeof path === 'string') changed[key] = change(path);
+    }
+    if (Array.isArray(spec.gatt)) changed.gatt = spec.gatt.map((path) => change(path));
+    return changed;
+  });
+}
+
+export function withAbsolutePaths(world: WorldSpec, folder: string): WorldSpec {
+  return mapPaths(world, (path) => resolve(folder, path));
+}
+
+export function withInlineDatabases(world: WorldSpec): WorldSpec {
+  return mapNodes(world, (spec) => {
+    const { gatt, gattCaching } = spec;
+    if (typeof gatt !== 'string' && !Array.isArray(gatt)) return spec;
+    return { ...spec, gatt: importDatabase([gatt].flat(), { caching: gattCaching ?? true }) };
+  });
+}

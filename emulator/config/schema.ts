@@ -1,0 +1,74 @@
+/** The world file. Defaults are applied where a value is used, so that a world from flags alone needs no schema. */
+import * as z from 'zod';
+import { expectationSchema } from './expectations.ts';
+import { faultSchema } from './faults.ts';
+import { LIMITS } from './limits.ts';
+import { peerSchema } from './peers.ts';
+import * as values from './values.ts';
+
+const uint16 = z.int().min(0).max(0xffff);
+const uint32 = z.int().min(0).max(0xffffffff);
+
+const limitsSchema = z
+  .strictObject({
+    connections: z.int().min(0).max(254),
+    advertisers: z.int().min(0).max(254),
+    softTimers: z.int().min(0).max(16),
+    syncs: z.int().min(0).max(254),
+    bufferBytes: z
+      .int()
+      .min(256)
+      .max(1 << 20),
+  })
+  .partial();
+
+const firmwareSchema = z
+  .strictObject({
+    major: uint16,
+    minor: uint16,
+    patch: uint16,
+    build: uint16,
+    bootloader: uint32,
+    hw: uint16,
+    hash: uint32,
+  })
+  .partial();
+
+const deviceSchema = z.strictObject({
+  name: values.name,
+  address: values.address.optional().describe('Default: unique, from its place in the list.'),
+  tcp: values.port.optional().describe('A TCP port to serve; 0 is any free one.'),
+  pty: values.pty.optional().describe('Serve a pseudo-TTY; a path also makes a symlink to it.'),
+  gatt: values.gatt.optional(),
+  gattCaching: z.boolean().optional().describe('False for files from generators that predate GATT caching.'),
+  state: values.path.optional().describe('The file that holds the persistent store. Default: memory.'),
+  position: values.position.optional().describe('In metres. Default: within a few metres of the rest.'),
+  baud: z
+    .int()
+    .min(LIMITS.baud.min)
+    .max(LIMITS.baud.max)
+    .optional()
+    .describe('Default: the wire takes no time.'),
+  radio: z.enum(['sim', 'bridge']).optional(),
+  app: values.path.optional().describe('A TypeScript file that runs on the chip itself.'),
+  bootOnAttach: z.boolean().optional().describe('Reset the device for each host that arrives.'),
+  limits: limitsSchema.optional(),
+  firmware: firmwareSchema.optional().describe('What the boot event reports.'),
+});
+
+export const worldFields = z.strictObject({
+  $schema: z.string().optional(),
+  version: z.literal(1, 'must be 1, the only version of the format that this release reads').optional(),
+  seed: z.int().min(0).optional().describe('Every random draw follows from it. Default: 1.'),
+  clock: z.enum(['real', 'manual', 'skip']).optional(),
+  speed: z.number().positive().max(LIMITS.speed).optional().describe('For the real clock.'),
+  control: values.port.optional().describe('The port of the control API and dashboard; 0 is any free one.'),
+  devices: z.array(deviceSchema).max(LIMITS.devices).optional().describe('Default: one, named "dut".'),
+  peers: z.array(peerSchema).max(LIMITS.peers).optional(),
+  faults: z.array(faultSchema).max(LIMITS.faults).optional(),
+  expect: z.array(expectationSchema).max(LIMITS.expectations).optional().describe('What vgecko run checks.'),
+  until: z.enum(['exit', 'met']).optional().describe('What ends vgecko run. Default: exit, of the program.'),
+});
+
+export type WorldSpec = z.infer<typeof worldFields>;
+export type DeviceSpec = z.infer<typeof deviceSchema>;

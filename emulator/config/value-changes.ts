@@ -1,0 +1,55 @@
+/** The `changes` of a peripheral, read against its database. */
+import { quoted } from '../../gatt-db/input/input-error.ts';
+import { suggestion } from '../../gatt-db/input/suggestion.ts';
+import type { Attribute, AttributeTable } from '../../gatt-db/table.ts';
+import { formatUuid, parseUuid, sameUuid, Uuids } from '../../gatt-db/uuid.ts';
+import { durationMs } from './duration.ts';
+import { bytesOf } from './fields.ts';
+import type { ChangeSpec } from './peers.ts';
+import type { Problem } from './problems.ts';
+import { withAbsolutePaths, withInlineDatabases } from './resolve.ts';
+import type { WorldSpec } from './schema.ts';
+import { tableOf } from './table.ts';
+
+export interface Change {
+  readonly attribute: Attribute;
+  readonly periodMs: number;
+  readonly values: readonly Buffer[];
+}
+
+/** Gives the change, or what is wrong with it. */
+export function readChange(spec: ChangeSpec, table: AttributeTable): Change | string {
+  const { characteristic, every, hex = [], text = [] } = spec;
+  const named = quoted(characteristic);
+  const uuid = parseUuid(characteristic);
+  const characteristics = table.attributes.filter(({ kind }) => kind === 'value');
+  const attribute =
+    characteristics.find(({ id }) => id === characteristic) ??
+    characteristics.find(({ type }) => uuid && sameUuid(type, uuid));
+  if (!attribute) {
+    const known = characteristics.map(({ id, type }) => id ?? formatUuid(type));
+    return `${named} is no characteristic of the database${suggestion(characteristic, known)}`;
+  }
+  const { storage, type, maxLength } = attribute;
+  if (storage === 'constant') return `${named} is constant, so it cannot change`;
+  if (storage === 'client' || sameUuid(type, Uuids.databaseHash)) return `${named} is the stack's to change`;
+
+  const values = [...[hex].flat().map(bytesOf), ...[text].flat().map((each) => Buffer.from(each))];
+  const tooLong = values.find(({ length }) => length > maxLength);
+  if (tooLong) return `${named} holds ${maxLength} bytes, but a value has ${tooLong.length}`;
+  return { attribute, periodMs: durationMs(every), values };
+}
+
+/** The changes that do not suit their databases, found while the lines of the world file are still at hand. */
+export function changeProblems(world: WorldSpec, folder: string): Problem[] {
+  if (!world.peers?.some((peer) => 'changes' in peer)) return [];
+  const { peers = [] } = withInlineDatabases(withAbsolutePaths({ peers: world.peers }, folder));
+  return peers.flatMap((peer, peerIndex) => {
+    if (peer.kind !== 'peripheral') return [];
+    const table = tableOf(peer.gatt);
+    return (peer.changes ?? []).flatMap((spec, index) => {
+      const message = readChange(spec, table);
+      return typeof message === 'string' ? [{ path: ['peers', peerIndex, 'changes', index], message }] : [];
+    });
+  });
+}

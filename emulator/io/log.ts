@@ -1,0 +1,102 @@
+/** The log on standard error: readable lines on a terminal, and JSON otherwise. */
+import { isatty } from 'node:tty';
+import { destination, pino, type DestinationStream, type Level, type Logger } from 'pino';
+import { printable } from '../../gatt-db/input/input-error.ts';
+import { SECOND } from '../../radio/base/clock.ts';
+import { describe, formatTime } from '../world/core/describe.ts';
+import type { Observation, Occurrence } from '../world/core/observations.ts';
+import type { World } from '../world/world.ts';
+
+export type LogLevel = Exclude<Level, 'fatal'> | 'silent';
+
+const STDERR = 2;
+/** ANSI styles by level. */
+const STYLES: Record<string, number> = { trace: 2, info: 36, warn: 33, error: 31 };
+/** A complaint is repeated no more often than this, in virtual time; the trace has every one. */
+const REPEAT_US = SECOND;
+
+interface Entry {
+  readonly level: string;
+  readonly msg: string;
+  readonly node?: string;
+  readonly timeUs?: number;
+}
+
+function readableLine(json: string): string {
+  const { level, msg, node = '', timeUs } = JSON.parse(json) as Entry;
+  const line = printable(`${(timeUs === undefined ? '' : formatTime(timeUs)).padStart(11)} ${node} ${msg}`);
+  const style = process.env.NO_COLOR ? undefined : STYLES[level];
+  return style === undefined ? `${line}\n` : `\x1b[${style}m${line}\x1b[0m\n`;
+}
+
+/** By default a terminal shows every command and event, and anything else only what needs explaining. */
+export function createLog(level?: LogLevel): Logger {
+  const terminal = isatty(STDERR);
+  // A log that cannot be written is no reason to stop the world. A stream keeps every line that it failed to
+  // write, so it is replaced.
+  const open = (): DestinationStream =>
+    destination({ dest: STDERR, sync: true })
+      .once('error', () => (stream = open()))
+      .on('error', () => undefined);
+  let stream = open();
+  return pino(
+    {
+      level: level ?? (terminal ? 'debug' : 'info'),
+      base: null,
+      formatters: { level: (label) => ({ level: label }) },
+    },
+    { write: (json: string) => stream.write(terminal ? readableLine(json) : json) },
+  );
+}
+
+function levelOf(occurrence: Occurrence, isScanReport: (event: string) => boolean): Level {
+  switch (occurrence.kind) {
+    case 'failure':
+      return 'error';
+    case 'mistake':
+      return 'warn';
+    case 'note':
+    case 'fault':
+      return 'info';
+    case 'command':
+      return 'debug';
+    case 'response':
+    case 'event':
+      if (occurrence.why !== undefined) return 'info';
+      return occurrence.kind === 'event' && isScanReport(occurrence.name) ? 'trace' : 'debug';
+    default:
+      return 'trace';
+  }
+}
+
+/** The routine traffic of peers is of less interest than the host's own. */
+export function logObservations(world: World, log: Logger): void {
+  const peers = new Set(world.roster.peers.map(({ name }) => name));
+  const dialects = new Set(
+    [...world.roster.devices, ...world.roster.peers].map(({ name }) => world.dialectOf(name)),
+  );
+  const scanReports = new Set([...dialects].flatMap(({ roles }) => [...roles.scanReports]));
+  const isScanReport = (event: string): boolean => scanReports.has(event);
+  const lastComplaints = new Map<string, { subject: string; timeUs: number }>();
+  const isRepeat = (observation: Observation): boolean => {
+    const { node, kind, timeUs } = observation;
+    const subject =
+      'params' in observation
+        ? `${observation.name} ${String(observation.params.result)}`
+        : describe(world.dialectOf(node), observation);
+    const last = lastComplaints.get(node + kind);
+    if (kind !== 'event' && last?.subject === subject && timeUs - last.timeUs < REPEAT_US) return true;
+    lastComplaints.set(node + kind, { subject, timeUs });
+    return false;
+  };
+
+  const write = (observation: Observation): void => {
+    let level = levelOf(observation, isScanReport);
+    if (peers.has(observation.node) && 'params' in observation) level = 'trace';
+    else if ((level === 'info' || level === 'warn') && isRepeat(observation)) level = 'debug';
+    const { node, timeUs, kind } = observation;
+    if (log.isLevelEnabled(level))
+      log[level]({ node, timeUs, kind }, describe(world.dialectOf(node), observation));
+  };
+  world.observations.subscribe(write, (occurrence) => log.isLevelEnabled(levelOf(occurrence, isScanReport)));
+}

@@ -1,0 +1,192 @@
+/** A world joined to the outside: its state files, adapter, trace, capture and ports. */
+import type { Logger } from 'pino';
+import { InputError } from '../../gatt-db/input/input-error.ts';
+import { StateFile, StateFileError } from '../../ps-store/state-file.ts';
+import type { Member } from '../config/roster.ts';
+import type { DeviceSpec } from '../config/schema.ts';
+import { tableOf } from '../config/table.ts';
+import type { Port, PortLog } from '../world/core/line.ts';
+import type { SerialLine } from '../world/core/serial-line.ts';
+import type { NodeHardware, World } from '../world/world.ts';
+import { OutputFile } from './files/output-file.ts';
+import { capturePackets } from './files/pcap.ts';
+import type { Endpoint } from './ports/endpoint.ts';
+import { openPtyPort, PtyUnavailable, type PtyPort } from './ports/pty.ts';
+import { openTcpPort } from './ports/tcp.ts';
+import { recordTrace } from './trace/record.ts';
+
+const LOOPBACK = '127.0.0.1';
+
+export interface ControlServer {
+  readonly url: string;
+  close(): Promise<void>;
+}
+
+export interface SessionOptions {
+  /** Serves the world's `control` port. */
+  readonly openControl?: (
+    session: Session,
+    host: string,
+    port: number,
+    log: PortLog,
+  ) => Promise<ControlServer>;
+  /** The address that ports bind. */
+  readonly host?: string | undefined;
+  readonly trace?: string | undefined;
+  readonly pcap?: string | undefined;
+  readonly log?: Logger | undefined;
+}
+
+type Served = Pick<DeviceSpec, 'name' | 'tcp' | 'pty'>;
+
+export class Session {
+  readonly world: World;
+  readonly devices: Endpoint[] = [];
+  readonly peers: Endpoint[] = [];
+  /** The address of the control API and dashboard, if the world has them. */
+  control: string | undefined;
+  readonly #options: SessionOptions;
+  readonly #cleanups: (() => unknown)[] = [];
+
+  private constructor(world: World, options: SessionOptions) {
+    this.world = world;
+    this.#options = options;
+  }
+
+  /** Populates the world and starts its clock. If anything fails, nothing is left open. */
+  static async open(world: World, options: SessionOptions = {}): Promise<Session> {
+    const session = new Session(world, options);
+    try {
+      await session.#open();
+    } catch (error) {
+      await session.close().catch(() => undefined);
+      throw error;
+    }
+    return session;
+  }
+
+  /** Closes everything, even if some of it fails, and then throws the first failure. */
+  async close(): Promise<void> {
+    this.world.stop();
+    const failures: unknown[] = [];
+    for (const cleanup of this.#cleanups.splice(0).reverse()) {
+      try {
+        await cleanup();
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+    if (failures.length > 0) throw failures[0];
+  }
+
+  async #open(): Promise<void> {
+    const { world } = this;
+    const { trace, pcap, host = LOOPBACK, openControl } = this.#options;
+    const hardware = new Map<string, NodeHardware>();
+    for (const { name, spec } of world.roster.devices) {
+      const flash = spec.state === undefined ? undefined : this.#openStateFile(spec.state);
+      hardware.set(name, { flash, ...(spec.radio === 'bridge' && (await this.#openBridge(spec))) });
+    }
+    for (const { name, spec } of world.roster.peers) {
+      if ('state' in spec && spec.state) hardware.set(name, { flash: this.#openStateFile(spec.state) });
+    }
+    if (trace !== undefined) this.#cleanups.push(recordTrace(world, hardware, this.#outputFile(trace)));
+    if (pcap !== undefined) this.#cleanups.push(capturePackets(world.air, this.#outputFile(pcap)));
+    world.populate(hardware);
+
+    for (const member of world.roster.devices) this.devices.push(await this.#openPorts(member, host));
+    for (const member of world.roster.peers) this.peers.push(await this.#openPorts(member, host));
+    if (openControl && world.spec.control !== undefined) {
+      const control = await openControl(this, host, world.spec.control, this.#logOf('control'));
+      this.#cleanups.push(() => control.close());
+      this.control = control.url;
+    }
+    world.pacer.start();
+  }
+
+  #logOf(node: string): PortLog {
+    const { log } = this.#options;
+    return {
+      info: (message) => log?.info({ node }, message),
+      warn: (message) => log?.warn({ node }, message),
+    };
+  }
+
+  #outputFile(path: string): OutputFile {
+    return new OutputFile(path, (message) => this.#options.log?.error(message));
+  }
+
+  #openStateFile(file: string): StateFile {
+    try {
+      const state = new StateFile(file);
+      this.#cleanups.push(() => state.close());
+      return state;
+    } catch (error) {
+      throw error instanceof StateFileError ? new InputError(error.message, { file }) : error;
+    }
+  }
+
+  async #openBridge({ name, gatt }: DeviceSpec): Promise<NodeHardware> {
+    const { openBridge } = await import('./bridge/open.ts');
+    const { clock, pacer } = this.world;
+    const bridge = await openBridge({
+      clock,
+      table: tableOf(gatt),
+      enter: (work) => pacer.enter(work),
+      log: this.#logOf(name),
+    });
+    this.#cleanups.push(() => bridge.close());
+    return { radio: bridge.radio, address: bridge.address };
+  }
+
+  async #openPorts({ name, spec }: Member<Served>, host: string): Promise<Endpoint> {
+    const node = this.world.node(name);
+    const { line } = node;
+    const link = typeof spec.pty === 'string' ? spec.pty : undefined;
+    const tcp =
+      line && spec.tcp !== undefined
+        ? this.#keep(line, await openTcpPort(line, { host, port: spec.tcp }, this.#logOf(name)))
+        : undefined;
+    const pty = line && spec.pty ? await this.#openPty(name, line, link, tcp !== undefined) : undefined;
+    return {
+      name,
+      get address() {
+        return node.address;
+      },
+      tcp: tcp?.port,
+      get pty() {
+        return pty?.path;
+      },
+      link: pty && link,
+    };
+  }
+
+  /** Where there are no ptys, a node that also has TCP makes do with that. */
+  async #openPty(
+    name: string,
+    line: SerialLine,
+    link: string | undefined,
+    hasTcp: boolean,
+  ): Promise<PtyPort | undefined> {
+    const log = this.#logOf(name);
+    try {
+      return this.#keep(line, await openPtyPort(line, { link }, log));
+    } catch (error) {
+      if (!(error instanceof PtyUnavailable)) throw error;
+      if (!hasTcp) throw new InputError(`${name}: ${error.message}`);
+      log.warn(error.message);
+      return undefined;
+    }
+  }
+
+  #keep<Kind extends Port>(line: SerialLine, port: Kind): Kind {
+    const follow = (plugged: boolean): void => (plugged ? port.replug() : port.unplug());
+    line.on('plugged', follow);
+    if (!line.plugged) port.unplug();
+    this.#cleanups.push(async () => {
+      line.off('plugged', follow);
+      await port.close();
+    });
+    return port;
+  }
+}

@@ -1,0 +1,86 @@
+import type { VNode } from 'preact';
+import { useRef } from 'preact/hooks';
+import type { PhoneScreen } from '../../protocol.ts';
+import { useApi, type Order } from '../lib/api.ts';
+import { Choice } from '../parts/choice.tsx';
+import { Panel } from '../parts/panel.tsx';
+import { LinkScreen } from './link-screen.tsx';
+import { PairingDialog } from './pairing-dialog.tsx';
+import { ScanScreen } from './scan-screen.tsx';
+
+const DOING: Readonly<Record<string, string>> = {
+  scan: 'Scanning',
+  find: 'Searching',
+  connect: 'Connecting',
+  pair: 'Pairing',
+  discover: 'Discovering',
+  read: 'Reading',
+  write: 'Writing',
+  subscribe: 'Subscribing',
+  unsubscribe: 'Unsubscribing',
+  wait: 'Waiting',
+  leave: 'Disconnecting',
+};
+/** The buttons for these go away, and would take the keyboard's focus with them. */
+const CHANGES_SCREEN = ['connect', 'pair', 'answer', 'leave'];
+
+interface Props {
+  readonly phone: PhoneScreen | null;
+  readonly names: readonly string[];
+  readonly clockStands: boolean;
+  readonly onChoose: (name: string) => void;
+}
+
+function NoPhone(): VNode {
+  return (
+    <Panel title="Phone" class="phone">
+      <div class="empty">
+        <p>This world has no phone. Add one to the world file and start again:</p>
+        <pre>{'peers:\n  - { name: phone, kind: phone }'}</pre>
+        <p>
+          Or try <code>vgecko demo</code>.
+        </p>
+      </div>
+    </Panel>
+  );
+}
+
+export function PhonePanel({ phone, names, clockStands, onChoose }: Props): VNode {
+  const api = useApi();
+  const screen = useRef<HTMLDivElement>(null);
+  if (!phone) return <NoPhone />;
+  const { name, heard, link, prompt, doing, error } = phone;
+
+  function take(step: Order): void {
+    if (CHANGES_SCREEN.includes(step.do)) screen.current?.focus({ preventScroll: true });
+    void api.step(name, step);
+  }
+
+  const tools = (
+    <>
+      {names.length > 1 && (
+        <Choice label="Which phone" value={name} onChoose={onChoose}>
+          {names.map((each) => (
+            <option key={each}>{each}</option>
+          ))}
+        </Choice>
+      )}
+      <span class="muted" role="status">
+        {doing && `${DOING[doing] ?? doing}${clockStands ? ' (step the clock)' : '…'}`}
+      </span>
+    </>
+  );
+  return (
+    <Panel title="Phone" class="phone" tools={tools}>
+      <div class="screen" ref={screen} tabIndex={-1} key={name}>
+        {error && (
+          <p class="problem" role="alert">
+            {error}
+          </p>
+        )}
+        {prompt && <PairingDialog prompt={prompt} take={take} />}
+        {link ? <LinkScreen link={link} take={take} /> : <ScanScreen heard={heard} take={take} />}
+      </div>
+    </Panel>
+  );
+}

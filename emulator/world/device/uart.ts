@@ -1,0 +1,188 @@
+/** The serial link between a host and a chip: bytes on one side, decoded messages on the other. */
+import { pack, uint16 } from '../../../radio/base/bytes.ts';
+import { SECOND } from '../../../radio/base/clock.ts';
+import type { Dialect } from '../../../stack/bgapi/dialect.ts';
+import { COMMAND_TYPE, HEADER_BYTES } from '../../../stack/bgapi/frame.ts';
+import type { Malformed } from '../../../stack/bgapi/message-table.ts';
+import type { Command, Event, Response } from '../../../stack/bgapi/messages.ts';
+import { results } from '../../../stack/bgapi/v2/messages/results.ts';
+import type { ChipState } from '../../../stack/chip.ts';
+import type { MistakeRule } from '../../../stack/core/context.ts';
+import type { LineInput } from '../core/input.ts';
+import type { NodeContext } from '../core/node.ts';
+import { SerialLine } from '../core/serial-line.ts';
+import { FrameReader } from './frame-reader.ts';
+import { Interceptors } from './interceptors.ts';
+import { Receiver } from './receiver.ts';
+import { Transmitter, type OutgoingFrame } from './transmitter.ts';
+
+const STOCK_BAUD = 115_200;
+/** Start bit, eight data bits, stop bit. */
+const BITS_PER_BYTE = 10;
+
+interface IncomingFrame {
+  readonly bytes: Buffer;
+  readonly message: Command;
+}
+
+interface UartOptions {
+  readonly dialect: Dialect;
+  /** Absent: the wire takes no time. */
+  readonly baud: number | undefined;
+  readonly onCommand: (command: Command) => void;
+  /** Absent where the arrival of a host has no effect. */
+  readonly onAttach: (() => void) | undefined;
+}
+
+export class Uart {
+  readonly line: SerialLine;
+  readonly transmitter: Transmitter;
+  readonly receiver: Receiver;
+  /** Each whole command on its way in, and each frame on its way out. */
+  readonly incoming: Interceptors<IncomingFrame>;
+  readonly outgoing = new Interceptors<OutgoingFrame>((frame) => this.transmitter.send(frame));
+  /** The reason that came with the latest response. */
+  lastRefusal: string | undefined;
+  readonly #context: NodeContext;
+  readonly #options: UartOptions;
+  readonly #reader: FrameReader;
+  #state: ChipState = 'off';
+  /** The host's latest command since the chip last came up. */
+  #lastCommand: string | undefined;
+  readonly #discarding = new Set<'scan reports' | 'events'>();
+
+  constructor(context: NodeContext, options: UartOptions) {
+    this.#context = context;
+    this.#options = options;
+    const byteUs = options.baud === undefined ? 0 : (BITS_PER_BYTE * SECOND) / options.baud;
+    this.line = new SerialLine(context, {
+      noticesHosts: options.onAttach !== undefined,
+      accept: (input) => this.#accept(input),
+    });
+    this.#reader = new FrameReader(context.clock, options.dialect.framing.timeoutUs, {
+      frame: (frame) => this.#readFrame(frame),
+      abandoned: (why) => this.#reportIncomplete(why),
+    });
+    this.transmitter = new Transmitter(context.clock, this.line, byteUs, () => this.receiver.resume());
+    this.receiver = new Receiver(
+      context.clock,
+      this.line,
+      this.#reader,
+      byteUs,
+      () => !this.transmitter.overwhelmed,
+    );
+    this.incoming = new Interceptors(({ message }) => this.#deliver(message));
+  }
+
+  /** Whether a host has sent part of a frame. */
+  get midFrame(): boolean {
+    return this.#reader.midFrame;
+  }
+
+  chipStateChanged(state: ChipState): void {
+    this.#state = state;
+    this.#reader.clear();
+    this.#reader.seeksStartByte = state === 'bootloader';
+    if (state === 'off' || state === 'booting') this.transmitter.clear();
+    else this.#lastCommand = undefined;
+    this.receiver.resume();
+  }
+
+  send(message: Response | Event): void {
+    if (this.transmitter.idle) this.#discarding.clear();
+    const isScanReport = this.#options.dialect.roles.scanReports.has(message.name);
+    if (message.kind === 'event' && !this.transmitter.hasRoomFor(isScanReport))
+      this.#discard(isScanReport ? 'scan reports' : 'events');
+    else this.#queue(message);
+  }
+
+  /** Says so once, until the queue has drained. Only the loss of scan reports is routine. */
+  #discard(what: 'scan reports' | 'events'): void {
+    if (this.#discarding.has(what)) return;
+    this.#discarding.add(what);
+    const why = `${what} are being discarded: they come faster than the host takes them`;
+    if (what === 'scan reports') this.#context.observe({ kind: 'note', why });
+    else this.#queue(this.#options.dialect.framing.errorEvent('out-of-memory', why));
+  }
+
+  #queue(message: Response | Event): void {
+    if (message.kind === 'response') this.lastRefusal = message.why;
+    this.#context.observe(message);
+    this.outgoing.pass({ message, bytes: this.#options.dialect.messages.encode(message) });
+  }
+
+  #accept(input: LineInput): void {
+    if (input.input === 'bytes') {
+      this.receiver.receive({ bytes: input.bytes, responsesSeen: this.transmitter.responses.sent });
+    } else if (input.input === 'flow') {
+      this.transmitter.resume();
+    } else if (input.input === 'attach') {
+      this.#options.onAttach?.();
+    } else {
+      const baud = this.#options.baud ?? STOCK_BAUD;
+      if (input.baud === baud) return;
+      this.#mistake(
+        'wrong-baud',
+        `the host set ${input.baud} baud, but the chip runs at ${baud} and would read noise`,
+      );
+    }
+  }
+
+  #readFrame(bytes: Buffer): void {
+    const message = this.#options.dialect.messages.decode('command', bytes);
+    if (this.#state === 'booting') {
+      this.#reportLostInBoot(message.name ?? 'a frame');
+    } else if (this.#state === 'off') {
+      return;
+    } else if (message.kind === 'malformed') {
+      this.#answerMalformed(bytes, message);
+    } else if (this.receiver.current?.altered) {
+      this.#deliver(message);
+    } else {
+      this.incoming.pass({ bytes, message });
+    }
+  }
+
+  #deliver(command: Command): void {
+    if ((this.receiver.current?.responsesSeen ?? 0) < this.transmitter.responses.queued) {
+      this.#mistake(
+        'command-before-response',
+        `${command.name} was sent before the response to the last command; a real chip would drop it`,
+      );
+    }
+    this.#lastCommand = command.name;
+    this.#context.observe(command);
+    this.#options.onCommand(command);
+  }
+
+  /** A host can know only of a boot that it asked for, and it may well ask again when that takes long. */
+  #reportLostInBoot(name: string): void {
+    const why = `${name} was sent during the boot and is lost; wait for the boot event`;
+    const knewOfBoot = this.#options.dialect.roles.resets.has(this.#lastCommand ?? '');
+    if (knewOfBoot && name !== this.#lastCommand) this.#mistake('command-during-boot', why);
+    else this.#context.observe({ kind: 'note', why });
+  }
+
+  #answerMalformed(frame: Buffer, { name, cause, why }: Malformed): void {
+    const { messages, results } = this.#options.dialect;
+    this.#mistake('malformed-command', why);
+    if (this.#state !== 'application') return;
+    if (name && messages.canFail(name)) {
+      this.send(messages.refusal(name, results.of(cause), why));
+    } else {
+      const code = uint16(results.of(cause));
+      this.outgoing.pass({ bytes: pack(COMMAND_TYPE, code.length, frame.subarray(2, HEADER_BYTES), code) });
+    }
+  }
+
+  #reportIncomplete(why: string): void {
+    this.#mistake('malformed-command', why);
+    if (this.#state === 'application') this.send(this.#options.dialect.framing.errorEvent('incomplete', why));
+  }
+
+  /** What a fault did to the bytes is not the host's doing. */
+  #mistake(rule: MistakeRule, why: string): void {
+    const blameless = rule !== 'wrong-baud' && this.receiver.current?.altered;
+    this.#context.observe(blameless ? { kind: 'note', why } : { kind: 'mistake', rule, why });
+  }
+}

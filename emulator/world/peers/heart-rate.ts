@@ -1,0 +1,65 @@
+/** A chest strap with the Heart Rate and Battery services. */
+import type { ServiceDefinition } from '../../../gatt-db/definition.ts';
+import { pack, uint16 } from '../../../radio/base/bytes.ts';
+import { durationMs } from '../../config/duration.ts';
+import type { PeerOf } from '../../config/peers.ts';
+import type { AppChip } from '../scripts/app.ts';
+import { inTurn, Notifier } from './notifier.ts';
+import { Appearance, deviceInformation, productTable } from './product.ts';
+import type { Profile } from './server.ts';
+
+const Flags = { oneByte: 0, twoBytes: 1 } as const;
+const RESTING_BPM = { least: 60, most: 90 } as const;
+const ON_THE_CHEST = '01';
+
+const HEART_RATE: ServiceDefinition = {
+  uuid: '180d',
+  advertise: true,
+  characteristics: [
+    { id: 'heart_rate', uuid: '2a37', properties: ['notify'], length: 3, variableLength: true },
+    { id: 'sensor_location', uuid: '2a38', hex: ON_THE_CHEST, constant: true },
+  ],
+};
+
+function batteryService(level: Buffer): ServiceDefinition {
+  return {
+    uuid: '180f',
+    advertise: true,
+    characteristics: [
+      { id: 'battery_level', uuid: '2a19', properties: ['read', 'notify'], hex: level.toString('hex') },
+    ],
+  };
+}
+
+export function heartRate(spec: PeerOf<'heart-rate'>): Profile {
+  const { bpm, battery = 100, every = '1s' } = spec;
+  const level = pack(battery);
+  const services = [HEART_RATE, batteryService(level), deviceInformation(spec)];
+  return {
+    table: productTable(spec, Appearance.heartRateBelt, services),
+    app(chip) {
+      const notifier = new Notifier(chip);
+      notifier.measure(chip.handle('heart_rate'), durationMs(every), () =>
+        bpm === undefined ? wandering(chip) : inTurn([bpm].flat().map(measurement)),
+      );
+      const batteryLevel = chip.handle('battery_level');
+      notifier.offer(batteryLevel, () => {
+        notifier.send(batteryLevel, level);
+      });
+    },
+  };
+}
+
+/** Up a beat, down a beat or the same, from the middle of the resting range. */
+function* wandering(chip: AppChip): Generator<Buffer, never> {
+  const { least, most } = RESTING_BPM;
+  let bpm = (least + most) / 2;
+  for (;;) {
+    yield measurement(bpm);
+    bpm = Math.min(most, Math.max(least, bpm + Math.round(2 * chip.random() - 1)));
+  }
+}
+
+function measurement(bpm: number): Buffer {
+  return bpm > 0xff ? pack(Flags.twoBytes, uint16(bpm)) : pack(Flags.oneByte, bpm);
+}

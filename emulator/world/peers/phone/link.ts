@@ -1,0 +1,175 @@
+/** What a phone knows of its one connection, kept up to date from the chip's events. */
+import { propertyNames } from '../../../../gatt-db/table.ts';
+import { formatUuid } from '../../../../gatt-db/uuid.ts';
+import { NO_BYTES, pack } from '../../../../radio/base/bytes.ts';
+import { GattAttOpcode, LeConnectionSecurity, NO_HANDLE } from '../../../../stack/bgapi/v2/messages/enums.ts';
+import type { EventName, EventParams, V2Api } from '../../../../stack/bgapi/v2/messages/index.ts';
+import { results, resultTable } from '../../../../stack/bgapi/v2/messages/results.ts';
+import { DEFAULT_MTU } from '../../../../stack/gatt/att/pdus.ts';
+import type { AppChip, AppEvent, AppListener } from '../../scripts/app.ts';
+import type { AdvertiserView, CharacteristicView, ConnectionView } from './view.ts';
+
+/** For each characteristic; older ones make room. */
+const MAX_UNREAD_NOTIFICATIONS = 64;
+
+export interface Characteristic {
+  readonly uuid: string;
+  readonly handle: number;
+  readonly properties: number;
+  subscribed: boolean;
+  value: Buffer | undefined;
+  /** The notifications that no step has looked at. */
+  readonly unread: Buffer[];
+}
+
+interface Service {
+  readonly uuid: string;
+  readonly handle: number;
+}
+
+/** How a procedure or a pairing ended. */
+interface Outcome {
+  readonly problem: string | undefined;
+}
+
+type Listen = <Name extends EventName>(name: Name, listener: AppListener<V2Api, Name>) => void;
+
+export class Link {
+  readonly connection: number;
+  opened = false;
+  /** Why it closed, once it has. */
+  closed: string | undefined;
+  mtu: number = DEFAULT_MTU;
+  services: Service[] = [];
+  readonly characteristics = new Map<number, Characteristic>();
+  discovered = false;
+  /** Each is absent until it has ended. */
+  procedure: Outcome | undefined;
+  pairing: Outcome | undefined;
+  /** The pieces of the read that is under way. */
+  received = NO_BYTES;
+  readonly #chip: AppChip;
+  readonly #peer: AdvertiserView;
+  readonly #stops: (() => void)[] = [];
+  #securityMode: number = LeConnectionSecurity.level1;
+  #bonding: number = NO_HANDLE;
+
+  /** `onChange` is called after each event of this connection. */
+  constructor(chip: AppChip, connection: number, peer: AdvertiserView, onChange: () => void) {
+    this.#chip = chip;
+    this.connection = connection;
+    this.#peer = peer;
+    const on: Listen = (name, listener) => {
+      const stop = chip.on(name, (params, event) => {
+        listener(params, event);
+        onChange();
+      });
+      this.#stops.push(stop);
+    };
+    this.#followConnection(on);
+    this.#followGatt(on);
+  }
+
+  get view(): ConnectionView {
+    const all = [...this.characteristics.values()];
+    const security = this.#securityMode > LeConnectionSecurity.level2 ? 'authenticated' : 'encrypted';
+    return {
+      address: this.#peer.address,
+      name: this.#peer.name,
+      mtu: this.mtu,
+      security: this.#securityMode === LeConnectionSecurity.level1 ? 'none' : security,
+      bonded: this.#bonding !== NO_HANDLE,
+      services: this.services.map((service) => ({
+        uuid: service.uuid,
+        characteristics: all.filter((each) => contains(service, each)).map(characteristicView),
+      })),
+    };
+  }
+
+  #followConnection(on: Listen): void {
+    on('le_connection_opened', ({ bonding }) => {
+      this.opened = true;
+      this.#bonding = bonding;
+    });
+    on('le_connection_closed', ({ reason }, event) => {
+      this.closed = explained(reason, event);
+      for (const stop of this.#stops) stop();
+      const keysDiffer =
+        reason === results.connection_terminated_due_to_mic_failure &&
+        this.#securityMode === LeConnectionSecurity.level1;
+      if (keysDiffer) this.#forgetBond();
+    });
+    on('le_connection_parameters', ({ security_mode }) => {
+      this.#securityMode = security_mode;
+      // A bond's keys encrypt the link with no pairing, and so with no sm_bonded.
+      if (this.#bonding !== NO_HANDLE && security_mode !== LeConnectionSecurity.level1)
+        this.pairing ??= { problem: undefined };
+    });
+    on('sm_bonded', ({ bonding }) => {
+      this.#bonding = bonding;
+      this.pairing = { problem: undefined };
+    });
+    on('sm_bonding_failed', ({ reason }, event) => {
+      this.pairing = { problem: explained(reason, event) };
+      if (reason === results.pin_or_key_missing) this.#forgetBond();
+    });
+  }
+
+  /** The peer has lost its half, or holds an older one. Without ours, the next pairing starts afresh. */
+  #forgetBond(): void {
+    this.#chip.attempt('sm_delete_bonding', { bonding: this.#bonding });
+    this.#bonding = NO_HANDLE;
+  }
+
+  #followGatt(on: Listen): void {
+    on('gatt_mtu_exchanged', ({ mtu }) => (this.mtu = mtu));
+    on('gatt_service', ({ service, uuid }) =>
+      this.services.push({ uuid: formatUuid(uuid), handle: service }),
+    );
+    on('gatt_characteristic', ({ characteristic: handle, uuid, properties }) => {
+      const state = this.characteristics.get(handle) ?? { subscribed: false, value: undefined, unread: [] };
+      this.characteristics.set(handle, { ...state, uuid: formatUuid(uuid), handle, properties });
+    });
+    on('gatt_characteristic_value', (event) => this.#receive(event));
+    on('gatt_procedure_completed', ({ result }, event) => {
+      this.procedure = { problem: result === results.success ? undefined : explained(result, event) };
+    });
+  }
+
+  #receive({
+    connection,
+    characteristic,
+    att_opcode,
+    value,
+  }: EventParams<'gatt_characteristic_value'>): void {
+    if (att_opcode === GattAttOpcode.handle_value_indication) {
+      this.#chip.attempt('gatt_send_characteristic_confirmation', { connection });
+    } else if (att_opcode !== GattAttOpcode.handle_value_notification) {
+      this.received = pack(this.received, value);
+      return;
+    }
+    const notified = this.characteristics.get(characteristic);
+    if (!notified) return;
+    notified.value = value;
+    if (notified.unread.push(value) > MAX_UNREAD_NOTIFICATIONS) notified.unread.shift();
+  }
+}
+
+function explained(result: number, { why }: AppEvent): string {
+  return `${resultTable.describe(result)}${why === undefined ? '' : `: ${why}`}`;
+}
+
+/** A service's handle holds the first and the last of its attributes. */
+function contains(service: Service, { handle }: Characteristic): boolean {
+  return handle >= service.handle >>> 16 && handle <= (service.handle & 0xffff);
+}
+
+function characteristicView({
+  uuid,
+  handle,
+  properties,
+  subscribed,
+  value,
+}: Characteristic): CharacteristicView {
+  return { uuid, handle, properties: propertyNames(properties), subscribed, hex: value?.toString('hex') };
+}

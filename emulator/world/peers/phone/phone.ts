@@ -1,0 +1,50 @@
+/** A central that follows its steps, and takes further ones from outside. */
+import type { Flash } from '../../../../ps-store/store.ts';
+import type { PeerOf } from '../../../config/peers.ts';
+import type { OutsideStep } from '../../../config/phone-steps.ts';
+import type { NodeContext } from '../../core/node.ts';
+import { Device } from '../../device/device.ts';
+import { geckoPeerOptions, setUp } from '../gecko-peer.ts';
+import { Appearance, productTable } from '../product.ts';
+import { PhoneApp } from './phone-app.ts';
+import type { PhoneView } from './view.ts';
+
+const NOT_RUNNING: PhoneView = {
+  heard: [],
+  connection: undefined,
+  prompt: undefined,
+  step: undefined,
+  error: 'the phone is not running',
+};
+
+export class Phone extends Device {
+  readonly #hasSteps: boolean;
+  #app: PhoneApp | undefined;
+
+  constructor(context: NodeContext, spec: PeerOf<'phone'>, flash: Flash) {
+    const table = productTable(spec, Appearance.phone, []);
+    super(
+      context,
+      geckoPeerOptions(context, spec, flash, table, (chip) => {
+        setUp(chip, { ...spec, pairing: { io: 'keyboard-display', ...spec.pairing } });
+        this.#app = new PhoneApp(chip, spec, (why) => context.observe({ kind: 'failure', why }));
+      }),
+    );
+    this.#hasSteps = Boolean(spec.steps?.length);
+    this.on('state', () => (this.#app = undefined));
+  }
+
+  get view(): PhoneView {
+    return this.#app?.view ?? NOT_RUNNING;
+  }
+
+  get unfinished(): string | undefined {
+    if (this.#app) return this.#app.unfinished;
+    return this.#hasSteps ? 'its steps are waiting for it to boot' : undefined;
+  }
+
+  /** Only the world calls this, as an input, so that the step is traced. */
+  take(step: OutsideStep): void {
+    this.#app?.take(step);
+  }
+}

@@ -1,0 +1,154 @@
+/**
+ * The medium that simulated radios share. A packet is handed over at or before its start, and lands at its
+ * end: each port that is tuned to it then receives it, unless noise, a collision or a rule spoils it there.
+ */
+import type { Scheduler } from '../../base/clock.ts';
+import type { Random } from '../../base/random.ts';
+import { collides, Contention } from './collisions.ts';
+import { Circuit, type AirPort, type Antenna, type Packet } from './packet.ts';
+import { packetErrorRate } from './propagation.ts';
+import type { Station, Transmission } from './transmission.ts';
+
+type Rule = (transmission: Transmission, receiver: Station) => boolean;
+
+interface Monitor {
+  readonly listener: (transmission: Transmission) => void;
+  readonly follows: (sender: Station) => boolean;
+}
+
+export class Air {
+  readonly clock: Scheduler;
+  readonly #random: Random;
+  readonly #circuits = new Map<number, Circuit>();
+  readonly #contention = new Contention();
+  #rules: readonly Rule[] = [];
+  #monitors: readonly Monitor[] = [];
+
+  constructor(clock: Scheduler, random: Random) {
+    this.clock = clock;
+    this.#random = random;
+  }
+
+  /** Loses each reception for which `rule` is true, until the returned function is called. */
+  interfere(rule: Rule): () => void {
+    for (const circuit of this.#circuits.values()) circuit.wake();
+    const entry: Rule = (transmission, receiver) => rule(transmission, receiver);
+    this.#rules = [...this.#rules, entry];
+    return () => {
+      this.#rules = this.#rules.filter((other) => other !== entry);
+    };
+  }
+
+  /**
+   * Shows `listener` each packet as it ends, but for the empty ones of a sleeping link. Changes nothing. Packets
+   * for which nobody is listening take work to make, so `follows` can say whose are wanted.
+   */
+  monitor(listener: Monitor['listener'], follows: Monitor['follows'] = () => true): () => void {
+    const entry = { listener, follows };
+    this.#monitors = [...this.#monitors, entry];
+    for (const circuit of this.#circuits.values()) {
+      for (const port of circuit.ports) port.sleeper?.narrate?.();
+    }
+    return () => {
+      this.#monitors = this.#monitors.filter((other) => other !== entry);
+    };
+  }
+
+  // The rest is for the simulated radio.
+
+  isFollowed(sender: Station): boolean {
+    return this.#monitors.some(({ follows }) => follows(sender));
+  }
+
+  get interfered(): boolean {
+    return this.#rules.length > 0;
+  }
+
+  /** The noise at one station, which no other station's receptions shift. */
+  noiseAt(name: string): Random {
+    return this.#random.fork(name);
+  }
+
+  join(port: AirPort): Circuit {
+    const circuit = this.#circuits.get(port.accessAddress) ?? new Circuit();
+    this.#circuits.set(port.accessAddress, circuit);
+    circuit.ports.add(port);
+    return circuit;
+  }
+
+  leave(port: AirPort): void {
+    port.circuit.remove(port);
+    if (port.circuit.ports.size === 0) this.#circuits.delete(port.accessAddress);
+  }
+
+  send(packet: Packet): void {
+    const contends = !packet.port.onLink;
+    if (contends) this.#contention.add(packet);
+    this.#atEnd(packet, () => {
+      if (contends) this.#contention.remove(packet);
+      if (packet.port.live) this.#land(packet);
+      packet.overlaps = undefined;
+    });
+  }
+
+  /** Sends a packet if it can matter to a listener, and otherwise only counts it. */
+  offer(packet: Packet): void {
+    const { circuit, radio } = packet.port;
+    if (circuit.mayMeet(packet)) {
+      this.send(packet);
+    } else {
+      radio.counters.transmitted++;
+      if (this.isFollowed(radio)) this.narrate(packet);
+    }
+  }
+
+  /** Shows the monitors a packet for which nobody is listening. */
+  narrate(packet: Packet): void {
+    this.#atEnd(packet, () => {
+      if (packet.port.live) this.#show(packet);
+    });
+  }
+
+  #atEnd(packet: Packet, action: () => void): void {
+    this.clock.timer(action).at(packet.endUs);
+  }
+
+  #show(packet: Packet): void {
+    for (const { listener } of this.#monitors) listener(packet);
+  }
+
+  #land(packet: Packet): void {
+    const { port: origin, answers } = packet;
+    origin.radio.counters.transmitted++;
+    this.#show(packet);
+    if (answers) {
+      if (!answers.onReply || !answers.port.live) return;
+      const rssiDbm = this.#reach(packet, answers.port.radio);
+      if (rssiDbm !== undefined) answers.onReply(packet, rssiDbm, answers);
+      return;
+    }
+    for (const { port, receiver } of origin.circuit.listeners) {
+      if (port.radio === origin.radio || !port.live || !receiver.tunedTo(packet)) continue;
+      const rssiDbm = this.#reach(packet, port.radio);
+      if (rssiDbm !== undefined) receiver.receive(packet, rssiDbm);
+    }
+  }
+
+  /** The RSSI at which a radio receives the packet, if it does. */
+  #reach(packet: Packet, radio: Antenna): number | undefined {
+    const strengthDbm = packet.strengthDbmAt(radio);
+    const errorRate = packetErrorRate(packet.phy, strengthDbm, packet.pdu.length);
+    if (errorRate === 1) return undefined;
+    const spoiled =
+      (errorRate > 0 && radio.noise.chance(errorRate)) ||
+      collides(packet, strengthDbm, radio) ||
+      (this.interfered && this.#rules.some((rule) => rule(packet, radio)));
+    if (spoiled) {
+      radio.counters.crcErrors++;
+      return undefined;
+    }
+    radio.counters.received++;
+    if (packet.overlaps) radio.survivor = packet;
+    return Math.floor(strengthDbm);
+  }
+}

@@ -1,0 +1,162 @@
+/**
+ * Repeats an event: of advertising, of a periodic train, of a transmitter test, or a scan window.
+ *
+ * Awake, it sends each event's packets on a timer. It falls asleep when nobody in range listens on its access
+ * address, and counts the events that it passed when it is woken. Their times are the same either way. A monitor
+ * does not wake it, since that could reorder a run; a second timer then narrates the sleep.
+ */
+import type { Timer } from '../../base/clock.ts';
+import type { RadioTask } from '../../radio.ts';
+import type { Circuit, Packet, Sleeper } from './packet.ts';
+import type { Port } from './port.ts';
+
+/** Random delays that repeat in a long cycle, so that a sleep of any length is quick to work out. */
+export interface Delays {
+  readonly cycleEvents: number;
+  nextUs(): number;
+  /** The sum of one cycle. It leaves the next delay as it was. */
+  cycleUs(): number;
+}
+
+interface Programme {
+  /** Absent for a test, which does not ask Wi-Fi for the medium. */
+  readonly task: RadioTask | undefined;
+  readonly intervalUs: number;
+  /** One comes before each event. Without them events keep strictly to the interval. */
+  readonly delays?: Delays;
+  /** After this many events, `reached` is told when the last one will end. */
+  readonly limit?: { readonly events: number; reached(endUs: number): void };
+  /** The packets of an event, in order of time. It has no side effects. */
+  packets(startUs: number, eventCounter: number): Packet[];
+}
+
+export class Cadence implements Sleeper {
+  readonly #port: Port;
+  readonly #programme: Programme;
+  readonly #timer: Timer;
+  readonly #narrator: Timer;
+  #nextUs: number;
+  #eventCounter = 0;
+  #eventsSent = 0;
+  #asleep = false;
+  #packetsPerEvent = 0;
+  /** The interval, or the length of an event that outlasts it. */
+  #periodUs = 0;
+  /** The listeners among whom one was last found in range, unless something has woken it since. */
+  #heardAmong: Circuit['listeners'] | undefined;
+
+  constructor(port: Port, programme: Programme, startUs = port.clock.nowUs) {
+    this.#port = port;
+    this.#programme = programme;
+    this.#timer = port.clock.timer(() => this.#runEvent());
+    this.#narrator = port.clock.timer(() => this.#narrateEvent());
+    this.#nextUs = startUs + (programme.delays?.nextUs() ?? 0);
+    this.#timer.at(this.#nextUs);
+    this.measure();
+    port.sleeper = this;
+  }
+
+  /** When the next event begins. Like `eventsSent`, it is up to date after `wake`. */
+  get nextUs(): number {
+    return this.#nextUs;
+  }
+
+  get eventsSent(): number {
+    return this.#eventsSent;
+  }
+
+  /** Takes note of a change in the programme's packets. */
+  measure(): void {
+    this.wake();
+    const packets = this.#programme.packets(this.#nextUs, this.#eventCounter);
+    const lengthUs = (packets.at(-1)?.endUs ?? this.#nextUs) - this.#nextUs;
+    this.#packetsPerEvent = packets.length;
+    this.#periodUs = Math.max(this.#programme.intervalUs, lengthUs);
+  }
+
+  wake(): void {
+    this.#heardAmong = undefined;
+    if (!this.#asleep) return;
+    this.#catchUp();
+    this.#asleep = false;
+    this.#narrator.cancel();
+    this.#timer.at(this.#nextUs);
+  }
+
+  narrate(): void {
+    const { radio } = this.#port;
+    if (!this.#asleep || this.#packetsPerEvent === 0 || !radio.air.isFollowed(radio)) return;
+    this.#catchUp();
+    // An event has passed only once its instant is over.
+    this.#narrator.at(this.#nextUs + 1);
+  }
+
+  #narrateEvent(): void {
+    const { air } = this.#port.radio;
+    for (const packet of this.#programme.packets(this.#nextUs, this.#eventCounter)) air.narrate(packet);
+    this.narrate();
+  }
+
+  #maySleep(): boolean {
+    const { task, limit } = this.#programme;
+    return !this.#isHeard() && !limit && !(task && this.#port.radio.isContested(task));
+  }
+
+  #isHeard(): boolean {
+    const { circuit } = this.#port;
+    if (this.#heardAmong === circuit.listeners) return true;
+    const heard = this.#packetsPerEvent > 0 && circuit.reaches(this.#port);
+    if (heard) this.#heardAmong = circuit.listeners;
+    return heard;
+  }
+
+  #runEvent(): void {
+    if (this.#maySleep()) {
+      this.#asleep = true;
+      this.narrate();
+      return;
+    }
+    const port = this.#port;
+    const { task, limit } = this.#programme;
+    if (task ? port.radio.claim(task, this.#packetsPerEvent > 0) : port.live) {
+      const packets = this.#programme.packets(this.#nextUs, this.#eventCounter);
+      for (const packet of packets) port.radio.air.offer(packet);
+      if (++this.#eventsSent === limit?.events) {
+        limit.reached(packets.at(-1)?.endUs ?? this.#nextUs);
+        return;
+      }
+    }
+    this.#eventCounter++;
+    this.#nextUs += this.#periodUs + (this.#programme.delays?.nextUs() ?? 0);
+    this.#timer.at(this.#nextUs);
+  }
+
+  /** Moves on to the first event that is not in the past, and returns how many it passed. */
+  #skipToNow(): number {
+    const { delays } = this.#programme;
+    const { nowUs } = this.#port.clock;
+    if (!delays) {
+      const events = Math.max(0, Math.ceil((nowUs - this.#nextUs) / this.#periodUs));
+      this.#nextUs += events * this.#periodUs;
+      return events;
+    }
+    let events = 0;
+    const periodsUs = delays.cycleEvents * this.#periodUs;
+    if (nowUs - this.#nextUs > periodsUs) {
+      const cycleUs = periodsUs + delays.cycleUs();
+      const cycles = Math.floor((nowUs - this.#nextUs) / cycleUs);
+      this.#nextUs += cycles * cycleUs;
+      events = cycles * delays.cycleEvents;
+    }
+    for (; this.#nextUs < nowUs; events++) this.#nextUs += this.#periodUs + delays.nextUs();
+    return events;
+  }
+
+  #catchUp(): void {
+    const events = this.#skipToNow();
+    this.#eventCounter += events;
+    if (!this.#port.live) return;
+    this.#eventsSent += events;
+    this.#port.radio.account(this.#programme.task, events, events * this.#packetsPerEvent, 0);
+  }
+}

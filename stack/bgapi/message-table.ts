@@ -1,0 +1,185 @@
+/** One version's messages: their declarations, and the way from frames to messages and back. */
+import { addressBytes, readAddress } from '../../radio/address.ts';
+import { hex } from '../../radio/base/bytes.ts';
+import type { Api, EventDeclaration, Fields, FieldType } from './declaration.ts';
+import { COMMAND_TYPE, EVENT_TYPE, HEADER_BYTES, MAX_PAYLOAD_BYTES, TYPE_MASK } from './frame.ts';
+import type { AnyParams, Message, MessageType, Response } from './messages.ts';
+import { blankParams, FIELD_BYTES } from './params.ts';
+
+/** A payload's fields, worked out once for the hot path. */
+interface Layout {
+  readonly name: string;
+  readonly classId: number;
+  readonly id: number;
+  readonly declared: Fields;
+  readonly fields: readonly { name: string; type: FieldType; bytes: number; signed: boolean }[];
+  readonly fixedBytes: number;
+}
+
+/** Layouts by name, and by the header's class and id read as one number. */
+type Layouts = ReadonlyMap<string | number, Layout>;
+
+type ClassIds = Readonly<Record<string, number>>;
+
+/** A whole frame that is no message. */
+export interface Malformed {
+  readonly kind: 'malformed';
+  readonly cause: 'unknown-command' | 'too-long' | 'incomplete';
+  /** The message that its class and id name, if any. */
+  readonly name: string | undefined;
+  readonly why: string;
+}
+
+function layouts<Declaration extends EventDeclaration>(
+  classIds: ClassIds,
+  declarations: Readonly<Record<string, Declaration>>,
+  fieldsOf: (declaration: Declaration) => Fields | null,
+): Layouts {
+  const table = new Map<string | number, Layout>();
+  for (const [name, declaration] of Object.entries(declarations)) {
+    const declared = fieldsOf(declaration) ?? {};
+    const fields = Object.entries(declared).map(([field, type]) => ({
+      name: field,
+      type,
+      bytes: FIELD_BYTES[type],
+      signed: type.startsWith('int'),
+    }));
+    const fixedBytes = fields.reduce((sum, { bytes }) => sum + bytes, 0);
+    const classId = classIds[declaration.class] ?? 0;
+    const layout = { name, classId, id: declaration.id, declared, fields, fixedBytes };
+    table.set(name, layout).set((classId << 8) | layout.id, layout);
+  }
+  return table;
+}
+
+export class MessageTable implements Api {
+  /** Such as `BGAPI 2.13`. */
+  readonly title: string;
+  readonly commands: Api['commands'];
+  readonly events: Api['events'];
+  readonly #layouts: Readonly<Record<Message['kind'], Layouts>>;
+
+  constructor(title: string, classIds: ClassIds, { commands, events }: Api) {
+    this.title = title;
+    this.commands = commands;
+    this.events = events;
+    this.#layouts = {
+      command: layouts(classIds, commands, ({ params }) => params),
+      response: layouts(classIds, commands, ({ returns }) => returns),
+      event: layouts(classIds, events, ({ params }) => params),
+    };
+  }
+
+  has({ kind, name }: MessageType): boolean {
+    return this.#layouts[kind].has(name);
+  }
+
+  /** The declared fields of a message, in wire order. */
+  fieldsOf(message: MessageType): Fields {
+    return this.#layoutOf(message).declared;
+  }
+
+  getsResponse(command: string): boolean {
+    return Boolean(this.commands[command]?.returns);
+  }
+
+  /** Whether the command has a response with a result. */
+  canFail(command: string): boolean {
+    return this.commands[command]?.returns?.result !== undefined;
+  }
+
+  /** The response to a command that was refused. */
+  refusal(name: string, result: number, why: string): Response {
+    const params = blankParams(this.fieldsOf({ kind: 'response', name }));
+    if (this.canFail(name)) params.result = result;
+    return { kind: 'response', name, params, why };
+  }
+
+  /** The parameters must fit their declaration; params.ts checks those that come from a user. */
+  encode(message: Message): Buffer {
+    const { kind, params } = message;
+    const layout = this.#layoutOf(message);
+    let length = layout.fixedBytes;
+    for (const field of layout.fields) {
+      if (field.type === 'uint8array') length += (params[field.name] as Buffer).length;
+    }
+
+    const frame = Buffer.allocUnsafe(HEADER_BYTES + length);
+    frame[0] = (kind === 'event' ? EVENT_TYPE : COMMAND_TYPE) | (length >> 8);
+    frame[1] = length;
+    frame[2] = layout.classId;
+    frame[3] = layout.id;
+    let offset = HEADER_BYTES;
+    for (const field of layout.fields) {
+      const value = params[field.name];
+      if (typeof value === 'number') {
+        for (let i = 0; i < field.bytes; i++) frame[offset + i] = value >> (8 * i);
+      } else if (typeof value === 'string') {
+        frame.set(addressBytes(value), offset);
+      } else if (value) {
+        frame[offset] = value.length;
+        frame.set(value, offset + 1);
+        offset += value.length;
+      }
+      offset += field.bytes;
+    }
+    return frame;
+  }
+
+  /** Reads a whole frame as a message of that kind. Bytes beyond the last field are ignored, as on the chip. */
+  decode<Kind extends Message['kind']>(
+    kind: Kind,
+    frame: Buffer,
+  ): Extract<Message, { kind: Kind }> | Malformed {
+    const layout = this.#layouts[kind].get(frame.readUInt16BE(2));
+    const type = frame.readUInt8(0);
+    const length = frame.length - HEADER_BYTES;
+    const malformed = (cause: Malformed['cause'], why: string): Malformed => ({
+      kind: 'malformed',
+      cause,
+      name: layout?.name,
+      why,
+    });
+
+    if ((type & TYPE_MASK) !== (kind === 'event' ? EVENT_TYPE : COMMAND_TYPE)) {
+      return malformed(
+        'unknown-command',
+        `no ${kind} starts with the byte ${hex(type)}; the stream may be out of step`,
+      );
+    }
+    if (length > MAX_PAYLOAD_BYTES) {
+      return malformed('too-long', `the payload has ${length} bytes, and the most is ${MAX_PAYLOAD_BYTES}`);
+    }
+    if (!layout) {
+      const [classId, id] = [frame.readUInt8(2), frame.readUInt8(3)];
+      return malformed(
+        'unknown-command',
+        `${this.title} has no ${kind} with class ${hex(classId)} and id ${hex(id)}`,
+      );
+    }
+
+    const params: Record<string, AnyParams[string]> = {};
+    let offset = HEADER_BYTES;
+    for (const field of layout.fields) {
+      const end = offset + field.bytes + (field.type === 'uint8array' ? (frame[offset] ?? 0) : 0);
+      if (end > frame.length) {
+        return malformed(
+          'incomplete',
+          `the ${length}-byte payload of ${layout.name} ends before all of ${field.name}`,
+        );
+      }
+      if (field.type === 'uint8array') params[field.name] = frame.subarray(offset + 1, end);
+      else if (field.type === 'bd_addr') params[field.name] = readAddress(frame, offset);
+      else if (field.signed) params[field.name] = frame.readIntLE(offset, field.bytes);
+      else params[field.name] = frame.readUIntLE(offset, field.bytes);
+      offset = end;
+    }
+    return { kind, name: layout.name, params } as Extract<Message, { kind: Kind }>;
+  }
+
+  #layoutOf({ kind, name }: MessageType): Layout {
+    const layout = this.#layouts[kind].get(name);
+    if (layout) return layout;
+    throw new TypeError(`${this.title} has no ${kind} named ${name}`);
+  }
+}

@@ -1,0 +1,56 @@
+/** A dialect's result codes: their names, and the code that it gives to each cause. */
+import { hex } from '../../radio/base/bytes.ts';
+import { hciCause, type Cause, type CodedCause, type StackCause } from '../facts/cause.ts';
+
+export const SUCCESS = 0;
+
+const LOW_BYTE = 0xff;
+
+/** The high byte under which each layer's own error codes are passed on. */
+type Blocks = Readonly<Record<Exclude<CodedCause['layer'], 'result'>, number>>;
+
+export class ResultTable<Name extends string = string> {
+  readonly codes: Readonly<Record<Name, number>>;
+  readonly #causes: Readonly<Record<StackCause, Name>>;
+  readonly #blocks: Blocks;
+  readonly #names: ReadonlyMap<number, string>;
+
+  constructor(
+    codes: Readonly<Record<Name, number>>,
+    causes: Readonly<Record<StackCause, NoInfer<Name>>>,
+    blocks: Blocks,
+  ) {
+    this.codes = codes;
+    this.#causes = causes;
+    this.#blocks = blocks;
+    this.#names = new Map(Object.entries<number>(codes).map(([name, code]) => [code, name]));
+  }
+
+  /** With no cause, success. */
+  of(cause: Cause | undefined): number {
+    if (cause === undefined) return SUCCESS;
+    if (typeof cause === 'string') return this.codes[this.#causes[cause]];
+    return cause.layer === 'result' ? cause.code : this.#blocks[cause.layer] | cause.code;
+  }
+
+  /** A cause that gives this result. */
+  causeOf(result: number): CodedCause {
+    const isHci = (result & ~LOW_BYTE) === this.#blocks.hci;
+    return isHci ? hciCause(result & LOW_BYTE) : { layer: 'result', code: result };
+  }
+
+  nameOf(result: number): string | undefined {
+    return this.#names.get(result);
+  }
+
+  describeCause(cause: Cause): string {
+    return this.describe(this.of(cause));
+  }
+
+  /** `wrong_state (0x0181)`, or the number alone for a code that has no name. */
+  describe(result: number): string {
+    const name = this.nameOf(result);
+    if (name === undefined) return hex(result, 4);
+    return result === SUCCESS ? name : `${name} (${hex(result, 4)})`;
+  }
+}

@@ -1,0 +1,23 @@
+import { pack, uint32 } from '../../../../radio/base/bytes.ts';
+import { requireRange } from '../../../core/refusal.ts';
+import type { Handlers } from './ncp.ts';
+
+const MAX_PERCENT = 100;
+
+export const coexHandlers: Handlers<'coex'> = {
+  coex_set_options: ({ coex }, { mask, options }) => coex.setOptions(mask, options),
+
+  coex_set_parameters({ coex }, { priority, request, pwm_dutycycle }) {
+    requireRange('pwm_dutycycle', pwm_dutycycle, 0, MAX_PERCENT);
+    coex.setThresholds(priority, request);
+  },
+
+  // Like the PWM settings, the pulse only shapes a signal on a pin, which no host can see.
+  coex_set_directional_priority_pulse: () => undefined,
+
+  coex_get_counters({ context }, { reset }) {
+    const { low, high } = context.radio.coexCounters(reset !== 0);
+    const counts = [low.requested, high.requested, low.denied, high.denied, low.aborted, high.aborted];
+    return { counters: pack(...counts.map((count) => uint32(count >>> 0))) };
+  },
+};

@@ -1,0 +1,88 @@
+/** The commands of the system class that act on the radio. */
+import { ALL_PRIMARY_CHANNELS } from '../../../../radio/channel-map.ts';
+import { requireChoice, requireFlag, requireRange } from '../../../core/refusal.ts';
+import { PRIORITY_TABLE_BYTES } from '../../../system/coex.ts';
+import type { Firmware } from '../../../system/firmware.ts';
+import { LinkLayerFlag } from '../../../system/tuning.ts';
+import { SystemLinklayerConfigKey as Key } from '../messages/enums.ts';
+import type { Handlers } from './ncp.ts';
+import { MAX_UINT16, noteReservedBits } from './radio-parameters.ts';
+
+const FLAGS_BYTES = 4;
+const MAX_DATA_BYTES = 255;
+const ALL_FLAGS = LinkLayerFlag.noFeatureExchangeAsSlave | LinkLayerFlag.noFeatureExchangeAsMaster;
+
+export const systemRadioHandlers: Pick<
+  Handlers<'system'>,
+  'system_halt' | 'system_get_counters' | 'system_set_tx_power' | 'system_linklayer_configure'
+> = {
+  system_halt: ({ tuning }, { halt }) => tuning.halt(requireFlag('halt', halt)),
+
+  system_get_counters({ context }, { reset }) {
+    const counters = context.radio.packetCounters(reset !== 0);
+    return {
+      tx_packets: counters.transmitted & MAX_UINT16,
+      rx_packets: counters.received & MAX_UINT16,
+      crc_errors: counters.crcErrors & MAX_UINT16,
+      failures: counters.failures & MAX_UINT16,
+    };
+  },
+
+  system_set_tx_power({ gap, context }, { power }) {
+    const { activity } = gap;
+    if (activity !== undefined) {
+      context.mistake('tx-power-while-busy', `system_set_tx_power is for an idle radio, but ${activity}`);
+    }
+    return { set_power: gap.txPower.setGlobal(power) };
+  },
+
+  system_linklayer_configure: (firmware, { key, data }) =>
+    requireChoice('key', key, CONFIGURATIONS)(firmware, data),
+};
+
+type Configuration = (firmware: Firmware, data: Buffer) => void;
+
+const CONFIGURATIONS: Record<number, Configuration> = {
+  // The manual has this value the other way round from system_halt's: 0 stops the radio.
+  [Key.halt]: ({ tuning }, data) => tuning.halt(!requireFlag('data', firstByte(data))),
+
+  [Key.priority_range]: withoutEffect('the priority range', 'no other protocol shares this radio'),
+
+  [Key.scan_channels]({ gap }, data) {
+    const channelMap = firstByte(data);
+    requireRange('the channel map in data', channelMap, 1, ALL_PRIMARY_CHANNELS);
+    gap.scanSettings.channelMap = channelMap;
+  },
+
+  [Key.set_flags]: (firmware, data) => changeFlags(firmware, data, true),
+
+  [Key.clr_flags]: (firmware, data) => changeFlags(firmware, data, false),
+
+  [Key.set_afh_interval]: withoutEffect('the AFH scan interval', 'adaptive frequency hopping is off'),
+
+  [Key.set_priority_table]({ coex }, data) {
+    requireLength(data, 1, PRIORITY_TABLE_BYTES);
+    coex.setPriorities(data);
+  },
+};
+
+function withoutEffect(setting: string, cause: string): Configuration {
+  return ({ context }, data) =>
+    context.explain(`setting ${setting} to ${firstByte(data)} changes nothing: ${cause}`);
+}
+
+function changeFlags({ tuning, context }: Firmware, data: Buffer, set: boolean): void {
+  requireLength(data, FLAGS_BYTES, FLAGS_BYTES);
+  const flags = data.readUInt32LE();
+  tuning.changeFlags(flags, set);
+  noteReservedBits(context, 'data', flags, ALL_FLAGS);
+}
+
+function firstByte(data: Buffer): number {
+  requireLength(data, 1, MAX_DATA_BYTES);
+  return data.readUInt8();
+}
+
+function requireLength(data: Buffer, minBytes: number, maxBytes: number): void {
+  requireRange('the length of data', data.length, minBytes, maxBytes);
+}

@@ -1,0 +1,136 @@
+/** One open link, as GAP, GATT and the security manager share it. Each attaches its own state by listening. */
+import { EventEmitter } from 'node:events';
+import type { Address } from '../../radio/address.ts';
+import type { Scope } from '../../radio/base/clock.ts';
+import type { IqReport } from '../../radio/cte.ts';
+import { Channel, HciStatus, type KeyId, type Link, type LinkListener } from '../../radio/link.ts';
+import { hciCause, type Cause } from '../facts/cause.ts';
+import { SecurityLevel } from '../facts/connection.ts';
+
+/** How far a peer can fill the queue by asking for replies faster than it takes them. */
+const MAX_QUEUED_BYTES = 1 << 21;
+
+export interface Security {
+  readonly level: SecurityLevel;
+  /** Whether the key is that of a stored bond. An address that matches a bond proves nothing by itself. */
+  readonly bonded: boolean;
+}
+
+const NO_SECURITY: Security = { level: SecurityLevel.none, bonded: false };
+
+interface ConnectionEvents {
+  att: [pdu: Buffer];
+  signaling: [pdu: Buffer];
+  smp: [pdu: Buffer];
+  timingChanged: [];
+  dataLengthChanged: [];
+  /** The link is encrypted with a new key. */
+  encrypted: [];
+  phyUpdated: [];
+  keyRequested: [id: KeyId];
+  encryptionChanged: [status: number];
+  /** `security` has changed. */
+  secured: [];
+  iqSampled: [report: IqReport];
+  cteRefused: [status: number];
+  closed: [cause: Cause, why: string];
+}
+
+export interface ConnectionOrigin {
+  readonly handle: number;
+  readonly link: Link;
+  /** The peer's identity address where a bond resolves it, or else the one on the air. */
+  readonly peer: Address;
+  readonly bonding: number | undefined;
+  /** The advertising set that the peer connected to. */
+  readonly advertiser: number | undefined;
+}
+
+export class Connection extends EventEmitter<ConnectionEvents> {
+  readonly handle: number;
+  readonly link: Link;
+  readonly advertiser: number | undefined;
+  /** Closing the connection cancels every timer set on it. */
+  readonly clock: Scope;
+  // The security manager keeps these three up to date.
+  peer: Address;
+  bonding: number | undefined;
+  security = NO_SECURITY;
+  #closing = false;
+  /** What to tell the host in place of the radio's reason, when the stack itself closed the link. */
+  #ownReason: [cause: Cause, why: string] | undefined;
+  readonly #packets = { queued: 0, acknowledged: 0 };
+  /** What waits for the peer's acknowledgement of so many packets. */
+  readonly #awaitingDelivery: [count: number, action: () => void][] = [];
+
+  constructor(origin: ConnectionOrigin, clock: Scope) {
+    super();
+    this.handle = origin.handle;
+    this.link = origin.link;
+    this.peer = origin.peer;
+    this.bonding = origin.bonding;
+    this.advertiser = origin.advertiser;
+    this.clock = clock;
+  }
+
+  get closing(): boolean {
+    return this.#closing;
+  }
+
+  send(channel: keyof typeof Channel, pdu: Buffer): void {
+    if (this.#closing) return;
+    if (this.link.queuedBytes < MAX_QUEUED_BYTES) {
+      this.link.send(Channel[channel], pdu);
+      this.#packets.queued++;
+    } else {
+      this.abort('out-of-memory', 'the peer asks for replies faster than it receives them');
+    }
+  }
+
+  /** Runs `action` once the peer has acknowledged all that has been sent so far, unless the link closes first. */
+  afterDelivery(action: () => void): void {
+    const { queued, acknowledged } = this.#packets;
+    if (acknowledged === queued) action();
+    else this.#awaitingDelivery.push([queued, action]);
+  }
+
+  /** Closes the link, telling the peer an HCI status. */
+  close(reason: number = HciStatus.remoteUserTerminated): void {
+    if (this.#closing) return;
+    this.#closing = true;
+    this.link.disconnect(reason);
+  }
+
+  /** Closes the link on the stack's own decision. The host gets `cause` as the reason. */
+  abort(cause: Cause, why: string, reason?: number): void {
+    if (!this.#closing) this.#ownReason = [cause, why];
+    this.close(reason);
+  }
+
+  /** Turns the radio's calls into this connection's events. */
+  listener(): LinkListener {
+    return {
+      received: (channel, pdu) => {
+        if (channel === Channel.att) this.emit('att', pdu);
+        else if (channel === Channel.smp) this.emit('smp', pdu);
+        else if (channel === Channel.signaling) this.emit('signaling', pdu);
+      },
+      sent: () => {
+        const count = ++this.#packets.acknowledged;
+        while (this.#awaitingDelivery[0]?.[0] === count) this.#awaitingDelivery.shift()?.[1]();
+      },
+      timingChanged: () => this.emit('timingChanged'),
+      txOctetsChanged: () => this.emit('dataLengthChanged'),
+      phyUpdated: () => this.emit('phyUpdated'),
+      keyRequested: (id) => this.emit('keyRequested', id),
+      encryptionChanged: (status) => this.emit('encryptionChanged', status),
+      iqSampled: (report) => this.emit('iqSampled', report),
+      cteRefused: (status) => this.emit('cteRefused', status),
+      closed: (reason, why) => {
+        this.#closing = true;
+        this.clock.close();
+        this.emit('closed', ...(this.#ownReason ?? [hciCause(reason), why]));
+      },
+    };
+  }
+}

@@ -1,0 +1,46 @@
+/** The link layer's low-level switches: halting it, and its feature exchange. */
+import { SECOND, type Timer } from '../../radio/base/clock.ts';
+import type { RadioSettings } from '../../radio/radio.ts';
+import type { Context } from '../core/context.ts';
+import type { SoftTimers } from './soft-timers.ts';
+
+/** The manual allows a halt of "a few seconds". */
+const LONG_HALT_US = 5 * SECOND;
+
+export const LinkLayerFlag = { noFeatureExchangeAsSlave: 0x1, noFeatureExchangeAsMaster: 0x2 } as const;
+
+export class LinkLayerTuning {
+  readonly #context: Context;
+  readonly #softTimers: SoftTimers;
+  readonly #haltTooLong: Timer;
+  #halted = false;
+
+  constructor(context: Context, softTimers: SoftTimers) {
+    this.#context = context;
+    this.#softTimers = softTimers;
+    this.#haltTooLong = context.clock.timer(() =>
+      context.mistake(
+        'long-halt',
+        `the system has been halted for ${LONG_HALT_US / SECOND} s; a halt should last a few seconds at most`,
+      ),
+    );
+  }
+
+  halt(halted: boolean): void {
+    if (halted === this.#halted) return;
+    this.#context.radio.configure({ halted });
+    this.#halted = halted;
+    this.#softTimers.halt(halted);
+    if (halted) this.#haltTooLong.after(LONG_HALT_US);
+    else this.#haltTooLong.cancel();
+  }
+
+  /** Sets or clears the given `LinkLayerFlag` bits, and keeps the others. */
+  changeFlags(flags: number, set: boolean): void {
+    const settings: Partial<RadioSettings> = {
+      ...(flags & LinkLayerFlag.noFeatureExchangeAsSlave ? { featureExchangeAsPeripheral: !set } : {}),
+      ...(flags & LinkLayerFlag.noFeatureExchangeAsMaster ? { featureExchangeAsCentral: !set } : {}),
+    };
+    this.#context.radio.configure(settings);
+  }
+}

@@ -1,0 +1,115 @@
+import { describe, expect, test } from 'vitest';
+import { findingsOf } from '../../../../emulator/ci/explore/findings.ts';
+import { candidatesAt } from '../../../../emulator/ci/explore/kinds.ts';
+import { watchPoints } from '../../../../emulator/ci/explore/points.ts';
+import { mapInParallel } from '../../../../emulator/ci/explore/pool.ts';
+import { describePlan } from '../../../../emulator/ci/explore/report.ts';
+import { search } from '../../../../emulator/ci/explore/search.ts';
+import { connect, devices } from '../../../support/world.ts';
+
+const POINTS = [1, 2, 3, 4, 5, 6].map((nth) => ({
+  message: { kind: 'response', name: 'system_hello' },
+  trigger: { device: 'dut', response: 'system_hello', nth },
+}));
+const placesOf = (plan) => plan.map(({ fault }) => fault.nth);
+
+/** A host that passes six points, and breaks as `symptomAt` says for the places where it was struck. */
+function model(symptomAt: (places: number[]) => string | undefined) {
+  const tried: string[] = [];
+  const attempt = async (plan) => {
+    const places = placesOf(plan);
+    const symptom = symptomAt(places);
+    tried.push(places.join());
+    return { plan, symptom, outcome: { passed: !symptom }, points: POINTS.slice(places.at(-1) ?? 0) };
+  };
+  const run = async (options = {}) => {
+    const clean = await attempt([]);
+    tried.length = 0;
+    const defaults = { kinds: ['reset'], depth: 1, budget: 1000, shard: { index: 1, count: 1 }, jobs: 3 };
+    return search(clean, { ...defaults, attempt, onProgress: () => undefined, ...options });
+  };
+  return { tried, attempt, run };
+}
+
+describe('a search', () => {
+  test('adds a fault only to a trial that the host survived, and only one that it survives alone', async () => {
+    const { tried, run } = model((places) => (places[0] > 1 && places[0] < 5 ? 'crash' : undefined));
+    await run({ depth: 2 });
+    expect(tried).toEqual(['1', '2', '3', '4', '5', '6', '1,5', '1,6', '5,6']);
+  });
+
+  test('is split by shards into parts that cover it once', async () => {
+    const triedIn = async (index, count) => {
+      const { tried, run } = model(() => undefined);
+      await run({ depth: 2, shard: { index, count } });
+      return tried;
+    };
+    const [whole, parts] = [await triedIn(1, 1), await Promise.all([1, 2, 3].map((i) => triedIn(i, 3)))];
+    expect(parts.flat().sort()).toEqual(whole.sort());
+    expect(Math.max(...parts.map(({ length }) => length))).toBeLessThan(whole.length);
+  });
+
+  test('keeps to its budget, and says what that left out', async () => {
+    expect(await model(() => undefined).run({ budget: 4 })).toMatchObject({ tried: 4, untried: 2 });
+  });
+});
+
+describe('a finding', () => {
+  const planAt = (...places: number[]) =>
+    candidatesAt(
+      places.map((nth) => POINTS[nth - 1]),
+      ['reset'],
+    );
+
+  test('is shrunk to the faults that its symptom needs', async () => {
+    const { attempt } = model((places) => {
+      if (places.includes(2)) return places.includes(5) ? 'crash' : 'hang';
+      return undefined;
+    });
+    const { confirmed } = await findingsOf([await attempt(planAt(1, 2, 4, 5, 6))], 1, attempt);
+    expect(confirmed.map(({ trial }) => placesOf(trial.plan))).toEqual([[2, 5]]);
+  });
+
+  test('stands for all trials with the same kinds of fault and the same symptom', async () => {
+    const { attempt, run } = model(([place]) => (place > 4 ? 'hang' : place && 'crash'));
+    const { confirmed } = await findingsOf((await run()).failures, 2, attempt);
+    expect(confirmed.map(({ trial, alike }) => [trial.symptom, alike.length])).toEqual([
+      ['crash', 3],
+      ['hang', 1],
+    ]);
+  });
+
+  test('must happen a second time', async () => {
+    const symptoms = ['crash'];
+    const { attempt } = model(() => symptoms.pop());
+    const { confirmed, unconfirmed } = await findingsOf([await attempt(planAt(1))], 1, attempt);
+    expect([confirmed.length, unconfirmed.length]).toEqual([0, 1]);
+  });
+});
+
+test('trials run so many at a time', async () => {
+  let [running, most] = [0, 0];
+  const doubled = await mapInParallel([1, 2, 3, 4, 5], 3, async (item) => {
+    most = Math.max(most, ++running);
+    await Promise.resolve();
+    running--;
+    return item * 2;
+  });
+  expect([doubled, most]).toEqual([[2, 4, 6, 8, 10], 3]);
+});
+
+test('faults are tried only where the host went, and where they make sense', async () => {
+  const { world, hosts } = devices(2);
+  const points = watchPoints(world);
+  await hosts[0].call('system_hello');
+  await connect(hosts[0], hosts[1]);
+  for (let i = 0; i < 10; i++) await hosts[0].call('system_hello');
+  const plans = candidatesAt(points, ['disconnect', 'fail-to-establish', 'busy', 'slow-boot'])
+    .filter(({ fault }) => fault.device === 'd0' && fault.command)
+    .map((candidate) => describePlan([candidate]));
+  expect(plans).toEqual([
+    'fail-to-establish at command le_gap_connect #1 on d0',
+    'disconnect at command system_hello #2 on d0',
+    'disconnect at command system_hello #3 on d0',
+  ]);
+});

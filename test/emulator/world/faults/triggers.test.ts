@@ -1,0 +1,102 @@
+import { expect, test } from 'vitest';
+import { connect, devices, observed, simulate } from '../../../support/world.ts';
+
+const FAIL = { do: 'fail', result: 'wrong_state' } as const;
+
+/** Which of six hellos, a second apart from time 0, fail. */
+async function failures(fault, seed = 1, count = 6) {
+  const world = simulate({ seed, faults: [{ ...FAIL, ...fault }] });
+  let pattern = '';
+  for (let i = 0; i < count; i++) {
+    pattern += (await world.host().attempt('system_hello')).result ? 'x' : '.';
+    world.advance(1000);
+  }
+  return pattern;
+}
+
+test.each([
+  [{ command: 'system_hello' }, 'xxxxxx'],
+  [{ command: 'flash_ps_load' }, '......'],
+  [{ command: 'system_hello', nth: 3 }, '..x...'],
+  [{ command: 'system_hello', times: 2 }, 'xx....'],
+  [{ command: 'system_hello', nth: 2, times: 3 }, '.xxx..'],
+  [{ command: 'system_hello', at: '1.5s', for: '2s' }, '..xx..'],
+  [{ command: 'system_hello', probability: 0 }, '......'],
+  [{}, 'x.....'],
+  [{ at: '2.5s' }, '...x..'],
+  [{ for: '2.5s' }, 'xxx...'],
+])('%o strikes %s', async (fault, pattern) => {
+  expect(await failures(fault)).toBe(pattern);
+});
+
+test('a probability is met in the long run, by draws that follow from the seed', async () => {
+  const fault = { command: 'system_hello', probability: 0.25 };
+  const pattern = await failures(fault, 1, 1000);
+  expect(pattern.replaceAll('.', '').length / 1000).toBeCloseTo(0.25, 1);
+  expect(await failures(fault, 1, 1000)).toBe(pattern);
+  expect(await failures(fault, 2, 1000)).not.toBe(pattern);
+});
+
+test('a fault that is removed stops, and one that is spent is forgotten', async () => {
+  const world = simulate();
+  const lasting = world.addFault({ ...FAIL, command: 'system_hello' });
+  world.addFault({ ...FAIL, command: 'flash_ps_erase_all', times: 1 });
+  world.addFault({ do: 'reset', at: '1h' });
+  await world.host().attempt('flash_ps_erase_all');
+  world.removeFault(lasting);
+  expect(await world.host().attempt('system_hello')).toEqual({ result: 0 });
+  expect(world.faults.active.map(({ spec }) => spec.do)).toEqual(['reset']);
+});
+
+test('each strike and each end is observed', () => {
+  const world = simulate({ faults: [{ do: 'hang', at: '1s', for: '2s' }] });
+  const faults = observed(world, 'fault');
+  world.advance(5000);
+  expect(faults).toEqual([
+    { timeUs: 1e6, node: 'dut', kind: 'fault', id: 1, do: 'hang', phase: 'acts' },
+    { timeUs: 3e6, node: 'dut', kind: 'fault', id: 1, do: 'hang', phase: 'ends' },
+  ]);
+});
+
+test('a fault that its node cannot suffer is refused, and takes no id', () => {
+  const world = simulate({ peers: [{ name: 'port', kind: 'hci' }] });
+  expect(() => world.addFault({ do: 'hang', device: 'port' })).toThrow('needs a Blue Gecko chip');
+  expect(() => world.addFault({ do: 'hang', device: 'dot' })).toThrow('did you mean "dut"');
+  expect(world.addFault({ do: 'reset', device: 'port' })).toBe(1);
+});
+
+test('a fault that triggers itself does not stop time', () => {
+  const world = simulate({
+    faults: [{ do: 'execute', event: 'sm_list_all_bondings_complete', send: 'sm_list_all_bondings' }],
+  });
+  world.addFault({ do: 'execute', send: 'sm_list_all_bondings' });
+  world.advance(10);
+  expect(world.clock.nowUs).toBe(10_000);
+});
+
+test.each([
+  ['disconnect', ['gatt_service', 'le_connection_closed']],
+  ['reset', ['gatt_service', 'system_boot']],
+  ['hang', ['gatt_service']],
+  ['flash-full', ['gatt_service', 'gatt_service', 'gatt_procedure_completed']],
+])('%s lands right behind its event, though more came in the same packet', async (action, expected) => {
+  const { world, hosts } = devices(2);
+  const { central, c } = await connect(...hosts);
+  world.advance(1000);
+  const events = observed(world, 'event');
+  world.addFault({ do: action, event: 'gatt_service', times: 1 });
+  await central.call('gatt_discover_primary_services', { connection: c });
+  world.advance(500);
+  expect(events.filter(({ node }) => node === 'd0').map(({ name }) => name)).toEqual(expected);
+});
+
+test.each([
+  ['commands', { do: 'fail', command: 'flash_ps_save', result: 'hardware' }],
+  ['flash writes', { do: 'flash-error' }],
+])('a fault counts the %s that an earlier fault took', async (_, fault) => {
+  const host = simulate({ faults: [1, 2, 4].map((nth) => ({ ...fault, nth })) }).host();
+  let pattern = '';
+  for (let i = 0; i < 6; i++)
+    pattern += (await host.attempt('flash_ps_save', { key: 0x4000, value: Buffer.of(i) })).result ? 'x' : '.';
+  expect(pattern).toBe('xx.x..');
+});
