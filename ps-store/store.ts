@@ -61,9 +61,11 @@ export function usedBytes(entries: ReadonlyMap<number, Buffer>): number {
 
 /** Every method that writes throws a `FlashError` when it cannot. */
 export class PsStore {
+  readonly capacityBytes: number;
   readonly #flash: Flash;
 
-  constructor(flash: Flash) {
+  constructor(flash: Flash, capacityBytes = CAPACITY_BYTES) {
+    this.capacityBytes = capacityBytes;
     this.#flash = flash;
   }
 
@@ -99,10 +101,10 @@ export class PsStore {
       else entries.delete(key);
     }
     const neededBytes = usedBytes(entries);
-    if (neededBytes > CAPACITY_BYTES) {
+    if (neededBytes > this.capacityBytes) {
       throw new FlashError(
         'full',
-        `the store would need ${neededBytes} of its ${CAPACITY_BYTES} bytes (each key costs ${ENTRY_OVERHEAD_BYTES} beyond its value)`,
+        `the store would need ${neededBytes} of its ${this.capacityBytes} bytes (each key costs ${ENTRY_OVERHEAD_BYTES} beyond its value)`,
       );
     }
     this.#flash.commit({ application: this.application, entries });

@@ -183,6 +183,8 @@ export interface TransmitTestParameters {
   /** Absent for a continuous signal, which holds no packets. */
   readonly packet: { readonly payloadType: number; readonly length: number } | undefined;
   readonly cte: Cte | undefined;
+  /** Absent where the radio's setting applies. */
+  readonly powerDbm?: number | undefined;
 }
 
 export interface ReceiveTestParameters {

@@ -26,6 +26,7 @@ interface Hardware {
   readonly table: AttributeTable;
   readonly factoryAddress: string;
   readonly limits: Limits;
+  readonly externalBonding: boolean;
   readonly version: Version;
 }
 
@@ -109,13 +110,14 @@ export class Chip {
   }
 
   #newBoot(): Boot {
-    const { radio, store, limits, table, random, version } = this.hardware;
+    const { radio, store, limits, table, random, version, externalBonding } = this.hardware;
     const clock = this.#timers;
     const context: Boot['context'] = {
       clock,
       radio,
       store,
       limits,
+      externalBonding,
       random: random.fork(`boot ${this.#boots++}`),
       database: new Database(table),
       identity: this.#identity,

@@ -1,9 +1,10 @@
 /** A lively world to look at, with a free device for the user's own host. */
 import { createServer } from 'node:net';
 import { DEFAULT_DEVICE } from '../config/roster.ts';
+import { VENDOR_TCP_PORT } from '../config/tcp-address.ts';
 import { DEMO_PEERS } from './demo-world.ts';
 import type { WorldFlags } from './flags.ts';
-import { serveWorld, VENDOR_TCP_PORT } from './serve.ts';
+import { serveWorld } from './serve.ts';
 
 const CONTROL_PORT = 4900;
 const ANY_FREE_PORT = 0;

@@ -1,6 +1,8 @@
 /** The flags that describe or override a world. They are checked here, so that flags alone need no schema. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { APIS, releaseOf } from '../../stack/dialects.ts';
 import { LIMITS } from '../config/limits.ts';
+import { isLoopbackAddress, MAX_PORT, TCP_FORMS } from '../config/tcp-address.ts';
 import type { LogLevel } from '../io/log.ts';
 import type { ClockMode } from '../world/time/pacer.ts';
 
@@ -14,7 +16,8 @@ export interface WorldFlags {
   readonly json?: boolean;
   readonly host?: string;
   readonly logLevel?: LogLevel;
-  readonly tcp?: number | false;
+  readonly api?: string;
+  readonly tcp?: number | string | false;
   readonly pty?: string | boolean;
   readonly gatt?: string[];
   readonly gattCaching: boolean;
@@ -29,6 +32,11 @@ export function wholeNumber(min: number, max: number): (text: string) => number 
     if (value >= min && value <= max) return value;
     throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
   };
+}
+
+function loopbackAddress(text: string): string {
+  if (isLoopbackAddress(text)) return text;
+  throw new InvalidArgumentError(`It must be ${TCP_FORMS}.`);
 }
 
 function speed(text: string): number {
@@ -50,18 +58,32 @@ export function outputFile(path: string): string {
   return notEmpty(path);
 }
 
+export function apiOption(): Option {
+  return new Option('--api <version>', '2.13 (the default), or a version of sl_bt such as 9.0').argParser(
+    (api) => {
+      if (releaseOf(api) !== undefined) return api;
+      throw new InvalidArgumentError(`It must be one of ${APIS.join(', ')}.`);
+    },
+  );
+}
+
 export function withWorldFlags(command: Command): Command {
-  const port = wholeNumber(0, 65_535);
+  const port = wholeNumber(0, MAX_PORT);
   const levels: LogLevel[] = ['trace', 'debug', 'info', 'warn', 'error', 'silent'];
   return command
     .optionsGroup('World:')
     .option('--seed <number>', 'every random draw follows from it', wholeNumber(0, Number.MAX_SAFE_INTEGER))
-    .addOption(new Option('--clock <mode>', 'how virtual time moves').choices(['real', 'manual', 'skip']))
-    .option('--speed <factor>', 'for the real clock', speed)
+    .addOption(
+      new Option('--clock <mode>', 'how virtual time moves').choices(['real', 'manual', 'skip', 'lockstep']),
+    )
+    .option('--speed <factor>', 'for the real clock; it also caps lockstep', speed)
     .option('--control <port>', 'serve the control API and dashboard; 0 is any free port', port)
     .option('--host <address>', 'the address that ports bind (default: 127.0.0.1)', notEmpty)
     .optionsGroup('First device:')
-    .option('--tcp <port>', 'serve it on this TCP port; 0 is any free port', port)
+    .addOption(apiOption())
+    .option('--tcp <port>', 'serve it on this TCP port, or address:port; 0 is any free port', (text) =>
+      text.includes('.') ? loopbackAddress(text) : port(text),
+    )
     .option('--no-tcp', 'do not serve it on TCP')
     .option('--pty [link]', 'serve it on a pseudo-TTY, and make a symlink to that', notEmpty)
     .option('--no-pty', 'do not serve it on a pseudo-TTY')

@@ -6,7 +6,7 @@ import { crossCheck } from '../config/cross-check.ts';
 import { DEFAULT_DEVICE } from '../config/roster.ts';
 import type { WorldSpec } from '../config/schema.ts';
 import { logObservations } from '../io/log.ts';
-import type { Session } from '../io/session.ts';
+import type { Session, SessionOptions } from '../io/session.ts';
 import { openSession } from '../web/open-session.ts';
 import type { World } from '../world/world.ts';
 import type { WorldFlags } from './flags.ts';
@@ -35,17 +35,18 @@ export async function readWorld(file: string, outputs: Outputs): Promise<WorldSp
 
 /** The world as the flags leave it. */
 export function withFlags(world: WorldSpec, flags: WorldFlags): WorldSpec {
-  const { seed, clock, speed, control, tcp, pty, gatt, state, baud, radio } = flags;
+  const { seed, clock, speed, control, api, tcp, pty, gatt, state, baud, radio } = flags;
   const overrides = defined({
     pty: typeof pty === 'string' ? resolve(pty) : pty,
     state: state && resolve(state),
     gattCaching: flags.gattCaching && undefined,
+    api,
     gatt,
     baud,
     radio,
   });
   const [first, ...others] = world.devices ?? [DEFAULT_DEVICE];
-  const [deviceFlag] = Object.entries({ tcp, pty, gatt, state, baud, radio }).filter(
+  const [deviceFlag] = Object.entries({ api, tcp, pty, gatt, state, baud, radio }).filter(
     ([, value]) => (value ?? false) !== false,
   );
   if (!first && deviceFlag)
@@ -79,7 +80,8 @@ export function openLoggedSession(
   world: World,
   { host, trace, pcap }: WorldFlags,
   log: Logger,
+  gate?: SessionOptions['gate'],
 ): Promise<Session> {
   logObservations(world, log);
-  return openSession(world, { host, trace, pcap, log });
+  return openSession(world, { host, trace, pcap, log, gate });
 }

@@ -1,13 +1,12 @@
 import { DEFAULT_DEVICE } from '../config/roster.ts';
 import type { WorldSpec } from '../config/schema.ts';
+import { VENDOR_TCP_PORT } from '../config/tcp-address.ts';
 import { createLog } from '../io/log.ts';
 import { World } from '../world/world.ts';
 import type { WorldFlags } from './flags.ts';
 import { applyFlags, openLoggedSession, readWorld } from './load.ts';
 import { howToConnect, readyLine } from './ready.ts';
 
-/** The port that the vendor's tools use for a board on the network. */
-export const VENDOR_TCP_PORT = 4901;
 const ONE_DEVICE: WorldSpec = { devices: [{ ...DEFAULT_DEVICE, tcp: VENDOR_TCP_PORT, pty: true }] };
 const DAY_MS = 24 * 3600 * 1000;
 
@@ -20,11 +19,11 @@ function stopSignal(): Promise<void> {
 /** Runs a world until a signal stops it. */
 export async function serveWorld(spec: WorldSpec, flags: WorldFlags): Promise<void> {
   const stopped = stopSignal();
-  const session = await openLoggedSession(
-    new World(await applyFlags(spec, flags)),
-    flags,
-    createLog(flags.logLevel),
-  );
+  const log = createLog(flags.logLevel);
+  const world = new World(await applyFlags(spec, flags));
+  if (world.spec.clock === 'lockstep')
+    log.warn('the lockstep clock is for vgecko run and explore; this world runs on the real clock');
+  const session = await openLoggedSession(world, flags, log);
   process.stdout.write(`${flags.json ? readyLine(session) : howToConnect(session, flags.host)}\n`);
   // A world with no port and nothing to do would otherwise let the process end.
   const keepAlive = setInterval(() => undefined, DAY_MS);

@@ -1,19 +1,24 @@
 /** What can be wrong between the parts of a world, each of which is right by itself. */
 import { resolve } from 'node:path';
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
+import { releaseOf } from '../../stack/dialects.ts';
 import { LIMITS } from './limits.ts';
 import type { Problem } from './problems.ts';
 import { crowdSize, rosterOf, type Member, type Roster } from './roster.ts';
 import type { WorldSpec } from './schema.ts';
+import { tcpAddressOf } from './tcp-address.ts';
 
 /** What two nodes cannot share. */
 const UNIQUE: Record<
   string,
-  (member: Member<{ tcp?: number; pty?: unknown; state?: string; name: string }>) => unknown
+  (member: Member<{ tcp?: number | string; pty?: unknown; state?: string; name: string }>) => unknown
 > = {
   name: ({ name }) => name,
   address: ({ address }) => address,
-  tcp: ({ spec }) => (spec.tcp === 0 ? undefined : spec.tcp),
+  tcp: ({ spec }) =>
+    spec.tcp === undefined || tcpAddressOf(spec.tcp).port === 0
+      ? undefined
+      : JSON.stringify(tcpAddressOf(spec.tcp)),
   pty: ({ spec }) => (typeof spec.pty === 'string' ? resolve(spec.pty) : undefined),
   state: ({ spec }) => spec.state && resolve(spec.state),
 };
@@ -70,6 +75,8 @@ export function crossCheck(world: WorldSpec): Problem[] {
   const nodes = (world.peers ?? []).reduce((sum, peer) => sum + crowdSize(peer), world.devices?.length ?? 1);
   if (nodes > LIMITS.nodes)
     return [{ path: ['peers'], message: `makes ${nodes} nodes, and a world holds ${LIMITS.nodes}` }];
+  // An unknown version has been reported by itself.
+  if (world.devices?.some(({ api }) => api !== undefined && !releaseOf(api))) return [];
   const roster = rosterOf(world);
   return [...clashes(roster), ...unknownNodes(world, roster), ...bridgeProblems(world, roster)];
 }

@@ -1,7 +1,7 @@
 /** An entry of a world file's `expect`. docs/ci.md is the reference. */
 import * as z from 'zod';
 import type { MessageType } from '../../stack/bgapi/messages.ts';
-import { tables } from '../../stack/bgapi/v2/messages/index.ts';
+import { v2 } from '../../stack/bgapi/v2/dialect.ts';
 import { fieldProblems } from './fields.ts';
 import * as values from './values.ts';
 
@@ -33,10 +33,10 @@ function* problemsOf(expectation: ExpectationSpec): Generator<[path: string[], m
     yield [[], 'must name a command, a response or an event'];
   } else if (second) {
     yield [[second.kind], `is a second message beside the ${subject.kind}; write an entry for each`];
-  } else if (subject.kind === 'response' && !tables.messages.getsResponse(subject.name)) {
+  } else if (subject.kind === 'response' && !v2.messages.getsResponse(subject.name)) {
     yield [['response'], 'is a command that gets no response'];
   } else {
-    for (const [field, message] of fieldProblems(tables.messages.fieldsOf(subject), expectation.params ?? {}))
+    for (const [field, message] of fieldProblems(v2.messages.fieldsOf(subject), expectation.params ?? {}))
       yield [['params', field], message];
   }
 }

@@ -2,9 +2,7 @@
 import * as z from 'zod';
 import type { Fields } from '../../stack/bgapi/declaration.ts';
 import { blankParams, fitsPayload } from '../../stack/bgapi/params.ts';
-import { commands } from '../../stack/bgapi/v2/messages/commands.ts';
-import { events } from '../../stack/bgapi/v2/messages/events.ts';
-import { tables } from '../../stack/bgapi/v2/messages/index.ts';
+import { v2 } from '../../stack/bgapi/v2/dialect.ts';
 import { fieldProblems, readFields, type WrittenFields } from './fields.ts';
 import * as values from './values.ts';
 
@@ -89,18 +87,20 @@ function* problemsOf(fault: FaultSpec): Generator<Problem> {
     (key) => fault[key] !== undefined,
   );
   if (second) yield [[second], `is a second trigger beside ${first ?? ''}; write a fault for each`];
-  if (fault.response && !commands[fault.response].returns)
+  if (fault.response && !v2.messages.getsResponse(fault.response))
     yield [['response'], 'is a command that gets no response'];
 
   if (fault.watch !== undefined && !first)
     yield [['watch'], 'needs a command, response or event to watch for'];
 
-  if (fault.do === 'inject') yield* paramProblems(events[fault.emit].params, fault.params);
-  if (fault.do === 'execute') yield* paramProblems(commands[fault.send].params, fault.params);
+  if (fault.do === 'inject')
+    yield* paramProblems(v2.messages.fieldsOf({ kind: 'event', name: fault.emit }), fault.params);
+  if (fault.do === 'execute')
+    yield* paramProblems(v2.messages.fieldsOf({ kind: 'command', name: fault.send }), fault.params);
   if (fault.do === 'fail') {
     if (first && first !== 'command')
       yield [[first], 'cannot trigger "fail"; name the command to fail under "command"'];
-    if (fault.command && !tables.messages.canFail(fault.command)) {
+    if (fault.command && !v2.messages.canFail(fault.command)) {
       yield [['command'], 'has no result, so it cannot fail; "drop" loses it instead'];
     }
     if (fault.result === 0 || fault.result === 'success') yield [['result'], 'is no failure'];

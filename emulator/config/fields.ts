@@ -2,7 +2,7 @@
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
 import type { Fields, FieldType } from '../../stack/bgapi/declaration.ts';
 import type { AnyParams } from '../../stack/bgapi/messages.ts';
-import { describeFieldType, toFieldValue } from '../../stack/bgapi/params.ts';
+import { describeFieldType, holdsBytes, toFieldValue } from '../../stack/bgapi/params.ts';
 import { results, type ResultName } from '../../stack/bgapi/v2/messages/results.ts';
 
 export type WrittenFields = Readonly<Record<string, number | string>>;
@@ -19,8 +19,7 @@ function readField(type: FieldType, written: number | string): AnyParams[string]
   if (typeof written === 'string' && type === 'errorcode' && Object.hasOwn(results, written)) {
     return results[written as ResultName];
   }
-  const isHex =
-    typeof written === 'string' && type === 'uint8array' && /^(\s*[0-9a-f]{2})*\s*$/i.test(written);
+  const isHex = typeof written === 'string' && holdsBytes(type) && /^(\s*[0-9a-f]{2})*\s*$/i.test(written);
   return toFieldValue(type, isHex ? bytesOf(written) : written);
 }
 
@@ -32,7 +31,7 @@ export function fieldProblems(fields: Fields, written: WrittenFields): [field: s
     if (readField(type, value) !== undefined) return [];
     if (type === 'errorcode')
       return [[field, `must be a result${suggestion(String(value), Object.keys(results))}`]];
-    return [[field, `must be ${describeFieldType(type)}${type === 'uint8array' ? ' in hex' : ''}`]];
+    return [[field, `must be ${describeFieldType(type)}${holdsBytes(type) ? ' in hex' : ''}`]];
   });
 }
 

@@ -1,6 +1,6 @@
 /** Reads a world file. JSON is YAML too, so one parser serves both and gives line numbers. */
 import { dirname } from 'node:path';
-import { isMap, isNode, isScalar, LineCounter, parseDocument, type Document } from 'yaml';
+import { isMap, isNode, isScalar, LineCounter, parseDocument, visit, type Document } from 'yaml';
 import { InputError } from '../../gatt-db/input/input-error.ts';
 import { readTextFile } from '../../gatt-db/input/text-file.ts';
 import { LIMITS } from './limits.ts';
@@ -39,6 +39,16 @@ function numbersAsWritten(document: Document, paths: readonly (readonly Property
   return changed;
 }
 
+/** As a number, 8.0 would be 8, which means the newest 8.x. */
+function versionsAsWritten(document: Document): void {
+  visit(document, {
+    Pair(_, { key, value }) {
+      if (isScalar(key) && key.value === 'api' && isScalar(value) && typeof value.value === 'number')
+        value.value = value.source;
+    },
+  });
+}
+
 function contentsOf(document: Document, file: string): unknown {
   try {
     return document.toJS();
@@ -68,6 +78,7 @@ export function readWorldFile(file: string, tryOut?: (world: WorldSpec) => Probl
   // More likely a failed copy than a wish for the default world, in which a run would check nothing.
   if (!document.contents) throw new InputError('the file is empty; the smallest world is {}', { file });
   dropEmptyLists(document);
+  versionsAsWritten(document);
 
   let contents = contentsOf(document, file);
   let problems = findProblems(worldSchema, contents);

@@ -1,5 +1,7 @@
 /** Who is in a world, and the name, address and place of each where the file leaves them out. */
 import type { Position } from '../../radio/sim/air/propagation.ts';
+import type { Dialect } from '../../stack/bgapi/dialect.ts';
+import { dialectOf } from '../../stack/dialects.ts';
 import type { PeerSpec } from './peers.ts';
 import type { DeviceSpec, WorldSpec } from './schema.ts';
 
@@ -14,6 +16,7 @@ const MAX_RADIUS_METRES = 4;
 export interface Member<Spec> {
   readonly spec: Spec;
   readonly name: string;
+  readonly dialect: Dialect;
   readonly address: string;
   readonly position: Position;
   /** Its place in its crowd, from 0. */
@@ -72,6 +75,7 @@ export function rosterOf({ devices = [DEFAULT_DEVICE], peers = [] }: WorldSpec):
     return {
       spec,
       path,
+      dialect: 'kind' in spec ? dialectOf() : dialectOf(spec.api, spec.firmware?.patch),
       inCrowd: offset,
       name: inCrowd === undefined ? spec.name : `${spec.name}-${inCrowd + 1}`,
       address: spec.address

@@ -14,6 +14,7 @@ const limitsSchema = z
     connections: z.int().min(0).max(254),
     advertisers: z.int().min(0).max(254),
     softTimers: z.int().min(0).max(16),
+    periodicTrains: z.int().min(0).max(254),
     syncs: z.int().min(0).max(254),
     bufferBytes: z
       .int()
@@ -36,8 +37,16 @@ const firmwareSchema = z
 
 const deviceSchema = z.strictObject({
   name: values.name,
+  api: values.api.optional().describe('2.13, which is the default, or a version of sl_bt such as 9.0.'),
+  host: z
+    .tuple([z.string().min(1)], z.string())
+    .optional()
+    .describe('A program, with its arguments, that run and explore start for it.'),
+  cwd: values.path.optional().describe("The folder that its host runs in. Default: the world file's."),
   address: values.address.optional().describe('Default: unique, from its place in the list.'),
-  tcp: values.port.optional().describe('A TCP port to serve; 0 is any free one.'),
+  tcp: values.tcp
+    .optional()
+    .describe('A TCP port to serve; 0 is any free one. 127.0.0.2:4901 gives it an address too.'),
   pty: values.pty.optional().describe('Serve a pseudo-TTY; a path also makes a symlink to it.'),
   gatt: values.gatt.optional(),
   gattCaching: z.boolean().optional().describe('False for files from generators that predate GATT caching.'),
@@ -52,6 +61,10 @@ const deviceSchema = z.strictObject({
   radio: z.enum(['sim', 'bridge']).optional(),
   app: values.path.optional().describe('A TypeScript file that runs on the chip itself.'),
   bootOnAttach: z.boolean().optional().describe('Reset the device for each host that arrives.'),
+  externalBonding: z
+    .boolean()
+    .optional()
+    .describe('An sl_bt image that leaves it to the host to keep the bonds.'),
   limits: limitsSchema.optional(),
   firmware: firmwareSchema.optional().describe('What the boot event reports.'),
 });
@@ -60,8 +73,19 @@ export const worldFields = z.strictObject({
   $schema: z.string().optional(),
   version: z.literal(1, 'must be 1, the only version of the format that this release reads').optional(),
   seed: z.int().min(0).optional().describe('Every random draw follows from it. Default: 1.'),
-  clock: z.enum(['real', 'manual', 'skip']).optional(),
-  speed: z.number().positive().max(LIMITS.speed).optional().describe('For the real clock.'),
+  clock: z.enum(['real', 'manual', 'skip', 'lockstep']).optional(),
+  speed: z
+    .number()
+    .positive()
+    .max(LIMITS.speed)
+    .optional()
+    .describe('For the real clock; it also caps lockstep.'),
+  timeLimit: values.duration.optional().describe('The virtual time at which a lockstep run fails.'),
+  date: z.iso
+    .datetime({ offset: true, error: 'must be a date and time such as 2030-01-01T00:00:00Z' })
+    .refine((date) => Number(date.slice(0, 4)) >= 2000, 'must be in 2000 or later')
+    .optional()
+    .describe("What the hosts' clocks show at time 0, under lockstep."),
   control: values.port.optional().describe('The port of the control API and dashboard; 0 is any free one.'),
   devices: z.array(deviceSchema).max(LIMITS.devices).optional().describe('Default: one, named "dut".'),
   peers: z.array(peerSchema).max(LIMITS.peers).optional(),

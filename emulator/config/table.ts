@@ -4,7 +4,7 @@ import type { AttributeTable } from '../../gatt-db/table.ts';
 import type { DeviceSpec } from './schema.ts';
 
 /** The table for a `gatt` key whose files, if it named any, have been read. */
-export function tableOf(gatt: DeviceSpec['gatt']): AttributeTable {
+export function tableOf(gatt: DeviceSpec['gatt'], stock = STOCK_TABLE): AttributeTable {
   if (typeof gatt === 'string' || Array.isArray(gatt)) throw new TypeError('the database must be read first');
-  return gatt ? buildTable(gatt) : STOCK_TABLE;
+  return gatt ? buildTable(gatt) : stock;
 }

@@ -5,8 +5,10 @@ import { commands } from '../../stack/bgapi/v2/messages/commands.ts';
 import { events } from '../../stack/bgapi/v2/messages/events.ts';
 import type { CommandName, EventName } from '../../stack/bgapi/v2/messages/index.ts';
 import { results, type ResultName } from '../../stack/bgapi/v2/messages/results.ts';
+import { APIS, releaseOf } from '../../stack/dialects.ts';
 import { DURATION_PATTERN } from './duration.ts';
 import { LIMITS } from './limits.ts';
+import { isLoopbackAddress, MAX_PORT, TCP_FORMS } from './tcp-address.ts';
 
 export const name = z
   .string()
@@ -19,7 +21,19 @@ export const address = z
 const coordinate = z.number().min(-LIMITS.coordinateMetres).max(LIMITS.coordinateMetres);
 export const position = z.tuple([coordinate, coordinate], 'must be [x, y] in metres').readonly();
 
-export const port = z.int().min(0).max(65_535);
+export const port = z.int().min(0).max(MAX_PORT);
+
+export const tcp = z.union(
+  [port, z.string().refine(isLoopbackAddress, `must be ${TCP_FORMS}`)],
+  `must be ${TCP_FORMS}`,
+);
+
+export const api = z
+  .union([z.string(), z.number()], 'must be a version such as 9.0')
+  .refine(
+    (written) => releaseOf(written) !== undefined,
+    `is no known version; use one of ${APIS.join(', ')}`,
+  );
 
 export const path = z.string().min(1);
 

@@ -5,7 +5,8 @@ import { StateFile, StateFileError } from '../../ps-store/state-file.ts';
 import type { Member } from '../config/roster.ts';
 import type { DeviceSpec } from '../config/schema.ts';
 import { tableOf } from '../config/table.ts';
-import type { Port, PortLog } from '../world/core/line.ts';
+import { tcpAddressOf } from '../config/tcp-address.ts';
+import type { Line, Port, PortLog } from '../world/core/line.ts';
 import type { SerialLine } from '../world/core/serial-line.ts';
 import type { NodeHardware, World } from '../world/world.ts';
 import { OutputFile } from './files/output-file.ts';
@@ -30,6 +31,8 @@ export interface SessionOptions {
     port: number,
     log: PortLog,
   ) => Promise<ControlServer>;
+  /** Stands between a node's ports and its line. */
+  readonly gate?: ((name: string, line: Line) => Line) | undefined;
   /** The address that ports bind. */
   readonly host?: string | undefined;
   readonly trace?: string | undefined;
@@ -46,6 +49,7 @@ export class Session {
   /** The address of the control API and dashboard, if the world has them. */
   control: string | undefined;
   readonly #options: SessionOptions;
+  readonly #ports: Port[] = [];
   readonly #cleanups: (() => unknown)[] = [];
 
   private constructor(world: World, options: SessionOptions) {
@@ -63,6 +67,11 @@ export class Session {
       throw error;
     }
     return session;
+  }
+
+  /** Ends the kernel's delay on every port. */
+  settle(): void {
+    for (const port of this.#ports) port.settle?.();
   }
 
   /** Closes everything, even if some of it fails, and then throws the first failure. */
@@ -131,7 +140,7 @@ export class Session {
     const { clock, pacer } = this.world;
     const bridge = await openBridge({
       clock,
-      table: tableOf(gatt),
+      table: tableOf(gatt, this.world.dialectOf(name).image.table),
       enter: (work) => pacer.enter(work),
       log: this.#logOf(name),
     });
@@ -142,18 +151,21 @@ export class Session {
   async #openPorts({ name, spec }: Member<Served>, host: string): Promise<Endpoint> {
     const node = this.world.node(name);
     const { line } = node;
+    const served = line && (this.#options.gate?.(name, line) ?? line);
     const link = typeof spec.pty === 'string' ? spec.pty : undefined;
     const tcp =
-      line && spec.tcp !== undefined
-        ? this.#keep(line, await openTcpPort(line, { host, port: spec.tcp }, this.#logOf(name)))
+      line && served && spec.tcp !== undefined
+        ? this.#keep(line, await openTcpPort(served, { host, ...tcpAddressOf(spec.tcp) }, this.#logOf(name)))
         : undefined;
-    const pty = line && spec.pty ? await this.#openPty(name, line, link, tcp !== undefined) : undefined;
+    const pty = served && spec.pty ? await this.#openPty(name, served, link, tcp !== undefined) : undefined;
+    if (line && pty) this.#keep(line, pty);
     return {
       name,
       get address() {
         return node.address;
       },
       tcp: tcp?.port,
+      tcpHost: spec.tcp === undefined ? undefined : tcpAddressOf(spec.tcp).host,
       get pty() {
         return pty?.path;
       },
@@ -164,13 +176,13 @@ export class Session {
   /** Where there are no ptys, a node that also has TCP makes do with that. */
   async #openPty(
     name: string,
-    line: SerialLine,
+    line: Line,
     link: string | undefined,
     hasTcp: boolean,
   ): Promise<PtyPort | undefined> {
     const log = this.#logOf(name);
     try {
-      return this.#keep(line, await openPtyPort(line, { link }, log));
+      return await openPtyPort(line, { link }, log);
     } catch (error) {
       if (!(error instanceof PtyUnavailable)) throw error;
       if (!hasTcp) throw new InputError(`${name}: ${error.message}`);
@@ -181,6 +193,7 @@ export class Session {
 
   #keep<Kind extends Port>(line: SerialLine, port: Kind): Kind {
     const follow = (plugged: boolean): void => (plugged ? port.replug() : port.unplug());
+    this.#ports.push(port);
     line.on('plugged', follow);
     if (!line.plugged) port.unplug();
     this.#cleanups.push(async () => {

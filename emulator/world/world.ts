@@ -7,7 +7,7 @@ import { Random } from '../../radio/base/random.ts';
 import type { Radio } from '../../radio/radio.ts';
 import { Air } from '../../radio/sim/air/air.ts';
 import type { Dialect } from '../../stack/bgapi/dialect.ts';
-import { v2 } from '../../stack/bgapi/v2/dialect.ts';
+import { dialectOf } from '../../stack/dialects.ts';
 import type { FaultSpec } from '../config/faults.ts';
 import { rosterOf, type Member, type Roster } from '../config/roster.ts';
 import type { DeviceSpec, WorldSpec } from '../config/schema.ts';
@@ -49,6 +49,7 @@ export class World {
   /** The nodes that the world lists as devices, in order. */
   readonly devices: Device[] = [];
   readonly #hosts = new Map<string, Host>();
+  readonly #dialects: ReadonlyMap<string, Dialect>;
   #stopped = false;
 
   /** Nothing happens until `populate`, so that observers can be there from the start. */
@@ -56,6 +57,7 @@ export class World {
     this.spec = spec;
     this.seed = spec.seed ?? DEFAULT_SEED;
     this.roster = rosterOf(spec);
+    this.#dialects = new Map(this.roster.devices.map(({ name, dialect }) => [name, dialect]));
     this.random = new Random(this.seed);
     this.air = new Air(this.clock, this.random.fork('air'));
     this.pacer = new Pacer(this.clock, spec.clock ?? 'real', spec.speed ?? 1, () =>
@@ -105,8 +107,8 @@ export class World {
   }
 
   /** The dialect that a node speaks, which is known before the world is populated. */
-  dialectOf(_name: string): Dialect {
-    return v2;
+  dialectOf(name: string): Dialect {
+    return this.#dialects.get(name) ?? dialectOf();
   }
 
   /** The in-process host of a device, attached at first use. */
@@ -186,11 +188,13 @@ export class World {
   }
 
   #createDevice(member: Member<DeviceSpec>, { flash, radio, address }: NodeHardware): Device {
-    const { gatt, limits, firmware, baud, bootOnAttach, app } = member.spec;
+    const { dialect } = member;
+    const { gatt, externalBonding, limits, firmware, baud, bootOnAttach, app } = member.spec;
     return new Device(this.#contextOf({ ...member, address: address ?? member.address }), {
       kind: 'device',
-      dialect: this.dialectOf(member.name),
-      table: tableOf(gatt),
+      dialect,
+      externalBonding,
+      table: tableOf(gatt, dialect.image.table),
       flash: flash ?? new MemoryFlash(),
       radio,
       limits,

@@ -43,7 +43,7 @@ export function transmitTest(radio: Transceiver, parameters: TransmitTestParamet
     : pack(payloadType, length, payload);
 
   const channel = channelAt(parameters.rfChannel);
-  const port = new Port(radio, 'test', TEST_ACCESS_ADDRESS);
+  const port = new Port(radio, 'test', TEST_ACCESS_ADDRESS, parameters.powerDbm);
   const packetAt = (startUs: number): Packet => {
     const packet = new Packet(port, startUs, channel, phy, pdu);
     if (cte) packet.extend(cte);

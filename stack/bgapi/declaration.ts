@@ -2,8 +2,8 @@
 
 type NumberType = 'uint8' | 'int8' | 'uint16' | 'int16' | 'uint32' | 'int32' | 'errorcode';
 
-/** An `errorcode` is a uint16 that is printed by name. */
-export type FieldType = NumberType | 'bd_addr' | 'uint8array';
+/** An `errorcode` is a uint16 that is printed by name. An array has its length first, and `bytesN` has none. */
+export type FieldType = NumberType | 'bd_addr' | 'uint8array' | 'uint16array' | `bytes${2 | 3 | 5 | 10 | 16}`;
 
 /** A payload's fields, in wire order. */
 export type Fields = Readonly<Record<string, FieldType>>;
@@ -17,10 +17,31 @@ export type Values<F extends Fields, Bytes = Buffer> = {
       : Bytes;
 };
 
-export interface EventDeclaration<Class extends string = string, Params extends Fields = Fields> {
+/** A run of releases, both ends included. An end that is left out is open. */
+export interface Span {
+  readonly since?: string;
+  readonly until?: string;
+}
+
+/** The releases that have a message, and how it differs in some of them. */
+export interface History extends Span {
+  readonly absent?: Span;
+  readonly variants?: readonly (Span & {
+    readonly id?: number;
+    readonly params?: Fields;
+    readonly returns?: Fields;
+  })[];
+}
+
+export interface EventDeclaration<
+  Class extends string = string,
+  Params extends Fields = Fields,
+  Past extends History = History,
+> {
   readonly class: Class;
   readonly id: number;
   readonly params: Params;
+  readonly history: Past | undefined;
 }
 
 export interface CommandDeclaration<
@@ -41,16 +62,18 @@ export function command<
   id: number,
   params: Params,
   returns: Returns,
+  history?: History,
 ): CommandDeclaration<Class, Params, Returns> {
-  return { class: className, id, params, returns };
+  return { class: className, id, params, returns, history };
 }
 
-export function event<Class extends string, const Params extends Fields>(
+export function event<Class extends string, const Params extends Fields, const Past extends History = Span>(
   className: Class,
   id: number,
   params: Params,
-): EventDeclaration<Class, Params> {
-  return { class: className, id, params };
+  history?: Past,
+): EventDeclaration<Class, Params, Past> {
+  return { class: className, id, params, history };
 }
 
 /** All the messages of a dialect, by name. */
@@ -71,10 +94,19 @@ export type CommandValues<A extends Api, Name extends CommandIn<A>, Bytes = Buff
   Bytes
 >;
 
+/** The fields that an event has in some releases only. */
+type VariantValues<Variants, Bytes> = Variants extends readonly [infer First, ...infer Rest]
+  ? (First extends { params: infer Params extends Fields } ? Partial<Values<Params, Bytes>> : unknown) &
+      VariantValues<Rest, Bytes>
+  : unknown;
+
 export type EventValues<A extends Api, Name extends EventIn<A>, Bytes = Buffer> = Values<
   A['events'][Name]['params'],
   Bytes
->;
+> &
+  (NonNullable<A['events'][Name]['history']> extends { variants: infer Variants }
+    ? VariantValues<Variants, Bytes>
+    : unknown);
 
 /** Undefined for a command that gets no response. */
 export type ResponseValues<

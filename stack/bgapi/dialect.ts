@@ -1,21 +1,25 @@
 /** One generation of BGAPI. Only a dialect knows its messages and codes: the stack and the tools ask it. */
 import type { AttributeTable } from '../../gatt-db/table.ts';
 import type { BootMode, Context, Limits, MistakeRule } from '../core/context.ts';
-import type { Cause } from '../facts/cause.ts';
+import type { Cause, StackCause } from '../facts/cause.ts';
 import type { Firmware } from '../system/firmware.ts';
 import type { MessageTable } from './message-table.ts';
 import type { Command, Event, Response } from './messages.ts';
 import type { ResultTable } from './result-table.ts';
 
 export interface Tables {
+  /** Such as `2.13.1` or `9.0.1`. */
+  readonly release: string;
   readonly messages: MessageTable;
   readonly results: ResultTable;
 }
 
 export interface Dialect extends Tables {
+  readonly family: '2.13' | 'sl_bt';
   readonly image: StockImage;
   readonly framing: Framing;
   readonly roles: MessageRoles;
+  emulates(command: string): boolean;
   /** Starts what runs on the chip until its next reset. */
   start(mode: BootMode, boot: Boot): Program;
 }
@@ -30,6 +34,7 @@ export interface StockImage {
   readonly version: Version;
   readonly limits: Limits;
   readonly table: AttributeTable;
+  readonly storeBytes: number;
 }
 
 /** How the NCP firmware treats its serial link. */
@@ -85,6 +90,8 @@ export interface MessageRoles {
     readonly awake: string;
   };
 
+  /** The refusals that a host can meet from this command through no fault of its own. */
+  hazardsOf(command: string): StackCause[];
   isGatt(message: string): boolean;
   /** What the host owes for an event, if anything. */
   requestIn(event: Event): Request | undefined;
@@ -93,7 +100,7 @@ export interface MessageRoles {
 /** What a program is given to start with. */
 export interface Boot {
   /** The stack's context, but for the parts that a dialect adds. */
-  readonly context: Omit<Context, 'report' | 'terms'>;
+  readonly context: Omit<Context, 'report' | 'terms' | 'behavior'>;
   readonly version: Version;
   readonly emit: (event: Event) => void;
 }

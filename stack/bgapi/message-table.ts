@@ -3,8 +3,10 @@ import { addressBytes, readAddress } from '../../radio/address.ts';
 import { hex } from '../../radio/base/bytes.ts';
 import type { Api, EventDeclaration, Fields, FieldType } from './declaration.ts';
 import { COMMAND_TYPE, EVENT_TYPE, HEADER_BYTES, MAX_PAYLOAD_BYTES, TYPE_MASK } from './frame.ts';
-import type { AnyParams, Message, MessageType, Response } from './messages.ts';
-import { blankParams, FIELD_BYTES } from './params.ts';
+import type { AnyParams, Event, Message, MessageType, Response } from './messages.ts';
+import { blankParams, FIELD_BYTES, holdsBytes, isArray } from './params.ts';
+
+type Form = 'unsigned' | 'signed' | 'address' | 'array' | 'fixed';
 
 /** A payload's fields, worked out once for the hot path. */
 interface Layout {
@@ -12,7 +14,7 @@ interface Layout {
   readonly classId: number;
   readonly id: number;
   readonly declared: Fields;
-  readonly fields: readonly { name: string; type: FieldType; bytes: number; signed: boolean }[];
+  readonly fields: readonly { name: string; form: Form; bytes: number }[];
   readonly fixedBytes: number;
 }
 
@@ -30,6 +32,12 @@ export interface Malformed {
   readonly why: string;
 }
 
+function formOf(type: FieldType): Form {
+  if (holdsBytes(type)) return isArray(type) ? 'array' : 'fixed';
+  if (type === 'bd_addr') return 'address';
+  return type.startsWith('int') ? 'signed' : 'unsigned';
+}
+
 function layouts<Declaration extends EventDeclaration>(
   classIds: ClassIds,
   declarations: Readonly<Record<string, Declaration>>,
@@ -40,9 +48,8 @@ function layouts<Declaration extends EventDeclaration>(
     const declared = fieldsOf(declaration) ?? {};
     const fields = Object.entries(declared).map(([field, type]) => ({
       name: field,
-      type,
+      form: formOf(type),
       bytes: FIELD_BYTES[type],
-      signed: type.startsWith('int'),
     }));
     const fixedBytes = fields.reduce((sum, { bytes }) => sum + bytes, 0);
     const classId = classIds[declaration.class] ?? 0;
@@ -79,6 +86,12 @@ export class MessageTable implements Api {
     return this.#layoutOf(message).declared;
   }
 
+  /** Its class and its id, read as one number. */
+  idOf(message: MessageType): number {
+    const { classId, id } = this.#layoutOf(message);
+    return (classId << 8) | id;
+  }
+
   getsResponse(command: string): boolean {
     return Boolean(this.commands[command]?.returns);
   }
@@ -95,13 +108,22 @@ export class MessageTable implements Api {
     return { kind: 'response', name, params, why };
   }
 
+  /** An event with just the fields that this release gives it; undefined if the release lacks it. */
+  event(name: string, given: AnyParams, why: string | undefined): Event | undefined {
+    const declaration = this.events[name];
+    if (!declaration?.history?.variants) return declaration && { kind: 'event', name, params: given, why };
+    const params = blankParams(declaration.params);
+    for (const [field, blank] of Object.entries(params)) params[field] = given[field] ?? blank;
+    return { kind: 'event', name, params, why };
+  }
+
   /** The parameters must fit their declaration; params.ts checks those that come from a user. */
   encode(message: Message): Buffer {
     const { kind, params } = message;
     const layout = this.#layoutOf(message);
     let length = layout.fixedBytes;
     for (const field of layout.fields) {
-      if (field.type === 'uint8array') length += (params[field.name] as Buffer).length;
+      if (field.form === 'array') length += (params[field.name] as Buffer).length;
     }
 
     const frame = Buffer.allocUnsafe(HEADER_BYTES + length);
@@ -116,10 +138,12 @@ export class MessageTable implements Api {
         for (let i = 0; i < field.bytes; i++) frame[offset + i] = value >> (8 * i);
       } else if (typeof value === 'string') {
         frame.set(addressBytes(value), offset);
-      } else if (value) {
-        frame[offset] = value.length;
-        frame.set(value, offset + 1);
+      } else if (value && field.form === 'array') {
+        frame.writeUIntLE(value.length, offset, field.bytes);
+        frame.set(value, offset + field.bytes);
         offset += value.length;
+      } else if (value) {
+        frame.set(value, offset);
       }
       offset += field.bytes;
     }
@@ -161,16 +185,21 @@ export class MessageTable implements Api {
     const params: Record<string, AnyParams[string]> = {};
     let offset = HEADER_BYTES;
     for (const field of layout.fields) {
-      const end = offset + field.bytes + (field.type === 'uint8array' ? (frame[offset] ?? 0) : 0);
+      const start = offset + field.bytes;
+      const end =
+        field.form === 'array' && start <= frame.length
+          ? start + frame.readUIntLE(offset, field.bytes)
+          : start;
       if (end > frame.length) {
         return malformed(
           'incomplete',
           `the ${length}-byte payload of ${layout.name} ends before all of ${field.name}`,
         );
       }
-      if (field.type === 'uint8array') params[field.name] = frame.subarray(offset + 1, end);
-      else if (field.type === 'bd_addr') params[field.name] = readAddress(frame, offset);
-      else if (field.signed) params[field.name] = frame.readIntLE(offset, field.bytes);
+      if (field.form === 'array') params[field.name] = frame.subarray(start, end);
+      else if (field.form === 'fixed') params[field.name] = frame.subarray(offset, end);
+      else if (field.form === 'address') params[field.name] = readAddress(frame, offset);
+      else if (field.form === 'signed') params[field.name] = frame.readIntLE(offset, field.bytes);
       else params[field.name] = frame.readUIntLE(offset, field.bytes);
       offset = end;
     }

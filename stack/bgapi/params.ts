@@ -7,7 +7,7 @@ import type { AnyParams } from './messages.ts';
 
 const MAX_ARRAY_BYTES = 255;
 
-/** For an array, the size of its length byte. */
+/** For an array, the size of its length. */
 export const FIELD_BYTES: Readonly<Record<FieldType, number>> = {
   uint8: 1,
   int8: 1,
@@ -18,29 +18,46 @@ export const FIELD_BYTES: Readonly<Record<FieldType, number>> = {
   int32: 4,
   bd_addr: ADDRESS_BYTES,
   uint8array: 1,
+  uint16array: 2,
+  bytes2: 2,
+  bytes3: 3,
+  bytes5: 5,
+  bytes10: 10,
+  bytes16: 16,
 };
 
-const BLANKS: Readonly<Record<string, AnyParams[string]>> = {
-  uint8array: NO_BYTES,
-  bd_addr: '00:00:00:00:00:00',
-};
+export function isArray(type: FieldType): boolean {
+  return type === 'uint8array' || type === 'uint16array';
+}
+
+export function holdsBytes(type: FieldType): boolean {
+  return isArray(type) || type.startsWith('bytes');
+}
+
+function blankOf(type: FieldType): AnyParams[string] {
+  if (type === 'bd_addr') return '00:00:00:00:00:00';
+  if (isArray(type)) return NO_BYTES;
+  return holdsBytes(type) ? Buffer.alloc(FIELD_BYTES[type]) : 0;
+}
 
 /** All zeros and empty arrays: what a refused command returns beside its result. */
 export function blankParams(fields: Fields): Record<string, AnyParams[string]> {
   const params: Record<string, AnyParams[string]> = {};
-  for (const [name, type] of Object.entries(fields)) params[name] = BLANKS[type] ?? 0;
+  for (const [name, type] of Object.entries(fields)) params[name] = blankOf(type);
   return params;
 }
 
 function numberRange(type: FieldType): [min: number, max: number] {
   const max = 0xffffffff >>> (32 - 8 * FIELD_BYTES[type]);
-  return type.startsWith('u') ? [0, max] : [~(max >>> 1), max >>> 1];
+  return type.startsWith('int') ? [~(max >>> 1), max >>> 1] : [0, max];
 }
 
 /** A value in the form that messages hold, or undefined if it does not fit the type. */
 export function toFieldValue(type: FieldType, value: unknown): AnyParams[string] | undefined {
-  if (type === 'uint8array') {
-    return value instanceof Uint8Array && value.length <= MAX_ARRAY_BYTES ? Buffer.from(value) : undefined;
+  if (holdsBytes(type)) {
+    if (!(value instanceof Uint8Array)) return undefined;
+    const fits = isArray(type) ? value.length <= MAX_ARRAY_BYTES : value.length === FIELD_BYTES[type];
+    return fits ? Buffer.from(value) : undefined;
   }
   if (type === 'bd_addr')
     return typeof value === 'string' && isAddress(value) ? value.toLowerCase() : undefined;
@@ -52,7 +69,8 @@ export function toFieldValue(type: FieldType, value: unknown): AnyParams[string]
 
 /** What `toFieldValue` accepts, in words. */
 export function describeFieldType(type: FieldType): string {
-  if (type === 'uint8array') return `at most ${MAX_ARRAY_BYTES} bytes`;
+  if (holdsBytes(type))
+    return isArray(type) ? `at most ${MAX_ARRAY_BYTES} bytes` : `${FIELD_BYTES[type]} bytes`;
   if (type === 'bd_addr') return 'an address such as 00:0b:57:00:00:01';
   return `a whole number from ${numberRange(type).join(' to ')}`;
 }
@@ -74,7 +92,7 @@ export function fitsPayload(fields: Fields, params: AnyParams): boolean {
   let bytes = 0;
   for (const [name, type] of Object.entries(fields)) {
     const value = params[name];
-    bytes += FIELD_BYTES[type] + (typeof value === 'object' ? value.length : 0);
+    bytes += FIELD_BYTES[type] + (typeof value === 'object' && isArray(type) ? value.length : 0);
   }
   return bytes <= MAX_PAYLOAD_BYTES;
 }

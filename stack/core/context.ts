@@ -4,6 +4,7 @@ import type { Address } from '../../radio/address.ts';
 import type { Scheduler } from '../../radio/base/clock.ts';
 import type { Random } from '../../radio/base/random.ts';
 import type { Radio } from '../../radio/radio.ts';
+import type { Behavior } from '../behavior/index.ts';
 import type { FactName, Facts } from '../facts/index.ts';
 import type { Terms } from '../facts/terms.ts';
 
@@ -12,6 +13,7 @@ export interface Limits {
   readonly connections: number;
   readonly advertisers: number;
   readonly softTimers: number;
+  readonly periodicTrains: number;
   readonly syncs: number;
   /** How much may wait to be sent, over all links. */
   readonly bufferBytes: number;
@@ -60,6 +62,9 @@ export interface Context extends Reporter {
   readonly store: PsStore;
   readonly database: Database;
   readonly limits: Limits;
+  readonly behavior: Behavior;
+  /** Whether the image leaves it to the host to keep the bonds. */
+  readonly externalBonding: boolean;
   /** The public or static address in force since this boot. */
   readonly identity: Address;
   /** Resets the chip. Nothing of this boot may be used afterwards. */

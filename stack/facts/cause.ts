@@ -13,6 +13,10 @@ export type StackCause =
   | 'no-such-sync'
   | 'no-such-bond'
   | 'no-such-key'
+  | 'already-exists'
+  | 'not-found'
+  /** The image was built without it. */
+  | 'not-available'
   | 'out-of-memory'
   | 'out-of-syncs'
   | 'out-of-bonds'
@@ -30,7 +34,17 @@ export type StackCause =
   | 'not-supported'
   | 'unknown-command'
   | 'too-long'
-  | 'incomplete';
+  | 'incomplete'
+  | 'l2cap-remote-disconnected'
+  | 'l2cap-local-disconnected'
+  | 'l2cap-no-such-channel'
+  | 'l2cap-link-closed'
+  | 'l2cap-flow-control-violated'
+  | 'l2cap-credit-overflow'
+  | 'l2cap-no-credit'
+  | 'l2cap-request-timeout'
+  | 'l2cap-invalid-channel'
+  | 'l2cap-wrong-state';
 
 /** An error code that the Core specification defines, or a `result` that is a dialect's own already. */
 export interface CodedCause {

@@ -1,6 +1,6 @@
 /**
  * Coexistence with a Wi-Fi radio. Each link-layer task has a priority, where a lower number is more urgent;
- * a task below one threshold asks for the medium, and below the other asks with high priority.
+ * a task at or below one threshold asks for the medium, and at or below the other asks with high priority.
  */
 import type { CoexSettings, Radio, RadioTask } from '../../radio/radio.ts';
 
@@ -13,11 +13,17 @@ export const PRIORITY_TABLE_BYTES = DEFAULT_PRIORITY_TABLE.length;
 /** Where that table holds each task's least urgent priority, which is the one that it runs at. */
 const PRIORITY_OFFSET: Record<RadioTask, number> = { scan: 0, advertise: 2, connection: 4, initiate: 6 };
 
-interface State {
-  /** `CoexOption` bits. */
-  readonly options: number;
+interface Parameters {
   readonly priorityThreshold: number;
   readonly requestThreshold: number;
+  /** These two only shape a signal on a pin. */
+  readonly pwmPeriodMs: number;
+  readonly pwmPercent: number;
+}
+
+interface State extends Parameters {
+  /** `CoexOption` bits. */
+  readonly options: number;
   readonly priorityTable: Buffer;
 }
 
@@ -25,8 +31,10 @@ export class Coex {
   readonly #radio: Radio;
   #state: State = {
     options: 0,
-    // At the default priorities, every task but scanning lies below this.
-    priorityThreshold: 176,
+    // At the default priorities, every task but scanning is within this.
+    priorityThreshold: 175,
+    pwmPeriodMs: 0,
+    pwmPercent: 0,
     requestThreshold: 255,
     priorityTable: Buffer.from(DEFAULT_PRIORITY_TABLE),
   };
@@ -39,8 +47,12 @@ export class Coex {
     this.#change({ options: (this.#state.options & ~mask) | (options & mask) });
   }
 
-  setThresholds(priorityThreshold: number, requestThreshold: number): void {
-    this.#change({ priorityThreshold, requestThreshold });
+  get parameters(): Parameters {
+    return this.#state;
+  }
+
+  setParameters(parameters: Parameters): void {
+    this.#change(parameters);
   }
 
   /** Overwrites the start of the priority table. */
@@ -65,8 +77,8 @@ function isEnabled({ options }: State): boolean {
 function settingsFor({ options, priorityThreshold, requestThreshold, priorityTable }: State): CoexSettings {
   const request = (task: RadioTask): CoexSettings['requests'][RadioTask] => {
     const priority = priorityTable.readUInt8(PRIORITY_OFFSET[task]);
-    if (priority >= requestThreshold) return 'none';
-    return options & CoexOption.highPriority && priority < priorityThreshold ? 'high' : 'low';
+    if (priority > requestThreshold) return 'none';
+    return options & CoexOption.highPriority && priority <= priorityThreshold ? 'high' : 'low';
   };
   return {
     requests: {

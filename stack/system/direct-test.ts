@@ -33,10 +33,10 @@ export class DirectTest {
       );
   }
 
-  transmit(rfChannel: number, phy: Phy, packet: TransmitTestParameters['packet']): void {
-    const cte = packet && this.cteToSend;
-    this.#requireStartable(phy, cte);
-    this.#running = this.#context.radio.transmitTest({ rfChannel, phy, packet, cte });
+  transmit(parameters: Omit<TransmitTestParameters, 'cte'>): void {
+    const cte = parameters.packet && this.cteToSend;
+    this.#requireStartable(parameters.phy, cte);
+    this.#running = this.#context.radio.transmitTest({ ...parameters, cte });
     this.#context.report('testStarted', undefined);
   }
 

@@ -24,21 +24,51 @@ export function devices(...settings: [number] | Partial<DeviceSpec>[]) {
   return { world, hosts: world.devices.map(({ name }) => world.host(name)) };
 }
 
+/** The dialects on which a shared behaviour is tested: `describe.each(APIS)`. */
+export const APIS = ['2.13', '9.0'];
+
+const speaksSlBt = (host) => host.api !== '2.13';
+
 export async function addressOf(host: Host) {
-  return (await host.call('system_get_bt_address')).address;
+  return (await host.call(speaksSlBt(host) ? 'system_get_identity_address' : 'system_get_bt_address'))
+    .address;
 }
 
-/** Connects two devices, and waits for the MTU exchange unless told that there is none. */
+/** A connection event or command by its name in the host's dialect: `named(host, 'connection_closed')`. */
+export function named(host: Host, name: `connection_${string}`) {
+  return speaksSlBt(host) ? name : `le_${name}`;
+}
+
+const advertisingSets = new WeakMap();
+
+/** Advertises connectably, with data that the stack generates. */
+export async function advertiseConnectably(host: Host) {
+  if (!speaksSlBt(host)) return host.call('le_gap_start_advertising', { handle: 0, discover: 2, connect: 2 });
+  let advertising_set = advertisingSets.get(host);
+  const generate = () => host.attempt('legacy_advertiser_generate_data', { advertising_set, discover: 2 });
+  // A reset since the last call has taken the set away.
+  if (advertising_set === undefined || (await generate()).result !== 0) {
+    advertising_set = (await host.call('advertiser_create_set')).handle;
+    advertisingSets.set(host, advertising_set);
+    await generate();
+  }
+  return host.call('legacy_advertiser_start', { advertising_set, connect: 2 });
+}
+
+/** Connects two devices of any dialects, and waits for the MTU exchange unless told that there is none. */
 export async function connect(central: Host, peripheral: Host, { mtuExchange = true } = {}) {
-  await peripheral.call('le_gap_start_advertising', { handle: 0, discover: 2, connect: 2 });
+  await advertiseConnectably(peripheral);
   const address = await addressOf(peripheral);
-  const { connection: c } = await central.call('le_gap_connect', {
+  const { connection: c } = await central.call(speaksSlBt(central) ? 'connection_open' : 'le_gap_connect', {
     address,
     address_type: 0,
     initiating_phy: 1,
   });
-  const opened = await central.waitFor('le_connection_opened', { connection: c });
-  const accepted = await peripheral.waitFor('le_connection_opened', { master: 0 });
+  const opened = await central.waitFor(named(central, 'connection_opened'), { connection: c });
+  const accepted = await peripheral.waitFor(
+    named(peripheral, 'connection_opened'),
+    ({ master, role }) => (master ?? role) === 0,
+  );
   const p = accepted.connection;
   if (mtuExchange) {
     await central.waitFor('gatt_mtu_exchanged', { connection: c });

@@ -24,6 +24,8 @@ function portable({ $schema, control, devices, peers, ...rest }: WorldSpec, fold
     tcp: undefined,
     pty: undefined,
     state: undefined,
+    host: undefined,
+    cwd: undefined,
     app: spec.app && relative(folder, spec.app),
   });
   return { ...rest, devices: devices?.map(strip), peers: peers?.map(strip) };

@@ -19,7 +19,7 @@ export interface Site {
 }
 
 export interface ClockView {
-  readonly mode: 'real' | 'manual' | 'skip';
+  readonly mode: 'real' | 'manual' | 'skip' | 'lockstep';
   readonly speed: number;
   readonly paused: boolean;
   /** A real adapter ties it to the wall clock. */

@@ -28,6 +28,8 @@ export interface Port {
   /** Acts as a pulled cable: the host loses the port, and cannot open it until `replug`. */
   unplug(): void;
   replug(): void;
+  /** Ends the kernel's delay: takes in what hosts have written, and delivers what they were sent. */
+  settle?(): void;
   close(): Promise<void>;
 }
 

@@ -62,6 +62,7 @@ export class SerialLine extends EventEmitter<{ plugged: [plugged: boolean] }> im
     pacer.enter(() => {
       this.#host = host;
       if (this.#held) host.hold(true);
+      pacer.hostArrived();
       if (!this.#owner.noticesHosts) return;
       pacer.hostActed();
       this.input({ kind: 'input', input: 'attach' });

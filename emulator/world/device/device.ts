@@ -26,6 +26,7 @@ export interface DeviceOptions {
   readonly radio?: Radio | undefined;
   readonly limits?: Partial<Limits> | undefined;
   readonly firmware?: Partial<Version> | undefined;
+  readonly externalBonding?: boolean | undefined;
   readonly baud?: number | undefined;
   readonly bootOnAttach?: boolean | undefined;
   readonly app?: AppImage | undefined;
@@ -65,12 +66,15 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
       new SimRadio(context.air, context.name, context.position, context.random.fork('radio'));
     this.radio = radio instanceof SimRadio ? radio : undefined;
     this.flashWrites = new Interceptors((contents) => flash.commit(contents));
-    const store = new PsStore({
-      get contents() {
-        return flash.contents;
+    const store = new PsStore(
+      {
+        get contents() {
+          return flash.contents;
+        },
+        commit: (contents) => this.flashWrites.pass(contents),
       },
-      commit: (contents) => this.flashWrites.pass(contents),
-    });
+      dialect.image.storeBytes,
+    );
     this.uart = new Uart(context, {
       dialect,
       baud: options.baud,
@@ -86,6 +90,7 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
         dialect,
         table: options.table,
         factoryAddress: context.address,
+        externalBonding: options.externalBonding ?? false,
         limits: { ...dialect.image.limits, ...options.limits },
         version: { ...dialect.image.version, ...options.firmware },
       },

@@ -157,8 +157,10 @@ export class Uart {
 
   /** A host can know only of a boot that it asked for, and it may well ask again when that takes long. */
   #reportLostInBoot(name: string): void {
-    const why = `${name} was sent during the boot and is lost; wait for the boot event`;
     const knewOfBoot = this.#options.dialect.roles.resets.has(this.#lastCommand ?? '');
+    const why = knewOfBoot
+      ? `${name} was sent during the boot and is lost; wait for the boot event`
+      : `${name} is lost: the chip had reset by itself and was booting, so no response will come`;
     if (knewOfBoot && name !== this.#lastCommand) this.#mistake('command-during-boot', why);
     else this.#context.observe({ kind: 'note', why });
   }

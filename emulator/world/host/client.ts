@@ -72,6 +72,7 @@ function matcher(messages: MessageTable, name: string, filter: object): Matcher 
 }
 
 export class HostClient<A extends Api> implements Host<A> {
+  readonly api: string;
   readonly #dialect: Dialect;
   readonly #transport: Transport;
   #splitter = new FrameSplitter();
@@ -83,6 +84,7 @@ export class HostClient<A extends Api> implements Host<A> {
   #resetting = false;
 
   constructor(dialect: Dialect, transport: Transport) {
+    this.api = dialect.release.replace(/\.\d+$/, '');
     this.#dialect = dialect;
     this.#transport = transport;
   }

@@ -30,6 +30,8 @@ export interface WaitOptions {
 }
 
 export interface Host<A extends Api = V2Api> {
+  /** The version that it speaks, such as `2.13` or `9.0`. */
+  readonly api: string;
   /** Sends a command, after any that are under way. Rejects with a `CommandError` if its result is not 0. */
   call<Name extends CommandIn<A>>(
     name: Name,

@@ -6,7 +6,7 @@ import type { Clock } from '../../../radio/base/clock.ts';
 import { Alarm } from './alarm.ts';
 import { realPace, skipPace, type Pace } from './pace.ts';
 
-export type ClockMode = 'real' | 'manual' | 'skip';
+export type ClockMode = 'real' | 'manual' | 'skip' | 'lockstep';
 
 /** The longest that the simulation keeps the event loop to itself. */
 const SLICE_MS = 5;
@@ -85,6 +85,10 @@ export class Pacer {
   /** Runs an effect on the outside once the current instant is over. */
   deliver(effect: () => void): void {
     this.#deliveries.push(effect);
+  }
+
+  hostArrived(): void {
+    // The skip clock waits for a first word.
   }
 
   /** Makes the skip clock wait for the next silence. */

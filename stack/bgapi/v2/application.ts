@@ -1,25 +1,24 @@
-import type { Boot, Program } from '../dialect.ts';
-import { dispatch, reportingTo } from '../dispatch.ts';
+import type { Boot, Program, Tables } from '../dialect.ts';
+import { dispatch, emitterFor, reportingTo } from '../dispatch.ts';
 import type { Command, Response } from '../messages.ts';
-import { events, handlers } from './classes/index.ts';
+import { behavior, events, handlers } from './classes/index.ts';
 import { Ncp, type Output } from './classes/ncp.ts';
-import { tables, type CommandName } from './messages/index.ts';
+import type { CommandName, V2Api } from './messages/index.ts';
 import { terms } from './terms.ts';
 
 /** The NCP application: the whole stack, with every command open to the host. */
 export class Application implements Program {
   readonly firmware: Ncp;
+  readonly #tables: Tables;
 
-  constructor({ context, version, emit }: Boot) {
-    const output: Output = {
-      extendedScanReports: false,
-      emit: (name, params, why) => emit({ kind: 'event', name, params, why }),
-    };
-    this.firmware = new Ncp({ ...context, terms, report: reportingTo(output, events) }, output);
+  constructor(tables: Tables, { context, version, emit }: Boot) {
+    const output: Output = { ...emitterFor<V2Api>(tables, emit), extendedScanReports: false };
+    this.#tables = tables;
+    this.firmware = new Ncp({ ...context, terms, behavior, report: reportingTo(output, events) }, output);
     output.emit('system_boot', version);
   }
 
   execute(command: Command): Response | undefined {
-    return dispatch(tables, handlers[command.name as CommandName], this.firmware, command);
+    return dispatch(this.#tables, handlers[command.name as CommandName], this.firmware, command);
   }
 }

@@ -1,37 +1,55 @@
 /** BGAPI 2.13, the API of Bluetooth SDK 2.x. */
 import { STOCK_TABLE } from '../../../gatt-db/stock.ts';
-import { NO_BYTES } from '../../../radio/base/bytes.ts';
+import { CAPACITY_BYTES } from '../../../ps-store/store.ts';
 import { MS } from '../../../radio/base/clock.ts';
-import type { Dialect } from '../dialect.ts';
+import type { Bootloader } from '../../dfu/bootloader.ts';
+import { systemError } from '../common/roles.ts';
+import type { CommonHandlers } from '../common/types.ts';
+import { startUartLoader } from '../common/uart-loader.ts';
+import type { Dialect, StockImage } from '../dialect.ts';
 import { Application } from './application.ts';
-import { tables } from './messages/index.ts';
+import { handlers } from './classes/index.ts';
+import { tablesAt } from './messages/index.ts';
 import { OtaLoader } from './ota-loader.ts';
 import { roles } from './roles.ts';
-import { startUartLoader } from './uart-loader.ts';
+import { terms } from './terms.ts';
 
-export const v2: Dialect = {
-  ...tables,
-  roles,
-
-  image: {
-    // The build number and hash of 2.13.1 are not known.
-    version: { major: 2, minor: 13, patch: 1, build: 0, bootloader: 0x010a0003, hw: 1, hash: 0 },
-    limits: { connections: 8, advertisers: 2, softTimers: 4, syncs: 2, bufferBytes: 4096 },
-    table: STOCK_TABLE,
+const IMAGE: StockImage = {
+  // The build number and hash of 2.13.1 are not known.
+  version: { major: 2, minor: 13, patch: 1, build: 0, bootloader: 0x010a0003, hw: 1, hash: 0 },
+  limits: {
+    connections: 8,
+    advertisers: 2,
+    softTimers: 4,
+    periodicTrains: Infinity,
+    syncs: 2,
+    bufferBytes: 4096,
   },
-
-  framing: {
-    timeoutUs: 750 * MS,
-    errorEvent: (cause, why) => ({
-      kind: 'event',
-      name: 'system_error',
-      params: { reason: tables.results.of(cause), data: NO_BYTES },
-      why,
-    }),
-  },
-
-  start(mode, boot) {
-    if (mode === 'application') return new Application(boot);
-    return mode === 'bootloader' ? startUartLoader(boot) : new OtaLoader(boot);
-  },
+  table: STOCK_TABLE,
+  storeBytes: CAPACITY_BYTES,
 };
+
+const LOADER_RESETS: CommonHandlers<'dfu_reset', Bootloader> = {
+  dfu_reset: (loader, { dfu }) => loader.reset(dfu),
+};
+
+export function v2At(release: string): Dialect {
+  const tables = tablesAt(release);
+  return {
+    ...tables,
+    family: '2.13',
+    roles,
+    image: IMAGE,
+    framing: { timeoutUs: 750 * MS, errorEvent: systemError(tables) },
+    emulates: (command) => command in handlers,
+    start(mode, boot) {
+      if (mode === 'application') return new Application(tables, boot);
+      return mode === 'ota'
+        ? new OtaLoader(tables, boot)
+        : startUartLoader(tables, terms, LOADER_RESETS, boot);
+    },
+  };
+}
+
+/** The release of the manual, which is the default. */
+export const v2 = v2At('2.13.1');

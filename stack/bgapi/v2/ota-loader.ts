@@ -6,7 +6,7 @@ import { MemoryFlash, PsStore } from '../../../ps-store/store.ts';
 import { OTA_TX_POWER, otaName, otaPayload } from '../../dfu/ota-advertising.ts';
 import { CONTROL_ID, otaDatabase } from '../../dfu/ota-database.ts';
 import { OtaSession } from '../../dfu/ota-session.ts';
-import type { Boot, Program } from '../dialect.ts';
+import type { Boot, Program, Tables } from '../dialect.ts';
 import type { Command } from '../messages.ts';
 import { Application } from './application.ts';
 import { GattAttOpcode, LeGapConnectableMode, LeGapDiscoverableMode } from './messages/enums.ts';
@@ -24,13 +24,13 @@ export class OtaLoader implements Program {
   readonly #application: Application;
   #session: OtaSession;
 
-  constructor(boot: Boot) {
+  constructor(tables: Tables, boot: Boot) {
     const { context } = boot;
     const { store, clock, identity } = context;
     const { intact, version } = store.application;
     this.#context = context;
     this.#session = new OtaSession(store);
-    this.#application = new Application({
+    this.#application = new Application(tables, {
       ...boot,
       context: {
         ...context,

@@ -1,6 +1,5 @@
-/** The dfu class as the application sees it. The bootloader has handlers of its own. */
 import type { BootMode, Context } from '../../../core/context.ts';
-import { Refusal } from '../../../core/refusal.ts';
+import { uploadHandlers } from '../../common/dfu.ts';
 import type { Handlers } from './ncp.ts';
 
 const BOOT_MODES: readonly BootMode[] = ['application', 'bootloader', 'ota'];
@@ -12,16 +11,7 @@ export function resetInto(context: Context, dfu: number): void {
   context.reset(mode ?? 'application');
 }
 
-function refuseOutsideBootloader(): never {
-  throw new Refusal(
-    'wrong-state',
-    'only the bootloader takes an image, and the application is running; send dfu_reset with dfu 1 and wait for dfu_boot',
-  );
-}
-
 export const dfuHandlers: Handlers<'dfu'> = {
   dfu_reset: ({ context }, { dfu }) => resetInto(context, dfu),
-  dfu_flash_set_address: refuseOutsideBootloader,
-  dfu_flash_upload: refuseOutsideBootloader,
-  dfu_flash_upload_finish: refuseOutsideBootloader,
+  ...uploadHandlers,
 };

@@ -1,6 +1,5 @@
 import type { Subscription } from '../../../facts/gatt.ts';
 import { GattServerCharacteristicStatusFlag as StatusFlag } from '../messages/enums.ts';
-import { resultTable } from '../messages/results.ts';
 import type { Events, Handlers, Output } from './ncp.ts';
 
 const ALL_CONNECTIONS = 0xff;
@@ -80,7 +79,7 @@ export const gattServerEvents: Events = {
       value,
     }),
   queuedWritesExecuted: (output, { connection, cause }, why) =>
-    output.emit('gatt_server_execute_write_completed', { connection, result: resultTable.of(cause) }, why),
+    output.emit('gatt_server_execute_write_completed', { connection, result: output.result(cause) }, why),
 
   subscriptionChanged: emittingStatus(StatusFlag.client_config),
   indicationConfirmed: emittingStatus(StatusFlag.confirmation),

@@ -1,4 +1,5 @@
 import type { Uuid } from '../../../../gatt-db/uuid.ts';
+import type { GattBehavior } from '../../../behavior/gatt.ts';
 import { Refusal, requireRange } from '../../../core/refusal.ts';
 import type { Bearer } from '../../../gatt/att/bearer.ts';
 import { HeaderBytes, isUuidSize, LAST_HANDLE } from '../../../gatt/att/pdus.ts';
@@ -21,7 +22,6 @@ import {
 } from '../../../gatt/client/writing.ts';
 import type { Firmware } from '../../../system/firmware.ts';
 import { GattClientConfigFlag, GattExecuteWriteFlag } from '../messages/enums.ts';
-import { resultTable } from '../messages/results.ts';
 import type { Events, Handlers } from './ncp.ts';
 
 /** The handler of a command that does nothing but start a procedure. */
@@ -140,5 +140,7 @@ export const gattEvents: Events = {
     output.emit('gatt_descriptor_value', { connection, descriptor: handle, offset, value }),
 
   procedureCompleted: (output, { connection, cause }, why) =>
-    output.emit('gatt_procedure_completed', { connection, result: resultTable.of(cause) }, why),
+    output.emit('gatt_procedure_completed', { connection, result: output.result(cause) }, why),
 };
+
+export const gattBehavior: GattBehavior = { forwardsQueuedWrites: false };

@@ -1,22 +1,24 @@
+import type { Behavior } from '../../../behavior/index.ts';
+import { coexHandlers } from '../../common/coex.ts';
+import { startTransmitting, testEvents, testHandlers } from '../../common/test.ts';
 import type { ClassName } from '../messages/index.ts';
-import { coexHandlers } from './coex.ts';
 import { cteEvents, cteReceiverHandlers, cteTransmitterHandlers } from './cte.ts';
 import { dfuHandlers } from './dfu.ts';
 import { flashHandlers } from './flash.ts';
 import { gattServerEvents, gattServerHandlers } from './gatt-server.ts';
-import { gattEvents, gattHandlers } from './gatt.ts';
+import { gattBehavior, gattEvents, gattHandlers } from './gatt.ts';
 import { hardwareEvents, hardwareHandlers } from './hardware.ts';
-import { leConnectionEvents, leConnectionHandlers } from './le-connection.ts';
+import { l2capEvents, l2capHandlers } from './l2cap.ts';
+import { connectionBehavior, leConnectionEvents, leConnectionHandlers } from './le-connection.ts';
 import { leGapEvents, syncEvents } from './le-gap-reports.ts';
-import { leGapHandlers } from './le-gap.ts';
+import { advertisingBehavior, leGapHandlers } from './le-gap.ts';
 import type { Events, Handlers } from './ncp.ts';
-import { smEvents, smHandlers } from './sm.ts';
+import { securityBehavior, smEvents, smHandlers } from './sm.ts';
 import { syncHandlers } from './sync.ts';
 import { systemHandlers } from './system.ts';
-import { testEvents, testHandlers } from './test.ts';
 import { userHandlers } from './user.ts';
 
-/** The running application's handler for every command. */
+/** The running application's handler  for every command that is emulated. */
 export const handlers: Handlers<ClassName> = {
   ...coexHandlers,
   ...cteReceiverHandlers,
@@ -26,12 +28,14 @@ export const handlers: Handlers<ClassName> = {
   ...gattHandlers,
   ...gattServerHandlers,
   ...hardwareHandlers,
+  ...l2capHandlers,
   ...leConnectionHandlers,
   ...leGapHandlers,
   ...smHandlers,
   ...syncHandlers,
   ...systemHandlers,
   ...testHandlers,
+  test_dtm_tx: startTransmitting,
   ...userHandlers,
 };
 
@@ -40,9 +44,17 @@ export const events: Events = {
   ...gattEvents,
   ...gattServerEvents,
   ...hardwareEvents,
+  ...l2capEvents,
   ...leConnectionEvents,
   ...leGapEvents,
   ...smEvents,
   ...syncEvents,
   ...testEvents,
+};
+
+export const behavior: Behavior = {
+  advertising: advertisingBehavior,
+  connection: connectionBehavior,
+  gatt: gattBehavior,
+  security: securityBehavior,
 };

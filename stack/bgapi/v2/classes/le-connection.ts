@@ -5,13 +5,13 @@ import {
   type PhyPreference,
 } from '../../../../radio/link.ts';
 import { ALL_PHYS, PhyBit, type Phy } from '../../../../radio/phy.ts';
+import type { ConnectionBehavior } from '../../../behavior/connection.ts';
 import { requireFlag } from '../../../core/refusal.ts';
 import { SecurityLevel, type ConnectionState } from '../../../facts/connection.ts';
 import { requireTiming } from '../../../l2cap/connection-parameters.ts';
+import { eventLengthUs, phySet } from '../../common/radio-parameters.ts';
 import { NO_HANDLE } from '../messages/enums.ts';
-import { resultTable } from '../messages/results.ts';
 import type { Events, Handlers, Output } from './ncp.ts';
-import { eventLengthUs, phySet } from './radio-parameters.ts';
 
 /** BGAPI has a bit of its own for the Coded PHY's faster rate. The link layer has one for both. */
 const CODED_S2 = 0x08;
@@ -74,7 +74,7 @@ export const leConnectionEvents: Events = {
   phyUpdated: emitPhy,
 
   connectionClosed: (output, { connection, cause }, why) =>
-    output.emit('le_connection_closed', { reason: resultTable.of(cause), connection }, why),
+    output.emit('le_connection_closed', { reason: output.result(cause), connection }, why),
 };
 
 function emitParameters(
@@ -100,3 +100,5 @@ function preferredPhys(name: string, value: number): Omit<PhyPreference, 'accept
   if ((bits & CODED_S2) === 0) return { preferred: bits, coding: 'coded-s8' };
   return { preferred: (bits & ALL_PHYS) | PhyBit['coded-s2'], coding: 'coded-s2' };
 }
+
+export const connectionBehavior: ConnectionBehavior = { reportsFeatures: false };

@@ -7,6 +7,7 @@ import type { Phy } from '../../../../radio/phy.ts';
 import { Refusal, requireChoice, requireOrder, requireRange } from '../../../core/refusal.ts';
 import type { AdvertisingSettings, Modes } from '../../../gap/advertising/settings.ts';
 import type { Firmware } from '../../../system/firmware.ts';
+import { gapOnAir, MAX_UINT16, noteReservedBits, primaryPhy } from '../../common/radio-parameters.ts';
 import {
   LeGapAdvAddressType,
   LeGapConnectableMode,
@@ -14,7 +15,6 @@ import {
   LeGapPhyType,
 } from '../messages/enums.ts';
 import type { Handlers } from './ncp.ts';
-import { gapOnAir, MAX_UINT16, noteReservedBits, primaryPhy } from './radio-parameters.ts';
 
 const MIN_INTERVAL = 0x20;
 const MIN_PERIODIC_INTERVAL = 0x06;

@@ -2,9 +2,9 @@ import { AdFlag } from '../../../../radio/advertising-data.ts';
 import { SLOT_US } from '../../../../radio/link.ts';
 import { requireChoice, requireFlag, requireOrder, requireRange } from '../../../core/refusal.ts';
 import type { PrimaryPhy } from '../../../gap/shared/scan-settings.ts';
+import { gapOnAir, MAX_UINT16, primaryPhy } from '../../common/radio-parameters.ts';
 import { LeGapDiscoverMode, LeGapPhyType } from '../messages/enums.ts';
 import type { Handlers } from './ncp.ts';
-import { gapOnAir, MAX_UINT16, primaryPhy } from './radio-parameters.ts';
 
 const MIN_SCAN_SLOTS = 0x0004;
 /** The deprecated command has a narrower range than its successor. */

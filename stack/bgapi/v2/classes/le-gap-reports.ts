@@ -4,7 +4,6 @@ import { PhyBit } from '../../../../radio/phy.ts';
 import type { AdvertisingReport, DataStatus, ReceivedData } from '../../../../radio/radio.ts';
 import type { Facts } from '../../../facts/index.ts';
 import { NO_HANDLE } from '../messages/enums.ts';
-import { resultTable } from '../messages/results.ts';
 import type { Events, Output } from './ncp.ts';
 
 /** What each event's other fields leave for data. */
@@ -66,7 +65,7 @@ export const syncEvents: Events = {
     ),
 
   syncClosed: (output, { sync, cause }, why) =>
-    output.emit('sync_closed', { reason: resultTable.of(cause), sync }, why),
+    output.emit('sync_closed', { reason: output.result(cause), sync }, why),
 };
 
 function emitScanResponse(output: Output, { report, advertiser, bonding }: Advertisement): void {

@@ -6,13 +6,14 @@ import {
   DATA_CHANNELS,
   MIN_USED_CHANNELS,
 } from '../../../../radio/channel-map.ts';
+import type { AdvertisingBehavior } from '../../../behavior/advertising.ts';
 import { Refusal, requireFlag } from '../../../core/refusal.ts';
 import { requireTiming } from '../../../l2cap/connection-parameters.ts';
+import { eventLengthUs, gapOnAir, peerAddress, phySet, primaryPhy } from '../../common/radio-parameters.ts';
 import { advertisingDataHandlers } from './le-gap-advertising-data.ts';
 import { advertisingHandlers } from './le-gap-advertising.ts';
 import { discoveryHandlers } from './le-gap-discovery.ts';
 import type { Handlers } from './ncp.ts';
-import { eventLengthUs, gapOnAir, peerAddress, phySet, primaryPhy } from './radio-parameters.ts';
 
 const MINUTE = 60 * SECOND;
 const DEFAULT_PRIVACY_MINUTES = 15;
@@ -71,3 +72,5 @@ function requireChannelMap(map: Buffer): void {
   if (channels.length < MIN_USED_CHANNELS)
     throw refusal(`leaves ${channels.length} of the channels usable, but must leave ${MIN_USED_CHANNELS}`);
 }
+
+export const advertisingBehavior: AdvertisingBehavior = { createsSets: false };

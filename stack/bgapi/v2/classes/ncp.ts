@@ -2,15 +2,14 @@
 import type { Context } from '../../../core/context.ts';
 import { Firmware } from '../../../system/firmware.ts';
 import type { CommandOfClass } from '../../declaration.ts';
-import type { EventTable, HandlerTable } from '../../dispatch.ts';
-import type { ClassName, EventName, EventParams, V2Api } from '../messages/index.ts';
+import type { Emitter, EventTable, HandlerTable } from '../../dispatch.ts';
+import type { ClassName, V2Api } from '../messages/index.ts';
+import type { laterCommands } from '../messages/later.ts';
 
 /** The way to the host, and the host's choices about it. */
-export interface Output {
+export interface Output extends Emitter<V2Api> {
   /** Which of the two events reports an advertisement. A change applies to a running scan too. */
   extendedScanReports: boolean;
-  /** An event that carries a non-zero result must say `why`. */
-  emit<Name extends EventName>(name: Name, params: EventParams<Name>, why?: string): void;
 }
 
 export class Ncp extends Firmware {
@@ -22,11 +21,14 @@ export class Ncp extends Firmware {
   }
 }
 
-/** One handler for each command of a class: leaving one out does not compile. */
+type Later = keyof typeof laterCommands;
+
+/** A handler for each command of a class. Only those that came after the manual may be left out. */
 export type Handlers<Class extends ClassName, Target = Ncp> = HandlerTable<
   V2Api,
-  CommandOfClass<V2Api, Class>,
+  Exclude<CommandOfClass<V2Api, Class>, Later>,
   Target
->;
+> &
+  Partial<HandlerTable<V2Api, Extract<CommandOfClass<V2Api, Class>, Later>, Target>>;
 
 export type Events = EventTable<Output>;

@@ -1,5 +1,6 @@
 import { AddressType } from '../../../../radio/address.ts';
 import { hex, NO_BYTES } from '../../../../radio/base/bytes.ts';
+import type { SecurityBehavior } from '../../../behavior/security.ts';
 import { Refusal, requireChoice, requireFlag, requireRange } from '../../../core/refusal.ts';
 import { VALUE_BYTES } from '../../../sm/crypto.ts';
 import { MAX_KEY_BYTES, MIN_KEY_BYTES } from '../../../sm/keys.ts';
@@ -7,7 +8,6 @@ import { MAX_ENTRIES, POLICIES } from '../../../sm/records.ts';
 import { PASSKEY_LIMIT, readRequirements } from '../../../sm/settings.ts';
 import { NO_PASSKEY } from '../../../sm/user.ts';
 import { NO_HANDLE, SmIoCapability } from '../messages/enums.ts';
-import { resultTable } from '../messages/results.ts';
 import type { Events, Handlers } from './ncp.ts';
 
 const RESERVED_FLAGS = 0xe0;
@@ -144,5 +144,7 @@ export const smEvents: Events = {
   paired: (output, { connection, bonding }) =>
     output.emit('sm_bonded', { connection, bonding: bonding ?? NO_HANDLE }),
   securityFailed: (output, { connection, cause }, why) =>
-    output.emit('sm_bonding_failed', { connection, reason: resultTable.of(cause) }, why),
+    output.emit('sm_bonding_failed', { connection, reason: output.result(cause) }, why),
 };
+
+export const securityBehavior: SecurityBehavior = { closesLinkOfDeletedBond: false };

@@ -2,8 +2,8 @@ import { AddressType } from '../../../../radio/address.ts';
 import { SUPERVISION_TIMEOUT_UNIT_US } from '../../../../radio/link.ts';
 import { requireRange } from '../../../core/refusal.ts';
 import { MAX_SID } from '../../../gap/advertising/advertising-set.ts';
+import { gapOnAir, MAX_UINT16, peerAddress } from '../../common/radio-parameters.ts';
 import type { Handlers } from './ncp.ts';
-import { gapOnAir, MAX_UINT16, peerAddress } from './radio-parameters.ts';
 
 const MAX_SKIP = 0x01f3;
 const MIN_TIMEOUT = 0x06;

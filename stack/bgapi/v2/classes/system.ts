@@ -3,16 +3,15 @@ import { AddressType } from '../../../../radio/address.ts';
 import { requireChoice, requireRange } from '../../../core/refusal.ts';
 import { MAX_OTA_NAME_BYTES } from '../../../dfu/ota-advertising.ts';
 import { saveIdentity } from '../../../system/identity.ts';
+import { LINKLAYER_CONFIGURATIONS } from '../../common/linklayer-config.ts';
+import { commonSystemHandlers, noteBusyRadio, randomData } from '../../common/system.ts';
 import { resetInto } from './dfu.ts';
 import type { Handlers } from './ncp.ts';
-import { systemRadioHandlers } from './system-radio.ts';
 
 const MAX_RANDOM_BYTES = 16;
 
 export const systemHandlers: Handlers<'system'> = {
-  ...systemRadioHandlers,
-
-  system_hello: () => undefined,
+  ...commonSystemHandlers,
 
   system_reset: ({ context }, { dfu }) => resetInto(context, dfu),
 
@@ -22,25 +21,19 @@ export const systemHandlers: Handlers<'system'> = {
     saveIdentity(context.store, { value: address, type: AddressType.public });
   },
 
-  system_set_identity_address({ context }, { address, type }) {
-    const addressType = requireChoice('type', type, [AddressType.public, AddressType.random]);
-    saveIdentity(context.store, { value: address, type: addressType });
+  system_get_random_data: randomData(MAX_RANDOM_BYTES),
+
+  system_set_tx_power(firmware, { power }) {
+    noteBusyRadio(firmware);
+    return { set_power: firmware.gap.txPower.setGlobal(power) };
   },
 
-  system_get_random_data({ entropy }, { length }) {
-    requireRange('length', length, 0, MAX_RANDOM_BYTES);
-    return { data: entropy.bytes(length) };
-  },
+  system_linklayer_configure: (firmware, { key, data }) =>
+    requireChoice('key', key, LINKLAYER_CONFIGURATIONS)(firmware, data),
 
   system_set_device_name({ context }, { type, name }) {
     const key = requireChoice('type', type, [SystemKey.ota_device_name]);
     requireRange('the length of name', name.length, 0, MAX_OTA_NAME_BYTES);
     context.store.save(key, name);
-  },
-
-  system_data_buffer_write: ({ dataBuffer }, { data }) => dataBuffer.append(data),
-
-  system_data_buffer_clear({ dataBuffer }) {
-    dataBuffer.take();
   },
 };

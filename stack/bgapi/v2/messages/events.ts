@@ -3,7 +3,7 @@ import { event } from '../../declaration.ts';
 
 // prettier-ignore
 export const events = {
-  cte_receiver_iq_report: event('cte_receiver', 0x00, { status: 'errorcode', packet_type: 'uint8', handle: 'uint8', phy: 'uint8', channel: 'uint8', rssi: 'int8', rssi_antenna_id: 'uint8', cte_type: 'uint8', slot_durations: 'uint8', event_counter: 'uint16', completeness: 'uint8', samples: 'uint8array' }),
+  cte_receiver_iq_report: event('cte_receiver', 0x00, { status: 'errorcode', packet_type: 'uint8', handle: 'uint8', phy: 'uint8', channel: 'uint8', rssi: 'int8', rssi_antenna_id: 'uint8', cte_type: 'uint8', slot_durations: 'uint8', event_counter: 'uint16', completeness: 'uint8', samples: 'uint8array' }, { variants: [{ since: '2.13.6', params: { status: 'errorcode', handle: 'uint8', phy: 'uint8', channel: 'uint8', rssi: 'int8', rssi_antenna_id: 'uint8', cte_type: 'uint8', slot_durations: 'uint8', event_counter: 'uint16', samples: 'uint8array' } }] }),
 
   dfu_boot: event('dfu', 0x00, { version: 'uint32' }),
   dfu_boot_failure: event('dfu', 0x01, { reason: 'errorcode' }),

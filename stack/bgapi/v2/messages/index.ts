@@ -2,8 +2,10 @@
 import type { CommandIn, CommandValues, EventIn, EventValues, ResponseValues } from '../../declaration.ts';
 import type { Tables } from '../../dialect.ts';
 import { MessageTable } from '../../message-table.ts';
+import { apiAt } from '../../versions.ts';
 import { commands } from './commands.ts';
 import { events } from './events.ts';
+import { laterCommands, laterEvents } from './later.ts';
 import { resultTable } from './results.ts';
 
 const classIds = {
@@ -17,18 +19,21 @@ const classIds = {
   flash: 0x0d,
   test: 0x0e,
   sm: 0x0f,
+  homekit: 0x13,
   coex: 0x20,
   sync: 0x42,
+  l2cap: 0x43,
   cte_transmitter: 0x44,
   cte_receiver: 0x45,
+  qualtester: 0xfe,
   user: 0xff,
 } as const;
 
 export type ClassName = keyof typeof classIds;
 
 export interface V2Api {
-  readonly commands: typeof commands;
-  readonly events: typeof events;
+  readonly commands: typeof commands & typeof laterCommands;
+  readonly events: typeof events & typeof laterEvents;
 }
 
 export type CommandName = CommandIn<V2Api>;
@@ -38,7 +43,11 @@ export type EventParams<Name extends EventName, Bytes = Buffer> = EventValues<V2
 /** Undefined for a command that gets no response. */
 export type ResponseParams<Name extends CommandName> = ResponseValues<V2Api, Name>;
 
-export const tables: Tables = {
-  messages: new MessageTable('BGAPI 2.13', classIds, { commands, events }),
-  results: resultTable,
-};
+export function tablesAt(release: string): Tables {
+  const api = { commands: { ...commands, ...laterCommands }, events: { ...events, ...laterEvents } };
+  return {
+    release,
+    messages: new MessageTable('BGAPI 2.13', classIds, apiAt(api, release)),
+    results: resultTable,
+  };
+}

@@ -1,15 +1,22 @@
-import { pack, uint32 } from '../../../../radio/base/bytes.ts';
-import { requireRange } from '../../../core/refusal.ts';
-import type { Handlers } from './ncp.ts';
+import { pack, uint32 } from '../../../radio/base/bytes.ts';
+import { requireRange } from '../../core/refusal.ts';
+import type { CommonHandlers } from './types.ts';
 
 const MAX_PERCENT = 100;
 
-export const coexHandlers: Handlers<'coex'> = {
+export const coexHandlers: CommonHandlers<
+  'coex_set_options' | 'coex_set_parameters' | 'coex_set_directional_priority_pulse' | 'coex_get_counters'
+> = {
   coex_set_options: ({ coex }, { mask, options }) => coex.setOptions(mask, options),
 
-  coex_set_parameters({ coex }, { priority, request, pwm_dutycycle }) {
+  coex_set_parameters({ coex }, { priority, request, pwm_period, pwm_dutycycle }) {
     requireRange('pwm_dutycycle', pwm_dutycycle, 0, MAX_PERCENT);
-    coex.setThresholds(priority, request);
+    coex.setParameters({
+      priorityThreshold: priority,
+      requestThreshold: request,
+      pwmPeriodMs: pwm_period,
+      pwmPercent: pwm_dutycycle,
+    });
   },
 
   // Like the PWM settings, the pulse only shapes a signal on a pin, which no host can see.

@@ -1,14 +1,14 @@
 /** Checks and conversions that the radio-facing classes share. */
-import { AddressType, type Address } from '../../../../radio/address.ts';
-import { hex } from '../../../../radio/base/bytes.ts';
-import { SLOT_US } from '../../../../radio/link.ts';
-import { ALL_PHYS } from '../../../../radio/phy.ts';
-import type { Reporter } from '../../../core/context.ts';
-import { Refusal, requireChoice, requireOrder } from '../../../core/refusal.ts';
-import type { Gap } from '../../../gap/gap.ts';
-import type { PrimaryPhy } from '../../../gap/shared/scan-settings.ts';
-import type { Firmware } from '../../../system/firmware.ts';
-import { LeGapAddressType, LeGapPhyType } from '../messages/enums.ts';
+import { AddressType, type Address } from '../../../radio/address.ts';
+import { hex } from '../../../radio/base/bytes.ts';
+import { SLOT_US } from '../../../radio/link.ts';
+import { ALL_PHYS } from '../../../radio/phy.ts';
+import type { Reporter } from '../../core/context.ts';
+import { Refusal, requireChoice, requireOrder } from '../../core/refusal.ts';
+import type { Gap } from '../../gap/gap.ts';
+import type { PrimaryPhy } from '../../gap/shared/scan-settings.ts';
+import type { Firmware } from '../../system/firmware.ts';
+import { LeGapAddressType, LeGapPhyType } from '../v2/messages/enums.ts';
 
 export const MAX_UINT16 = 0xffff;
 const ANY_PHY = 0xff;

@@ -1,20 +1,29 @@
-/** The UART bootloader as a host sees it: it knows the dfu class alone. */
+/** The UART bootloader as a host sees it: it knows the commands that upload an image, and those that leave it. */
 import { Bootloader } from '../../dfu/bootloader.ts';
-import type { Boot, Program } from '../dialect.ts';
+import type { Terms } from '../../facts/terms.ts';
+import type { Boot, Program, Tables } from '../dialect.ts';
 import { dispatch, type AnyHandler } from '../dispatch.ts';
-import type { Handlers } from './classes/ncp.ts';
-import { tables } from './messages/index.ts';
-import { terms } from './terms.ts';
+import type { CommonHandlers } from './types.ts';
 
-const HANDLERS: Readonly<Record<string, AnyHandler<Bootloader>>> = {
+type LoaderHandlers = Readonly<Record<string, AnyHandler<Bootloader>>>;
+
+const UPLOAD: CommonHandlers<
+  'dfu_flash_set_address' | 'dfu_flash_upload' | 'dfu_flash_upload_finish',
+  Bootloader
+> = {
   dfu_flash_set_address: (loader, { address }) => loader.setAddress(address),
   dfu_flash_upload: (loader, { data }) => loader.write(data),
   dfu_flash_upload_finish: (loader) => loader.finish(),
-  dfu_reset: (loader, { dfu }) => loader.reset(dfu),
-} satisfies Handlers<'dfu', Bootloader>;
+};
 
-export function startUartLoader({ context, version, emit }: Boot): Program {
+export function startUartLoader(
+  tables: Tables,
+  terms: Terms,
+  resets: LoaderHandlers,
+  { context, version, emit }: Boot,
+): Program {
   const loader = new Bootloader({ ...context, terms });
+  const handlers: LoaderHandlers = { ...UPLOAD, ...resets };
   if (!context.store.application.intact) {
     const why = 'a broken upload has overwritten the application; upload a whole image';
     emit({
@@ -27,7 +36,7 @@ export function startUartLoader({ context, version, emit }: Boot): Program {
   emit({ kind: 'event', name: 'dfu_boot', params: { version: version.bootloader } });
   return {
     execute(command) {
-      const handler = HANDLERS[command.name];
+      const handler = handlers[command.name];
       if (handler) return dispatch(tables, handler, loader, command);
       loader.mistake(
         `${command.name} gets no answer: the bootloader knows dfu commands only, and ${terms.leaveBootloader} leaves it`,

@@ -1,0 +1,59 @@
+/** The keys of `system_linklayer_configure` that both dialects have. */
+import { ALL_PRIMARY_CHANNELS } from '../../../radio/channel-map.ts';
+import { requireFlag, requireRange } from '../../core/refusal.ts';
+import { PRIORITY_TABLE_BYTES } from '../../system/coex.ts';
+import type { Firmware } from '../../system/firmware.ts';
+import { LinkLayerFlag } from '../../system/tuning.ts';
+import { SystemLinklayerConfigKey as Key } from '../v2/messages/enums.ts';
+import { noteReservedBits } from './radio-parameters.ts';
+
+const FLAGS_BYTES = 4;
+const MAX_DATA_BYTES = 255;
+const ALL_FLAGS = LinkLayerFlag.noFeatureExchangeAsSlave | LinkLayerFlag.noFeatureExchangeAsMaster;
+
+export type Configuration = (firmware: Firmware, data: Buffer) => void;
+
+export const LINKLAYER_CONFIGURATIONS: Record<number, Configuration> = {
+  // The manual has this value the other way round from system_halt's: 0 stops the radio.
+  [Key.halt]: ({ tuning }, data) => tuning.halt(!requireFlag('data', firstByte(data))),
+
+  [Key.priority_range]: withoutEffect('the priority range', 'no other protocol shares this radio'),
+
+  [Key.scan_channels]({ gap }, data) {
+    const channelMap = firstByte(data);
+    requireRange('the channel map in data', channelMap, 1, ALL_PRIMARY_CHANNELS);
+    gap.scanSettings.channelMap = channelMap;
+  },
+
+  [Key.set_flags]: (firmware, data) => changeFlags(firmware, data, true),
+
+  [Key.clr_flags]: (firmware, data) => changeFlags(firmware, data, false),
+
+  [Key.set_afh_interval]: withoutEffect('the AFH scan interval', 'adaptive frequency hopping is off'),
+
+  [Key.set_priority_table]({ coex }, data) {
+    requireLength(data, 1, PRIORITY_TABLE_BYTES);
+    coex.setPriorities(data);
+  },
+};
+
+export function withoutEffect(setting: string, cause: string): Configuration {
+  return ({ context }, data) =>
+    context.explain(`setting ${setting} to ${firstByte(data)} changes nothing: ${cause}`);
+}
+
+function changeFlags({ tuning, context }: Firmware, data: Buffer, set: boolean): void {
+  requireLength(data, FLAGS_BYTES, FLAGS_BYTES);
+  const flags = data.readUInt32LE();
+  tuning.changeFlags(flags, set);
+  noteReservedBits(context, 'data', flags, ALL_FLAGS);
+}
+
+function firstByte(data: Buffer): number {
+  requireLength(data, 1, MAX_DATA_BYTES);
+  return data.readUInt8();
+}
+
+function requireLength(data: Buffer, minBytes: number, maxBytes: number): void {
+  requireRange('the length of data', data.length, minBytes, maxBytes);
+}

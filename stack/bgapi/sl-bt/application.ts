@@ -1,0 +1,38 @@
+import type { Boot, Program, Tables } from '../dialect.ts';
+import { dispatch, emitterFor, reportingTo, type AnyHandler } from '../dispatch.ts';
+import { isAtLeast } from '../versions.ts';
+import { EventFilter } from './classes/event-filter.ts';
+import { behaviorFor, events, handlers } from './classes/index.ts';
+import { Ncp } from './classes/ncp.ts';
+import type { CommandName, SlBtApi } from './messages/index.ts';
+import { termsAt } from './terms.ts';
+
+/** 3.3 lists early drafts of these classes, in other layouts, which no firmware served. */
+const DRAFTS = /^(past_|pawr_|sync_scanner_)/;
+
+export function handlerAt(release: string, command: string): AnyHandler<Ncp> | undefined {
+  const handler = handlers[command as CommandName];
+  return DRAFTS.test(command) && !isAtLeast(release, '4.0') ? undefined : handler;
+}
+
+/** The NCP application: the whole stack, with every command open to the host. */
+export function startApplication(tables: Tables, { context, version, emit }: Boot): Program {
+  const eventFilter = new EventFilter(tables.messages);
+  const output = emitterFor<SlBtApi>(tables, (event) => {
+    if (!eventFilter.hides(event.name)) emit(event);
+  });
+  const firmware = new Ncp(
+    {
+      ...context,
+      terms: termsAt(tables.release),
+      behavior: behaviorFor(output),
+      report: reportingTo(output, events),
+    },
+    { output, version, eventFilter },
+  );
+  output.emit('system_boot', version);
+  return {
+    firmware,
+    execute: (command) => dispatch(tables, handlerAt(tables.release, command.name), firmware, command),
+  };
+}

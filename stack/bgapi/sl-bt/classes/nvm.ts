@@ -1,0 +1,3 @@
+import type { Handlers } from './ncp.ts';
+
+export const nvmHandlers: Handlers<'nvm'> = {};

@@ -1,0 +1,74 @@
+import { Refusal, requireChoice } from '../../../core/refusal.ts';
+import {
+  LINKLAYER_CONFIGURATIONS,
+  withoutEffect,
+  type Configuration,
+} from '../../common/linklayer-config.ts';
+import { commonSystemHandlers, randomData, setSoftTimer } from '../../common/system.ts';
+import type { Events, Handlers } from './ncp.ts';
+
+/** What a response's 256 bytes hold beside the result and the length. */
+const MAX_RANDOM_BYTES = 253;
+
+function notEmulated(setting: string): Configuration {
+  return () => {
+    throw new Refusal('not-implemented', `${setting} is not emulated`);
+  };
+}
+
+const NO_AFH = 'adaptive frequency hopping is off';
+
+const CONFIGURATIONS: Record<number, Configuration> = {
+  ...LINKLAYER_CONFIGURATIONS,
+  8: notEmulated('the switch for periodic advertising status reports'),
+  10: notEmulated('RX packet filtering'),
+  11: withoutEffect('simultaneous scanning', 'the scanner can always use both PHYs'),
+  12: withoutEffect('the channel map flags', NO_AFH),
+  13: withoutEffect('the power limit of low power mode', 'this radio has no such mode'),
+  16: notEmulated('the golden range of power control'),
+  17: notEmulated("the limit of the scanner's back-off"),
+  18: withoutEffect('the AFH threshold', NO_AFH),
+  19: withoutEffect('the AFH cooldown', NO_AFH),
+  20: notEmulated('the report of scan responses that others asked for'),
+};
+
+function refuseOnDemandStart(): never {
+  throw new Refusal('not-available', 'the stock image starts Bluetooth at boot, and has no on-demand start');
+}
+
+export const systemHandlers: Handlers<'system'> = {
+  ...commonSystemHandlers,
+
+  system_reboot: ({ context }) => context.reset('application'),
+
+  system_reset({ context }, { dfu }) {
+    if (dfu !== 0)
+      context.explain(
+        `system_reset ignores its dfu of ${dfu}; ${context.terms.resetToBootloader} enters the bootloader`,
+      );
+    context.reset('application');
+  },
+
+  system_start_bluetooth: refuseOnDemandStart,
+  system_stop_bluetooth: refuseOnDemandStart,
+  system_forcefully_stop_bluetooth: refuseOnDemandStart,
+
+  system_get_version: ({ version: { hw, ...version } }) => version,
+
+  system_get_identity_address: ({ context: { identity } }) => ({
+    address: identity.value,
+    type: identity.type,
+  }),
+
+  system_get_random_data: randomData(MAX_RANDOM_BYTES),
+
+  system_set_soft_timer: setSoftTimer,
+  system_set_lazy_soft_timer: setSoftTimer,
+
+  system_linklayer_configure: (firmware, { key, data }) =>
+    requireChoice('key', key, CONFIGURATIONS)(firmware, data),
+};
+
+export const systemEvents: Events = {
+  softTimerExpired: ({ emit }, { handle }) => emit('system_soft_timer', { handle }),
+};

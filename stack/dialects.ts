@@ -1,0 +1,30 @@
+/** The dialects by the names that users give them. Each release's tables are built when it is first used. */
+import type { Dialect } from './bgapi/dialect.ts';
+import { slBtAt } from './bgapi/sl-bt/dialect.ts';
+import { RELEASES } from './bgapi/sl-bt/releases.ts';
+import { v2, v2At } from './bgapi/v2/dialect.ts';
+
+export const DEFAULT_API = '2.13';
+/** The short name of each minor version. */
+export const APIS: readonly string[] = [
+  DEFAULT_API,
+  ...new Set(RELEASES.map((release) => release.replace(/\.\d+$/, ''))),
+];
+
+const built = new Map<string, Dialect>([[v2.release, v2]]);
+
+/** The release that a name such as `9.0`, `7.0.1` or `11` stands for: a short one is its newest. */
+export function releaseOf(api: string | number): string | undefined {
+  return [v2.release, ...RELEASES].findLast((release) => `${release}.`.startsWith(`${api}.`));
+}
+
+/** `api` must name a release. In 2.13 the layouts also follow the `patch` that the device reports. */
+export function dialectOf(api: string | number = DEFAULT_API, patch?: number): Dialect {
+  const named = releaseOf(api);
+  if (named === undefined) throw new RangeError(`there is no API ${api}; use one of ${APIS.join(', ')}`);
+  const isV2 = named === v2.release;
+  const release = isV2 && patch !== undefined ? `${DEFAULT_API}.${patch}` : named;
+  const dialect = built.get(release) ?? (isV2 ? v2At(release) : slBtAt(release));
+  built.set(release, dialect);
+  return dialect;
+}
