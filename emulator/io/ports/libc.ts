@@ -12,8 +12,8 @@ export class PtyUnavailable extends Error {
 
 /** From each system's termios.h and ioctl headers. macOS has no TCGETS2: its speeds are plain numbers. */
 const CONSTANTS = {
-  linux: { TCSANOW: 0, TCIFLUSH: 0, TIOCNXCL: 0x540d, TCGETS2: 0x802c542a },
-  darwin: { TCSANOW: 0, TCIFLUSH: 1, TIOCNXCL: 0x2000740e, TCGETS2: undefined },
+  linux: { TCSANOW: 0, TCIFLUSH: 0, TIOCNXCL: 0x540d, FIONREAD: 0x541b, TCGETS2: 0x802c542a },
+  darwin: { TCSANOW: 0, TCIFLUSH: 1, TIOCNXCL: 0x2000740e, FIONREAD: 0x4004667f, TCGETS2: undefined },
 };
 
 export interface Inotify {
@@ -37,6 +37,8 @@ export interface Libc {
   ioctl(fd: number, request: number, argument: Buffer | null): number;
   /** Unlike `fs.readSync`, it does not build an exception when there is nothing to read. */
   read(fd: number, into: Buffer, count: number): number;
+  /** `fds` holds `count` of `struct pollfd`. */
+  poll(fds: Buffer, count: number, timeoutMs: number): number;
   /** Linux only. */
   readonly inotify: Inotify | undefined;
   /** Calls back from the event loop for as long as `fd` is readable. The callback must not throw. */
@@ -74,6 +76,7 @@ async function load(): Promise<Libc> {
     cfgetospeed: library.func('unsigned int cfgetospeed(void *)'),
     ioctl: (fd, request, argument) => Number(ioctl(fd, request, 'void *', argument)),
     read: library.func('long read(int, void *, size_t)'),
+    poll: library.func('int poll(void *, unsigned long, int)'),
     inotify: platform === 'linux' ? bindInotify(library) : undefined,
     whenReadable: (fd, callback) => koffi.node.poll(fd, { readable: true }, callback),
   };

@@ -17,7 +17,11 @@ export { PtyUnavailable } from './libc.ts';
 export interface PtyPort extends Port {
   /** The pty's own path. It may change at `replug`; the link's does not. */
   readonly path: string;
+  settle(): void;
 }
+
+/** Where closes cannot be seen, this is how soon the TIOCEXCL of a host that sent nothing is lifted. */
+const LIFT_EXCLUSION_MS = 20;
 
 /** Throws `PtyUnavailable` if the system has no pty to give, and an `InputError` if the link cannot be made. */
 export async function openPtyPort(
@@ -31,6 +35,9 @@ export async function openPtyPort(
   return {
     get path() {
       return pty.path;
+    },
+    settle() {
+      if (state === 'plugged') pty.settle();
     },
     unplug() {
       if (state !== 'plugged') return;
@@ -65,6 +72,7 @@ class ServedPty {
   readonly #log: PortLog;
   readonly #terminal: Terminal;
   readonly #openers: Openers | undefined;
+  readonly #exclusionTimer: NodeJS.Timeout | undefined;
   #visit: Visit | undefined;
   #host: 'absent' | 'silent' | 'talking' = 'absent';
   #shared = false;
@@ -88,6 +96,7 @@ class ServedPty {
     this.#link = link;
     if (!this.#openers) {
       log.info(`opens of ${this.path} cannot be seen here: a host has the device from its first byte on`);
+      this.#exclusionTimer = setInterval(() => this.#terminal.liftExclusion(), LIFT_EXCLUSION_MS).unref();
     }
   }
 
@@ -96,8 +105,13 @@ class ServedPty {
     this.#update(NO_BYTES);
   }
 
+  settle(): void {
+    this.#update(this.#terminal.settle());
+  }
+
   close(): void {
     this.#closed = true;
+    clearInterval(this.#exclusionTimer);
     if (this.#link !== undefined) removeLink(this.#link, this.path);
     this.#visit?.cut();
     this.#openers?.close();
@@ -113,8 +127,9 @@ class ServedPty {
     this.#noteOpeners(openers?.count ?? 0);
     if (bytes.length === 0) return;
     const visit = this.#visit ?? this.#admit();
-    if (this.#host !== 'talking') {
-      // Waiting for the close would be too late for a host that opens the pty again at once.
+    // Waiting for the close would be too late for a host that opens the pty again at once. Where opens cannot be
+    // seen, any bytes may be a new host's first.
+    if (this.#host !== 'talking' || !openers) {
       this.#terminal.liftExclusion();
       this.#host = 'talking';
     }

@@ -3,6 +3,7 @@ import { closeSync, constants, openSync, writeSync } from 'node:fs';
 import type { OnReadOpts, SocketConstructorOpts } from 'node:net';
 import { ReadStream } from 'node:tty';
 import type { HostEnd } from '../../world/core/line.ts';
+import { NO_BYTES } from '../../../radio/base/bytes.ts';
 import { PtyUnavailable, type Libc } from './libc.ts';
 
 /** Node adds O_CLOEXEC, so no child process inherits either side. */
@@ -16,6 +17,7 @@ const UNSET_SPEED = 1;
 const READ_BYTES = 4096;
 /** More than the kernel keeps for a master that is not reading. */
 const MAX_UNREAD_BYTES = 128 * 1024;
+const POLLIN = 1;
 const RETRY_MS = { first: 1, longest: 50 };
 
 interface TerminalListener {
@@ -35,6 +37,9 @@ export class Terminal implements HostEnd {
   readonly #rawSettings = Buffer.alloc(TERMIOS_BYTES);
   readonly #settings = Buffer.alloc(TERMIOS_BYTES);
   readonly #unsetBaud: number;
+  /** A `struct pollfd` that asks whether the slave is readable. */
+  readonly #slavePoll = Buffer.alloc(8);
+  #held = false;
   /** What the kernel would not take yet. The stream's own `write` would spin until the host reads. */
   #backlog: Buffer[] = [];
   #retry: NodeJS.Timeout | undefined;
@@ -48,6 +53,8 @@ export class Terminal implements HostEnd {
     libc.cfsetspeed(this.#rawSettings, UNSET_SPEED);
     this.restoreSettings();
     this.#unsetBaud = this.#readBaud();
+    this.#slavePoll.writeInt32LE(this.#slave);
+    this.#slavePoll.writeInt16LE(POLLIN, 4);
 
     // With `onread` the stream keeps no bytes of its own, so `readRest` misses none.
     const options: SocketConstructorOpts & { onread: OnReadOpts } = {
@@ -71,6 +78,7 @@ export class Terminal implements HostEnd {
   }
 
   hold(held: boolean): void {
+    this.#held = held;
     if (held) this.#reader.pause();
     else this.#reader.resume();
   }
@@ -90,6 +98,20 @@ export class Terminal implements HostEnd {
       total += length;
     }
     return Buffer.concat(chunks);
+  }
+
+  /**
+   * Leaves no byte on its way in either direction, and gives those from the host. The kernel moves bytes in a
+   * worker: polling the receiving end waits for that, and FIONREAD for its wake-up of the reader.
+   */
+  settle(): Buffer {
+    if (this.#retry) {
+      clearTimeout(this.#retry);
+      this.#sendBacklog(RETRY_MS.first);
+    }
+    this.#libc.poll(this.#slavePoll, 1, 0);
+    this.#libc.ioctl(this.#slave, this.#libc.constants.FIONREAD, this.#settings);
+    return this.#held ? NO_BYTES : this.readRest();
   }
 
   /** Throws away all that no host has read yet. */
@@ -134,19 +156,21 @@ export class Terminal implements HostEnd {
     }
   }
 
-  /** Tries less and less often while the host reads nothing. */
   #retryAfter(delayMs: number): void {
-    this.#retry = setTimeout(() => {
-      const bytes = Buffer.concat(this.#backlog);
-      const written = this.#writeSome(bytes);
-      if (written < bytes.length) {
-        this.#backlog = [bytes.subarray(written)];
-        this.#retryAfter(written > 0 ? RETRY_MS.first : Math.min(2 * delayMs, RETRY_MS.longest));
-      } else {
-        this.#dropBacklog();
-        this.#listener.drained();
-      }
-    }, delayMs);
+    this.#retry = setTimeout(() => this.#sendBacklog(delayMs), delayMs);
+  }
+
+  /** Tries less and less often while the host reads nothing. */
+  #sendBacklog(lastDelayMs: number): void {
+    const bytes = Buffer.concat(this.#backlog);
+    const written = this.#writeSome(bytes);
+    if (written < bytes.length) {
+      this.#backlog = [bytes.subarray(written)];
+      this.#retryAfter(written > 0 ? RETRY_MS.first : Math.min(2 * lastDelayMs, RETRY_MS.longest));
+    } else {
+      this.#dropBacklog();
+      this.#listener.drained();
+    }
   }
 
   #dropBacklog(): void {
