@@ -1,4 +1,4 @@
-/** A link of the real adapter, as the stack sees it. The child process holds the link itself. */
+/** A link of the real adapter, as the stack sees it. The backend holds the link itself. */
 import type { Address } from '../address.ts';
 import type { CteRequest, CteResponse } from '../cte.ts';
 import { MIN_DATA_LENGTH } from '../hci/information.ts';
@@ -14,7 +14,7 @@ import {
   type TimingRequest,
 } from '../link.ts';
 import { PhyBit, type Phy } from '../phy.ts';
-import { cannot, requireHci } from './limits.ts';
+import { cannot, checkPairing, requireHci } from './limits.ts';
 import type { Adapter, LinkEvents, LinkOrigin, Request } from './messages.ts';
 import { Procedure } from './procedure.ts';
 
@@ -35,7 +35,7 @@ export class BridgeLink implements Link {
   readonly #queuedSizes: number[] = [];
   readonly #timingUpdate = new Procedure();
   readonly #phyUpdate = new Procedure();
-  /** Absent once the link has closed, since a child that is started again uses the same numbers. */
+  /** Absent once the link has closed, since a backend that is started again uses the same numbers. */
   #request: ((request: Request) => void) | undefined;
   #preferredPhys: number = PhyBit['1m'];
 
@@ -59,7 +59,7 @@ export class BridgeLink implements Link {
   }
 
   send(channel: number, payload: Buffer): void {
-    if (channel === Channel.smp) requireHci(this.#adapter, 'pair');
+    if (channel === Channel.smp) checkPairing(this.#adapter, this.role);
     else if (channel !== Channel.att) requireHci(this.#adapter, 'ask for connection parameters');
     const size = L2CAP_HEADER_BYTES + payload.length;
     this.#queuedSizes.push(size);
@@ -112,7 +112,7 @@ export class BridgeLink implements Link {
     if (response) cannot('send a constant tone extension');
   }
 
-  /** Turns the child's messages into this link's state and its listener's calls. */
+  /** Turns the backend's messages into this link's state and its listener's calls. */
   events(listener: LinkListener, onClosed: () => void): LinkEvents {
     return {
       received: (channel, payload) => listener.received(channel, payload),

@@ -1,6 +1,6 @@
 /**
- * A `Radio` on a real adapter. noble and bleno run in a child process, which may die at any time. So what
- * should be on the air is kept here, and told to each new child; only links are lost with the old one.
+ * A `Radio` on a real adapter, whose process or transport may be lost at any time. So what should be on the
+ * air is kept here, and told to each new backend; only links are lost with the old one.
  */
 import type { Address } from '../address.ts';
 import type { Scheduler } from '../base/clock.ts';
@@ -30,20 +30,20 @@ import {
 } from './messages.ts';
 import { Peripheral } from './peripheral.ts';
 
-/** The child process, as its owner presents it. */
-export interface Child {
-  /** Of the latest child that started. */
+/** The adapter's backend, across its losses and new starts. */
+export interface AdapterAccess {
+  /** As the latest backend found it. */
   readonly adapter: Adapter;
-  /** Does nothing while no child is ready. */
+  /** Does nothing while no backend is ready. */
   request(request: Request): void;
-  /** Starts a new child, unless one is alive. */
+  /** Starts a new backend, unless one is alive. */
   revive(): void;
 }
 
 export class BridgeRadio implements Radio {
   readonly events: AdapterEvents = {
     heard: (report) => this.#central.heard(report),
-    advertisingFailed: () => this.#peripheral.end(),
+    advertisingEnded: () => this.#peripheral.end(),
     opened: (origin) => this.#opened(origin),
     onLink: (id, event) => {
       const link = this.#links.get(id);
@@ -52,34 +52,34 @@ export class BridgeRadio implements Radio {
       else if (event[0] === 'closed') this.#peripheral.resume();
     },
   };
-  readonly #child: Child;
-  readonly #request = (request: Request): void => this.#child.request(request);
+  readonly #access: AdapterAccess;
+  readonly #request = (request: Request): void => this.#access.request(request);
   readonly #central: Central;
   readonly #peripheral: Peripheral;
   readonly #links = new Map<number, LinkEvents>();
 
-  constructor(clock: Scheduler, child: Child) {
-    this.#child = child;
+  constructor(clock: Scheduler, access: AdapterAccess) {
+    this.#access = access;
     this.#central = new Central(clock, this.#request);
     this.#peripheral = new Peripheral(clock, this.#request);
   }
 
   advertise(parameters: AdvertisingParameters, listener: AdvertiserListener): Advertiser {
-    this.#child.revive();
+    this.#access.revive();
     return this.#peripheral.advertise(parameters, listener, (each) =>
-      checkAdvertising(this.#child.adapter, each),
+      checkAdvertising(this.#access.adapter, each),
     );
   }
 
   scan(parameters: ScanParameters, onReport: (report: AdvertisingReport) => void): Scanner {
-    this.#child.revive();
-    checkScan(this.#child.adapter, parameters);
+    this.#access.revive();
+    checkScan(this.#access.adapter, parameters);
     return this.#central.scan(parameters, onReport);
   }
 
   connect(parameters: ConnectParameters, onLink: (link: Link) => LinkListener): Activity {
-    this.#child.revive();
-    checkScan(this.#child.adapter, parameters);
+    this.#access.revive();
+    checkScan(this.#access.adapter, parameters);
     return this.#central.connect(parameters, onLink);
   }
 
@@ -117,15 +117,15 @@ export class BridgeRadio implements Radio {
     this.#central.reset();
     for (const id of this.#links.keys()) this.#request(['disconnect', id, HciStatus.remotePowerOff]);
     this.#links.clear();
-    this.#child.revive();
+    this.#access.revive();
   }
 
-  childReady(): void {
+  adapterReady(): void {
     this.#peripheral.resume();
     this.#central.resume();
   }
 
-  childLost(why: string): void {
+  adapterLost(why: string): void {
     for (const link of this.#links.values()) link.closed(HciStatus.hardwareFailure, why);
   }
 
@@ -140,7 +140,7 @@ export class BridgeRadio implements Radio {
   }
 
   #adopt(origin: LinkOrigin, localAddress: Address, onLink: (link: Link) => LinkListener): void {
-    const link = new BridgeLink(origin, localAddress, this.#child.adapter, this.#request);
+    const link = new BridgeLink(origin, localAddress, this.#access.adapter, this.#request);
     const events = link.events(onLink(link), () => this.#links.delete(origin.id));
     this.#links.set(origin.id, events);
   }

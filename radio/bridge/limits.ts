@@ -1,8 +1,9 @@
 /** What an adapter cannot do. Each check throws `Unsupported` with the reason; docs/bridge.md has the table. */
-import { AddressType, type Address } from '../address.ts';
+import { AddressType, sameAddress, type Address } from '../address.ts';
 import { adFields, AdType } from '../advertising-data.ts';
 import { hex } from '../base/bytes.ts';
 import { ALL_DATA_CHANNELS, ALL_PRIMARY_CHANNELS } from '../channel-map.ts';
+import type { Role } from '../link.ts';
 import { Unsupported, type AdvertisingParameters, type RadioSettings, type ScanWindow } from '../radio.ts';
 import type { Adapter } from './messages.ts';
 
@@ -29,10 +30,15 @@ export function requireHci({ path }: Adapter, what: string): void {
   if (path === 'api') cannot(`${what}, because the system's Bluetooth stack owns that here`);
 }
 
-function checkAddress(adapter: Adapter, { type, value }: Address): void {
-  if (type !== AddressType.public || value !== (adapter.address ?? value)) {
-    cannot(`use the address ${value}, only the adapter's own`);
-  }
+export function checkPairing(adapter: Adapter, role: Role): void {
+  requireHci(adapter, 'pair');
+  if (adapter.shared && role === 'peripheral')
+    cannot('pair as peripheral, because the system answers for an adapter that it shares');
+}
+
+function checkAddress(adapter: Adapter, address: Address): void {
+  if (!sameAddress(address, adapter.address ?? { ...address, type: AddressType.public }))
+    cannot(`use the address ${address.value}, only the adapter's own`);
 }
 
 export function checkAdvertising(adapter: Adapter, parameters: AdvertisingParameters): void {

@@ -1,16 +1,21 @@
-/** What the bridge and its child process say to each other. Each message is a call of a method named here. */
+/**
+ * What the bridge and its adapter's backend say to each other. Each message is a call of a method named here, so
+ * that it can also pass between processes.
+ */
 import type { Address } from '../address.ts';
 import type { KeyId, Role, Timing, TimingRequest } from '../link.ts';
 import type { Phy } from '../phy.ts';
 import type { AdvertisingParameters, ScanParameters } from '../radio.ts';
 
-/** How the child reaches the adapter: through the libraries' HCI layers, or through their public APIs. */
+/** How the backend reaches the adapter: by HCI, or through the public APIs of noble and bleno. */
 export type Path = 'hci' | 'api';
 
 export interface Adapter {
   readonly path: Path;
   /** Absent where the system keeps it to itself. */
-  readonly address: string | undefined;
+  readonly address: Address | undefined;
+  /** On the HCI path: whether the system's own stack uses it too. */
+  readonly shared: boolean;
   /** The set of `PhyBit` that links can change to. */
   readonly phys: number;
   /** Why it cannot be a peripheral, if it cannot. */
@@ -52,7 +57,7 @@ export interface CharacteristicOutline {
   readonly descriptors: readonly { readonly uuid: Buffer; readonly value: Buffer }[];
 }
 
-/** A link's number is never used again by the same child. */
+/** A link's number is never used again by the same backend. */
 export interface LinkOrigin {
   readonly id: number;
   readonly role: Role;
@@ -61,7 +66,7 @@ export interface LinkOrigin {
 }
 
 /**
- * What the child does on every path. The first three replace what was asked before, and undefined means
+ * What a backend does on every path. The first three replace what was asked before, and undefined means
  * stop. A call for a link that has closed is ignored.
  */
 export interface Backend {
@@ -85,6 +90,9 @@ export interface Serving {
   serve(services: readonly ServiceOutline[]): void;
 }
 
+/** The stack reads a link's RSSI without waiting, so it is sent a new reading this often. */
+export const RSSI_INTERVAL_MS = 1000;
+
 export interface LinkEvents {
   received(channel: number, payload: Buffer): void;
   sent(): void;
@@ -100,15 +108,16 @@ export interface LinkEvents {
 
 export interface AdapterEvents {
   heard(report: Report): void;
-  advertisingFailed(): void;
+  advertisingEnded(): void;
   opened(origin: LinkOrigin): void;
   onLink(link: number, event: Call<LinkEvents>): void;
 }
 
 export interface ProcessEvents {
   ready(adapter: Adapter): void;
+  info(message: string): void;
   warn(message: string): void;
-  /** The child's last words: what is wrong, and what to do about it. */
+  /** The last call: what is wrong, and what to do about it. */
   failed(problem: string): void;
   fromAdapter(event: Call<AdapterEvents>): void;
 }
@@ -117,7 +126,7 @@ export type Call<Methods> = {
   [Name in keyof Methods]: Methods[Name] extends (...args: infer Args) => void ? [Name, ...Args] : never;
 }[keyof Methods];
 
-export type Request = Call<Backend & LinkControl & Serving> | ['exit'];
+export type Request = Call<Backend & LinkControl & Serving>;
 
 export function deliver<Methods extends object>(target: Methods, [name, ...args]: Call<Methods>): void {
   Reflect.apply(target[name] as () => void, target, args);

@@ -25,11 +25,16 @@ export function readAclHeader(header: number): { handle: number; isStart: boolea
   };
 }
 
-export function* aclPackets(handle: number, { channel, payload }: L2capPacket): Generator<Buffer> {
+export function* aclPackets(
+  handle: number,
+  { channel, payload }: L2capPacket,
+  bufferBytes = ACL_PACKET_BYTES,
+  first: 'start' | 'hostStart' = 'start',
+): Generator<Buffer> {
   const whole = pack(uint16(payload.length), uint16(channel), payload);
-  for (let start = 0; start < whole.length; start += ACL_PACKET_BYTES) {
-    const fragment = whole.subarray(start, start + ACL_PACKET_BYTES);
-    const boundary = start === 0 ? Boundary.start : Boundary.continuation;
+  for (let start = 0; start < whole.length; start += bufferBytes) {
+    const fragment = whole.subarray(start, start + bufferBytes);
+    const boundary = start === 0 ? Boundary[first] : Boundary.continuation;
     yield pack(PacketType.acl, uint16(handle | (boundary << HANDLE_BITS)), uint16(fragment.length), fragment);
   }
 }

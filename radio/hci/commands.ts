@@ -15,8 +15,11 @@ interface Declaration {
 // prettier-ignore
 const declarations = {
   Disconnect:                               { opcode: 0x0406, takes: 3,  returns: 'status', listedAt: [0, 5] },
+  Read_Remote_Version_Information:          { opcode: 0x041d, takes: 2,  returns: 'status', listedAt: [2, 7] },
   Set_Event_Mask:                           { opcode: 0x0c01, takes: 8,  returns: 0,  listedAt: [5, 6] },
   Reset:                                    { opcode: 0x0c03, takes: 0,  returns: 0,  listedAt: [5, 7] },
+  Write_Local_Name:                         { opcode: 0x0c13, takes: 248, returns: 0, listedAt: [7, 0] },
+  Read_Local_Name:                          { opcode: 0x0c14, takes: 0,  returns: 248, listedAt: [7, 1] },
   Read_LE_Host_Support:                     { opcode: 0x0c6c, takes: 0,  returns: 2,  listedAt: [24, 5] },
   Write_LE_Host_Support:                    { opcode: 0x0c6d, takes: 2,  returns: 0,  listedAt: [24, 6] },
   Read_Local_Version_Information:           { opcode: 0x1001, takes: 0,  returns: 8,  listedAt: [14, 3] },
@@ -51,6 +54,8 @@ const declarations = {
   LE_Long_Term_Key_Request_Reply:           { opcode: 0x201a, takes: 18, returns: 2,  listedAt: [28, 1], returnsHandle: true },
   LE_Long_Term_Key_Request_Negative_Reply:  { opcode: 0x201b, takes: 2,  returns: 2,  listedAt: [28, 2], returnsHandle: true },
   LE_Read_Supported_States:                 { opcode: 0x201c, takes: 0,  returns: 8,  listedAt: [28, 3] },
+  LE_Remote_Connection_Parameter_Request_Reply:
+                                            { opcode: 0x2020, takes: 14, returns: 2,  listedAt: [33, 4], returnsHandle: true },
   LE_Set_Data_Length:                       { opcode: 0x2022, takes: 6,  returns: 2,  listedAt: [33, 6], returnsHandle: true },
   LE_Read_Suggested_Default_Data_Length:    { opcode: 0x2023, takes: 0,  returns: 4,  listedAt: [33, 7] },
   LE_Write_Suggested_Default_Data_Length:   { opcode: 0x2024, takes: 4,  returns: 0,  listedAt: [34, 0] },

@@ -11,20 +11,9 @@ import {
 } from '../link.ts';
 import { aclPackets, Reassembly } from './acl.ts';
 import type { Context } from './context.ts';
-import { dataLengthBytes, LE_FEATURES } from './information.ts';
+import { dataLengthBytes, LE_FEATURES, PEER_VERSION } from './information.ts';
 import { HciRefusal, readTimingRequest } from './parameters.ts';
-import { PhyCode } from './protocol.ts';
-
-/** Core Vol 4, Part E, 7.1.6. The last is Pairing With Unit Key Not Supported. */
-const DISCONNECT_REASONS: readonly number[] = [
-  HciStatus.authenticationFailure,
-  HciStatus.remoteUserTerminated,
-  HciStatus.remoteLowResources,
-  HciStatus.remotePowerOff,
-  HciStatus.unsupportedRemoteFeature,
-  HciStatus.unacceptableParameters,
-  0x29,
-];
+import { DISCONNECT_REASONS, PhyCode } from './protocol.ts';
 
 /** What the host has asked for and not yet had the event of. It may ask for each once at a time. */
 type Procedure = 'disconnection' | 'connection update' | 'encryption' | 'PHY update';
@@ -91,6 +80,15 @@ export class Connection {
   readRemoteFeatures(): void {
     const handle = uint16(this.#handle);
     this.#context.host.leEvent('readRemoteFeaturesComplete', HciStatus.success, handle, LE_FEATURES);
+  }
+
+  readRemoteVersion(): void {
+    const handle = uint16(this.#handle);
+    this.#context.host.event('readRemoteVersionInformationComplete', HciStatus.success, handle, PEER_VERSION);
+  }
+
+  grantTiming(): void {
+    throw new HciRefusal('commandDisallowed', 'the peer has not asked for new parameters');
   }
 
   encrypt(parameters: Buffer): void {

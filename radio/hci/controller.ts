@@ -2,7 +2,7 @@
 import { hex, NO_BYTES, pack, uint16 } from '../base/bytes.ts';
 import { HciStatus } from '../link.ts';
 import { commandName, commands, type CommandName } from './commands.ts';
-import { H4Reader } from './h4.ts';
+import { FROM_HOST, H4Reader } from './h4.ts';
 import { handlers } from './handlers.ts';
 import { HciRefusal } from './parameters.ts';
 import { EventCode, eventPacket, HARDWARE_ERROR, PacketType } from './protocol.ts';
@@ -13,7 +13,7 @@ const COMMAND_CREDITS = 1;
 
 export class HciController {
   readonly #surroundings: Surroundings;
-  readonly #reader = new H4Reader({
+  readonly #reader = new H4Reader(FROM_HOST, {
     packet: (type, header, payload) => this.#take(type, header, payload),
     lostStep: (byte) => {
       this.#surroundings.complain(

@@ -1,34 +1,81 @@
 /**
- * Cuts a host's byte stream into packets (Core Vol 4, Part A). A byte that is no packet type means that the
- * stream is out of step: all is then skipped up to the next HCI_Reset, as section 4 prescribes.
+ * Cuts a byte stream into packets (Core Vol 4, Part A). A byte that is no packet type means that the stream is
+ * out of step: all is then skipped up to the next HCI_Reset, or its answer, as section 4 prescribes.
  */
 import { NO_BYTES } from '../base/bytes.ts';
-import { commands } from './commands.ts';
-import { commandPacket, PacketType } from './protocol.ts';
+import { EventCode, PacketType } from './protocol.ts';
 
-const RESET = commandPacket(commands.Reset.opcode, NO_BYTES);
-
-/** In every packet from a host, the length follows the type and a 16-bit opcode or handle. */
-const LENGTH_OFFSET = 3;
-const LENGTH_BYTES: Readonly<Record<number, number>> = {
-  [PacketType.command]: 1,
-  [PacketType.acl]: 2,
-  [PacketType.synchronous]: 1,
-  [PacketType.isochronous]: 2,
+/** After its type, each packet has a header and then its payload's length. */
+const LAYOUTS: Readonly<Record<number, { readonly headerBytes: number; readonly lengthBytes: number }>> = {
+  [PacketType.command]: { headerBytes: 2, lengthBytes: 1 },
+  [PacketType.acl]: { headerBytes: 2, lengthBytes: 2 },
+  [PacketType.synchronous]: { headerBytes: 2, lengthBytes: 1 },
+  [PacketType.event]: { headerBytes: 1, lengthBytes: 1 },
+  [PacketType.isochronous]: { headerBytes: 2, lengthBytes: 2 },
 };
 
+interface Direction {
+  /** The packet type that goes only the other way. */
+  readonly foreignType: number;
+  /** The packet that brings the stream into step. Undefined stands for any byte. */
+  readonly reset: readonly (number | undefined)[];
+  /** A controller may still be sending to its last host. */
+  readonly startsInStep: boolean;
+}
+
+export const FROM_HOST: Direction = {
+  foreignType: PacketType.event,
+  reset: [PacketType.command, 0x03, 0x0c, 0],
+  startsInStep: true,
+};
+
+export const FROM_CONTROLLER: Direction = {
+  foreignType: PacketType.command,
+  reset: [PacketType.event, EventCode.commandComplete, 4, undefined, 0x03, 0x0c],
+  startsInStep: false,
+};
+
+interface H4Packet {
+  readonly type: number;
+  /** The opcode of a command, the code of an event, or the handle and flags of data. */
+  readonly header: number;
+  readonly payload: Buffer;
+  /** With its type, header and length. */
+  readonly totalBytes: number;
+}
+
+/** The packet with which `bytes` begin, if it is whole. */
+export function readPacket(bytes: Buffer): H4Packet | undefined {
+  const type = bytes[0] ?? 0;
+  const layout = LAYOUTS[type];
+  if (!layout) return undefined;
+  const { headerBytes, lengthBytes } = layout;
+  const start = 1 + headerBytes + lengthBytes;
+  if (bytes.length < start) return undefined;
+  const totalBytes = start + bytes.readUIntLE(1 + headerBytes, lengthBytes);
+  if (bytes.length < totalBytes) return undefined;
+  return {
+    type,
+    header: bytes.readUIntLE(1, headerBytes),
+    payload: bytes.subarray(start, totalBytes),
+    totalBytes,
+  };
+}
+
 interface H4Listener {
-  /** `header` is the opcode of a command, or the handle and flags of data. */
   packet(type: number, header: number, payload: Buffer): void;
   lostStep(byte: number): void;
 }
 
 export class H4Reader {
+  readonly #direction: Direction;
   readonly #listener: H4Listener;
   #unread = NO_BYTES;
-  #inStep = true;
+  #inStep: boolean;
 
-  constructor(listener: H4Listener) {
+  constructor(direction: Direction, listener: H4Listener) {
+    this.#direction = direction;
+    this.#inStep = direction.startsInStep;
     this.#listener = listener;
   }
 
@@ -39,33 +86,33 @@ export class H4Reader {
 
   reset(): void {
     this.#unread = NO_BYTES;
-    this.#inStep = true;
+    this.#inStep = this.#direction.startsInStep;
   }
 
   /** Returns whether it got anywhere. */
   #takePacket(): boolean {
-    const unread = this.#unread;
-    const type = unread[0];
+    const type = this.#unread[0];
     if (type === undefined) return false;
-    const lengthBytes = LENGTH_BYTES[type];
-    if (lengthBytes === undefined) {
+    if (!LAYOUTS[type] || type === this.#direction.foreignType) {
       this.#inStep = false;
       this.#listener.lostStep(type);
       return true;
     }
-    const start = LENGTH_OFFSET + lengthBytes;
-    if (unread.length < start) return false;
-    const end = start + unread.readUIntLE(LENGTH_OFFSET, lengthBytes);
-    if (unread.length < end) return false;
-    this.#unread = unread.subarray(end);
-    this.#listener.packet(type, unread.readUInt16LE(1), unread.subarray(start, end));
+    const packet = readPacket(this.#unread);
+    if (!packet) return false;
+    this.#unread = this.#unread.subarray(packet.totalBytes);
+    this.#listener.packet(type, packet.header, packet.payload);
     return true;
   }
 
   #findReset(): boolean {
-    const at = this.#unread.indexOf(RESET);
+    const { reset } = this.#direction;
+    const unread = this.#unread;
+    const at = unread.findIndex((_, start) =>
+      reset.every((byte, offset) => byte === undefined || byte === unread[start + offset]),
+    );
     this.#inStep = at >= 0;
-    this.#unread = this.#unread.subarray(this.#inStep ? at : 1 - RESET.length);
+    this.#unread = unread.subarray(this.#inStep ? at : 1 - reset.length);
     return this.#inStep;
   }
 }

@@ -30,6 +30,10 @@ export const handlers: Readonly<Record<Exclude<CommandName, 'Reset'>, Handler<Bu
   Write_LE_Host_Support: (state, parameters) => {
     state.leHostSupport = flag('LE_Supported_Host', parameters.readUInt8(0));
   },
+  Read_Local_Name: ({ localName }) => localName,
+  Write_Local_Name: (state, parameters) => {
+    state.localName = Buffer.from(parameters);
+  },
   Read_Local_Version_Information: () => information.VERSION,
   Read_Local_Supported_Commands: () => information.SUPPORTED_COMMANDS,
   Read_Local_Supported_Features: () => information.LMP_FEATURES,
@@ -70,6 +74,10 @@ export const handlers: Readonly<Record<Exclude<CommandName, 'Reset'>, Handler<Bu
   LE_Read_Channel_Map: ({ connections }, parameters) => connections.namedBy(parameters).link.channelMap,
   LE_Read_Remote_Features: ({ connections }, parameters) =>
     connections.namedBy(parameters).readRemoteFeatures(),
+  Read_Remote_Version_Information: ({ connections }, parameters) =>
+    connections.namedBy(parameters).readRemoteVersion(),
+  LE_Remote_Connection_Parameter_Request_Reply: ({ connections }, parameters) =>
+    connections.namedBy(parameters).grantTiming(),
 
   // Data length and PHY
   LE_Read_Maximum_Data_Length: () => information.dataLengthBytes(information.MAX_DATA_LENGTH.octets),

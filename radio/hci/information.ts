@@ -11,6 +11,9 @@ const SUBVERSION = uint16(0);
 
 export const VERSION = pack(BLUETOOTH_5_0, SUBVERSION, BLUETOOTH_5_0, uint16(NO_COMPANY), SUBVERSION);
 
+/** What the simulated link layer of every peer says: Bluetooth 5.1, by Silicon Labs. */
+export const PEER_VERSION = pack(0x0a, uint16(0x02ff), SUBVERSION);
+
 function bitField(bytes: number, bits: readonly number[]): Buffer {
   const field = Buffer.alloc(bytes);
   for (const bit of bits) field[bit >> 3] = field.readUInt8(bit >> 3) | (1 << (bit & 7));

@@ -1,11 +1,12 @@
 /** Reading and checking the parameters that several commands share. */
 import { AddressType, readAddress, type Address } from '../address.ts';
-import { hex } from '../base/bytes.ts';
+import { hex, pack, uint16 } from '../base/bytes.ts';
 import {
   CONNECTION_INTERVAL_UNIT_US,
   HciStatus,
   SLOT_US,
   SUPERVISION_TIMEOUT_UNIT_US,
+  timingBytes,
   type TimingRequest,
 } from '../link.ts';
 
@@ -50,6 +51,15 @@ export function readScanTiming(bytes: Buffer, offset: number): { intervalUs: num
   const interval = inRange('LE_Scan_Interval', bytes.readUInt16LE(offset), 0x0004, 0x4000);
   const window = inRange('LE_Scan_Window', bytes.readUInt16LE(offset + 2), 0x0004, interval);
   return { intervalUs: interval * SLOT_US, windowUs: window * SLOT_US };
+}
+
+/** The four connection parameters of 7.8.12 and 7.8.18. */
+export function timingRequestBytes(request: TimingRequest): Buffer {
+  const { minIntervalUs, maxIntervalUs, latency, timeoutUs } = request;
+  return pack(
+    uint16(minIntervalUs / CONNECTION_INTERVAL_UNIT_US),
+    timingBytes({ intervalUs: maxIntervalUs, latency, timeoutUs }),
+  );
 }
 
 /** Reads the four connection parameters of 7.8.12 and 7.8.18. */

@@ -1,5 +1,6 @@
 /** The packets of the Host Controller Interface (Core Vol 4, Part E, 5.4), as H4 frames them (Part A, 2). */
 import { pack, uint16 } from '../base/bytes.ts';
+import { HciStatus } from '../link.ts';
 
 export const PacketType = { command: 1, acl: 2, synchronous: 3, event: 4, isochronous: 5 } as const;
 
@@ -7,6 +8,7 @@ export const PacketType = { command: 1, acl: 2, synchronous: 3, event: 4, isochr
 export const EventCode = {
   disconnectionComplete: 0x05,
   encryptionChange: 0x08,
+  readRemoteVersionInformationComplete: 0x0c,
   commandComplete: 0x0e,
   commandStatus: 0x0f,
   hardwareError: 0x10,
@@ -23,9 +25,37 @@ export const LeEventCode = {
   connectionUpdateComplete: 0x03,
   readRemoteFeaturesComplete: 0x04,
   longTermKeyRequest: 0x05,
+  remoteConnectionParameterRequest: 0x06,
   dataLengthChange: 0x07,
+  enhancedConnectionComplete: 0x0a,
   phyUpdateComplete: 0x0c,
+  extendedAdvertisingReport: 0x0d,
 } as const;
+
+/** 7.3.1. */
+export const DEFAULT_EVENT_MASK = 0x0000_1fff_ffff_ffffn;
+
+/** In both masks, an event's bit is one less than its code. */
+export function maskBit(code: number): bigint {
+  return 1n << BigInt(code - 1);
+}
+
+/** The status with which directed advertising ends when nobody has connected. */
+export const ADVERTISING_TIMEOUT = 0x3c;
+
+/** Those that a host may give (7.1.6). The last is Pairing With Unit Key Not Supported. */
+export const DISCONNECT_REASONS: readonly number[] = [
+  HciStatus.authenticationFailure,
+  HciStatus.remoteUserTerminated,
+  HciStatus.remoteLowResources,
+  HciStatus.remotePowerOff,
+  HciStatus.unsupportedRemoteFeature,
+  HciStatus.unacceptableParameters,
+  0x29,
+];
+
+/** Min_CE_Length and Max_CE_Length, left to the controller. */
+export const ANY_EVENT_LENGTH = Buffer.alloc(4);
 
 /** Advertising_Type (7.8.5), and but for the last also the Event_Type of a report (7.7.65.2). */
 export const AdvertisingType = {

@@ -29,6 +29,8 @@ export class ControllerState {
   readonly scanning: Scanning;
   readonly initiating: Initiating;
   leHostSupport = false;
+  /** Padded with zeros when it is read. */
+  localName: Buffer = Buffer.from('virtual-gecko');
   suggestedDataLength = pack(uint16(MAX_DATA_LENGTH.octets), uint16(MAX_DATA_LENGTH.timeUs));
   readonly #acceptList = new AcceptList();
 

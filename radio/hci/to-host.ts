@@ -1,17 +1,15 @@
 /** What goes to the host: events, behind their masks (Core Vol 4, Part E, 7.3.1 and 7.8.1), and data. */
 import { pack, uint16 } from '../base/bytes.ts';
-import { EventCode, eventPacket, LeEventCode } from './protocol.ts';
+import { DEFAULT_EVENT_MASK, EventCode, eventPacket, LeEventCode, maskBit } from './protocol.ts';
 
-const DEFAULT_MASK = 0x0000_1fff_ffff_ffffn;
 const DEFAULT_LE_MASK = 0x1fn;
 
-/** In both masks, an event's bit is one less than its code. */
 function enables(mask: bigint, code: number): boolean {
-  return ((mask >> BigInt(code - 1)) & 1n) === 1n;
+  return (mask & maskBit(code)) !== 0n;
 }
 
 export class ToHost {
-  mask = DEFAULT_MASK;
+  mask = DEFAULT_EVENT_MASK;
   leMask = DEFAULT_LE_MASK;
   readonly send: (packet: Buffer) => void;
 

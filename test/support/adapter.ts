@@ -27,7 +27,6 @@ export const librariesMissing = ['noble', 'bleno'].some((name) => {
 export const SERVICE = '5ee0a11c0ffee0001000800000000001';
 export const Uuid = { text: 'aa01', notified: 'aa02', indicated: 'aa03', secret: 'aa04', user: 'aa05' };
 export const uuidBytes = (text: string) => Buffer.from(text, 'hex').reverse();
-/** Bytes in which a piece that is out of place would show. */
 
 const DATABASE: DatabaseDefinition = {
   services: [
@@ -80,11 +79,15 @@ export async function airWithAdapter() {
   return { world, far: world.host('far'), port, env };
 }
 
-/** Opens a bridge in `world`, whose child has `env`. Its warnings are collected. */
-export async function bridgeIn(world: World, env: Record<string, string>) {
+/**
+ * Opens a bridge in `world`, whose child has `env`. Its warnings are collected. With `radio: 'hci:tcp'` it has no
+ * child, and reaches the HCI port directly.
+ */
+export async function bridgeIn(world: World, { radio, ...env }: Record<string, string>) {
   const warnings = new Log<string>();
   for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value);
   const opening = openBridge({
+    radio: radio === 'hci:tcp' ? `${radio}:127.0.0.1:${env.TEST_HCI_PORT}` : radio,
     clock: world.clock,
     enter: (work) => world.pacer.enter(work),
     log: { ...silentLog, warn: (message) => warnings.add(message) },

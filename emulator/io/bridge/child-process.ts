@@ -9,19 +9,15 @@ import {
   type ProcessEvents,
   type Request,
 } from '../../../radio/bridge/messages.ts';
+import type { Driver, DriverListener } from './driver.ts';
 
 /** How long it may take to leave the adapter idle. */
 const EXIT_TIMEOUT_MS = 5000;
 const KEPT_OUTPUT_CHARACTERS = 4096;
 
-export interface Launch {
+interface Launch {
   readonly path: Path;
   readonly env: NodeJS.ProcessEnv;
-}
-
-interface ChildListener extends Omit<ProcessEvents, 'failed'> {
-  /** The last call, unless `stop` came first. */
-  ended(why: string): void;
 }
 
 /** From source the child needs tsx, as its parent did. The build puts it beside the bundles. */
@@ -35,14 +31,14 @@ function entryPoint(): { file: URL; execArgv: string[] } {
   };
 }
 
-export class BridgeChildProcess {
+export class BridgeChildProcess implements Driver {
   readonly #process: ChildProcess;
   readonly #ended: Promise<void>;
   #stopping = false;
   #problem: string | undefined;
   #errorOutput = '';
 
-  constructor({ path, env }: Launch, listener: ChildListener) {
+  constructor({ path, env }: Launch, listener: DriverListener) {
     const { file, execArgv } = entryPoint();
     const child = fork(file, [path], {
       env,
@@ -72,8 +68,7 @@ export class BridgeChildProcess {
     });
   }
 
-  /** A request that finds the child dead is lost with it. */
-  request(request: Request): void {
+  request(request: Request | ['exit']): void {
     this.#process.send(request, () => undefined);
   }
 

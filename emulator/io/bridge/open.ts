@@ -1,15 +1,23 @@
-/** Opens the bridge to a real adapter, and keeps it going when its child process dies. */
+/** Opens the bridge to an adapter or an HCI controller, and keeps it going when the contact is lost. */
 import { InputError } from '../../../gatt-db/input/input-error.ts';
 import type { AttributeTable } from '../../../gatt-db/table.ts';
+import type { AddressType } from '../../../radio/address.ts';
 import type { Scheduler } from '../../../radio/base/clock.ts';
-import { BridgeRadio, type Child } from '../../../radio/bridge/bridge-radio.ts';
+import { BridgeRadio, type AdapterAccess } from '../../../radio/bridge/bridge-radio.ts';
 import { deliver, type Adapter, type Path, type Request } from '../../../radio/bridge/messages.ts';
+import { hciTarget, RADIO_FORMS } from '../../../radio/bridge/target.ts';
 import type { Radio } from '../../../radio/radio.ts';
 import type { PortLog } from '../../world/core/line.ts';
-import { BridgeChildProcess, type Launch } from './child-process.ts';
+import { BridgeChildProcess } from './child-process.ts';
+import type { Driver, DriverListener } from './driver.ts';
+import { H4Connection } from './h4-connection.ts';
 import { outline } from './outline.ts';
 
+const RETRY_MS = 1000;
+
 interface BridgeOptions {
+  /** `bridge`, which is the default, or `hci:…`. */
+  readonly radio?: string | undefined;
   readonly clock: Scheduler;
   /** Runs what comes from the adapter, with the world's clock up to date. */
   readonly enter: (work: () => void) => void;
@@ -22,22 +30,59 @@ interface Bridge {
   readonly radio: Radio;
   /** The adapter's, unless the system keeps it to itself. */
   readonly address: string | undefined;
+  readonly addressType: AddressType | undefined;
   close(): Promise<void>;
+}
+
+/** One way to reach an adapter. */
+interface Route {
+  /** As the log names it. */
+  readonly name: string;
+  readonly through: string;
+  /** The system's adapter is taken again only when the host needs it. */
+  readonly retries: boolean;
+  connect(listener: DriverListener): Driver;
 }
 
 function choosePath(): Path {
   const path = process.env.VGECKO_BRIDGE ?? (process.platform === 'linux' ? 'hci' : 'api');
-  if (path === 'hci' || path === 'api') return path;
-  throw new InputError(`VGECKO_BRIDGE is ${JSON.stringify(path)}, but must be hci or api`);
+  if (path === 'hci' || path === 'shared') return 'hci';
+  if (path === 'api') return path;
+  throw new InputError(`VGECKO_BRIDGE is ${JSON.stringify(path)}, but must be hci, shared or api`);
+}
+
+function routeOf(radio: string): Route {
+  if (radio === 'bridge') {
+    const launch = { path: choosePath(), env: { ...process.env } };
+    return {
+      name: 'the bridge',
+      through: `the ${launch.path === 'hci' ? 'HCI socket' : 'public APIs'} of noble and bleno`,
+      retries: false,
+      connect: (listener) => new BridgeChildProcess(launch, listener),
+    };
+  }
+  const target = hciTarget(radio);
+  if (!target) throw new InputError(`the radio is ${JSON.stringify(radio)}, but must be ${RADIO_FORMS}`);
+  return {
+    name: `the bridge to ${radio}`,
+    through: radio,
+    retries: true,
+    connect: (listener) => new H4Connection(target, listener),
+  };
 }
 
 export function openBridge(options: BridgeOptions): Promise<Bridge> {
   return new Promise((resolve, reject) => {
-    const launch = { path: choosePath(), env: { ...process.env } };
-    const supervisor: Supervisor = new Supervisor(options, launch, {
+    const route = routeOf(options.radio ?? 'bridge');
+    const supervisor: Supervisor = new Supervisor(options, route, {
       started: ({ address }) =>
-        resolve({ radio: supervisor.radio, address, close: () => supervisor.close() }),
-      failed: (why) => reject(new InputError(`the bridge cannot start: ${why}`)),
+        resolve({
+          radio: supervisor.radio,
+          address: address?.value,
+          addressType: address?.type,
+          close: () => supervisor.close(),
+        }),
+      failed: (why) => reject(new InputError(`${route.name} cannot start: ${why}`)),
     });
   });
 }
@@ -47,20 +92,22 @@ interface FirstStart {
   failed(why: string): void;
 }
 
-class Supervisor implements Child {
+class Supervisor implements AdapterAccess {
   readonly radio: BridgeRadio;
   readonly #options: BridgeOptions;
-  readonly #launch: Launch;
+  readonly #route: Route;
   readonly #firstStart: FirstStart;
   #adapter: Adapter | undefined;
-  #process: BridgeChildProcess | undefined;
+  #driver: Driver | undefined;
+  #retry: NodeJS.Timeout | undefined;
+  #lastProblem: string | undefined;
   #ready = false;
   #closed = false;
 
-  constructor(options: BridgeOptions, launch: Launch, firstStart: FirstStart) {
+  constructor(options: BridgeOptions, route: Route, firstStart: FirstStart) {
     this.radio = new BridgeRadio(options.clock, this);
     this.#options = options;
-    this.#launch = launch;
+    this.#route = route;
     this.#firstStart = firstStart;
     this.revive();
   }
@@ -71,14 +118,16 @@ class Supervisor implements Child {
   }
 
   request(request: Request): void {
-    if (this.#ready) this.#process?.request(request);
+    if (this.#ready) this.#driver?.request(request);
   }
 
   revive(): void {
     if (this.#closed) return;
     const { enter, log } = this.#options;
-    this.#process ??= new BridgeChildProcess(this.#launch, {
+    clearTimeout(this.#retry);
+    this.#driver ??= this.#route.connect({
       ready: (adapter) => this.#started(adapter),
+      info: (message) => log.info(message),
       warn: (message) => log.warn(message),
       fromAdapter: (event) => enter(() => deliver(this.radio.events, event)),
       ended: (why) => this.#ended(why),
@@ -88,31 +137,45 @@ class Supervisor implements Child {
   async close(): Promise<void> {
     this.#ready = false;
     this.#closed = true;
-    await this.#process?.stop();
+    clearTimeout(this.#retry);
+    await this.#driver?.stop();
   }
 
   #started(adapter: Adapter): void {
-    const { log, table } = this.#options;
+    const { enter, log, table } = this.#options;
+    const address = adapter.address?.value;
+    const before = this.#adapter?.address?.value ?? address;
+    if (address !== before) {
+      log.warn(
+        `${this.#route.name} has found ${address ?? 'another adapter'} in place of ${before ?? 'its own'}, and leaves it idle; restart vgecko to use it`,
+      );
+      return;
+    }
     this.#adapter = adapter;
     this.#ready = true;
-    const how = adapter.path === 'hci' ? 'HCI layers' : 'public APIs';
-    log.info(`bridged to ${adapter.address ?? "the system's adapter"} through the ${how} of noble and bleno`);
+    this.#lastProblem = undefined;
+    log.info(`bridged to ${address ?? "the system's adapter"} through ${this.#route.through}`);
     if (adapter.path === 'api') this.request(['serve', outline(table)]);
-    this.radio.childReady();
+    enter(() => this.radio.adapterReady());
     this.#firstStart.started(adapter);
   }
 
   #ended(why: string): void {
     const { enter, log } = this.#options;
-    this.#process = undefined;
+    const { name, retries } = this.#route;
+    this.#driver = undefined;
     this.#ready = false;
     if (!this.#adapter) {
       this.#firstStart.failed(why);
       return;
     }
-    log.warn(
-      `the bridge is down: ${why}. It starts again when the host next resets, scans, connects or advertises`,
-    );
-    enter(() => this.radio.childLost(why));
+    if (!retries)
+      log.warn(
+        `${name} is down: ${why}. It starts again when the host next resets, scans, connects or advertises`,
+      );
+    else if (why !== this.#lastProblem) log.warn(`${name} is down: ${why}. It is tried again each second`);
+    this.#lastProblem = why;
+    if (retries) this.#retry = setTimeout(() => this.revive(), RETRY_MS);
+    enter(() => this.radio.adapterLost(why));
   }
 }

@@ -1,32 +1,29 @@
 /**
- * The bridge's child process, the only one that loads noble and bleno. They bring native code, poll for
- * ever, take over SIGINT and may end the process. Its argument is the path to take.
+ * The bridge's child process, the only one that loads noble, bleno and their socket. They bring native code, poll
+ * for ever, take over SIGINT and may end the process. Its argument is the path to take.
  */
-import { deliver, type Backend, type Call, type Path } from '../messages.ts';
+import type { Request } from '../messages.ts';
 import { startApi } from './api/backend.ts';
-import { startHci } from './hci/backend.ts';
-import { fail, tell, type RunningBackend } from './shared/parent.ts';
+import { restore, RESTORE_ARGUMENT } from './hci/restore.ts';
+import { startHci } from './hci/start.ts';
+import { fail, type RunningBackend } from './shared/parent.ts';
 import { problemOf } from './shared/problems.ts';
 
-const STARTERS: Readonly<Record<Path, () => Promise<RunningBackend>>> = { hci: startHci, api: startApi };
-
-let running: RunningBackend | undefined;
-
-function exit(): void {
-  void Promise.resolve(running?.close()).finally(() => process.exit());
+function serve(start: () => Promise<RunningBackend>): void {
+  let running: RunningBackend | undefined;
+  const exit = (): void => void Promise.resolve(running?.close()).finally(() => process.exit());
+  // The line breaks when the parent dies.
+  process.on('disconnect', exit);
+  process.on('message', (request: Request | ['exit']) => {
+    if (request[0] === 'exit') exit();
+    else running?.request(request);
+  });
+  start().then(
+    (backend) => (running = backend),
+    (error: unknown) => fail(problemOf(error)),
+  );
 }
 
-// The line breaks when the parent dies.
-process.on('disconnect', exit);
-process.on('message', (request: Call<Backend> | ['exit']) => {
-  if (request[0] === 'exit') exit();
-  else if (running) deliver<Backend>(running, request);
-});
-
-STARTERS[process.argv[2] as Path]().then(
-  (backend) => {
-    running = backend;
-    tell('ready', backend.adapter);
-  },
-  (error: unknown) => fail(problemOf(error)),
-);
+const [, , task] = process.argv;
+if (task === RESTORE_ARGUMENT) void restore().finally(() => process.exit());
+else serve(task === 'hci' ? startHci : startApi);

@@ -17,8 +17,7 @@ import { counting } from '../../support/bytes.ts';
 const NOT_SUPPORTED = 0x0191;
 
 const SET_UPS = [
-  { name: 'the HCI layers', env: { VGECKO_BRIDGE: 'hci' } },
-  { name: 'the HCI layers on the user channel', env: { VGECKO_BRIDGE: 'hci', HCI_CHANNEL_USER: '1' } },
+  { name: 'an HCI controller', env: { radio: 'hci:tcp' } },
   { name: 'the public APIs', env: { VGECKO_BRIDGE: 'api' } },
 ];
 
@@ -126,15 +125,17 @@ describe.skipIf(librariesMissing).each(SET_UPS)('on $name', ({ env }) => {
   });
 });
 
-test.skipIf(librariesMissing)(
-  'packets that noble would choke on or misread leave a link working',
-  async () => {
-    const { client, handles } = await connected({ VGECKO_BRIDGE: 'hci', TEST_HCI_ODD: '1' }, 'central');
+test.skipIf(librariesMissing).each(['hci', 'shared'])(
+  'odd packets from the adapter leave a link working, with VGECKO_BRIDGE=%s',
+  async (VGECKO_BRIDGE) => {
+    const { client, handles } = await connected({ VGECKO_BRIDGE, TEST_HCI_ODD: '1' }, 'central');
     expect(String(await read(client, handles.text))).toBe('hello');
   },
 );
 
-describe.skipIf(librariesMissing).each(SET_UPS.slice(0, 2))('on $name', ({ env }) => {
+describe('on an HCI controller', () => {
+  const [{ env }] = SET_UPS;
+
   test.each(['central', 'peripheral'])(
     'a %s has true handles and errors, and pairs by Secure Connections',
     async (role) => {

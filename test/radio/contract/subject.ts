@@ -14,7 +14,7 @@ import { ADAPTER, airWithAdapter, bridgeIn, FAR, librariesMissing, Log } from '.
 
 export const RADIOS = [
   { name: 'the simulated radio', path: undefined, skip: false },
-  { name: 'the bridge on the HCI layers', path: 'hci', skip: librariesMissing },
+  { name: 'the bridge on an HCI controller', path: 'hci', skip: false },
   { name: 'the bridge on the public APIs', path: 'api', skip: librariesMissing },
 ] as const;
 
@@ -85,7 +85,8 @@ function drive(world: World, radio: Radio, ownAddress: string) {
 export async function setUp(path: string | undefined) {
   const { world, far, env } = await airWithAdapter();
   const simulated = (name: string) => new SimRadio(world.air, name, [0, 1], world.random.fork(name));
-  const radio = path ? (await bridgeIn(world, { ...env, VGECKO_BRIDGE: path })).radio : simulated('subject');
+  const route = path === 'hci' ? { radio: 'hci:tcp' } : { VGECKO_BRIDGE: path };
+  const radio = path ? (await bridgeIn(world, { ...env, ...route })).radio : simulated('subject');
   return {
     subject: drive(world, radio, ADAPTER),
     gecko: far,

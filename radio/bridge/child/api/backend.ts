@@ -2,10 +2,20 @@
  * The API path: the system's own stack holds the links, and the emulator's ATT is translated to and from the
  * public APIs of noble and bleno.
  */
-import { isAddress } from '../../../address.ts';
+import { AddressType, isAddress } from '../../../address.ts';
 import { PhyBit } from '../../../phy.ts';
-import type { Adapter, Advertisement, Attempt, Scan, ServiceOutline, Serving } from '../../messages.ts';
-import type { RunningBackend } from '../shared/parent.ts';
+import {
+  deliver,
+  type Adapter,
+  type Advertisement,
+  type Attempt,
+  type Backend,
+  type Call,
+  type Scan,
+  type ServiceOutline,
+  type Serving,
+} from '../../messages.ts';
+import { tell, type RunningBackend } from '../shared/parent.ts';
 import { load, poweredOn, problemOf } from '../shared/problems.ts';
 import type { Bearer } from './att.ts';
 import { ApiCentral } from './central.ts';
@@ -26,21 +36,28 @@ async function startBleno(): Promise<Bleno | string> {
 export async function startApi(): Promise<RunningBackend> {
   const noble = load('noble') as Noble;
   await poweredOn(noble);
-  return new ApiBackend(noble, await startBleno());
+  const backend = new ApiBackend(noble, await startBleno());
+  tell('ready', backend.adapter);
+  return {
+    // The bridge has refused whatever needs control of the link layer.
+    request: (request) => deliver<Backend & Serving>(backend, request as Call<Backend & Serving>),
+    close: () => backend.close(),
+  };
 }
 
-class ApiBackend implements RunningBackend, Serving {
+class ApiBackend implements Backend, Serving {
   readonly adapter: Adapter;
   readonly #bearers = new Map<number, Bearer>();
   readonly #central: ApiCentral;
   readonly #peripheral: ApiPeripheral | undefined;
 
   constructor(noble: Noble, blenoOrProblem: Bleno | string) {
-    const address = isAddress(noble.address) ? noble.address : undefined;
+    const address = isAddress(noble.address) ? { value: noble.address, type: AddressType.public } : undefined;
     const failed = typeof blenoOrProblem === 'string';
     this.adapter = {
       path: 'api',
       address,
+      shared: false,
       phys: PhyBit['1m'],
       cannotAdvertise: failed ? blenoOrProblem : undefined,
     };

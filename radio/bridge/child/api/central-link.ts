@@ -1,7 +1,8 @@
 /** A link that noble holds as central. To the emulator, this is the peer's ATT server. */
 import { pack, uint16 } from '../../../base/bytes.ts';
 import { Channel, HciStatus } from '../../../link.ts';
-import { announceLink, RSSI_INTERVAL_MS, tell, type ParentLink } from '../shared/parent.ts';
+import { RSSI_INTERVAL_MS } from '../../messages.ts';
+import { announceLink, tell, type ParentLink } from '../shared/parent.ts';
 import { Sequence } from '../shared/waiting.ts';
 import { AttServer } from './att-server.ts';
 import { NOMINAL_TIMING, Opcode, Subscription, VALUE_HEADER_BYTES, type Bearer } from './att.ts';

@@ -1,7 +1,7 @@
 /** Scanning and connecting through noble's public API. */
 import { addressKey } from '../../../hci/addresses.ts';
 import type { Attempt } from '../../messages.ts';
-import { nobleTiming } from '../shared/noble-timing.ts';
+import { nobleTiming } from './noble-timing.ts';
 import { emit, tell } from '../shared/parent.ts';
 import type { Bearer } from './att.ts';
 import { CentralLink } from './central-link.ts';

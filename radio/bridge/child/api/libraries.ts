@@ -4,7 +4,7 @@
  */
 import type { EventEmitter } from 'node:events';
 import { reversed } from '../../../base/bytes.ts';
-import type { NobleTiming } from '../shared/noble-timing.ts';
+import type { NobleTiming } from './noble-timing.ts';
 
 /** Whether the libraries stand on CoreBluetooth, where some calls mean less, and some end the process. */
 export function onMacos(): boolean {

@@ -8,7 +8,8 @@ import { AddressType, isAddress, type Address } from '../../../address.ts';
 import { adFields, AdType } from '../../../advertising-data.ts';
 import { HciStatus } from '../../../link.ts';
 import type { Advertisement, ServiceOutline } from '../../messages.ts';
-import { emit, RSSI_INTERVAL_MS, tell } from '../shared/parent.ts';
+import { RSSI_INTERVAL_MS } from '../../messages.ts';
+import { emit, tell } from '../shared/parent.ts';
 import type { Bearer } from './att.ts';
 import { onMacos, uuidText, type Bleno } from './libraries.ts';
 import { mirror, type LinkSource } from './mirror.ts';
@@ -56,7 +57,7 @@ export class ApiPeripheral implements LinkSource {
     bleno.on('servicesSetError', ({ message }) =>
       tell('warn', `bleno could not serve the database: ${message}`),
     );
-    bleno.on('advertisingStartError', ({ message }) => this.#advertisingFailed(message));
+    bleno.on('advertisingStartError', ({ message }) => this.#advertisingEnded(message));
     setInterval(() => {
       if (this.#announced) bleno.updateRssi();
     }, RSSI_INTERVAL_MS);
@@ -80,10 +81,10 @@ export class ApiPeripheral implements LinkSource {
     return this.link;
   }
 
-  #advertisingFailed(why: string): void {
+  #advertisingEnded(why: string): void {
     tell('warn', `bleno could not advertise: ${why}`);
     this.advertise(undefined);
-    emit('advertisingFailed');
+    emit('advertisingEnded');
   }
 
   /** bleno does not give the type of the central's address. */

@@ -1,6 +1,5 @@
 /** Advertising reports, put together again from what noble has parsed and merged. */
-import { createHash } from 'node:crypto';
-import { ADDRESS_BYTES, AddressType, isAddress, readAddress, type Address } from '../../../address.ts';
+import { AddressType, isAddress, type Address } from '../../../address.ts';
 import {
   AD_HEADER_BYTES,
   AdFlag,
@@ -11,10 +10,10 @@ import {
 } from '../../../advertising-data.ts';
 import { NO_BYTES, pack } from '../../../base/bytes.ts';
 import type { Report } from '../../messages.ts';
+import { staticAddressOf } from '../../static-address.ts';
 import { uuidBytes, type NoblePeripheral } from './libraries.ts';
 
 const GENERAL_DISCOVERABLE_LE_ONLY = AdFlag.generalDiscoverable | AdFlag.noBrEdr;
-const STATIC_ADDRESS_BITS = 0xc0;
 const MAX_FIELD_BYTES = MAX_LEGACY_DATA_BYTES - AD_HEADER_BYTES;
 
 /** macOS names a device by a UUID. A static address made from that is the same in every run. */
@@ -22,9 +21,7 @@ export function addressOf({ id, address, addressType }: NoblePeripheral): Addres
   const value = address.replaceAll('-', ':').toLowerCase();
   if (isAddress(value))
     return { value, type: addressType === 'random' ? AddressType.random : AddressType.public };
-  const bytes = createHash('sha256').update(id).digest();
-  bytes[ADDRESS_BYTES - 1] = bytes.readUInt8(ADDRESS_BYTES - 1) | STATIC_ADDRESS_BITS;
-  return { value: readAddress(bytes), type: AddressType.random };
+  return staticAddressOf(id);
 }
 
 function* fieldsOf({ connectable, advertisement }: NoblePeripheral): Generator<AdField> {

@@ -1,16 +1,8 @@
 /** The child's line to its parent. */
-import type {
-  Adapter,
-  AdapterEvents,
-  Backend,
-  Call,
-  LinkEvents,
-  LinkOrigin,
-  ProcessEvents,
-} from '../../messages.ts';
+import type { AdapterEvents, Request, Call, LinkEvents, LinkOrigin, ProcessEvents } from '../../messages.ts';
 
-export interface RunningBackend extends Backend {
-  readonly adapter: Adapter;
+export interface RunningBackend {
+  request(request: Request): void;
   /** Leaves the adapter idle: it would otherwise go on advertising, and keep its links. */
   close(): Promise<void> | void;
 }
@@ -31,9 +23,6 @@ export function emit(...event: Call<AdapterEvents>): void {
 export function fail(problem: string): void {
   send(['failed', problem], () => process.exit(1));
 }
-
-/** The parent reads a link's RSSI without waiting, so it is sent a new reading this often. */
-export const RSSI_INTERVAL_MS = 1000;
 
 /** The parent's end of one link. */
 export interface ParentLink {

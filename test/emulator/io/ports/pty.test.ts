@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describe, expect, it, vi } from 'vitest';
+import { loadLibc } from '../../../../emulator/io/ports/libc.ts';
 import { EchoLine, EVERY_BYTE, PtyHost, servePty, serveTcp, tcpHost, until } from './support.ts';
 
 function stty(host: PtyHost, ...settings: string[]) {
@@ -165,6 +166,30 @@ describe.runIf(process.platform === 'linux')('a pty', () => {
     expect(inherited).not.toMatch(/ptmx|pts|inotify/);
     await port.close();
     expect(readdirSync('/proc/self/fd')).toHaveLength(before);
+  });
+
+  it('lifts the TIOCEXCL of every host where opens cannot be seen', async () => {
+    const libc = await loadLibc();
+    const blindness = vi.spyOn(libc.inotify, 'addWatch').mockReturnValue(-1);
+    const { port } = await servePty();
+    blindness.mockRestore();
+    const [TIOCEXCL, TIOCGEXCL] = [0x540c, 0x80045440];
+    const host = new PtyHost(port.path);
+    const isExclusive = (flag = Buffer.alloc(4)) =>
+      libc.ioctl(host.fd, TIOCGEXCL, flag) === 0 && flag.some(Boolean);
+    for (const text of ['first', 'second', 'third', '']) {
+      libc.ioctl(host.fd, TIOCEXCL, null);
+      expect(isExclusive()).toBe(true);
+      await (text ? host.echo(text) : until(() => !isExclusive()));
+      expect(isExclusive()).toBe(false);
+    }
+  });
+
+  it('hands over what a host has written when it is settled, without a turn of the event loop', async () => {
+    const { port, line } = await servePty();
+    new PtyHost(port.path).write('now');
+    port.settle();
+    expect(line.texts).toEqual(['now']);
   });
 
   it('says that TCP still works on a system without ptys', async () => {

@@ -1,0 +1,121 @@
+/** Reading a controller's events (Core Vol 4, Part E, 7.7). Whatever is too short for its layout is skipped. */
+import { AddressType, readAddress, type Address } from '../../address.ts';
+import { MAX_LEGACY_DATA_BYTES } from '../../advertising-data.ts';
+import {
+  AdvertisingType,
+  EventCode,
+  LeEventCode,
+  RoleCode,
+  SCAN_RESPONSE_REPORT,
+} from '../../hci/protocol.ts';
+import { CONNECTION_INTERVAL_UNIT_US, SUPERVISION_TIMEOUT_UNIT_US, type Timing } from '../../link.ts';
+import type { LinkOrigin } from '../messages.ts';
+
+/** The events that the host reads, and the least length of each one's parameters. */
+const MIN_BYTES = {
+  commandComplete: 3,
+  commandStatus: 4,
+  hardwareError: 0,
+  numberOfCompletedPackets: 1,
+  disconnectionComplete: 4,
+  encryptionChange: 4,
+  encryptionKeyRefreshComplete: 3,
+  connectionComplete: 17,
+  enhancedConnectionComplete: 29,
+  advertisingReport: 1,
+  extendedAdvertisingReport: 1,
+  connectionUpdateComplete: 9,
+  readRemoteFeaturesComplete: 11,
+  longTermKeyRequest: 12,
+  remoteConnectionParameterRequest: 10,
+  dataLengthChange: 10,
+  phyUpdateComplete: 5,
+} as const;
+
+export interface HciEvent {
+  readonly name: keyof typeof MIN_BYTES;
+  readonly parameters: Buffer;
+}
+
+function namesByCode(codes: Record<string, number>): Map<number | undefined, HciEvent['name']> {
+  const known = Object.entries(codes).filter(([name]) => name in MIN_BYTES);
+  return new Map(known.map(([name, code]) => [code, name as HciEvent['name']]));
+}
+const NAMES = namesByCode(EventCode);
+const LE_NAMES = namesByCode(LeEventCode);
+
+export function readEvent(code: number, payload: Buffer): HciEvent | undefined {
+  const isLe = code === EventCode.leMeta;
+  const name = isLe ? LE_NAMES.get(payload[0]) : NAMES.get(code);
+  const parameters = isLe ? payload.subarray(1) : payload;
+  return name && parameters.length >= MIN_BYTES[name] ? { name, parameters } : undefined;
+}
+
+/** Types 2 and 3 are identities that the controller has resolved. */
+export function readPeer(bytes: Buffer, offset: number): Address {
+  const type = bytes.readUInt8(offset) & 1 ? AddressType.random : AddressType.public;
+  return { type, value: readAddress(bytes, offset + 1) };
+}
+
+export function readTiming(bytes: Buffer, offset: number): Timing {
+  return {
+    intervalUs: bytes.readUInt16LE(offset) * CONNECTION_INTERVAL_UNIT_US,
+    latency: bytes.readUInt16LE(offset + 2),
+    timeoutUs: bytes.readUInt16LE(offset + 4) * SUPERVISION_TIMEOUT_UNIT_US,
+  };
+}
+
+export interface ConnectionComplete extends Omit<LinkOrigin, 'id'> {
+  readonly status: number;
+  readonly handle: number;
+}
+
+/** 7.7.65.1, or 7.7.65.10, which has two private addresses before the timing. */
+export function readConnectionComplete({ name, parameters }: HciEvent): ConnectionComplete {
+  return {
+    status: parameters.readUInt8(0),
+    handle: parameters.readUInt16LE(1),
+    role: parameters[3] === RoleCode.central ? 'central' : 'peripheral',
+    peer: readPeer(parameters, 4),
+    timing: readTiming(parameters, name === 'connectionComplete' ? 11 : 23),
+  };
+}
+
+export interface LegacyReport {
+  /** An `AdvertisingType`, or `SCAN_RESPONSE_REPORT`. */
+  readonly type: number;
+  readonly address: Address;
+  readonly data: Buffer;
+  readonly rssiDbm: number;
+}
+
+/** The Event_Type that an extended report gives each legacy packet. */
+const LEGACY_TYPES = new Map<number, number>([
+  [0x13, AdvertisingType.connectable],
+  [0x15, AdvertisingType.directed],
+  [0x12, AdvertisingType.scannable],
+  [0x10, AdvertisingType.nonConnectable],
+  [0x1b, SCAN_RESPONSE_REPORT],
+  [0x1a, SCAN_RESPONSE_REPORT],
+]);
+
+/** 7.7.65.2, or the legacy packets in 7.7.65.13, which a controller sends when the kernel scans with it. */
+export function* readReports({ name, parameters }: HciEvent): Generator<LegacyReport> {
+  const isExtended = name === 'extendedAdvertisingReport';
+  const [peerAt, dataAt, trailingBytes] = isExtended ? [2, 24, 0] : [1, 9, 1];
+  for (let rest = parameters.subarray(1); rest.length >= dataAt;) {
+    const end = dataAt + rest.readUInt8(dataAt - 1);
+    if (rest.length < end + trailingBytes) return;
+    const type = isExtended ? LEGACY_TYPES.get(rest.readUInt16LE(0)) : rest.readUInt8(0);
+    const data = rest.subarray(dataAt, end);
+    if (type !== undefined && data.length <= MAX_LEGACY_DATA_BYTES)
+      yield { type, address: readPeer(rest, peerAt), data, rssiDbm: rest.readInt8(isExtended ? 13 : end) };
+    rest = rest.subarray(end + trailingBytes);
+  }
+}
+
+/** 7.7.19. */
+export function* readCompletedPackets(parameters: Buffer): Generator<[handle: number, count: number]> {
+  for (let at = 1; at + 4 <= parameters.length; at += 4)
+    yield [parameters.readUInt16LE(at), parameters.readUInt16LE(at + 2)];
+}
