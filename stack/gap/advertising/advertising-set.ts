@@ -89,6 +89,20 @@ export class AdvertisingSet {
     this.#payload = payload;
   }
 
+  generateData(flags: number): void {
+    const { context, privacy, txPower } = this.#parts;
+    const format = chooseFormat(
+      this.#settings,
+      { flags, connectable: true, scannable: true },
+      this.#payload,
+      false,
+    );
+    const power = txPower.forAdvertising(this.#settings.maxPower);
+    const payload = generatePayload(context.database, { format, flags, power, private: privacy.enabled });
+    this.setData('data', payload.data);
+    this.setData('scanResponse', payload.scanResponse);
+  }
+
   setPeriodicData(data: Buffer): void {
     this.#requireStorable(data);
     this.#periodic.setData(data);
