@@ -3,7 +3,14 @@ import { EventEmitter } from 'node:events';
 import type { Address } from '../../radio/address.ts';
 import type { Scope } from '../../radio/base/clock.ts';
 import type { IqReport } from '../../radio/cte.ts';
-import { Channel, HciStatus, type KeyId, type Link, type LinkListener } from '../../radio/link.ts';
+import {
+  Channel,
+  HciStatus,
+  type KeyId,
+  type Link,
+  type LinkListener,
+  type TimingRequest,
+} from '../../radio/link.ts';
 import { hciCause, type Cause } from '../facts/cause.ts';
 import { SecurityLevel } from '../facts/connection.ts';
 
@@ -22,8 +29,10 @@ interface ConnectionEvents {
   att: [pdu: Buffer];
   signaling: [pdu: Buffer];
   smp: [pdu: Buffer];
+  /** A packet on any channel but those three. */
+  channelData: [channel: number, pdu: Buffer];
   timingChanged: [];
-  dataLengthChanged: [];
+  txOctetsChanged: [];
   /** The link is encrypted with a new key. */
   encrypted: [];
   phyUpdated: [];
@@ -44,7 +53,11 @@ export interface ConnectionOrigin {
   readonly bonding: number | undefined;
   /** The advertising set that the peer connected to. */
   readonly advertiser: number | undefined;
+  /** The sync on whose train the peer connected. */
+  readonly sync?: number | undefined;
 }
+
+export type TimingPolicy = (request: TimingRequest) => TimingRequest;
 
 export class Connection extends EventEmitter<ConnectionEvents> {
   readonly handle: number;
@@ -56,6 +69,7 @@ export class Connection extends EventEmitter<ConnectionEvents> {
   peer: Address;
   bonding: number | undefined;
   security = NO_SECURITY;
+  readonly #timingPolicy: TimingPolicy;
   #closing = false;
   /** What to tell the host in place of the radio's reason, when the stack itself closed the link. */
   #ownReason: [cause: Cause, why: string] | undefined;
@@ -63,7 +77,7 @@ export class Connection extends EventEmitter<ConnectionEvents> {
   /** What waits for the peer's acknowledgement of so many packets. */
   readonly #awaitingDelivery: [count: number, action: () => void][] = [];
 
-  constructor(origin: ConnectionOrigin, clock: Scope) {
+  constructor(origin: ConnectionOrigin, clock: Scope, timingPolicy: TimingPolicy) {
     super();
     this.handle = origin.handle;
     this.link = origin.link;
@@ -71,16 +85,18 @@ export class Connection extends EventEmitter<ConnectionEvents> {
     this.bonding = origin.bonding;
     this.advertiser = origin.advertiser;
     this.clock = clock;
+    this.#timingPolicy = timingPolicy;
   }
 
   get closing(): boolean {
     return this.#closing;
   }
 
-  send(channel: keyof typeof Channel, pdu: Buffer): void {
+  /** Sends on a fixed channel, given by name, or on the peer's end of a dynamic one. */
+  send(channel: keyof typeof Channel | number, pdu: Buffer): void {
     if (this.#closing) return;
     if (this.link.queuedBytes < MAX_QUEUED_BYTES) {
-      this.link.send(Channel[channel], pdu);
+      this.link.send(typeof channel === 'number' ? channel : Channel[channel], pdu);
       this.#packets.queued++;
     } else {
       this.abort('out-of-memory', 'the peer asks for replies faster than it receives them');
@@ -92,6 +108,11 @@ export class Connection extends EventEmitter<ConnectionEvents> {
     const { queued, acknowledged } = this.#packets;
     if (acknowledged === queued) action();
     else this.#awaitingDelivery.push([queued, action]);
+  }
+
+  /** Central only: acts on the peripheral's request for new timing, or throws the `Refusal` that turns it down. */
+  grantTiming(request: TimingRequest): void {
+    this.link.updateTiming(this.#timingPolicy(request));
   }
 
   /** Closes the link, telling the peer an HCI status. */
@@ -114,13 +135,14 @@ export class Connection extends EventEmitter<ConnectionEvents> {
         if (channel === Channel.att) this.emit('att', pdu);
         else if (channel === Channel.smp) this.emit('smp', pdu);
         else if (channel === Channel.signaling) this.emit('signaling', pdu);
+        else this.emit('channelData', channel, pdu);
       },
       sent: () => {
         const count = ++this.#packets.acknowledged;
         while (this.#awaitingDelivery[0]?.[0] === count) this.#awaitingDelivery.shift()?.[1]();
       },
       timingChanged: () => this.emit('timingChanged'),
-      txOctetsChanged: () => this.emit('dataLengthChanged'),
+      txOctetsChanged: () => this.emit('txOctetsChanged'),
       phyUpdated: () => this.emit('phyUpdated'),
       keyRequested: (id) => this.emit('keyRequested', id),
       encryptionChanged: (status) => this.emit('encryptionChanged', status),

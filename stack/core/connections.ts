@@ -2,7 +2,7 @@
 import { EventEmitter } from 'node:events';
 import { L2CAP_HEADER_BYTES, type LinkListener } from '../../radio/link.ts';
 import type { ConnectionState } from '../facts/connection.ts';
-import { Connection, type ConnectionOrigin } from './connection.ts';
+import { Connection, type ConnectionOrigin, type TimingPolicy } from './connection.ts';
 import type { Context } from './context.ts';
 import { Refusal } from './refusal.ts';
 
@@ -12,6 +12,8 @@ function stateOf({ handle, link, security }: Connection): ConnectionState {
 }
 
 export class Connections extends EventEmitter<{ opened: [connection: Connection] }> {
+  /** Decides on the timing that peripherals ask for: it returns what is granted, or throws a `Refusal`. */
+  timingPolicy: TimingPolicy = (request) => request;
   readonly #context: Context;
   readonly #open = new Map<number, Connection>();
   readonly #reserved = new Set<number>();
@@ -67,7 +69,7 @@ export class Connections extends EventEmitter<{ opened: [connection: Connection]
   /** Takes a new link in under a reserved handle, and tells the host and the layers above. */
   open(origin: ConnectionOrigin): LinkListener {
     const context = this.#context;
-    const connection = new Connection(origin, context.clock.scope());
+    const connection = new Connection(origin, context.clock.scope(), (request) => this.timingPolicy(request));
     const { handle, link, peer, bonding, advertiser } = connection;
     this.release(handle);
     this.#open.set(handle, connection);
@@ -78,9 +80,10 @@ export class Connections extends EventEmitter<{ opened: [connection: Connection]
       role: link.role,
       bonding,
       advertiser,
+      sync: origin.sync,
     });
     connection.on('timingChanged', () => context.report('timingChanged', stateOf(connection)));
-    connection.on('dataLengthChanged', () => context.report('dataLengthChanged', stateOf(connection)));
+    connection.on('txOctetsChanged', () => context.report('txOctetsChanged', stateOf(connection)));
     connection.on('encrypted', () => context.report('securityChanged', stateOf(connection)));
     connection.on('phyUpdated', () => context.report('phyUpdated', stateOf(connection)));
     connection.on('closed', (cause, why) => {

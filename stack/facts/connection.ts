@@ -24,9 +24,13 @@ export interface ConnectionFacts {
     bonding: number | undefined;
     /** The advertising set that the peer connected to. */
     advertiser: number | undefined;
+    /** The sync on whose train the peer connected. */
+    sync: number | undefined;
   };
   timingChanged: ConnectionState;
-  dataLengthChanged: ConnectionState;
+  /** The central has turned down the timing that this peripheral asked for. */
+  timingRefused: { connection: number };
+  txOctetsChanged: ConnectionState;
   securityChanged: ConnectionState;
   /** A PHY update has ended, whether or not it changed the PHY. */
   phyUpdated: ConnectionState;

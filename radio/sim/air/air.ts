@@ -11,6 +11,9 @@ import type { Station, Transmission } from './transmission.ts';
 
 type Rule = (transmission: Transmission, receiver: Station) => boolean;
 
+/** `request` is the name of an LL control PDU, such as `LL_PHY_REQ`. */
+type ControlRule = (request: string, receiver: Station) => boolean;
+
 interface Monitor {
   readonly listener: (transmission: Transmission) => void;
   readonly follows: (sender: Station) => boolean;
@@ -22,6 +25,7 @@ export class Air {
   readonly #circuits = new Map<number, Circuit>();
   readonly #contention = new Contention();
   #rules: readonly Rule[] = [];
+  readonly #controlRules = new Set<ControlRule>();
   #monitors: readonly Monitor[] = [];
 
   constructor(clock: Scheduler, random: Random) {
@@ -37,6 +41,12 @@ export class Air {
     return () => {
       this.#rules = this.#rules.filter((other) => other !== entry);
     };
+  }
+
+  /** Makes link layers acknowledge, and then ignore, each control PDU for which `rule` is true, until the returned function is called. */
+  ignoreControls(rule: ControlRule): () => void {
+    this.#controlRules.add(rule);
+    return () => this.#controlRules.delete(rule);
   }
 
   /**
@@ -58,6 +68,11 @@ export class Air {
 
   isFollowed(sender: Station): boolean {
     return this.#monitors.some(({ follows }) => follows(sender));
+  }
+
+  ignores(request: string, receiver: Station): boolean {
+    for (const rule of this.#controlRules) if (rule(request, receiver)) return true;
+    return false;
   }
 
   get interfered(): boolean {

@@ -141,6 +141,8 @@ export class Control {
       return;
     }
     const name = controlName(payload);
+    const { radio } = this.state.port;
+    if (name && radio.air.ignores(name, radio)) return;
     const handler = name && this.#handlers.get(name);
     if (handler) handler(payload.subarray(1), packet);
     else this.send('LL_UNKNOWN_RSP', [payload.readUInt8(0)]);

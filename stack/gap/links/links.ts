@@ -68,10 +68,10 @@ export class Links {
   }
 
   /** Opens a connection under a reserved handle. */
-  open(handle: number, link: Link, advertiser?: number): LinkListener {
+  open(handle: number, link: Link, advertiser?: number, sync?: number): LinkListener {
     const known = this.#knownPeers.identify(link.peerAddress);
     const peer = known?.identity ?? link.peerAddress;
-    return this.#connections.open({ handle, link, peer, bonding: known?.bonding, advertiser });
+    return this.#connections.open({ handle, link, peer, bonding: known?.bonding, advertiser, sync });
   }
 
   #controlOf(connection: Connection): LinkControl {
