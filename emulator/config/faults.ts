@@ -16,12 +16,14 @@ const trigger = {
   command: values.commandName.optional(),
   response: values.commandName.optional(),
   event: values.eventName.optional(),
+  where: values.fieldValues.optional().describe("Field values that the trigger's message must have."),
   watch: values.name
     .optional()
     .describe('The device whose messages trigger it. Default: the one it strikes.'),
   nth: count.optional().describe('Let the matches before this one pass.'),
   times: count.optional().describe('How often it acts. Default: once with nth, else at every match.'),
   probability: values.probability.optional(),
+  required: z.boolean().optional().describe('The run fails if this fault never struck.'),
 };
 const lasting = { for: values.duration.optional().describe('Default: until the fault is removed.') };
 
@@ -92,6 +94,12 @@ function* problemsOf(fault: FaultSpec): Generator<Problem> {
 
   if (fault.watch !== undefined && !first)
     yield [['watch'], 'needs a command, response or event to watch for'];
+
+  if (fault.where && !first) yield [['where'], 'needs a command, response or event to narrow'];
+  if (fault.where && first && !(fault.response && !v2.messages.getsResponse(fault.response))) {
+    const fields = v2.messages.fieldsOf({ kind: first, name: fault[first] ?? '' });
+    for (const [field, message] of fieldProblems(fields, fault.where)) yield [['where', field], message];
+  }
 
   if (fault.do === 'inject')
     yield* paramProblems(v2.messages.fieldsOf({ kind: 'event', name: fault.emit }), fault.params);

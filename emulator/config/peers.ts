@@ -175,6 +175,20 @@ export const peerSchema = z.discriminatedUnion('kind', [
   hci,
 ]);
 
+/** What can be set while a peer runs. Each kind takes its own keys. */
+export const peerValuesSchema = z
+  .strictObject({
+    celsius: thermometer.shape.celsius,
+    bpm: heartRate.shape.bpm,
+    battery: heartRate.shape.battery,
+    characteristic: change.shape.characteristic.optional(),
+    hex: bytes(MAX_VALUE_BYTES).optional(),
+    text: text(MAX_VALUE_BYTES).optional(),
+  })
+  .check(atMostOneOf('hex', 'text'))
+  .refine((given) => Object.keys(given).length > 0, 'must set a value');
+
+export type PeerValues = z.infer<typeof peerValuesSchema>;
 export type PeerSpec = z.infer<typeof peerSchema>;
 export type PeerOf<Kind extends PeerSpec['kind']> = Extract<PeerSpec, { kind: Kind }>;
 export type GeckoPeerSpec = z.infer<typeof stacked> & { readonly kind: string };

@@ -3,7 +3,6 @@ import { quoted } from '../../gatt-db/input/input-error.ts';
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
 import type { Attribute, AttributeTable } from '../../gatt-db/table.ts';
 import { formatUuid, parseUuid, sameUuid, Uuids } from '../../gatt-db/uuid.ts';
-import { durationMs } from './duration.ts';
 import { bytesOf } from './fields.ts';
 import type { ChangeSpec } from './peers.ts';
 import type { Problem } from './problems.ts';
@@ -13,13 +12,13 @@ import { tableOf } from './table.ts';
 
 export interface Change {
   readonly attribute: Attribute;
-  readonly periodMs: number;
+
   readonly values: readonly Buffer[];
 }
 
 /** Gives the change, or what is wrong with it. */
-export function readChange(spec: ChangeSpec, table: AttributeTable): Change | string {
-  const { characteristic, every, hex = [], text = [] } = spec;
+export function readChange(spec: Omit<ChangeSpec, 'every'>, table: AttributeTable): Change | string {
+  const { characteristic, hex = [], text = [] } = spec;
   const named = quoted(characteristic);
   const uuid = parseUuid(characteristic);
   const characteristics = table.attributes.filter(({ kind }) => kind === 'value');
@@ -37,7 +36,7 @@ export function readChange(spec: ChangeSpec, table: AttributeTable): Change | st
   const values = [...[hex].flat().map(bytesOf), ...[text].flat().map((each) => Buffer.from(each))];
   const tooLong = values.find(({ length }) => length > maxLength);
   if (tooLong) return `${named} holds ${maxLength} bytes, but a value has ${tooLong.length}`;
-  return { attribute, periodMs: durationMs(every), values };
+  return { attribute, values };
 }
 
 /** The changes that do not suit their databases, found while the lines of the world file are still at hand. */

@@ -9,7 +9,7 @@ import { heartRate } from './peers/heart-rate.ts';
 import { otaTarget } from './peers/ota-target.ts';
 import { peripheral } from './peers/peripheral.ts';
 import { Phone } from './peers/phone/phone.ts';
-import { createServer } from './peers/server.ts';
+import { Server } from './peers/server.ts';
 import { thermometer } from './peers/thermometer.ts';
 import { walk } from './peers/walk.ts';
 
@@ -31,15 +31,15 @@ function routeOf({ spec, position }: Member<PeerSpec>): WalkSpec | undefined {
 function createNode(context: NodeContext, { spec, inCrowd }: Member<PeerSpec>, flash: Flash): Node {
   switch (spec.kind) {
     case 'thermometer':
-      return createServer(context, spec, flash, thermometer(spec));
+      return new Server(context, spec, flash, thermometer(spec));
     case 'heart-rate':
-      return createServer(context, spec, flash, heartRate(spec));
+      return new Server(context, spec, flash, heartRate(spec));
     case 'echo':
-      return createServer(context, spec, flash, echo(spec));
+      return new Server(context, spec, flash, echo(spec));
     case 'ota-target':
-      return createServer(context, spec, flash, otaTarget(spec));
+      return new Server(context, spec, flash, otaTarget(spec));
     case 'peripheral':
-      return createServer(context, spec, flash, peripheral(spec));
+      return new Server(context, spec, flash, peripheral(spec));
     case 'phone':
       return new Phone(context, spec, flash);
     case 'beacon':

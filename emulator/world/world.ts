@@ -23,6 +23,9 @@ import type { Host } from './host/host.ts';
 import { Phone } from './peers/phone/phone.ts';
 import { loadScript } from './scripts/script.ts';
 import { Pacer } from './time/pacer.ts';
+import { Power } from './faults/power.ts';
+import { type PeerValues } from '../config/peers.ts';
+import { type OutsideStep } from '../config/phone-steps.ts';
 
 const DEFAULT_SEED = 1;
 
@@ -32,6 +35,14 @@ export interface NodeHardware {
   readonly radio?: Radio | undefined;
   /** The adapter's own, which a bridged device cannot change. */
   readonly address?: string | undefined;
+}
+
+function prepareValues({ name, kind, settable }: Node, values: PeerValues): () => void {
+  if (!settable) throw new InputError(`${name} is a ${kind}, which has no values to set`);
+  const keys: readonly string[] = settable.keys;
+  const unknown = Object.keys(values).find((key) => !keys.includes(key));
+  if (unknown === undefined) return settable.prepare(values);
+  throw new InputError(`${unknown}: is no value of a ${kind}, which has ${keys.join(', ')}`);
 }
 
 export class World {
@@ -44,12 +55,15 @@ export class World {
   readonly random: Random;
   readonly air: Air;
   readonly pacer: Pacer;
+  readonly power = new Power();
   readonly faults: Faults;
   readonly nodes = new Map<string, Node>();
   /** The nodes that the world lists as devices, in order. */
   readonly devices: Device[] = [];
   readonly #hosts = new Map<string, Host>();
   readonly #dialects: ReadonlyMap<string, Dialect>;
+  /** For each node whose reset pin is held, the way to let it go. */
+  readonly #heldInReset = new Map<Node, () => void>();
   #stopped = false;
 
   /** Nothing happens until `populate`, so that observers can be there from the start. */
@@ -106,6 +120,12 @@ export class World {
     throw new InputError(`${node.name} is a ${node.kind}, which has no Blue Gecko chip`);
   }
 
+  phone(name?: string): Phone {
+    const node = this.node(name);
+    if (node instanceof Phone) return node;
+    throw new InputError(`${node.name} is no phone, and takes no steps`);
+  }
+
   /** The dialect that a node speaks, which is known before the world is populated. */
   dialectOf(name: string): Dialect {
     return this.#dialects.get(name) ?? dialectOf();
@@ -143,10 +163,21 @@ export class World {
           record();
           node.radio.moveTo(input.position);
           break;
-        case 'step':
-          if (!(node instanceof Phone)) throw new InputError(`${node.name} is no phone, and takes no steps`);
+        case 'step': {
+          const phone = this.phone(name);
           record();
-          node.take(input.step);
+          phone.take(input.step);
+          break;
+        }
+        case 'set': {
+          const set = prepareValues(node, input.values);
+          record();
+          set();
+          break;
+        }
+        case 'reset-pin':
+          record();
+          this.#driveResetPin(node, input.held);
           break;
         default:
           node.line?.input(input);
@@ -165,11 +196,43 @@ export class World {
     if (fault) this.input(fault.node.name, { kind: 'input', input: 'remove-fault', id });
   }
 
+  /** Gives a phone a step. Returns its id in the phone's `steps`. */
+  takeStep(name: string, step: OutsideStep): number {
+    const { steps } = this.phone(name);
+    return this.pacer.enter(() => {
+      const id = steps.lastId + 1;
+      this.input(name, { kind: 'input', input: 'step', step });
+      return id;
+    });
+  }
+
+  setValues(name: string, values: PeerValues): void {
+    this.input(name, { kind: 'input', input: 'set', values });
+  }
+
+  /** Holds a node's reset pin or lets it go. With neither, pulses it. */
+  resetPin(name: string | undefined, held?: boolean): void {
+    for (const level of held === undefined ? [true, false] : [held])
+      this.input(name, { kind: 'input', input: 'reset-pin', held: level });
+  }
+
   /** Stops time, and fails whatever the in-process hosts still wait for. */
   stop(): void {
     this.#stopped = true;
     for (const host of this.#hosts.values()) host.close();
     this.pacer.stop();
+    for (const node of this.nodes.values())
+      if (node instanceof Phone) node.steps.failPending('the world was closed');
+  }
+
+  #driveResetPin(node: Node, held: boolean): void {
+    const release = this.#heldInReset.get(node);
+    if (held) {
+      this.#heldInReset.set(node, release ?? this.power.holdOff(node));
+    } else {
+      this.#heldInReset.delete(node);
+      release?.();
+    }
   }
 
   #contextOf({ name, address, position }: Member<unknown>): NodeContext {

@@ -5,6 +5,7 @@
 import type { Position } from '../../../radio/sim/air/propagation.ts';
 import type { FaultSpec } from '../../config/faults.ts';
 import type { OutsideStep } from '../../config/phone-steps.ts';
+import { type PeerValues } from '../../config/peers.ts';
 
 /** What a host does on a node's serial line. */
 export type LineInput =
@@ -19,5 +20,8 @@ export type Input =
   | LineInput
   | { readonly kind: 'input'; readonly input: 'move'; readonly position: Position }
   | { readonly kind: 'input'; readonly input: 'step'; readonly step: OutsideStep }
+  | { readonly kind: 'input'; readonly input: 'set'; readonly values: PeerValues }
+  /** While its reset pin is held, a node is off. It boots when the pin is let go. */
+  | { readonly kind: 'input'; readonly input: 'reset-pin'; readonly held: boolean }
   | { readonly kind: 'input'; readonly input: 'add-fault'; readonly fault: FaultSpec }
   | { readonly kind: 'input'; readonly input: 'remove-fault'; readonly id: number };

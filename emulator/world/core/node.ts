@@ -6,6 +6,14 @@ import type { SimRadio } from '../../../radio/sim/sim-radio.ts';
 import type { Pacer } from '../time/pacer.ts';
 import type { Occurrence } from './observations.ts';
 import type { SerialLine } from './serial-line.ts';
+import { type PeerValues } from '../../config/peers.ts';
+
+/** The values of a peer that can be set while it runs. They outlast its resets. */
+export interface Settable {
+  readonly keys: readonly (keyof PeerValues)[];
+  /** Throws an InputError if the values do not suit it. What it returns sets them. */
+  prepare(values: PeerValues): () => void;
+}
 
 /** Anything in a world that has a radio: a device or a peer. */
 export interface Node {
@@ -19,6 +27,7 @@ export interface Node {
   readonly line?: SerialLine;
   /** What it has been told to do and has not yet done, in words. */
   readonly unfinished?: string | undefined;
+  readonly settable?: Settable | undefined;
   /** Starts it, with no boot time, as the world begins. */
   start(): void;
   /** Restarts it, also after `powerOff`. */

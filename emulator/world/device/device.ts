@@ -79,7 +79,7 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
       dialect,
       baud: options.baud,
       onCommand: (command) => this.commands.pass(command),
-      onAttach: options.bootOnAttach ? () => this.reset() : undefined,
+      onAttach: options.bootOnAttach ? () => this.#resetIfPowered() : undefined,
     });
     this.chip = new Chip(
       {
@@ -129,6 +129,10 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
 
   powerOff(): void {
     this.chip.powerOff();
+  }
+
+  #resetIfPowered(): void {
+    if (this.chip.state !== 'off') this.reset();
   }
 
   #install(image: AppImage): void {

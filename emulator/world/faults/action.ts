@@ -79,8 +79,10 @@ export function oneShot(fault: Fault, effect: (trigger?: Message) => void): () =
 export function whileActive(fault: Fault, begin: () => Undo): () => void {
   let end: Undo | undefined;
   return oneShot(fault, () => {
-    end?.();
+    const endEarlier = end;
     end = fault.keep(begin(), fault.lastsUs);
+    // Only now, so that the condition holds without a break.
+    endEarlier?.();
   });
 }
 

@@ -9,7 +9,8 @@ import { resultCode } from '../../config/fields.ts';
 import { Device } from '../device/device.ts';
 import { oneShot, onNextOccurrence, whileActive, type Actions } from './action.ts';
 import { executes } from './chip.ts';
-import type { Fault } from './fault.ts';
+import type { Fault, Undo } from './fault.ts';
+import { type SimRadio } from '../../../radio/sim/sim-radio.ts';
 
 /** Six intervals of the longest kind, after which a link has certainly failed. */
 const ESTABLISHMENT_US = 6 * 4_000_000;
@@ -54,6 +55,19 @@ function disconnect(fault: Fault, cause: Cause, handle: unknown): void {
     connection.abort(cause, fault.why);
     dropLink(fault, connection.link, status);
   }
+}
+
+/** For each radio, what Wi-Fi answers when left alone, and what denies it now. */
+const coexistence = new WeakMap<SimRadio, { grant: () => boolean; denials: Set<() => boolean> }>();
+
+function denyCoex(radio: SimRadio, denies: () => boolean): Undo {
+  const { grant, denials } = coexistence.get(radio) ?? { grant: radio.grantCoex, denials: new Set() };
+  coexistence.set(radio, { grant, denials: denials.add(denies) });
+  radio.grantCoex = () => grant() && ![...denials].some((each) => each());
+  return () => {
+    denials.delete(denies);
+    if (denials.size === 0) radio.grantCoex = grant;
+  };
 }
 
 export const airActions: Actions<
@@ -103,25 +117,12 @@ export const airActions: Actions<
     );
   },
 
-  'power-off': (fault) =>
-    whileActive(fault, () => {
-      fault.node.powerOff();
-      return () => fault.node.reset();
-    }),
+  'power-off': (fault) => whileActive(fault, () => fault.world.power.holdOff(fault.node)),
 
   'forget-bonds': (fault) => executes(fault, fault.dialect.roles.deleteBonds),
 
   'deny-coex'(fault, { rate = 1 }) {
     const { radio } = fault;
-    return whileActive(fault, () => {
-      const grant = radio.grantCoex;
-      let denying = true;
-      const deny = (): boolean => grant() && !(denying && fault.random.chance(rate));
-      radio.grantCoex = deny;
-      return () => {
-        denying = false;
-        if (radio.grantCoex === deny) radio.grantCoex = grant;
-      };
-    });
+    return whileActive(fault, () => denyCoex(radio, () => fault.random.chance(rate)));
   },
 };

@@ -17,6 +17,7 @@ import type { Device } from '../device/device.ts';
 import { alters, oneShot, whileActive, type Actions, type TriggerMatcher } from './action.ts';
 import type { Fault, Undo } from './fault.ts';
 import { altersFrames } from './wire.ts';
+import { type ChipState } from '../../../stack/chip.ts';
 
 /** Answers the host's and the app's commands that the matcher picks with a result, and keeps them from the chip. */
 function refuse(device: Device, result: number, why: string, { count, strikes }: TriggerMatcher): Undo {
@@ -61,7 +62,7 @@ function resetInMidFrame(fault: Fault, offset: number): () => void {
   const cut = (): void => {
     const resume = device.uart.transmitter.stall();
     fault.soon(() => {
-      device.reset();
+      fault.world.power.reset(device);
       resume();
     });
   };
@@ -74,10 +75,13 @@ function resetInMidFrame(fault: Fault, offset: number): () => void {
 export function silence(device: Device): Undo {
   const undos = [device.commands.override(() => undefined), device.output.override(() => undefined)];
   const recover = (): void => {
-    device.off('state', recover);
+    device.off('state', onState);
     for (const undo of undos) undo();
   };
-  device.on('state', recover);
+  const onState = (state: ChipState): void => {
+    if (state === 'booting') recover();
+  };
+  device.on('state', onState);
   return recover;
 }
 
@@ -126,7 +130,9 @@ export const chipActions: Actions<
   },
 
   reset: (fault, { offset }) =>
-    offset === undefined ? oneShot(fault, () => fault.node.reset()) : resetInMidFrame(fault, offset),
+    offset === undefined
+      ? oneShot(fault, () => fault.world.power.reset(fault.node))
+      : resetInMidFrame(fault, offset),
 
   hang(fault) {
     const { device } = fault;

@@ -11,20 +11,36 @@ import type { FaultSpec } from '../../config/faults.ts';
 import type { Node } from '../core/node.ts';
 import type { Observations } from '../core/observations.ts';
 import { Device } from '../device/device.ts';
+import { type Power } from './power.ts';
+import { type AnyParams } from '../../../stack/bgapi/messages.ts';
+import { matchesParams } from '../../../stack/bgapi/params.ts';
+import { readFields } from '../../config/fields.ts';
+import { subjectsOf } from '../../config/expectations.ts';
 
 /** Puts back what an action changed. */
 export type Undo = () => void;
 
 /** The world, as far as a fault can reach it. */
 export interface FaultWorld {
+  readonly spec: { readonly faults?: readonly FaultSpec[] | undefined };
   readonly clock: Scheduler;
   readonly random: Random;
   readonly air: Air;
+  readonly power: Power;
   readonly observations: Observations;
   readonly nodes: ReadonlyMap<string, Node>;
   node(name?: string): Node;
   device(name?: string): Device;
   dialectOf(name: string): Dialect;
+}
+
+/** What is remembered of a fault, also after it has ended. */
+export interface FaultRecord {
+  readonly id: number;
+  readonly spec: FaultSpec;
+  /** The name of the node that it strikes. */
+  readonly node: string;
+  readonly strikes: number;
 }
 
 export class Fault {
@@ -37,10 +53,11 @@ export class Fault {
   readonly clock: Scope;
   /** For the reasons that it gives. */
   readonly why: string;
+  readonly #record: FaultRecord & { strikes: number };
+  readonly #where: AnyParams;
   readonly #undos = new Set<Undo>();
   #stopWatching: Undo | undefined;
   #matches = 0;
-  #strikes = 0;
 
   constructor(id: number, spec: FaultSpec, world: FaultWorld) {
     this.id = id;
@@ -50,10 +67,18 @@ export class Fault {
     this.random = world.random.fork(`fault ${id}`);
     this.clock = world.clock.scope();
     this.why = `caused by fault ${id} (${spec.do})`;
+    this.#record = { id, spec, node: this.node.name, strikes: 0 };
+    const [message] = subjectsOf(spec);
+    const { messages } = world.dialectOf(spec.watch ?? this.node.name);
+    this.#where = message ? readFields(messages.fieldsOf(message), spec.where) : {};
+  }
+
+  get record(): FaultRecord {
+    return this.#record;
   }
 
   get strikes(): number {
-    return this.#strikes;
+    return this.#record.strikes;
   }
 
   /** Whether it still waits for its time, watches for something, or keeps up a change. */
@@ -86,8 +111,8 @@ export class Fault {
   }
 
   /** Whether the trigger names this message. With no trigger, any message will do. */
-  names({ kind, name }: Message): boolean {
-    return this.trigger === undefined || this.spec[kind] === name;
+  names({ kind, name, params }: Message): boolean {
+    return this.trigger === undefined || (this.spec[kind] === name && matchesParams(params, this.#where));
   }
 
   /** Counts a match, whether or not another fault takes it first. */
@@ -98,9 +123,9 @@ export class Fault {
   /** Whether `nth`, `times` and `probability` make the latest match a strike. */
   strikesNow(defaultTimes = Infinity): boolean {
     const { nth, times = nth === undefined ? defaultTimes : 1, probability } = this.spec;
-    if (this.#matches < (nth ?? 1) || this.#strikes >= times) return false;
+    if (this.#matches < (nth ?? 1) || this.#record.strikes >= times) return false;
     if (probability !== undefined && !this.random.chance(probability)) return false;
-    if (++this.#strikes === times) this.#stopWatching?.();
+    if (++this.#record.strikes === times) this.#stopWatching?.();
     this.#report('acts');
     return true;
   }

@@ -42,7 +42,7 @@ export const flashActions: Actions<'flash-full' | 'flash-error' | 'power-cut'> =
         const restore = device.flashWrites.override(cut);
         device.context.clock.after(0, () => {
           restore();
-          device.reset();
+          fault.world.power.reset(device);
         });
         cut();
       }, count),

@@ -88,10 +88,10 @@ export const wireActions: Actions<
     // A dongle draws its power from the plug.
     return whileActive(fault, () => {
       const plugIn = line.unplug();
-      node.powerOff();
+      const powerOn = fault.world.power.holdOff(node);
       return () => {
         plugIn();
-        if (line.plugged) node.reset();
+        powerOn();
       };
     });
   },

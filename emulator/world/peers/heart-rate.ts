@@ -10,6 +10,7 @@ import type { Profile } from './server.ts';
 
 const Flags = { oneByte: 0, twoBytes: 1 } as const;
 const RESTING_BPM = { least: 60, most: 90 } as const;
+const FULL_BATTERY = 100;
 const ON_THE_CHEST = '01';
 
 const HEART_RATE: ServiceDefinition = {
@@ -32,20 +33,35 @@ function batteryService(level: Buffer): ServiceDefinition {
 }
 
 export function heartRate(spec: PeerOf<'heart-rate'>): Profile {
-  const { bpm, battery = 100, every = '1s' } = spec;
-  const level = pack(battery);
-  const services = [HEART_RATE, batteryService(level), deviceInformation(spec)];
+  let { bpm, battery = FULL_BATTERY } = spec;
+  let running: { restart: () => void; showLevel: () => void } | undefined;
+  const services = [HEART_RATE, batteryService(pack(battery)), deviceInformation(spec)];
   return {
     table: productTable(spec, Appearance.heartRateBelt, services),
     app(chip) {
       const notifier = new Notifier(chip);
-      notifier.measure(chip.handle('heart_rate'), durationMs(every), () =>
+      const restart = notifier.measure(chip.handle('heart_rate'), durationMs(spec.every ?? '1s'), () =>
         bpm === undefined ? wandering(chip) : inTurn([bpm].flat().map(measurement)),
       );
       const batteryLevel = chip.handle('battery_level');
       notifier.offer(batteryLevel, () => {
-        notifier.send(batteryLevel, level);
+        notifier.send(batteryLevel, pack(battery));
       });
+      const showLevel = (): void => {
+        const value = pack(battery);
+        chip.attempt('gatt_server_write_attribute_value', { attribute: batteryLevel, offset: 0, value });
+        notifier.send(batteryLevel, value);
+      };
+      if (battery !== (spec.battery ?? FULL_BATTERY)) showLevel();
+      running = { restart, showLevel };
+    },
+    settable: {
+      keys: ['bpm', 'battery'],
+      prepare: (values) => (isRunning) => {
+        ({ bpm = bpm, battery = battery } = values);
+        if (values.bpm !== undefined) running?.restart();
+        if (values.battery !== undefined && isRunning) running?.showLevel();
+      },
     },
   };
 }

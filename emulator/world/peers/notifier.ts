@@ -49,14 +49,20 @@ export class Notifier {
     this.#sources.set(characteristic, source);
   }
 
-  /** Sends a measurement as soon as a client subscribes, and from then on each period. */
-  measure(characteristic: number, periodMs: number, measurements: () => Iterator<Buffer, never>): void {
+  /**
+   * Sends a measurement as soon as a client subscribes, and from then on each period. Returns the way to start
+   * the series of measurements afresh.
+   */
+  measure(characteristic: number, periodMs: number, measurements: () => Iterator<Buffer, never>): () => void {
+    let series: Iterator<Buffer, never> | undefined;
+    const sendNext = (): void => this.send(characteristic, (series ??= measurements()).next().value);
+    const restart = (): void => (series = undefined);
     this.offer(characteristic, () => {
-      const series = measurements();
-      const sendNext = (): void => this.send(characteristic, series.next().value);
+      restart();
       sendNext();
       return this.#chip.every(periodMs, sendNext);
     });
+    return restart;
   }
 
   /** Does nothing unless the characteristic is offered, and subscribed to. */

@@ -1,8 +1,8 @@
 /** What the peers that serve a database share: they take one client at a time, and pair when asked. */
 import type { AttributeTable } from '../../../gatt-db/table.ts';
 import type { Flash } from '../../../ps-store/store.ts';
-import type { PairingSpec, ServerSpec } from '../../config/peers.ts';
-import type { NodeContext } from '../core/node.ts';
+import type { PairingSpec, PeerValues, ServerSpec } from '../../config/peers.ts';
+import type { NodeContext, Settable } from '../core/node.ts';
 import { Device } from '../device/device.ts';
 import type { App, AppChip } from '../scripts/app.ts';
 import { advertiseWhileFree } from './advertising.ts';
@@ -13,23 +13,39 @@ import { protect } from './protect.ts';
 export interface Profile {
   readonly table: AttributeTable;
   readonly app: App;
+  readonly settable?: {
+    readonly keys: Settable['keys'];
+    /** As `Settable.prepare`. `isRunning` says whether the app can be told at once. */
+    prepare(values: PeerValues): (isRunning: boolean) => void;
+  };
 }
 
-export function createServer(
-  context: NodeContext,
-  spec: ServerSpec,
-  flash: Flash,
-  { table, app }: Profile,
-): Device {
-  const { requires = [], interval } = spec;
-  const pairing = requires.includes('authenticated') ? { mitm: true, ...spec.pairing } : spec.pairing;
-  const options = geckoPeerOptions(context, spec, flash, protect(table, requires), (chip) => {
-    setUp(chip, { ...spec, pairing });
-    answerPairing(chip, pairing);
-    advertiseWhileFree(chip, interval);
-    app(chip);
-  });
-  return new Device(context, options);
+export class Server extends Device {
+  readonly settable: Settable | undefined;
+
+  constructor(context: NodeContext, spec: ServerSpec, flash: Flash, { table, app, settable }: Profile) {
+    const { requires = [], interval } = spec;
+    const pairing = requires.includes('authenticated') ? { mitm: true, ...spec.pairing } : spec.pairing;
+    let isRunning = false;
+    super(
+      context,
+      geckoPeerOptions(context, spec, flash, protect(table, requires), (chip) => {
+        setUp(chip, { ...spec, pairing });
+        answerPairing(chip, pairing);
+        advertiseWhileFree(chip, interval);
+        app(chip);
+        isRunning = true;
+      }),
+    );
+    this.prependListener('state', () => (isRunning = false));
+    this.settable = settable && {
+      keys: settable.keys,
+      prepare(values) {
+        const set = settable.prepare(values);
+        return () => set(isRunning);
+      },
+    };
+  }
 }
 
 function answerPairing(chip: AppChip, { passkey, confirm = true }: PairingSpec = {}): void {

@@ -19,11 +19,22 @@ const HEALTH_THERMOMETER: ServiceDefinition = {
 
 export function thermometer(spec: PeerOf<'thermometer'>): Profile {
   const { celsius = 21, every = '1s' } = spec;
-  const measurements = [celsius].flat().map(measurement);
+  let measurements = [celsius].flat().map(measurement);
+  let restart: (() => void) | undefined;
   return {
     table: productTable(spec, Appearance.thermometer, [HEALTH_THERMOMETER, deviceInformation(spec)]),
-    app: (chip) =>
-      new Notifier(chip).measure(chip.handle('temperature'), durationMs(every), () => inTurn(measurements)),
+    app(chip) {
+      restart = new Notifier(chip).measure(chip.handle('temperature'), durationMs(every), () =>
+        inTurn(measurements),
+      );
+    },
+    settable: {
+      keys: ['celsius'],
+      prepare: (values) => () => {
+        measurements = [values.celsius ?? celsius].flat().map(measurement);
+        restart?.();
+      },
+    },
   };
 }
 

@@ -31,7 +31,8 @@ export class Central {
     return this.#link?.opened && this.#link.closed === undefined ? this.#link : undefined;
   }
 
-  *perform(step: Step): Task {
+  /** Gives the value, if the step receives one. */
+  *perform(step: Step): Task<unknown> {
     switch (step.do) {
       case 'scan':
         return yield* this.#scan(step.for ?? DEFAULT_SCAN);

@@ -54,7 +54,7 @@ export class GattSteps {
     link.discovered = true;
   }
 
-  *read(step: CharacteristicChoice & WrittenValue): Task {
+  *read(step: CharacteristicChoice & WrittenValue): Task<Buffer> {
     const link = this.#link;
     const target = yield* this.#choose(step);
     link.received = NO_BYTES;
@@ -62,6 +62,7 @@ export class GattSteps {
     yield* this.#completion('the value');
     target.value = link.received;
     if (!isExpected(target.value, step)) throw new StepFailure(`the value is ${shown(target.value, step)}`);
+    return target.value;
   }
 
   /** With a response, unless the characteristic offers only the other kind of write. */
@@ -96,12 +97,12 @@ export class GattSteps {
   }
 
   /** Takes notifications, also those that came during earlier steps, up to the first with the expected value. */
-  *notification(step: CharacteristicChoice & WrittenValue): Task {
+  *notification(step: CharacteristicChoice & WrittenValue): Task<Buffer> {
     const { unread } = yield* this.#choose(step);
     let awaited = 'a notification';
     for (;;) {
       const value = yield* onLink(this.#link, awaited, () => unread.shift());
-      if (isExpected(value, step)) return;
+      if (isExpected(value, step)) return value;
       awaited = `a notification of that value; the last was ${shown(value, step)}`;
     }
   }

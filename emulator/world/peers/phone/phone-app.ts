@@ -11,20 +11,29 @@ import { Central } from './central.ts';
 import { Prompts } from './prompts.ts';
 import { StepFailure, type Task } from './task.ts';
 import type { PhoneView } from './view.ts';
+import { type StepLog } from './step-log.ts';
+import { results } from '../../../../stack/bgapi/v2/messages/results.ts';
 
 const DEFAULT_TIMEOUT = '30s';
 /** Between two rounds of the steps. */
 const REST_MS = 1000;
 const MAX_WAITING_STEPS = 16;
+const ORDERLY_CLOSES: number[] = [
+  results.remote_user_terminated,
+  results.connection_terminated_by_local_host,
+];
 
 interface Job {
   readonly step: Step;
   /** Its place among the phone's own steps, from 1. */
   readonly number?: number;
+  /** Its entry in the log. One of the phone's own gets that as it begins. */
+  readonly id?: number;
 }
 
 interface Running extends Job {
-  readonly task: Task;
+  readonly id: number;
+  readonly task: Task<unknown>;
   readonly stopTimer: (() => void) | undefined;
   awaited: string;
 }
@@ -33,6 +42,7 @@ export class PhoneApp {
   readonly #chip: AppChip;
   readonly #spec: PeerOf<'phone'>;
   readonly #onFailure: (why: string) => void;
+  readonly #log: StepLog;
   readonly #central: Central;
   readonly #prompts: Prompts;
   readonly #outside: Job[] = [];
@@ -41,13 +51,15 @@ export class PhoneApp {
   #passedRound = false;
   #error: string | undefined;
 
-  constructor(chip: AppChip, spec: PeerOf<'phone'>, onFailure: (why: string) => void) {
+  constructor(chip: AppChip, spec: PeerOf<'phone'>, log: StepLog, onFailure: (why: string) => void) {
     this.#chip = chip;
     this.#spec = spec;
+    this.#log = log;
     this.#onFailure = onFailure;
     this.#central = new Central(chip, () => this.#resume());
     this.#prompts = new Prompts(chip, spec);
-    chip.on('le_connection_closed', (_closed, { why }) => {
+    chip.on('le_connection_closed', ({ reason }, { why }) => {
+      if (ORDERLY_CLOSES.includes(reason)) return;
       if (this.#running?.step.do !== 'leave' && this.#running?.step.do !== 'connect') this.#error = why;
     });
     this.#beginRound();
@@ -73,14 +85,19 @@ export class PhoneApp {
     return `${describeJob(job)} ${running ? `is waiting for ${this.#awaited(running)}` : 'has not begun'}`;
   }
 
-  take(step: OutsideStep): void {
+  take(step: OutsideStep, id: number): void {
     this.#error = undefined;
     try {
-      if (step.do === 'answer') this.#prompts.answer(step);
-      else if (this.#outside.length < MAX_WAITING_STEPS) this.#outside.push({ step });
-      else throw new StepFailure(`${MAX_WAITING_STEPS} steps are waiting already`);
+      if (step.do === 'answer') {
+        this.#prompts.answer(step);
+        this.#log.pass(id);
+      } else if (this.#outside.length < MAX_WAITING_STEPS) {
+        this.#outside.push({ step, id });
+      } else {
+        throw new StepFailure(`${MAX_WAITING_STEPS} steps are waiting already`);
+      }
     } catch (error) {
-      this.#report({ step }, error);
+      this.#report({ step, id }, error);
     }
     this.#startNext();
   }
@@ -95,7 +112,8 @@ export class PhoneApp {
       const job = this.#outside.shift() ?? this.#own.shift();
       if (!job) return;
       const task = this.#central.perform(job.step);
-      this.#running = { ...job, task, stopTimer: this.#setTimeout(job.step), awaited: '' };
+      const id = job.id ?? this.#log.add(job.step);
+      this.#running = { ...job, id, task, stopTimer: this.#setTimeout(job.step), awaited: '' };
       this.#advance(this.#running);
     }
   }
@@ -122,6 +140,7 @@ export class PhoneApp {
         running.awaited = progress.value;
         return;
       }
+      this.#log.pass(running.id, Buffer.isBuffer(progress.value) ? progress.value : undefined);
       if (running.number !== undefined && this.#own.length === 0) {
         this.#passedRound = true;
         this.#error = undefined;
@@ -146,9 +165,10 @@ export class PhoneApp {
     return this.#prompts.pending?.kind === 'enter' ? 'a passkey, which pairing.passkey would give' : awaited;
   }
 
-  #report(job: { step: OutsideStep; number?: number }, error: unknown): void {
+  #report(job: { step: OutsideStep; id: number; number?: number }, error: unknown): void {
     if (!(error instanceof StepFailure || error instanceof CommandError)) throw error;
     this.#error = `${describeJob(job)} failed: ${error.message}`;
+    this.#log.fail(job.id, error.message);
     if (job.number === undefined) this.#chip.log(this.#error);
     else this.#onFailure(this.#error);
   }

@@ -8,6 +8,9 @@ import { geckoPeerOptions, setUp } from '../gecko-peer.ts';
 import { Appearance, productTable } from '../product.ts';
 import { PhoneApp } from './phone-app.ts';
 import type { PhoneView } from './view.ts';
+import { StepLog, type StepOutcome } from './step-log.ts';
+import { LIMITS } from '../../../config/limits.ts';
+import { MS } from '../../../../radio/base/clock.ts';
 
 const NOT_RUNNING: PhoneView = {
   heard: [],
@@ -18,6 +21,7 @@ const NOT_RUNNING: PhoneView = {
 };
 
 export class Phone extends Device {
+  readonly steps = new StepLog();
   readonly #hasSteps: boolean;
   #app: PhoneApp | undefined;
 
@@ -27,11 +31,14 @@ export class Phone extends Device {
       context,
       geckoPeerOptions(context, spec, flash, table, (chip) => {
         setUp(chip, { ...spec, pairing: { io: 'keyboard-display', ...spec.pairing } });
-        this.#app = new PhoneApp(chip, spec, (why) => context.observe({ kind: 'failure', why }));
+        this.#app = new PhoneApp(chip, spec, this.steps, (why) => context.observe({ kind: 'failure', why }));
       }),
     );
     this.#hasSteps = Boolean(spec.steps?.length);
-    this.on('state', () => (this.#app = undefined));
+    this.prependListener('state', () => {
+      this.#app = undefined;
+      this.steps.failPending('the phone was reset or lost power');
+    });
   }
 
   get view(): PhoneView {
@@ -45,6 +52,21 @@ export class Phone extends Device {
 
   /** Only the world calls this, as an input, so that the step is traced. */
   take(step: OutsideStep): void {
-    this.#app?.take(step);
+    const id = this.steps.add(step);
+    if (this.#app) this.#app.take(step, id);
+    else this.steps.fail(id, 'the phone is not running');
+  }
+
+  /** Waits for a step to end. Unless the clock is real, that is what makes virtual time pass. */
+  finished(id: number): Promise<StepOutcome> {
+    const { pacer } = this.context;
+    return new Promise((resolve) => {
+      const mustHurry = pacer.mode !== 'real' && this.steps.get(id)?.status === 'pending';
+      const stopHurrying = mustHurry ? pacer.hurry(LIMITS.advanceMs * MS, () => undefined) : undefined;
+      this.steps.onEnd(id, (outcome) => {
+        stopHurrying?.();
+        resolve(outcome);
+      });
+    });
   }
 }

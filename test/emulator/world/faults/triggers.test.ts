@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { connect, devices, observed, simulate } from '../../../support/world.ts';
+import { connect, devices, observed, rawHost, simulate } from '../../../support/world.ts';
 
 const FAIL = { do: 'fail', result: 'wrong_state' } as const;
 
@@ -99,4 +99,85 @@ test.each([
   for (let i = 0; i < 6; i++)
     pattern += (await host.attempt('flash_ps_save', { key: 0x4000, value: Buffer.of(i) })).result ? 'x' : '.';
   expect(pattern).toBe('xx.x..');
+});
+
+test('`where` narrows a trigger, and `nth` counts only what it lets through', async () => {
+  const fault = { ...FAIL, command: 'flash_ps_save', where: { key: 0x4001, value: '01' }, nth: 2 };
+  const host = simulate({ faults: [fault] }).host();
+  let pattern = '';
+  for (const [key, byte] of [
+    [0, 1],
+    [1, 1],
+    [1, 2],
+    [0, 1],
+    [1, 1],
+  ])
+    pattern += (await host.attempt('flash_ps_save', { key: 0x4000 + key, value: Buffer.of(byte) })).result
+      ? 'x'
+      : '.';
+  expect(pattern).toBe('....x');
+});
+
+test('strikes are remembered after a fault has ended, and a flood of faults spares those that a verdict needs', async () => {
+  const world = simulate({ faults: [{ ...FAIL, times: 1 }] });
+  await world.host().attempt('system_hello');
+  world.removeFault(world.addFault({ ...FAIL, required: true }));
+  for (let i = 0; i < 2100; i++) world.addFault({ do: 'inject', emit: 'system_awake' });
+  const { history } = world.faults;
+  expect(history.length).toBe(2001);
+  expect(history.slice(0, 3)).toMatchObject([
+    { id: 1, node: 'dut', strikes: 1 },
+    { id: 2, spec: { required: true }, strikes: 0 },
+    { id: 104, strikes: 1 },
+  ]);
+});
+
+test.each([
+  ['power-off', 'power-off'],
+  ['power-off', 'unplug'],
+  ['unplug', 'power-off'],
+  ['unplug', 'unplug'],
+])('a chip under %s and %s stays off until the last ends, whatever resets it meanwhile', (first, second) => {
+  const world = simulate({
+    faults: [
+      { do: first, at: '100ms', for: '200ms' },
+      { do: second, at: '200ms', for: '1s' },
+      { do: 'reset', at: '500ms' },
+    ],
+  });
+  const states = observed(world, 'state');
+  world.advance(600);
+  world.resetPin('dut');
+  world.advance(2000);
+  expect(states.map(({ state, timeUs }) => [state, timeUs / 1000])).toEqual([
+    ['off', 100],
+    ['booting', 1200],
+    ['application', 1270],
+  ]);
+});
+
+test.each(['hang', 'stall'])('two overlapping faults that %s the chip end with the last', async (action) => {
+  const world = simulate({
+    faults: [
+      { do: action, for: '200ms' },
+      { do: action, at: '100ms', for: '1s' },
+    ],
+  });
+  const host = rawHost(world);
+  world.advance(500);
+  host.send('20000100');
+  expect(host.take()).toBe('');
+  world.advance(600);
+  host.send('20000100');
+  expect(host.take()).toContain('200201000000');
+});
+
+test('a chip is off while its reset pin is held, and boots when it is let go', async () => {
+  const world = simulate();
+  world.resetPin('dut', true);
+  world.resetPin('dut', true);
+  world.advance(1000);
+  world.resetPin('dut', false);
+  await world.host().waitFor('system_boot');
+  expect(world.clock.nowUs).toBe(1_070_000);
 });
