@@ -31,16 +31,19 @@ export function attChannelsOf(adapterAddress: string): OpenAttChannel {
   const libc = koffi.load(null);
   const socket: (family: number, type: number, protocol: number) => number =
     libc.func('int socket(int, int, int)');
-  const withAddress = (name: string, fd: number, address: Address): boolean => {
-    const bytes = socketAddress(address);
-    const result: unknown = libc.func(`int ${name}(int, void *, unsigned int)`)(fd, bytes, bytes.length);
-    return result === 0 || koffi.errno() === constants.errno.EINPROGRESS;
+  const declare = (name: string): ((fd: number, address: Address) => boolean) => {
+    const call = libc.func(`int ${name}(int, void *, unsigned int)`);
+    return (fd, address) => {
+      const bytes = socketAddress(address);
+      return call(fd, bytes, bytes.length) === 0 || koffi.errno() === constants.errno.EINPROGRESS;
+    };
   };
+  const [bind, connect] = [declare('bind'), declare('connect')];
   return (peer) => {
     const fd = socket(AF_BLUETOOTH, SOCKET_TYPE, BTPROTO_L2CAP);
     if (fd < 0) return undefined;
     const own = { value: adapterAddress, type: AddressType.public };
-    if (withAddress('bind', fd, own) && withAddress('connect', fd, peer)) return () => closeSync(fd);
+    if (bind(fd, own) && connect(fd, peer)) return () => closeSync(fd);
     closeSync(fd);
     return undefined;
   };

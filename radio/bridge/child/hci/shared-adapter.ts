@@ -9,7 +9,7 @@ import { sameAddress, type Address } from '../../../address.ts';
 import { pack, uint16 } from '../../../base/bytes.ts';
 import { readAclHeader } from '../../../hci/acl.ts';
 import { commandName, commands, type CommandName } from '../../../hci/commands.ts';
-import { ADVERTISING_TIMEOUT, EventCode, PacketType } from '../../../hci/protocol.ts';
+import { ADVERTISING_TIMEOUT, commandPacket, EventCode, PacketType } from '../../../hci/protocol.ts';
 import { Channel, HciStatus, L2CAP_HEADER_BYTES, type Role } from '../../../link.ts';
 import { readConnectionComplete, readEvent, readPeer, type HciEvent } from '../../hci/events.ts';
 import type { OpenAttChannel } from './att-channel.ts';
@@ -27,9 +27,10 @@ const LEFT_TO_THE_KERNEL: readonly (CommandName | undefined)[] = [
   'LE_Set_Scan_Parameters',
 ];
 
-export interface Kernel {
+interface Kernel {
   /** Writes to the raw socket. */
   write(packet: Buffer): void;
+  warn(message: string): void;
   discover(wanted: boolean): void;
   readonly openAttChannel: OpenAttChannel;
   /** The adapter goes on advertising if this process dies, so someone else must know. */
@@ -40,7 +41,7 @@ type Receive = (type: number, header: number, payload: Buffer) => void;
 
 interface OwnLink {
   readonly role: Role;
-  readonly release: (() => void) | undefined;
+  readonly release: () => void;
   awaitsEncryption: boolean;
 }
 
@@ -165,12 +166,7 @@ export class SharedAdapter {
     const timedOut = status === ADVERTISING_TIMEOUT;
     if (this.#advertising && (timedOut || (status === HciStatus.success && role === 'peripheral'))) {
       this.#setAdvertising(false);
-      if (!timedOut)
-        this.#links.set(handle, {
-          role,
-          release: this.#kernel.openAttChannel(peer),
-          awaitsEncryption: false,
-        });
+      if (!timedOut) this.#admit(handle, peer);
       return true;
     }
     const attempt = this.#attempt;
@@ -182,8 +178,19 @@ export class SharedAdapter {
     return true;
   }
 
+  /** Two GATT servers on one link would answer each request twice. */
+  #admit(handle: number, peer: Address): void {
+    const release = this.#kernel.openAttChannel(peer);
+    if (release) {
+      this.#links.set(handle, { role: 'peripheral', release, awaitsEncryption: false });
+      return;
+    }
+    this.#kernel.warn(`bluetoothd began to serve ${peer.value} before the bridge could, so that link is closed`);
+    this.#kernel.write(commandPacket(commands.Disconnect.opcode, pack(uint16(handle), HciStatus.remoteLowResources)));
+  }
+
   #release(handle: number): void {
-    this.#links.get(handle)?.release?.();
+    this.#links.get(handle)?.release();
     this.#links.delete(handle);
   }
 

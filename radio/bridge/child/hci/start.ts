@@ -71,6 +71,7 @@ function share(management: Management, { index, address }: AdapterInfo, why: str
   const adapter = new SharedAdapter(
     {
       write: (packet) => socket.write(packet),
+      warn: (message) => tell('warn', message),
       discover: (wanted) => void discovery.want(wanted),
       openAttChannel: attChannelsOf(address),
       advertisingChanged: (stopAdvertising) => setRestoration({ index, stopAdvertising }),
