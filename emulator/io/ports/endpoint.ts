@@ -9,4 +9,6 @@ export interface Endpoint {
   readonly pty?: string | undefined;
   /** The symlink to it, which does not. */
   readonly link?: string | undefined;
+  /** The named pipe that drives its reset pin. */
+  readonly resetPin?: string | undefined;
 }

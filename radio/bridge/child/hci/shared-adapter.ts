@@ -185,8 +185,12 @@ export class SharedAdapter {
       this.#links.set(handle, { role: 'peripheral', release, awaitsEncryption: false });
       return;
     }
-    this.#kernel.warn(`bluetoothd began to serve ${peer.value} before the bridge could, so that link is closed`);
-    this.#kernel.write(commandPacket(commands.Disconnect.opcode, pack(uint16(handle), HciStatus.remoteLowResources)));
+    this.#kernel.warn(
+      `bluetoothd began to serve ${peer.value} before the bridge could, so that link is closed`,
+    );
+    this.#kernel.write(
+      commandPacket(commands.Disconnect.opcode, pack(uint16(handle), HciStatus.remoteLowResources)),
+    );
   }
 
   #release(handle: number): void {
