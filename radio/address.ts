@@ -1,5 +1,6 @@
 /** Device addresses (Core Vol 6, Part B, 1.3). */
 
+import { aes } from './base/aes.ts';
 import type { Random } from './base/random.ts';
 
 /** The numbers are those of the TxAdd bit, which HCI, SMP and BGAPI all share. */
@@ -63,4 +64,36 @@ export function drawNonResolvableAddress(random: Random): Address {
     const value = readAddress(random.bytes(ADDRESS_BYTES));
     if (isRandomAddress(value, 'non-resolvable')) return { value, type: AddressType.random };
   }
+}
+
+const HASH_BYTES = 3;
+/** The two top bits of prand are 0b01, and the rest are neither all 0 nor all 1 (1.3.2.2). */
+const FIRST_PRAND = 0x400001;
+const LAST_PRAND = 0x7ffffe;
+const BLOCK_BYTES = 16;
+
+/** The function ah (Core Vol 3, Part H, 2.2.2). The key is in wire order. */
+function addressHash(irk: Buffer, prand: number): number {
+  const block = Buffer.alloc(BLOCK_BYTES);
+  block.writeUIntBE(prand, BLOCK_BYTES - HASH_BYTES, HASH_BYTES);
+  return aes(Buffer.from(irk).reverse(), block).readUIntBE(BLOCK_BYTES - HASH_BYTES, HASH_BYTES);
+}
+
+export function drawResolvableAddress(irk: Buffer, random: Random): Address {
+  const prand = FIRST_PRAND + random.below(LAST_PRAND - FIRST_PRAND + 1);
+  const bytes = Buffer.alloc(ADDRESS_BYTES);
+  bytes.writeUIntLE(addressHash(irk, prand), 0, HASH_BYTES);
+  bytes.writeUIntLE(prand, HASH_BYTES, HASH_BYTES);
+  return { value: readAddress(bytes), type: AddressType.random };
+}
+
+export function isResolvable({ value, type }: Address): boolean {
+  return type === AddressType.random && randomKind(value) === 'resolvable';
+}
+
+/** Whether it is a private address that was made from this identity resolving key (1.3.2.3). */
+export function resolvesWith(irk: Buffer, address: Address): boolean {
+  if (!isResolvable(address)) return false;
+  const bytes = addressBytes(address.value);
+  return addressHash(irk, bytes.readUIntLE(HASH_BYTES, HASH_BYTES)) === bytes.readUIntLE(0, HASH_BYTES);
 }

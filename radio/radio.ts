@@ -58,6 +58,8 @@ export interface AdvertisingParameters extends AdvertisingContent {
   /** 0 is no limit, for both. The duration counts from the first event. */
   readonly durationUs: number;
   readonly maxEvents: number;
+  /** Absent for undirected advertising. Legacy directed advertising is connectable, and carries no data. */
+  readonly directed?: Direction | undefined;
   // The rest applies to extended advertising only.
   readonly sid: number;
   readonly primaryPhy: Phy;
@@ -66,9 +68,22 @@ export interface AdvertisingParameters extends AdvertisingContent {
   readonly includeTxPower: boolean;
 }
 
+/** The one device that may answer an advertiser. */
+export interface Direction {
+  readonly target: Address;
+  /** Legacy only: events follow one another within 3.75 ms, for at most `MAX_HIGH_DUTY_US`. */
+  readonly highDuty: boolean;
+  /** Whether another address on the air is that same device. */
+  resolvesToTarget?(address: Address): boolean;
+}
+
+export const MAX_HIGH_DUTY_US = 1_280_000;
+
 export interface AdvertiserListener {
   /** The filter policy. A connection request that is not accepted is ignored. */
   accepts(initiator: Address): boolean;
+  /** The same for scan requests. Without it, all are answered. */
+  acceptsScan?(scanner: Address): boolean;
   /** Advertising has stopped because a link opened. */
   connected(link: Link): LinkListener;
   scanRequested(scanner: Address): void;
@@ -102,9 +117,13 @@ export interface ScanWindow {
   readonly windowUs: number;
   /** Bits 0 to 2 are channels 37 to 39. */
   readonly channelMap: number;
+  /** Whether to take advertising that is directed to another address than `address`. Without it, none is taken. */
+  answersTo?(target: Address): boolean;
 }
 
 export interface ScanParameters extends ScanWindow {
+  /** Whether the windows alternate between the 1M and the Coded PHY, whatever `phy` is. */
+  readonly bothPhys?: boolean;
   readonly active: boolean;
   /** The filter policy. An advertiser that is not accepted is neither reported nor asked for a response. */
   accepts(advertiser: Address | undefined): boolean;
@@ -127,6 +146,8 @@ export interface ReceivedData {
 export interface AdvertisingReport extends ReceivedData {
   /** Absent when the advertising is anonymous. */
   readonly address: Address | undefined;
+  /** Present when the advertising is directed. */
+  readonly target?: Address | undefined;
   /** A scan response carries the properties of the advertisement that it answers for. */
   readonly connectable: boolean;
   readonly scannable: boolean;
@@ -152,6 +173,8 @@ export interface Target {
 
 export interface ConnectParameters extends ScanWindow, Target {
   readonly timing: TimingRequest;
+  /** Set when `peer` means nothing, and `resolvesToPeer` stands for a filter accept list. */
+  readonly byAcceptList?: boolean;
 }
 
 export interface SyncParameters extends Target {

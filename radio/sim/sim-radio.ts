@@ -155,8 +155,13 @@ export class SimRadio implements Radio {
     this.#radio.reset();
   }
 
+  /** Lets a subclass stand between a link and its host. */
+  protected wrapListener(_link: Link, listener: LinkListener): LinkListener {
+    return listener;
+  }
+
   readonly #openLink: OpenLink = (origin, onLink) => {
     const link = this.#links.add(new SimLink(this.#radio, origin));
-    link.attach(onLink(link));
+    link.attach(this.wrapListener(link, onLink(link)));
   };
 }

@@ -1,11 +1,12 @@
 /** The Advertising state (Core Vol 6, Part B, 4.4.2): repeats a set's event, and answers the requests it draws. */
 import { sameAddress, type Address } from '../../address.ts';
 import { ALL_DATA_CHANNELS } from '../../channel-map.ts';
-import type {
-  Advertiser,
-  AdvertiserListener,
-  AdvertisingContent,
-  AdvertisingParameters,
+import {
+  MAX_HIGH_DUTY_US,
+  type Advertiser,
+  type AdvertiserListener,
+  type AdvertisingContent,
+  type AdvertisingParameters,
 } from '../../radio.ts';
 import { T_IFS_US } from '../air/airtime.ts';
 import { Cadence } from '../air/cadence.ts';
@@ -19,6 +20,9 @@ import { extendedSet, legacySet, type AdvertisingSet } from './advertising-set.t
 import { AdvertisingDelays } from './delays.ts';
 import { AdvMode, decodeExtended, encodeExtended } from './extended-pdu.ts';
 import { decodeLegacy, decodeRequest, PduType, type Request } from './pdu.ts';
+
+/** Core Vol 6, Part B, 4.4.2.4.3. */
+const HIGH_DUTY_INTERVAL_US = 3750;
 
 export class SimAdvertiser implements Advertiser {
   readonly #port: Port;
@@ -37,7 +41,12 @@ export class SimAdvertiser implements Advertiser {
     listener: AdvertiserListener,
     openLink: OpenLink,
   ) {
-    const { intervalUs, durationUs, maxEvents } = parameters;
+    const { maxEvents } = parameters;
+    const highDuty = parameters.legacy && parameters.directed?.highDuty;
+    const intervalUs = highDuty ? HIGH_DUTY_INTERVAL_US : parameters.intervalUs;
+    const durationUs = highDuty
+      ? Math.min(parameters.durationUs || Infinity, MAX_HIGH_DUTY_US)
+      : parameters.durationUs;
     const identity = radio.random.uint32();
     this.#port = new Port(radio, 'advertising', ADVERTISING_ACCESS_ADDRESS, parameters.txPowerDbm);
     this.#listener = listener;
@@ -54,7 +63,7 @@ export class SimAdvertiser implements Advertiser {
     this.#cadence = new Cadence(this.#port, {
       task: 'advertise',
       intervalUs,
-      delays: new AdvertisingDelays(() => radio.random.fork(`advertiser ${identity}`)),
+      delays: highDuty ? undefined : new AdvertisingDelays(() => radio.random.fork(`advertiser ${identity}`)),
       limit: maxEvents > 0 ? limit : undefined,
       packets: (startUs, eventCounter) => this.#set.event(startUs, eventCounter),
     });
@@ -100,11 +109,14 @@ export class SimAdvertiser implements Advertiser {
     // The address may have changed since the advertisement was sent.
     const address = (decodeLegacy(answered.pdu) ?? decodeExtended(answered.pdu))?.address;
     if (this.#connecting || !request || !address || !sameAddress(request.advertiser, address)) return;
-    const { connectable, scannable, legacy } = this.#parameters;
-    if (!request.link) {
-      if (scannable && (legacy || !connectable)) this.#answerScan(packet, request.sender);
-    } else if (connectable && this.#listener.accepts(request.sender)) {
-      this.#accept(packet, request, request.link, rssiDbm);
+    const { connectable, scannable, legacy, directed } = this.#parameters;
+    const { sender, link } = request;
+    if (directed && !sameAddress(directed.target, sender) && !directed.resolvesToTarget?.(sender)) return;
+    if (!link) {
+      const invited = scannable && (legacy ? !directed : !connectable);
+      if (invited && this.#listener.acceptsScan?.(sender) !== false) this.#answerScan(packet, sender);
+    } else if ((connectable || (legacy && directed)) && this.#listener.accepts(sender)) {
+      this.#accept(packet, request, link, rssiDbm);
     }
   };
 

@@ -1,4 +1,5 @@
 /** The packets that one advertising set sends while its content stays the same (Core Vol 6, Part B, 4.4.2). */
+import { ADDRESS_BYTES } from '../../address.ts';
 import { MAX_EXTENDED_DATA_BYTES, MAX_LEGACY_DATA_BYTES } from '../../advertising-data.ts';
 import { NO_BYTES } from '../../base/bytes.ts';
 import { Unsupported, type AdvertisingParameters } from '../../radio.ts';
@@ -25,7 +26,11 @@ const ADV_EXT_IND_BYTES = 7;
 const MAX_CONNECTABLE_DATA_BYTES = MAX_PAYLOAD_BYTES - 11;
 const DID_MASK = (1 << SID_SHIFT) - 1;
 
-function requireFit({ data, scanResponse }: AdvertisingParameters, maxBytes: number, kind: string): void {
+function requireFit(
+  { data, scanResponse }: Pick<AdvertisingParameters, 'data' | 'scanResponse'>,
+  maxBytes: number,
+  kind: string,
+): void {
   const bytes = Math.max(data.length, scanResponse.length);
   if (bytes > maxBytes) throw new Unsupported(`${kind} advertising holds ${maxBytes} bytes, not ${bytes}`);
 }
@@ -35,11 +40,19 @@ export function legacySet(
   parameters: AdvertisingParameters,
   onReply: ReplyHandler,
 ): AdvertisingSet {
-  const { address, data, connectable, scannable } = parameters;
+  const { address, directed } = parameters;
+  const connectable = parameters.connectable || directed !== undefined;
+  const scannable = parameters.scannable && !directed;
+  const data = directed ? NO_BYTES : parameters.data;
   const responseData = scannable ? parameters.scanResponse : NO_BYTES;
-  requireFit({ ...parameters, scanResponse: responseData }, MAX_LEGACY_DATA_BYTES, 'legacy');
-  const type = connectable ? PduType.advInd : scannable ? PduType.advScanInd : PduType.advNonconnInd;
-  const pdu = encodeLegacy({ type, address, data });
+  requireFit({ data, scanResponse: responseData }, MAX_LEGACY_DATA_BYTES, 'legacy');
+  const undirectedType = connectable
+    ? PduType.advInd
+    : scannable
+      ? PduType.advScanInd
+      : PduType.advNonconnInd;
+  const type = directed ? PduType.advDirectInd : undirectedType;
+  const pdu = encodeLegacy({ type, address, target: directed?.target, data });
   const response = encodeLegacy({ type: PduType.scanRsp, address, data: responseData });
   const listens = connectable || scannable;
   // A scan request with its response outlasts a connection request.
@@ -70,8 +83,9 @@ export function extendedSet(
   const mode = connectable ? AdvMode.connectable : scannable ? AdvMode.scannable : AdvMode.plain;
   const data = mode === AdvMode.scannable ? NO_BYTES : parameters.data;
   const scanResponse = mode === AdvMode.scannable ? parameters.scanResponse : NO_BYTES;
-  const sent = { ...parameters, data, scanResponse };
-  if (connectable) requireFit(sent, MAX_CONNECTABLE_DATA_BYTES, 'connectable');
+  const sent = { data, scanResponse };
+  const target = parameters.directed?.target;
+  if (connectable) requireFit(sent, MAX_CONNECTABLE_DATA_BYTES - (target ? ADDRESS_BYTES : 0), 'connectable');
   else requireFit(sent, MAX_EXTENDED_DATA_BYTES, 'extended');
 
   const adi = (parameters.sid << SID_SHIFT) | (dataVersion & DID_MASK);
@@ -95,7 +109,7 @@ export function extendedSet(
         return new Packet(port, startUs + index * stepUs, channel, primaryPhy, pdu);
       });
       const pointer = mode === AdvMode.plain && train instanceof Train ? train.pointer(slot) : undefined;
-      const header = { mode, address, adi, train: pointer, txPowerDbm };
+      const header = { mode, address, target, adi, train: pointer, txPowerDbm };
       const chain = chainPackets(port, 'AUX_ADV_IND', slot, header, data);
       if (chain[0] && mode !== AdvMode.plain) chain[0].onReply = onReply;
       return [...pointers, ...chain];

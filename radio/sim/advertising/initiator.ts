@@ -2,7 +2,7 @@
  * The Initiating state (Core Vol 6, Part B, 4.4.4). A legacy advertiser does not answer CONNECT_IND, so the link
  * opens on trust; an extended one must answer AUX_CONNECT_REQ, or the search goes on.
  */
-import { sameAddress, type Address } from '../../address.ts';
+import { sameAddress } from '../../address.ts';
 import { DATA_CHANNELS } from '../../channel-map.ts';
 import type { Activity, ConnectParameters } from '../../radio.ts';
 import { ADVERTISING_ACCESS_ADDRESS, newAccessAddress } from '../air/channels.ts';
@@ -12,10 +12,10 @@ import type { Transceiver } from '../air/transceiver.ts';
 import type { LinkOrigin } from '../link/link-state.ts';
 import { chooseTiming } from '../link/timing.ts';
 import { AuxFollower } from './chain.ts';
-import { AdvMode, decodeExtended } from './extended-pdu.ts';
-import { CRC_INIT_BYTES, decodeLegacy, encodeRequest, PduType } from './pdu.ts';
+import { AdvMode, decodeExtended, type ExtendedPdu } from './extended-pdu.ts';
+import { CRC_INIT_BYTES, decodeLegacy, encodeRequest, isConnectable, PduType } from './pdu.ts';
 import { ScanWindows } from './scan-windows.ts';
-import { isTarget } from './target.ts';
+import { isAddressed, isTarget } from './target.ts';
 
 export class Initiator implements Activity, Receiver {
   readonly #port: Port;
@@ -50,7 +50,7 @@ export class Initiator implements Activity, Receiver {
   receive(packet: Packet, rssiDbm: number): void {
     const legacy = decodeLegacy(packet.pdu);
     if (this.#follower.busy) this.#follower.receive(packet, rssiDbm);
-    else if (legacy?.type === PduType.advInd) this.#request(packet, legacy.address, rssiDbm);
+    else if (legacy && isConnectable(legacy)) this.#request(packet, legacy, rssiDbm);
     else this.#followPointer(packet, rssiDbm);
   }
 
@@ -58,15 +58,20 @@ export class Initiator implements Activity, Receiver {
     const pdu = decodeExtended(packet.pdu);
     if (pdu?.mode !== AdvMode.connectable || !pdu.aux) return;
     this.#follower.follow({ packet, pdu, rssiDbm }, pdu.aux, (heard) => {
-      if (heard?.pdu.address) this.#request(heard.packet, heard.pdu.address, heard.rssiDbm);
+      if (heard) this.#request(heard.packet, heard.pdu, heard.rssiDbm);
     });
   }
 
-  #request(advertisement: Packet, advertiser: Address, rssiDbm: number): void {
+  #request(
+    advertisement: Packet,
+    { address: advertiser, target }: Pick<ExtendedPdu, 'address' | 'target'>,
+    rssiDbm: number,
+  ): void {
     const port = this.#port;
     const { radio } = port;
-    if (!isTarget(this.#parameters, advertiser) || !radio.claim('initiate')) return;
     const sender = this.#parameters.address;
+    if (!advertiser || !isTarget(this.#parameters, advertiser)) return;
+    if (!isAddressed(this.#parameters, sender, target) || !radio.claim('initiate')) return;
     const data = {
       accessAddress: newAccessAddress(radio.random),
       crcInit: radio.random.bytes(CRC_INIT_BYTES),
@@ -95,8 +100,8 @@ export class Initiator implements Activity, Receiver {
       return;
     }
     request.onReply = (reply) => {
-      const target = decodeExtended(reply.pdu, PduType.auxConnectRsp)?.target;
-      if (target && sameAddress(target, sender)) open();
+      const invited = decodeExtended(reply.pdu, PduType.auxConnectRsp)?.target;
+      if (invited && sameAddress(invited, sender)) open();
     };
   }
 }

@@ -1,7 +1,7 @@
 /** The advertising channel PDUs with a fixed layout (Core Vol 6, Part B, 2.3.1 to 2.3.3). */
 import { ADDRESS_BYTES, addressBytes, AddressType, readAddress, type Address } from '../../address.ts';
 import { MAX_LEGACY_DATA_BYTES } from '../../advertising-data.ts';
-import { pack, uint32 } from '../../base/bytes.ts';
+import { NO_BYTES, pack, uint32 } from '../../base/bytes.ts';
 import { CHANNEL_MAP_BYTES, isChannelMap } from '../../channel-map.ts';
 import { PDU_HEADER_BYTES } from '../air/airtime.ts';
 import type { LinkData } from '../link/link-state.ts';
@@ -10,6 +10,7 @@ import { readTiming, TIMING_BYTES, windowAndTimingBytes } from '../link/timing.t
 /** On a secondary channel, `scanReq` and `connectInd` are AUX_SCAN_REQ and AUX_CONNECT_REQ. */
 export const PduType = {
   advInd: 0,
+  advDirectInd: 1,
   advNonconnInd: 2,
   scanReq: 3,
   scanRsp: 4,
@@ -58,6 +59,8 @@ export const targetAt = (pdu: Buffer, offset: number): Address => addressAt(pdu,
 export interface LegacyPdu {
   readonly type: number;
   readonly address: Address;
+  /** In ADV_DIRECT_IND only, which has no data. */
+  readonly target?: Address | undefined;
   readonly data: Buffer;
 }
 
@@ -68,14 +71,23 @@ const LEGACY_TYPES: readonly number[] = [
   PduType.scanRsp,
 ];
 
-export function encodeLegacy({ type, address, data }: LegacyPdu): Buffer {
-  const flags = type === PduType.advInd ? type | CH_SEL : type;
-  return encodePdu(flags, pack(addressBytes(address.value), data), address);
+export function isConnectable({ type }: LegacyPdu): boolean {
+  return type === PduType.advInd || type === PduType.advDirectInd;
+}
+
+export function encodeLegacy(pdu: LegacyPdu): Buffer {
+  const { type, address, target, data } = pdu;
+  const payload = pack(addressBytes(address.value), target ? addressBytes(target.value) : data);
+  return encodePdu(isConnectable(pdu) ? type | CH_SEL : type, payload, address, target);
 }
 
 export function decodeLegacy(pdu: Buffer): LegacyPdu | undefined {
   const type = pduType(pdu);
   const dataOffset = PDU_HEADER_BYTES + ADDRESS_BYTES;
+  if (type === PduType.advDirectInd && pdu.length === dataOffset + ADDRESS_BYTES) {
+    const address = senderAt(pdu, PDU_HEADER_BYTES);
+    return { type, address, target: targetAt(pdu, dataOffset), data: NO_BYTES };
+  }
   if (type === undefined || !LEGACY_TYPES.includes(type)) return undefined;
   if (pdu.length < dataOffset || pdu.length > dataOffset + MAX_LEGACY_DATA_BYTES) return undefined;
   return { type, address: senderAt(pdu, PDU_HEADER_BYTES), data: pdu.subarray(dataOffset) };

@@ -1,7 +1,7 @@
 import { MS } from '../../base/clock.ts';
 import { DATA_CHANNELS } from '../../channel-map.ts';
-import { PhyBit } from '../../phy.ts';
-import type { RadioTask, ScanWindow } from '../../radio.ts';
+import { PhyBit, type Phy } from '../../phy.ts';
+import type { RadioTask, ScanParameters, ScanWindow } from '../../radio.ts';
 import { Cadence } from '../air/cadence.ts';
 import { primaryChannels } from '../air/channels.ts';
 import type { Packet } from '../air/packet.ts';
@@ -10,13 +10,15 @@ import type { Port } from '../air/port.ts';
 /** A request and its response can keep a scanner on a channel for up to this long after its window. */
 const OVERSTAY_US = MS;
 
+type Parameters = ScanWindow & Pick<ScanParameters, 'bothPhys'>;
+
 /** A window at each interval from now, on the next advertising channel in turn (Core Vol 6, Part B, 4.4.3). */
 export class ScanWindows {
-  readonly #parameters: ScanWindow;
+  readonly #parameters: Parameters;
   readonly #originUs: number;
   readonly #channels: readonly number[];
 
-  constructor(port: Port, task: RadioTask, parameters: ScanWindow) {
+  constructor(port: Port, task: RadioTask, parameters: Parameters) {
     this.#parameters = parameters;
     this.#originUs = port.clock.nowUs;
     this.#channels = primaryChannels(parameters.channelMap);
@@ -31,7 +33,7 @@ export class ScanWindows {
     return (
       channel === this.#channelAt(startUs) &&
       endUs <= closesUs &&
-      PhyBit[phy] === PhyBit[this.#parameters.phy]
+      PhyBit[phy] === PhyBit[this.#phyAt(startUs)]
     );
   }
 
@@ -41,9 +43,21 @@ export class ScanWindows {
     return channel === this.#channelAt(startUs - OVERSTAY_US) || channel === this.#channelAt(endUs);
   }
 
+  #windowAt(timeUs: number): number {
+    return Math.floor((timeUs - this.#originUs) / this.#parameters.intervalUs);
+  }
+
   #channelAt(timeUs: number): number | undefined {
     if (timeUs < this.#originUs) return undefined;
-    const window = Math.floor((timeUs - this.#originUs) / this.#parameters.intervalUs);
-    return this.#channels[window % this.#channels.length];
+    const window = this.#windowAt(timeUs);
+    // With two PHYs, each channel has one window on either.
+    return this.#channels[
+      (this.#parameters.bothPhys ? Math.floor(window / 2) : window) % this.#channels.length
+    ];
+  }
+
+  #phyAt(timeUs: number): Phy {
+    if (!this.#parameters.bothPhys) return this.#parameters.phy;
+    return this.#windowAt(timeUs) % 2 === 0 ? '1m' : 'coded-s8';
   }
 }

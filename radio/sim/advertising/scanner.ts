@@ -13,9 +13,10 @@ import type { Transceiver } from '../air/transceiver.ts';
 import { Backoff } from './backoff.ts';
 import { AuxFollower, type Heard } from './chain.ts';
 import { AdvMode, decodeExtended, SID_SHIFT } from './extended-pdu.ts';
-import { decodeLegacy, encodeRequest, PduType, type LegacyPdu } from './pdu.ts';
+import { decodeLegacy, encodeRequest, isConnectable, PduType, type LegacyPdu } from './pdu.ts';
 import { ScanWindows } from './scan-windows.ts';
 import type { Sighting } from './sync.ts';
+import { isAddressed } from './target.ts';
 
 type ResponseHandler = (response: Packet, rssiDbm: number) => void;
 
@@ -90,12 +91,18 @@ export class SimScanner implements Scanner, Receiver {
     });
   }
 
-  #receiveLegacy(packet: Packet, { type, address, data }: LegacyPdu, rssiDbm: number): void {
-    if (type === PduType.scanRsp || !this.#parameters.accepts(address)) return;
+  #accepts(advertiser: Address | undefined, target: Address | undefined): boolean {
+    return isAddressed(this.#parameters, this.#address, target) && this.#parameters.accepts(advertiser);
+  }
+
+  #receiveLegacy(packet: Packet, pdu: LegacyPdu, rssiDbm: number): void {
+    const { type, address, target, data } = pdu;
+    if (type === PduType.scanRsp || !this.#accepts(address, target)) return;
     const report: AdvertisingReport = {
       address,
-      connectable: type === PduType.advInd,
-      scannable: type !== PduType.advNonconnInd,
+      target,
+      connectable: isConnectable(pdu),
+      scannable: type === PduType.advInd || type === PduType.advScanInd,
       isScanResponse: false,
       channel: packet.channel,
       primaryPhy: packet.phy,
@@ -117,13 +124,14 @@ export class SimScanner implements Scanner, Receiver {
 
   #receiveExtended(heard: Heard, primaryPhy: Phy): void {
     const { packet, pdu } = heard;
-    const { address, train, mode } = pdu;
+    const { address, target, train, mode } = pdu;
     const sid = (pdu.adi ?? 0) >> SID_SHIFT;
     if (address && train) this.#onTrain({ address, sid, train, packet });
-    if (!this.#parameters.accepts(address)) return;
+    if (!this.#accepts(address, target)) return;
 
     const properties = {
       address,
+      target,
       connectable: mode === AdvMode.connectable,
       scannable: mode === AdvMode.scannable,
       primaryPhy,

@@ -23,7 +23,7 @@ interface Programme {
   readonly task: RadioTask | undefined;
   readonly intervalUs: number;
   /** One comes before each event. Without them events keep strictly to the interval. */
-  readonly delays?: Delays;
+  readonly delays?: Delays | undefined;
   /** After this many events, `reached` is told when the last one will end. */
   readonly limit?: { readonly events: number; reached(endUs: number): void };
   /** The packets of an event, in order of time. It has no side effects. */

@@ -29,6 +29,19 @@ export function peerAddress({ address, address_type }: { address: string; addres
   return { value: address, type };
 }
 
+/** sl_bt also tells the kinds of random address apart (1 to 3), and marks an identity that was resolved (4, 5). */
+export function slBtPeerAddress({
+  address,
+  address_type,
+}: {
+  address: string;
+  address_type: number;
+}): Address {
+  const { public: fixed, random } = AddressType;
+  const types = [fixed, random, random, random, fixed, random];
+  return { value: address, type: requireChoice('address_type', address_type, types) };
+}
+
 export function primaryPhy(name: string, value: number): PrimaryPhy {
   return requireChoice<PrimaryPhy>(name, value, {
     [LeGapPhyType['1m']]: '1m',

@@ -43,6 +43,12 @@ export class Privacy {
     this.#enabled = false;
   }
 
+  /** Replaces the private address at once. One made from a key that has gone resolves for nobody. */
+  renew(): void {
+    this.#current = undefined;
+    if (this.#followers.size > 0) this.#rotate();
+  }
+
   /** The address for an activity that starts now. */
   ownAddress(): Address {
     if (!this.#enabled) return this.#context.identity;
