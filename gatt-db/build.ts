@@ -2,18 +2,21 @@
  * Lays a definition out as the vendor's generator does, so that the handles in a host's gatt_db.h are right:
  * from 1, without gaps, in the order written. implied.ts has the attributes that nobody wrote.
  */
+import {
+  characteristicValue,
+  CLIENT_CONFIGURATION,
+  includeValue,
+  newAttribute,
+  type AttributeParts,
+  type Draft,
+} from './attributes.ts';
 import type { CharacteristicDefinition, DatabaseDefinition, ServiceDefinition } from './definition.ts';
-import { descriptorsOf, hasUuid, impliedServices, type PlacedDescriptor } from './implied.ts';
+import { descriptorsOf, hasUuid, impliedServices, uuidOf, type PlacedDescriptor } from './implied.ts';
 import { InputError } from './input/input-error.ts';
 import { handleBytes, Property, type Attribute, type AttributeTable, type Capability } from './table.ts';
-import { parseUuid, Uuids, type Uuid } from './uuid.ts';
+import { Uuids } from './uuid.ts';
 import { accessOf, contentOf, fixedContent } from './value.ts';
 
-type Draft = { -readonly [Key in keyof Attribute]: Attribute[Key] };
-type Essentials = Pick<Attribute, 'kind' | 'type' | 'capabilities'>;
-
-const READ_ONLY_CONSTANT = { ...accessOf({}), ...contentOf({ constant: true }) };
-const CLIENT_CONFIGURATION = fixedContent('client', Buffer.alloc(2));
 const CLIENT_SUPPORTED_FEATURES = fixedContent('client', Buffer.alloc(1));
 const ALWAYS_VISIBLE = 0;
 
@@ -83,10 +86,7 @@ class Layout {
       kind: 'characteristic',
       type: Uuids.characteristic,
       discoverable: access.discoverable,
-      ...fixedContent(
-        'constant',
-        Buffer.concat([Buffer.of(properties), handleBytes(group.valueHandle), type]),
-      ),
+      ...fixedContent('constant', characteristicValue(properties, group.valueHandle, type)),
     });
     const content = hasUuid(characteristic, Uuids.clientSupportedFeatures)
       ? CLIENT_SUPPORTED_FEATURES
@@ -118,11 +118,8 @@ class Layout {
     }
   }
 
-  #add(attribute: Essentials & Partial<Attribute>): Draft {
-    const handle = this.#attributes.length + 1;
-    const defaults = { handle, endHandle: handle, valueHandle: undefined, advertised: false };
-    // A spread would give each attribute a hidden class of its own, and slow every search.
-    const draft = Object.assign(defaults, READ_ONLY_CONSTANT, attribute);
+  #add(parts: AttributeParts): Draft {
+    const draft = newAttribute(this.#attributes.length + 1, parts);
     this.#attributes.push(draft);
     return draft;
   }
@@ -137,16 +134,4 @@ class Layout {
     if (!names?.length) return inherited;
     return this.#capabilities.reduce((bits, { name, bit }) => (names.includes(name) ? bits | bit : bits), 0);
   }
-}
-
-/** Core Vol 3, Part G, 3.2: the UUID is there only if it has 16 bits. */
-function includeValue({ handle, endHandle, initialValue: uuid }: Attribute): Buffer {
-  const range = handleBytes(handle, endHandle);
-  return uuid.length === 2 ? Buffer.concat([range, uuid]) : range;
-}
-
-function uuidOf({ uuid }: { uuid: string }): Uuid {
-  const parsed = parseUuid(uuid);
-  if (!parsed) throw new InputError(`"${uuid}" is not a UUID`);
-  return parsed;
 }

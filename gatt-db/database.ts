@@ -1,20 +1,37 @@
+import { identityOf } from './attributes.ts';
 import type { Attribute, AttributeTable } from './table.ts';
 import { sameUuid, type Uuid } from './uuid.ts';
 
-/** An attribute table at run time: the current values and the enabled capabilities. A reset makes a new one. */
+/** The database at run time: its table, the current values and the enabled capabilities. A reset makes a new one. */
 export class Database {
-  readonly table: AttributeTable;
   readonly defaultCapabilities: number;
   enabledCapabilities: number;
-  readonly #written = new Map<Attribute, Buffer>();
+  #table: AttributeTable;
+  readonly #written = new WeakMap<Attribute, Buffer>();
 
   constructor(table: AttributeTable) {
-    this.table = table;
+    this.#table = table;
     this.defaultCapabilities = table.capabilities.reduce(
       (bits, { bit, enabledAtStart }) => (enabledAtStart ? bits | bit : bits),
       0,
     );
     this.enabledCapabilities = this.defaultCapabilities;
+  }
+
+  get table(): AttributeTable {
+    return this.#table;
+  }
+
+  /** Puts an edited table in force. Attributes that it has kept keep their values. */
+  replace(attributes: readonly Attribute[]): void {
+    this.#table = { ...this.#table, attributes };
+  }
+
+  /** An attribute of an earlier table as it is now, unless it has been removed. */
+  current(attribute: Attribute): Attribute | undefined {
+    if (this.at(attribute.handle) === attribute) return attribute;
+    const identity = identityOf(attribute);
+    return this.table.attributes.find((each) => identityOf(each) === identity);
   }
 
   /** The attribute at a handle, visible or not. */
@@ -27,13 +44,23 @@ export class Database {
     return this.table.attributes.find((each) => each.handle >= startHandle && sameUuid(each.type, type));
   }
 
-  /** Whether the enabled capabilities let clients see it. */
+  /** The first descriptor of a type in the characteristic with that value handle. */
+  descriptorOf(valueHandle: number, type: Uuid): Attribute | undefined {
+    for (let handle = valueHandle + 1; ; handle++) {
+      const attribute = this.at(handle);
+      if (attribute?.kind !== 'descriptor' || attribute.valueHandle !== valueHandle) return undefined;
+      if (sameUuid(attribute.type, type)) return attribute;
+    }
+  }
+
+  /** Whether clients see it. */
   isVisible(attribute: Attribute): boolean {
+    if (attribute.stopped || attribute.localOnly) return false;
     return attribute.capabilities === 0 || (attribute.capabilities & this.enabledCapabilities) !== 0;
   }
 
   valueOf(attribute: Attribute): Buffer {
-    return this.#written.get(attribute) ?? attribute.initialValue;
+    return this.#written.get(identityOf(attribute)) ?? attribute.initialValue;
   }
 
   /**
@@ -44,6 +71,6 @@ export class Database {
     const value = Buffer.alloc(attribute.variableLength ? offset + bytes.length : attribute.maxLength);
     this.valueOf(attribute).copy(value);
     bytes.copy(value, offset);
-    this.#written.set(attribute, value);
+    this.#written.set(identityOf(attribute), value);
   }
 }

@@ -1,6 +1,6 @@
 import type { Database } from './database.ts';
-import { type Attribute, handleBytes } from './table.ts';
-import { sameUuid, type Uuid, Uuids } from './uuid.ts';
+import { handleBytes, type Attribute } from './table.ts';
+import { sameUuid, Uuids, type Uuid } from './uuid.ts';
 
 const HASHED_WITH_VALUE = [
   Uuids.primaryService,
@@ -20,7 +20,7 @@ const HASHED_WITHOUT_VALUE = [
 
 /**
  * The message whose AES-CMAC under a key of zeros is the Database Hash (Core Vol 3, Part G, 7.3.1).
- * It covers the attributes that the enabled capabilities leave visible.
+ * It covers the attributes that clients see.
  */
 export function hashInput(database: Database): Buffer {
   const visible = database.table.attributes.filter((attribute) => database.isVisible(attribute));

@@ -7,12 +7,11 @@ import type {
   ServiceDefinition,
   ValueDefinition,
 } from './definition.ts';
-import { formatUuid, parseUuid, sameUuid, type Uuid, Uuids } from './uuid.ts';
+import { InputError } from './input/input-error.ts';
+import { ExtendedProperty } from './table.ts';
+import { formatUuid, parseUuid, sameUuid, Uuids, type Uuid } from './uuid.ts';
 
 export const DESCRIPTOR_PROPERTIES: readonly PropertyName[] = ['read', 'write', 'writeWithoutResponse'];
-
-/** Core Vol 3, Part G, 3.3.3.1. */
-const ExtendedProperty = { reliableWrite: 0x01, writableAuxiliaries: 0x02 } as const;
 
 const SERVICE_CHANGED: CharacteristicDefinition = {
   id: 'service_changed_char',
@@ -95,6 +94,12 @@ export function propertiesOf(value: ValueDefinition): readonly PropertyName[] {
 
 function has(value: ValueDefinition, property: PropertyName): boolean {
   return propertiesOf(value).includes(property);
+}
+
+export function uuidOf({ uuid }: { uuid: string }): Uuid {
+  const parsed = parseUuid(uuid);
+  if (!parsed) throw new InputError(`"${uuid}" is not a UUID`);
+  return parsed;
 }
 
 export function hasUuid(definition: { uuid: string }, type: Uuid): boolean {

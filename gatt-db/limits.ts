@@ -5,4 +5,6 @@ export const Limits = {
   notifyingCharacteristics: 64,
   valueBytes: 255,
   userValueBytes: 512,
+  /** What a host may add at run time. A chip is bounded by its free memory instead. */
+  addedAttributes: 1024,
 } as const;

@@ -6,7 +6,7 @@ import type {
   ValueDefinition,
 } from './definition.ts';
 import { excessOf } from './excess.ts';
-import { DESCRIPTOR_PROPERTIES, hasUuid, impliedServices, propertiesOf } from './implied.ts';
+import { DESCRIPTOR_PROPERTIES, hasUuid, impliedServices, propertiesOf, uuidOf } from './implied.ts';
 import { quoted } from './input/input-error.ts';
 import { Limits } from './limits.ts';
 import {
@@ -18,12 +18,10 @@ import {
   type Path,
   type Problem,
 } from './located.ts';
-import { Uuids } from './uuid.ts';
+import { isDeclarationType, Uuids } from './uuid.ts';
 import { writtenBytes } from './value.ts';
 
 type Problems = Iterable<Problem>;
-
-const DECLARATION_TYPES = [Uuids.primaryService, Uuids.secondaryService, Uuids.include, Uuids.characteristic];
 
 export function* problemsOf(database: DatabaseDefinition): Problems {
   // The other checks search the definition, so they wait until its size is known to be small.
@@ -131,7 +129,7 @@ function* characteristicProblems(
   }
   const descriptors = located(owner.descriptors, ...path, 'descriptors');
   for (const [typed, at] of [[owner, path] as const, ...descriptors]) {
-    if (DECLARATION_TYPES.some((type) => hasUuid(typed, type))) {
+    if (isDeclarationType(uuidOf(typed))) {
       yield { path: [...at, 'uuid'], message: `the UUID ${quoted(typed.uuid)} is reserved for declarations` };
     }
   }

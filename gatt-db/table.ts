@@ -1,4 +1,4 @@
-/** The attribute table as it is built into a firmware image. It never changes; database.ts holds what does. */
+/** An attribute table. It never changes: database.ts holds the values, and an edit makes a new table. */
 import type { Uuid } from './uuid.ts';
 
 /** The bits of a characteristic declaration (Core Vol 3, Part G, 3.3.1.1). */
@@ -11,6 +11,9 @@ export const Property = {
   indicate: 0x20,
   extended: 0x80,
 } as const;
+
+/** The bits of a Characteristic Extended Properties descriptor (3.3.3.1). */
+export const ExtendedProperty = { reliableWrite: 0x01, writableAuxiliaries: 0x02 } as const;
 
 export function propertyNames(bits: number): string[] {
   return Object.entries(Property).flatMap(([name, bit]) => (bits & bit ? [name] : []));
@@ -51,6 +54,12 @@ export interface Attribute {
   readonly valueHandle: number | undefined;
   /** For a service declaration: whether its UUID goes into generated advertising data. */
   readonly advertised: boolean;
+  /** The host has added it and not started it, or has stopped it. It keeps its handle, but no client sees it. */
+  readonly stopped: boolean;
+  /** A descriptor that is for the host alone. */
+  readonly localOnly: boolean;
+  /** For an attribute that an edit has changed or moved: the attribute as it was added. */
+  readonly original: Attribute | undefined;
 }
 
 export interface Capability {

@@ -37,6 +37,12 @@ export function sameUuid(a: Uuid, b: Uuid): boolean {
   return expanded(a).equals(expanded(b));
 }
 
+const DECLARATION_TYPES = [Uuids.primaryService, Uuids.secondaryService, Uuids.include, Uuids.characteristic];
+
+export function isDeclarationType(type: Uuid): boolean {
+  return DECLARATION_TYPES.some((each) => sameUuid(each, type));
+}
+
 function expanded(uuid: Uuid): Uuid {
   if (uuid.length !== 2) return uuid;
   const full = Buffer.from(BASE_UUID);

@@ -2,9 +2,9 @@
 import type { PropertyName, Requirement, ValueDefinition } from './definition.ts';
 import { propertiesOf } from './implied.ts';
 import { Limits } from './limits.ts';
-import { type Attribute, Property, type Requirements } from './table.ts';
+import { Property, type Attribute, type Requirements } from './table.ts';
 
-type Content = Pick<Attribute, 'storage' | 'initialValue' | 'maxLength' | 'variableLength'>;
+export type Content = Pick<Attribute, 'storage' | 'initialValue' | 'maxLength' | 'variableLength'>;
 type Access = Pick<Attribute, 'id' | 'properties' | 'requires' | 'discoverable'>;
 
 const PROPERTY_BITS: Record<PropertyName, number> = { ...Property, reliableWrite: Property.extended };

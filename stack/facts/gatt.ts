@@ -15,6 +15,8 @@ export interface Subscription {
   readonly connection: number;
   readonly characteristic: number;
   readonly configuration: number;
+  /** The handle of its client configuration descriptor, or 0 if it has none. */
+  readonly descriptor: number;
 }
 
 export interface GattFacts {
@@ -35,4 +37,7 @@ export interface GattFacts {
   queuedWritesExecuted: { connection: number; cause: Cause | undefined };
   subscriptionChanged: Subscription;
   indicationConfirmed: Subscription;
+  indicationTimedOut: { connection: number };
+  /** The peer's link layer has acknowledged one. */
+  notificationDelivered: { connection: number };
 }

@@ -1,21 +1,21 @@
 /** The Generic Attribute Profile of one device: a client and a server on each connection, over one database. */
 import { Property, type Attribute } from '../../gatt-db/table.ts';
+import { Uuids } from '../../gatt-db/uuid.ts';
 import type { Connection } from '../core/connection.ts';
 import type { Connections } from '../core/connections.ts';
 import type { Context } from '../core/context.ts';
 import type { KnownPeers } from '../core/known-peers.ts';
 import { Refusal } from '../core/refusal.ts';
 import { Bearer } from './att/bearer.ts';
-import { decode, DEFAULT_MTU, isForClient } from './att/pdus.ts';
+import { decode, DEFAULT_MTU, isForClient, isReadMultipleVariable, unknownPdu } from './att/pdus.ts';
 import { Client } from './client/client.ts';
-import { BondedClients } from './server/bonded-clients.ts';
+import type { Editor } from './dynamic/editor.ts';
+import { BondedClients, renumbered, type Renumbering } from './server/bonded-clients.ts';
 import { describeAttribute, LocalDatabase } from './server/local-database.ts';
-import type { Notifier } from './server/notifier.ts';
+import { PROPERTY_OF, type Delivery, type Notifier } from './server/notifier.ts';
 import { Server } from './server/server.ts';
 
 const STOCK_MAX_MTU = 247;
-/** The most at which any value that arrives still fits in one event to the host. */
-const LARGEST_MTU = 250;
 
 interface Roles {
   readonly client: Client;
@@ -23,6 +23,8 @@ interface Roles {
 }
 
 export class Gatt {
+  /** Whether connections that open from now on tell the host of each notification that has reached the peer. */
+  reportsSentNotifications = false;
   readonly local: LocalDatabase;
   readonly #context: Context;
   readonly #connections: Connections;
@@ -38,6 +40,10 @@ export class Gatt {
     connections.on('opened', (connection) => this.#rolesOn(connection));
   }
 
+  get editor(): Editor {
+    return this.local.editor;
+  }
+
   client(connection: number): Client {
     return this.#rolesOn(this.#connections.get(connection)).client;
   }
@@ -51,23 +57,68 @@ export class Gatt {
     if (maxMtu < DEFAULT_MTU) {
       throw new Refusal('invalid-parameter', `max_mtu is ${maxMtu}, but must be at least ${DEFAULT_MTU}`);
     }
-    this.#maxMtu = Math.min(maxMtu, LARGEST_MTU);
+    this.#maxMtu = Math.min(maxMtu, this.#context.behavior.gatt.largestMtu);
     return this.#maxMtu;
   }
 
   /** Enables these capabilities and no others, and has every client told if that changes the database. */
   setCapabilities(capabilities: number): void {
     if (!this.local.setCapabilities(capabilities)) return;
-    this.#bondedClients.outdateAll();
+    this.#bondedClients.updateAll(() => ({ outdated: true }));
     for (const notifier of this.#notifiers) notifier.databaseChanged();
   }
 
-  /** Notifies or indicates a value, as the client has subscribed. Returns how many bytes are sent. */
-  notify(connection: number, characteristic: number, value: Buffer): number {
+  /**
+   * Puts an edited table in force. A connected client's subscriptions follow their characteristics. If clients
+   * can see the change, each is told of it, and the absent ones keep no subscription but that to Service Changed.
+   */
+  commit(attributes: readonly Attribute[]): void {
+    const { database, serviceChanged } = this.local;
+    const before = database.table.attributes;
+    const changed = this.local.replace(attributes);
+    const moved: Renumbering = (handle) => {
+      const value = before[handle - 1];
+      const current = value && database.current(value);
+      return current && database.descriptorOf(current.handle, Uuids.clientConfiguration)?.valueHandle;
+    };
+    const kept: Renumbering = (handle) =>
+      (changed ? handle === serviceChanged?.handle : moved(handle) === handle) ? handle : undefined;
+    this.#bondedClients.updateAll(({ subscriptions, outdated }) => ({
+      subscriptions: renumbered(subscriptions, kept),
+      outdated: outdated || changed,
+    }));
+    for (const { client, notifier } of this.#servers) {
+      client.renumber(moved);
+      if (changed) notifier.databaseChanged();
+    }
+  }
+
+  /** Notifies or indicates a value. Returns how many bytes are sent. */
+  notify(connection: number, characteristic: number, value: Buffer, delivery?: Delivery): number {
     const { notifier } = this.server(connection);
     const attribute = this.#notifiable(characteristic);
-    this.#connections.requireRoom(notifier.check(attribute, value));
-    return notifier.send(attribute, value);
+    if (delivery && !(attribute.properties & PROPERTY_OF[delivery.method])) {
+      throw new Refusal(
+        'cannot-notify',
+        `the properties of ${describeAttribute(attribute)} allow no ${delivery.method}`,
+      );
+    }
+    this.#connections.requireRoom(notifier.check(attribute, value, delivery));
+    return notifier.send(attribute, value, delivery);
+  }
+
+  /** Sends to each subscriber that can take it now. The host is not told of those that are left out. */
+  notifyEach(characteristic: number, value: Buffer): void {
+    const attribute = this.#notifiable(characteristic);
+    for (const { notifier, bearer } of this.#servers) {
+      if (!notifier.isRecipient(attribute)) continue;
+      try {
+        this.notify(bearer.connection.handle, characteristic, value);
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        bearer.explain(`${describeAttribute(attribute)} was not sent: ${error.message}`);
+      }
+    }
   }
 
   /**
@@ -84,8 +135,12 @@ export class Gatt {
     return Math.max(...recipients.map((notifier) => notifier.send(attribute, value)));
   }
 
+  get #servers(): Server[] {
+    return this.#connections.all.map((connection) => this.#rolesOn(connection).server);
+  }
+
   get #notifiers(): Notifier[] {
-    return this.#connections.all.map((connection) => this.#rolesOn(connection).server.notifier);
+    return this.#servers.map(({ notifier }) => notifier);
   }
 
   #notifiable(handle: number): Attribute {
@@ -102,14 +157,20 @@ export class Gatt {
   }
 
   #attach(connection: Connection): Roles {
+    const behavior = this.#context.behavior.gatt;
     const bearer = new Bearer(connection, this.#context, this.#maxMtu);
-    const server = new Server(bearer, this.local, this.#bondedClients);
+    const server = new Server(bearer, this.local, this.#bondedClients, behavior);
     const client = new Client(bearer, this.#connections);
     connection.on('att', (bytes) => {
       const opcode = bytes[0];
       if (opcode === undefined || bearer.timedOut) return;
-      (isForClient(opcode) ? client : server).receive(decode(bytes, bearer.mtu));
+      if (!behavior.knowsReadMultipleVariable && isReadMultipleVariable(opcode))
+        server.receive(unknownPdu(opcode));
+      else (isForClient(opcode) ? client : server).receive(decode(bytes, bearer.mtu));
     });
+    server.notifier.reportsDelivery = this.reportsSentNotifications;
+    // A bonded client learns of a change as it reconnects, without waiting for encryption.
+    server.notifier.announceChange();
     const roles = { client, server };
     this.#roles.set(connection, roles);
     return roles;

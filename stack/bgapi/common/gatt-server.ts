@@ -11,7 +11,7 @@ type ServerCommand = Exclude<
 type ServerEvent = Exclude<Extract<EventName, `gatt_server_${string}`>, 'gatt_server_characteristic_status'>;
 
 /** What a response's 256 bytes hold beside the result and the length. */
-const MAX_READ_BYTES = 253;
+export const MAX_READ_BYTES = 253;
 
 export const localDatabaseHandlers: CommonHandlers<ServerCommand> = {
   gatt_server_get_mtu: ({ gatt }, { connection }) => ({ mtu: gatt.server(connection).bearer.mtu }),
@@ -19,7 +19,7 @@ export const localDatabaseHandlers: CommonHandlers<ServerCommand> = {
   gatt_server_find_attribute: ({ gatt }, { start, type }) => ({
     attribute: gatt.local.find(type, start).handle,
   }),
-  gatt_server_read_attribute_type: ({ gatt }, { attribute }) => ({ type: gatt.local.at(attribute).type }),
+  gatt_server_read_attribute_type: ({ gatt }, { attribute }) => ({ type: gatt.local.named(attribute).type }),
   gatt_server_read_attribute_value: ({ gatt }, { attribute, offset }) => ({
     value: gatt.local.read(attribute, offset).subarray(0, MAX_READ_BYTES),
   }),

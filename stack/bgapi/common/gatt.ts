@@ -20,13 +20,16 @@ import {
   type PreparedWrite,
 } from '../../gatt/client/writing.ts';
 import type { Firmware } from '../../system/firmware.ts';
-import { GattClientConfigFlag, GattExecuteWriteFlag } from '../v2/messages/enums.ts';
 import type { CommandOfClass } from '../declaration.ts';
+import { GattClientConfigFlag, GattExecuteWriteFlag } from '../v2/messages/enums.ts';
 import type { EventName, V2Api } from '../v2/messages/index.ts';
 import type { CommonEvents, CommonHandlers } from './types.ts';
 
 type Handlers = CommonHandlers<Exclude<CommandOfClass<V2Api, 'gatt'>, 'gatt_set_max_mtu'>>;
 type ClientEvent = Exclude<Extract<EventName, `gatt_${string}`>, `gatt_server_${string}`>;
+
+/** The most at which any value that arrives still fits in one event to the host. */
+export const LARGEST_MTU = 250;
 
 /** The handler of a command that does nothing but start a procedure. */
 export function starting<Params extends { readonly connection: number }>(
@@ -49,12 +52,29 @@ function preparing(
   };
 }
 
+export function readingList(
+  procedure: (bearer: Bearer, handles: Buffer) => Procedure,
+): Handlers['gatt_read_multiple_characteristic_values'] {
+  return ({ gatt }, { connection, characteristic_list: handles }) => {
+    const client = gatt.client(connection);
+    const count = handles.length / 2;
+    const maxCount = Math.floor((client.prospectiveMtu - HeaderBytes.read) / 2);
+    if (!Number.isInteger(count) || count < 1 || count > maxCount) {
+      throw new Refusal(
+        'invalid-parameter',
+        `characteristic_list is ${handles.length} bytes long, but must hold from 1 to ${maxCount} handles of 2 bytes`,
+      );
+    }
+    client.start(procedure(client.bearer, handles));
+  };
+}
+
 /** A service's handle holds its first attribute handle in the upper half, and its last in the lower. */
 function rangeOfService(service: number): HandleRange {
   return { start: service >>> 16, end: service & LAST_HANDLE };
 }
 
-function requireUuid(uuid: Buffer): Uuid {
+export function requireUuid(uuid: Buffer): Uuid {
   if (isUuidSize(uuid.length)) return uuid;
   throw new Refusal('invalid-parameter', `uuid is ${uuid.length} bytes long, but must be 2 or 16`);
 }
@@ -85,18 +105,7 @@ export const gattClientHandlers: Handlers = {
     readByUuid(bearer, rangeOfService(service), requireUuid(uuid)),
   ),
   gatt_read_descriptor_value: starting(({ descriptor }, bearer) => readDescriptor(bearer, descriptor)),
-  gatt_read_multiple_characteristic_values({ gatt }, { connection, characteristic_list: handles }) {
-    const client = gatt.client(connection);
-    const count = handles.length / 2;
-    const maxCount = Math.floor((client.prospectiveMtu - HeaderBytes.read) / 2);
-    if (!Number.isInteger(count) || count < 1 || count > maxCount) {
-      throw new Refusal(
-        'invalid-parameter',
-        `characteristic_list is ${handles.length} bytes long, but must hold from 1 to ${maxCount} handles of 2 bytes`,
-      );
-    }
-    client.start(readMultiple(client.bearer, handles));
-  },
+  gatt_read_multiple_characteristic_values: readingList(readMultiple),
 
   gatt_write_characteristic_value: starting(({ characteristic, value }, bearer) =>
     write(bearer, characteristic, value),

@@ -62,6 +62,14 @@ export class Bearer extends EventEmitter<{ timedOut: [why: string] }> {
     this.reporter.report('mtuExchanged', { connection: this.connection.handle, mtu: this.mtu });
   }
 
+  /** Refuses a host's value that one PDU cannot carry after its header. */
+  requireFit(value: Buffer, headerBytes: number): void {
+    const roomBytes = this.mtu - headerBytes;
+    if (value.length <= roomBytes) return;
+    const why = `value is ${value.length} bytes long, but the MTU of ${this.mtu} on connection ${this.connection.handle} leaves room for ${roomBytes}`;
+    throw new Refusal('too-long', why);
+  }
+
   /** Cuts a host's value to what one PDU carries after its header, and points out any loss. */
   fit(value: Buffer, headerBytes: number, handle: number): Buffer {
     const roomBytes = this.mtu - headerBytes;
@@ -74,13 +82,14 @@ export class Bearer extends EventEmitter<{ timedOut: [why: string] }> {
   }
 
   /** A timer that ends all traffic when it fires. `awaited` names what the peer has left unanswered. */
-  transactionTimer(awaited: () => string): Timer {
+  transactionTimer(awaited: () => string, expired?: (why: string) => void): Timer {
     return this.connection.clock.timer(() => {
       if (this.timedOut) return;
       const why = `the peer left ${awaited()} unanswered for ${TRANSACTION_TIMEOUT_US / SECOND} s`;
       this.#timeoutCause = why;
       this.explain(`${why}, so GATT has stopped`);
       this.emit('timedOut', why);
+      expired?.(why);
     });
   }
 

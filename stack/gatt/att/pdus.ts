@@ -10,6 +10,9 @@ export const MAX_VALUE_BYTES = 512;
 /** How much of the MTU goes before the value, by kind of PDU. */
 export const HeaderBytes = { read: 1, readByType: 4, write: 3, prepareWrite: 5, notification: 3 } as const;
 
+/** The length that goes before each value in a Read Multiple Variable Response. */
+export const TUPLE_LENGTH_BYTES = 2;
+
 /** The `format` of a Find Information Response, by the size of its UUIDs. */
 export const UuidFormat = { short: 1, long: 2 } as const;
 
@@ -54,6 +57,8 @@ const DECLARATIONS = {
   handle_value_notification: [0x1b, 'client', HANDLE_VALUE],
   handle_value_indication: [0x1d, 'client', HANDLE_VALUE],
   handle_value_confirmation: [0x1e, 'server', {}],
+  read_multiple_variable_request: [0x20, 'server', { handles: 'bytes' }],
+  read_multiple_variable_response: [0x21, 'client', { tuples: 'bytes' }],
   write_command: [0x52, 'server', HANDLE_VALUE],
 } as const satisfies Record<string, readonly [number, 'client' | 'server', Record<string, FieldType>]>;
 
@@ -128,11 +133,22 @@ export function encode(pdu: Pdu): Buffer {
   return pack(...parts);
 }
 
+export function isReadMultipleVariable(opcode: number): boolean {
+  return (
+    opcode === DECLARATIONS.read_multiple_variable_request[0] ||
+    opcode === DECLARATIONS.read_multiple_variable_response[0]
+  );
+}
+
+export function unknownPdu(opcode: number): Undecodable {
+  return { name: 'unknown', opcode, why: `opcode ${hex(opcode)} is not supported` };
+}
+
 /** `bytes` holds at least an opcode. The fields of the result share its memory. */
 export function decode(bytes: Buffer, mtu: number): Pdu | Undecodable {
   const opcode = bytes.readUInt8(0);
   const layout = LAYOUTS.get(opcode);
-  if (!layout) return { name: 'unknown', opcode, why: `opcode ${hex(opcode)} is not supported` };
+  if (!layout) return unknownPdu(opcode);
   if (bytes.length > mtu || !fits(layout, bytes.length)) {
     const why = `${bytes.length} bytes are no valid ${layout.name} at an MTU of ${mtu}`;
     return { name: 'malformed', opcode, why };

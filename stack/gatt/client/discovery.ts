@@ -1,5 +1,5 @@
 /** Finding services, characteristics and descriptors (Core Vol 3, Part G, 4.4 to 4.7). */
-import { sameUuid, Uuids, type Uuid } from '../../../gatt-db/uuid.ts';
+import { isDeclarationType, sameUuid, Uuids, type Uuid } from '../../../gatt-db/uuid.ts';
 import type { Bearer } from '../att/bearer.ts';
 import { FIRST_HANDLE, isUuidSize, LAST_HANDLE, UuidFormat, type Pdu } from '../att/pdus.ts';
 import {
@@ -25,7 +25,6 @@ interface Descriptor {
 }
 
 const WHOLE_DATABASE: HandleRange = { start: FIRST_HANDLE, end: LAST_HANDLE };
-const DECLARATIONS = [Uuids.primaryService, Uuids.secondaryService, Uuids.characteristic];
 const HANDLE_BYTES = 2;
 const RANGE_BYTES = 4;
 const INFORMATION_BYTES: Readonly<Record<number, number>> = {
@@ -83,33 +82,34 @@ export function* discoverCharacteristics(bearer: Bearer, range: HandleRange, wan
   });
 }
 
-export function* discoverDescriptors({ reporter, connection }: Bearer, characteristic: number): Procedure {
-  yield* findDescriptor(characteristic, ({ handle, uuid }) => {
+export function* discoverDescriptors(
+  { reporter, connection }: Bearer,
+  characteristic: number,
+  end = LAST_HANDLE,
+): Procedure {
+  yield* findDescriptor({ start: characteristic + 1, end }, ({ handle, uuid }) => {
     reporter.report('descriptorFound', { connection: connection.handle, handle, uuid });
     return false;
   });
 }
 
 /**
- * Gives the handle of a characteristic's first descriptor that `matches`. The host does not say where the
- * characteristic ends, so the search runs up to the next declaration.
+ * Gives the handle of the first descriptor in a range that `matches`. The host need not know where the
+ * characteristic ends, so the search stops at the next declaration.
  */
 export function* findDescriptor(
-  characteristic: number,
+  range: HandleRange,
   matches: (descriptor: Descriptor) => boolean,
 ): Procedure<number | undefined> {
-  if (characteristic === LAST_HANDLE) return undefined;
+  if (range.start > range.end) return undefined;
   let found: number | undefined;
-  yield* search(
-    { name: 'find_information_request', start: characteristic + 1, end: LAST_HANDLE },
-    (entry) => {
-      const descriptor = { handle: entry.readUInt16LE(), uuid: uuidAt(entry, HANDLE_BYTES) };
-      if (DECLARATIONS.some((type) => sameUuid(type, descriptor.uuid))) return undefined;
-      if (!matches(descriptor)) return descriptor.handle;
-      found = descriptor.handle;
-      return undefined;
-    },
-  );
+  yield* search({ name: 'find_information_request', ...range }, (entry) => {
+    const descriptor = { handle: entry.readUInt16LE(), uuid: uuidAt(entry, HANDLE_BYTES) };
+    if (isDeclarationType(descriptor.uuid)) return undefined;
+    if (!matches(descriptor)) return descriptor.handle;
+    found = descriptor.handle;
+    return undefined;
+  });
   return found;
 }
 

@@ -2,7 +2,7 @@
 import type { Uuid } from '../../../gatt-db/uuid.ts';
 import type { Bearer } from '../att/bearer.ts';
 import { NO_ATTRIBUTE } from '../att/error.ts';
-import { HeaderBytes, MAX_VALUE_BYTES, opcodeOf, type Pdu } from '../att/pdus.ts';
+import { HeaderBytes, MAX_VALUE_BYTES, opcodeOf, TUPLE_LENGTH_BYTES, type Pdu } from '../att/pdus.ts';
 import {
   ask,
   askForMore,
@@ -60,14 +60,35 @@ export function* readByUuid(bearer: Bearer, range: HandleRange, type: Uuid): Pro
 }
 
 export function* readMultiple(bearer: Bearer, handles: Buffer): Procedure {
+  requireListFit(bearer, handles);
+  const response = yield* ask({ name: 'read_multiple_request', handles });
+  reportValue(bearer, response, { handle: NO_ATTRIBUTE, offset: 0, value: response.value });
+}
+
+/** Like the chip, it names no handle, and drops a last value that the MTU has cut short. */
+export function* readMultipleVariable(bearer: Bearer, handles: Buffer): Procedure {
+  requireListFit(bearer, handles);
+  const response = yield* ask({ name: 'read_multiple_variable_request', handles });
+  let rest = response.tuples;
+  while (rest.length >= TUPLE_LENGTH_BYTES) {
+    const end = TUPLE_LENGTH_BYTES + rest.readUInt16LE();
+    if (end > rest.length) return;
+    reportValue(bearer, response, {
+      handle: NO_ATTRIBUTE,
+      offset: 0,
+      value: rest.subarray(TUPLE_LENGTH_BYTES, end),
+    });
+    rest = rest.subarray(end);
+  }
+}
+
+function requireListFit(bearer: Bearer, handles: Buffer): void {
   if (HeaderBytes.read + handles.length > bearer.mtu) {
     throw new ProcedureFailure(
       'invalid-parameter',
       `the ${handles.length} bytes of characteristic_list do not fit in the MTU of ${bearer.mtu} that the peer chose`,
     );
   }
-  const response = yield* ask({ name: 'read_multiple_request', handles });
-  reportValue(bearer, response, { handle: NO_ATTRIBUTE, offset: 0, value: response.value });
 }
 
 function* read(bearer: Bearer, span: Span, report: Report): Procedure {

@@ -4,7 +4,7 @@ import { uint16 } from '../../../radio/base/bytes.ts';
 import { attCause } from '../../facts/cause.ts';
 import type { Bearer } from '../att/bearer.ts';
 import { AttErrorCode } from '../att/error.ts';
-import { ExecuteWrite, HeaderBytes } from '../att/pdus.ts';
+import { ExecuteWrite, HeaderBytes, LAST_HANDLE } from '../att/pdus.ts';
 import { findDescriptor } from './discovery.ts';
 import { ask, ProcedureFailure, type Procedure } from './procedure.ts';
 
@@ -39,7 +39,7 @@ export function* executeWrite(flags: number): Procedure {
 }
 
 export function* subscribe(characteristic: number, flags: number): Procedure {
-  const handle = yield* findDescriptor(characteristic, ({ uuid }) =>
+  const handle = yield* findDescriptor({ start: characteristic + 1, end: LAST_HANDLE }, ({ uuid }) =>
     sameUuid(uuid, Uuids.clientConfiguration),
   );
   if (handle === undefined) {

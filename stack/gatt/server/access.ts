@@ -6,7 +6,13 @@ import type { Bearer } from '../att/bearer.ts';
 import { AttError } from '../att/error.ts';
 import { ClientConfiguration, opcodeOf } from '../att/pdus.ts';
 import { ROBUST_CACHING, type ClientState } from './client-state.ts';
-import { describeAttribute, requireFit, requireOffset, type LocalDatabase } from './local-database.ts';
+import {
+  describeAttribute,
+  requireFit,
+  requireOffset,
+  whyHidden,
+  type LocalDatabase,
+} from './local-database.ts';
 import { denial, type Operation } from './permissions.ts';
 
 export interface Write {
@@ -39,7 +45,7 @@ export class Access {
 
   denial(attribute: Attribute, operation: Operation): AttError | undefined {
     if (!this.local.database.isVisible(attribute)) {
-      const why = `${describeAttribute(attribute)} is hidden, because none of its capabilities is enabled`;
+      const why = `${describeAttribute(attribute)} is hidden, because ${whyHidden(attribute)}`;
       return new AttError('invalid_handle', attribute.handle, why);
     }
     return denial(this.#bearer.connection, attribute, operation);
@@ -99,7 +105,13 @@ export class Access {
     const configuration = this.#bitsAfter(write) & CONFIGURATION_BITS;
     this.#client.subscribe(characteristic, configuration);
     const { reporter, connection } = this.#bearer;
-    reporter.report('subscriptionChanged', { connection: connection.handle, characteristic, configuration });
+    const descriptor = write.attribute.handle;
+    reporter.report('subscriptionChanged', {
+      connection: connection.handle,
+      characteristic,
+      configuration,
+      descriptor,
+    });
   }
 
   /** Every defined bit of a client's own value is in its first byte, which a write may leave alone. */

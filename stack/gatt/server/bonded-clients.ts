@@ -7,6 +7,7 @@
  * The fingerprint is the start of the hash of the database that the client knows, so a restart with another
  * database counts as a change too. It is all zeros while the client has yet to learn of a change.
  */
+import { Limits } from '../../../gatt-db/limits.ts';
 import { FlashError } from '../../../ps-store/store.ts';
 import { NO_BYTES, pack, uint16 } from '../../../radio/base/bytes.ts';
 import type { Reporter } from '../../core/context.ts';
@@ -14,7 +15,7 @@ import type { KnownPeers } from '../../core/known-peers.ts';
 import { splitList } from '../att/pdus.ts';
 import type { LocalDatabase } from './local-database.ts';
 
-interface ClientRecord {
+export interface ClientRecord {
   /** The client configuration of each characteristic, by the handle of its value. */
   readonly subscriptions: ReadonlyMap<number, number>;
   /** Client Supported Features. */
@@ -29,6 +30,21 @@ const VERSION = 1;
 const Offset = { version: 0, features: 1, fingerprint: 2, subscriptions: 6 } as const;
 const NO_FINGERPRINT = Buffer.alloc(Offset.subscriptions - Offset.fingerprint);
 const SUBSCRIPTION_BYTES = 3;
+
+/** Where the characteristic with a value handle is after an edit. Undefined if subscriptions to it have ended. */
+export type Renumbering = (handle: number) => number | undefined;
+
+export function renumbered(
+  subscriptions: ClientRecord['subscriptions'],
+  renumbering: Renumbering,
+): Map<number, number> {
+  const kept = new Map<number, number>();
+  for (const [handle, configuration] of subscriptions) {
+    const moved = renumbering(handle);
+    if (moved !== undefined) kept.set(moved, configuration);
+  }
+  return kept;
+}
 
 export class BondedClients {
   readonly #knownPeers: KnownPeers;
@@ -59,7 +75,7 @@ export class BondedClients {
 
   /** Spares the flash when nothing has changed. A failed write costs the client nothing until it disconnects. */
   save(bonding: number, record: ClientRecord): void {
-    const bytes = this.#encode(record);
+    const bytes = this.#encode(bonding, record);
     if (bytes.equals(this.#knownPeers.clientState(bonding))) return;
     try {
       this.#knownPeers.saveClientState(bonding, bytes);
@@ -69,9 +85,11 @@ export class BondedClients {
     }
   }
 
-  outdateAll(): void {
+  /** Rewrites the record of every bond. */
+  updateAll(changes: (record: ClientRecord) => Partial<ClientRecord>): void {
     for (const bonding of this.#knownPeers.bondings()) {
-      this.save(bonding, { ...this.load(bonding), outdated: true });
+      const record = this.load(bonding);
+      this.save(bonding, { ...record, ...changes(record) });
     }
   }
 
@@ -79,10 +97,12 @@ export class BondedClients {
     return this.#local.hash.subarray(0, NO_FINGERPRINT.length);
   }
 
-  #encode({ subscriptions, features, outdated }: ClientRecord): Buffer {
+  #encode(bonding: number, { subscriptions, features, outdated }: ClientRecord): Buffer {
     const entries = [...subscriptions]
       .filter(([, configuration]) => configuration !== 0)
       .map(([handle, configuration]) => pack(uint16(handle), configuration));
+    const lost = entries.splice(Limits.notifyingCharacteristics).length;
+    if (lost > 0) this.#reporter.explain(`bonding ${bonding} has no room for ${lost} of its subscriptions`);
     if (entries.length === 0 && features === 0) return NO_BYTES;
     return pack(VERSION, features, outdated ? NO_FINGERPRINT : this.#fingerprint, ...entries);
   }

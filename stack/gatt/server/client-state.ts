@@ -6,12 +6,12 @@
  * error or by reading the hash, and `aware` at its next request, or when it confirms Service Changed.
  *
  * A bond's settings apply as soon as its address connects, but only a link encrypted with the bond's key can
- * change what is stored.
+ * change the stored subscriptions and features.
  */
 import type { Attribute } from '../../../gatt-db/table.ts';
 import type { Connection } from '../../core/connection.ts';
 import { ClientConfiguration } from '../att/pdus.ts';
-import { NEW_CLIENT, type BondedClients } from './bonded-clients.ts';
+import { NEW_CLIENT, renumbered, type BondedClients, type Renumbering } from './bonded-clients.ts';
 
 /** The one bit of Client Supported Features that Core 5.1 defines (7.2). */
 export const ROBUST_CACHING = 0x01;
@@ -21,9 +21,10 @@ export class ClientState {
   readonly #bondedClients: BondedClients;
   readonly #serviceChanged: Attribute | undefined;
   /** What the client set on this connection, which overrides what its bond holds. */
-  readonly #subscriptions = new Map<number, number>();
+  #subscriptions = new Map<number, number>();
   #features = 0;
   #remembered = NEW_CLIENT;
+  #hasRecalled = false;
   #awareness: 'aware' | 'unaware' | 'warned' = 'aware';
   #serviceChangedPending = false;
 
@@ -32,9 +33,8 @@ export class ClientState {
     this.#bondedClients = bondedClients;
     this.#serviceChanged = serviceChanged;
     this.#recall();
-    if (this.#remembered.outdated) this.databaseChanged();
     connection.on('secured', () => {
-      // Pairing may have made a bond, or replaced the one that the address matched.
+      // Pairing may have made a bond or replaced the one that the address matched, or the host may have supplied it.
       this.#recall();
       this.#save();
     });
@@ -48,14 +48,8 @@ export class ClientState {
     return this.#awareness === 'aware';
   }
 
-  /**
-   * A remembered subscription counts only once the bond is proved: a peer that has lost its bond would leave the
-   * indication unconfirmed, and so lose GATT altogether.
-   */
   get awaitsServiceChanged(): boolean {
-    const attribute = this.#serviceChanged;
-    if (!attribute || !this.#serviceChangedPending || !this.#wantsServiceChanged) return false;
-    return this.#connection.security.bonded || this.#subscriptions.has(attribute.handle);
+    return this.#serviceChangedPending && this.#wantsServiceChanged;
   }
 
   /** The `ClientConfiguration` bits for the characteristic with that value handle. */
@@ -71,6 +65,15 @@ export class ClientState {
 
   setFeatures(features: number): void {
     this.#features = features;
+    this.#save();
+  }
+
+  renumber(renumbering: Renumbering): void {
+    this.#subscriptions = renumbered(this.#subscriptions, renumbering);
+    this.#remembered = {
+      ...this.#remembered,
+      subscriptions: renumbered(this.#remembered.subscriptions, renumbering),
+    };
     this.#save();
   }
 
@@ -103,15 +106,23 @@ export class ClientState {
 
   #recall(): void {
     const { bonding } = this.#connection;
-    if (bonding !== undefined) this.#remembered = this.#bondedClients.load(bonding);
+    if (bonding === undefined) return;
+    this.#remembered = this.#bondedClients.load(bonding);
+    if (!this.#hasRecalled && this.#remembered.outdated) this.databaseChanged();
+    this.#hasRecalled = true;
   }
 
   #save(): void {
     const { bonding, security } = this.#connection;
-    if (bonding === undefined || !security.bonded) return;
+    if (bonding === undefined) return;
+    const settings = security.bonded
+      ? {
+          subscriptions: new Map([...this.#remembered.subscriptions, ...this.#subscriptions]),
+          features: this.features,
+        }
+      : this.#remembered;
     this.#bondedClients.save(bonding, {
-      subscriptions: new Map([...this.#remembered.subscriptions, ...this.#subscriptions]),
-      features: this.features,
+      ...settings,
       outdated: this.#serviceChangedPending || !this.changeAware,
     });
   }

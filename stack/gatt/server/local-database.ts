@@ -1,19 +1,27 @@
 /** The device's own database: what all of its connections share, and what the host reads and writes directly. */
+import { identityOf } from '../../../gatt-db/attributes.ts';
 import type { Database } from '../../../gatt-db/database.ts';
 import { hashInput } from '../../../gatt-db/hash.ts';
 import type { Attribute } from '../../../gatt-db/table.ts';
-import { formatUuid, Uuids, type Uuid } from '../../../gatt-db/uuid.ts';
+import { formatUuid, sameUuid, Uuids, type Uuid } from '../../../gatt-db/uuid.ts';
 import { aesCmac } from '../../../radio/base/aes.ts';
 import { hex, reversed } from '../../../radio/base/bytes.ts';
 import type { Context, Reporter } from '../../core/context.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { AttError } from '../att/error.ts';
+import { Editor } from '../dynamic/editor.ts';
 
 const HASH_KEY = Buffer.alloc(16);
 
 /** `handle 23 (temperature)`, with the type in place of an id that the author did not give. */
 export function describeAttribute({ handle, id, type }: Attribute): string {
   return `handle ${handle} (${id ?? formatUuid(type)})`;
+}
+
+/** Why no client sees an attribute that is not visible. */
+export function whyHidden({ stopped, localOnly }: Attribute): string {
+  if (localOnly) return 'it is local only';
+  return stopped ? 'it has not been started' : 'none of its capabilities is enabled';
 }
 
 /** Refuses an offset beyond the end of a value that is `valueBytes` long. */
@@ -30,8 +38,18 @@ export function requireFit(attribute: Attribute, offset: number, value: Buffer):
   throw new AttError('invalid_value_length', attribute.handle, why);
 }
 
+/** An edit can change the value of a declaration, though it leaves the declaration in its place. */
+function looksTheSame(before: Attribute, after: Attribute | undefined): boolean {
+  return (
+    before.handle === after?.handle &&
+    identityOf(before) === identityOf(after) &&
+    before.initialValue.equals(after.initialValue)
+  );
+}
+
 export class LocalDatabase {
   readonly database: Database;
+  readonly editor: Editor;
   readonly serviceChanged: Attribute | undefined;
   readonly hashAttribute: Attribute | undefined;
   readonly #reporter: Reporter;
@@ -40,6 +58,7 @@ export class LocalDatabase {
   constructor(context: Context) {
     this.#reporter = context;
     this.database = context.database;
+    this.editor = new Editor(this.database);
     this.serviceChanged = this.database.find(Uuids.serviceChanged);
     this.hashAttribute = this.database.find(Uuids.databaseHash);
   }
@@ -57,6 +76,11 @@ export class LocalDatabase {
     throw new AttError('invalid_handle', handle, why);
   }
 
+  /** As `at`, for the host, which can also name what it has added and not yet committed. */
+  named(handle: number): Attribute {
+    return this.database.at(handle) ?? this.editor.uncommitted(handle) ?? this.at(handle);
+  }
+
   find(type: Uuid, start: number): Attribute {
     const attribute = this.database.find(type, start);
     if (attribute) return attribute;
@@ -65,6 +89,21 @@ export class LocalDatabase {
       start,
       `no attribute from handle ${start} on has type ${formatUuid(type)}`,
     );
+  }
+
+  findPrimaryService(uuid: Uuid, start: number): Attribute {
+    const service = this.database.table.attributes.find(
+      ({ handle, type, initialValue }) =>
+        handle >= start && sameUuid(type, Uuids.primaryService) && sameUuid(initialValue, uuid),
+    );
+    if (service) return service;
+    const why = `no primary service from handle ${start} on has the UUID ${formatUuid(uuid)}`;
+    throw new AttError('attribute_not_found', start, why);
+  }
+
+  /** Whether the host can change its value. */
+  isWritable(attribute: Attribute): boolean {
+    return attribute.storage === 'stack' && attribute !== this.hashAttribute;
   }
 
   valueOf(attribute: Attribute): Buffer {
@@ -82,7 +121,7 @@ export class LocalDatabase {
   /** The host's write, which no permission restricts. */
   write(handle: number, offset: number, value: Buffer): void {
     const attribute = this.#heldAt(handle);
-    if (attribute.storage !== 'stack' || attribute === this.hashAttribute) {
+    if (!this.isWritable(attribute)) {
       const reason = attribute.storage === 'client' ? 'is set by each client for itself' : 'is constant';
       throw new AttError('write_not_permitted', handle, `${describeAttribute(attribute)} ${reason}`);
     }
@@ -94,7 +133,6 @@ export class LocalDatabase {
   /** Enables these capabilities and no others. Returns whether any attribute has appeared or disappeared. */
   setCapabilities(capabilities: number): boolean {
     const { database } = this;
-    const { attributes } = database.table;
     const declared = database.table.capabilities.reduce((bits, { bit }) => bits | bit, 0);
     const undeclared = (capabilities & ~declared) >>> 0;
     if (undeclared !== 0) {
@@ -103,14 +141,26 @@ export class LocalDatabase {
         `bits ${hex(undeclared)} of caps are ignored, because the database declares only ${hex(declared)}`,
       );
     }
-    const wasVisible = attributes.map((attribute) => database.isVisible(attribute));
-    database.enabledCapabilities = capabilities & declared;
+    return this.#changing(() => (database.enabledCapabilities = capabilities & declared));
+  }
+
+  /** Puts an edited table in force. Returns whether any attribute has appeared, disappeared or moved. */
+  replace(attributes: readonly Attribute[]): boolean {
+    return this.#changing(() => this.database.replace(attributes));
+  }
+
+  #changing(change: () => void): boolean {
+    const { database } = this;
+    const visible = (): Attribute[] => database.table.attributes.filter((each) => database.isVisible(each));
+    const before = visible();
+    change();
     this.#hash = undefined;
-    return attributes.some((attribute, i) => database.isVisible(attribute) !== wasVisible[i]);
+    const after = visible();
+    return before.length !== after.length || before.some((each, index) => !looksTheSame(each, after[index]));
   }
 
   #heldAt(handle: number): Attribute {
-    const attribute = this.at(handle);
+    const attribute = this.named(handle);
     if (attribute.storage !== 'user') return attribute;
     throw new Refusal(
       'user-value',

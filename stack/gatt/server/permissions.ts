@@ -20,7 +20,8 @@ export type Operation = keyof typeof OPERATIONS;
 /** What the link would have to be, and is not. */
 export function unmetRequirement(needs: Requirements, security: Security): keyof Requirements | undefined {
   if (needs.authenticated && security.level < SecurityLevel.authenticated) return 'authenticated';
-  if (needs.bonded && !security.bonded) return 'bonded';
+  // UG118 2.5.2: authentication means a bond made with MITM protection, not only such a key.
+  if ((needs.bonded || needs.authenticated) && !security.bonded) return 'bonded';
   if (needs.encrypted && security.level < SecurityLevel.encrypted) return 'encrypted';
   return undefined;
 }

@@ -3,6 +3,8 @@
  * once, or for a value of type user when the host has answered. A command gets neither.
  */
 import { sameUuid, Uuids } from '../../../gatt-db/uuid.ts';
+import { NO_BYTES, pack, uint16 } from '../../../radio/base/bytes.ts';
+import type { GattBehavior } from '../../behavior/gatt.ts';
 import type { Bearer } from '../att/bearer.ts';
 import { AttError, AttErrorCode, NO_ATTRIBUTE } from '../att/error.ts';
 import {
@@ -13,6 +15,7 @@ import {
   LAST_HANDLE,
   opcodeOf,
   splitList,
+  TUPLE_LENGTH_BYTES,
   type Pdu,
   type Undecodable,
 } from '../att/pdus.ts';
@@ -31,17 +34,21 @@ export class Server {
   readonly bearer: Bearer;
   readonly notifier: Notifier;
   readonly userRequests: UserRequests;
-  readonly #client: ClientState;
+  readonly client: ClientState;
   readonly #access: Access;
   readonly #queue: PrepareQueue;
 
-  constructor(bearer: Bearer, local: LocalDatabase, bondedClients: BondedClients) {
+  constructor(bearer: Bearer, local: LocalDatabase, bondedClients: BondedClients, behavior: GattBehavior) {
     this.bearer = bearer;
-    this.#client = new ClientState(bearer.connection, bondedClients, local.serviceChanged);
-    this.#access = new Access(bearer, local, this.#client);
-    this.#queue = new PrepareQueue(bearer, this.#access);
-    this.notifier = new Notifier(bearer, local, this.#client);
+    this.client = new ClientState(bearer.connection, bondedClients, local.serviceChanged);
+    this.#access = new Access(bearer, local, this.client);
+    this.notifier = new Notifier(bearer, local, this.client);
     this.userRequests = new UserRequests(bearer);
+    this.#queue = new PrepareQueue(
+      bearer,
+      this.#access,
+      behavior.forwardsQueuedWrites ? this.userRequests : undefined,
+    );
   }
 
   receive(pdu: Pdu | Undecodable): void {
@@ -52,7 +59,7 @@ export class Server {
       return;
     }
     try {
-      if (isRequest) this.#client.requestReceived();
+      if (isRequest) this.client.requestReceived();
       const response = this.#serve(pdu);
       if (response) this.bearer.send(response);
     } catch (error) {
@@ -77,7 +84,7 @@ export class Server {
         pdu.why,
       );
     }
-    if (!this.#client.changeAware) this.#requireNoCachedHandle(pdu);
+    if (!this.client.changeAware) this.#requireNoCachedHandle(pdu);
     const { mtu } = this.bearer;
     switch (pdu.name) {
       case 'exchange_mtu_request':
@@ -96,7 +103,9 @@ export class Server {
       case 'read_blob_request':
         return this.#read(pdu);
       case 'read_multiple_request':
-        return this.#readMultiple(pdu);
+        return { name: 'read_multiple_response', value: this.#onePdu(Buffer.concat(this.#valuesOf(pdu))) };
+      case 'read_multiple_variable_request':
+        return this.#readMultipleVariable(pdu);
       case 'write_request':
       case 'write_command':
         this.#write(pdu);
@@ -115,7 +124,7 @@ export class Server {
   #requireNoCachedHandle(pdu: Pdu): void {
     const handle = cachedHandleIn(pdu);
     if (handle === undefined) return;
-    if (pdu.name !== 'write_command') this.#client.warnOfChange();
+    if (pdu.name !== 'write_command') this.client.warnOfChange();
     throw new AttError(
       'database_out_of_sync',
       handle,
@@ -141,7 +150,17 @@ export class Server {
     return undefined;
   }
 
-  #readMultiple({ handles }: Pdu<'read_multiple_request'>): Pdu {
+  /** The MTU may cut the last value short, but never its length (3.4.4.12). */
+  #readMultipleVariable(request: Pdu<'read_multiple_variable_request'>): Pdu {
+    let tuples: Buffer = NO_BYTES;
+    for (const value of this.#valuesOf(request)) {
+      if (HeaderBytes.read + tuples.length + TUPLE_LENGTH_BYTES > this.bearer.mtu) break;
+      tuples = pack(tuples, uint16(value.length), value);
+    }
+    return { name: 'read_multiple_variable_response', tuples: this.#onePdu(tuples) };
+  }
+
+  #valuesOf({ handles }: Extract<Pdu, { handles: Buffer }>): Buffer[] {
     const entries = splitList(handles, 2) ?? [];
     if (entries.length < 2) {
       throw new AttError(
@@ -150,13 +169,12 @@ export class Server {
         `${handles.length} bytes are no list of two or more handles`,
       );
     }
-    const values = entries.map((entry) => {
+    return entries.map((entry) => {
       const attribute = this.#access.require(entry.readUInt16LE(), 'read');
       if (attribute.storage !== 'user') return this.#access.read(attribute);
       const why = `${describeAttribute(attribute)} is of type user, and can only be read by itself`;
       throw new AttError('application', attribute.handle, why);
     });
-    return { name: 'read_multiple_response', value: this.#onePdu(Buffer.concat(values)) };
   }
 
   /** The response goes out before the host hears of the write, and so ahead of whatever the host does about it. */
@@ -166,12 +184,10 @@ export class Server {
     const write = { attribute, offset: 0, value: pdu.value };
     this.#access.validate([write]);
     if (isRequest && attribute.storage === 'user') {
-      this.userRequests.hold({
-        kind: 'write',
-        request: pdu,
-        attribute,
-        accepted: () => this.#access.subscribe(write),
-      });
+      const answered = (error: number): void => {
+        if (error === 0) this.#access.subscribe(write);
+      };
+      this.userRequests.hold({ request: pdu, attribute, answered });
     } else if (isRequest) {
       this.bearer.send({ name: 'write_response' });
     }
@@ -190,7 +206,7 @@ function describe(pdu: Pdu | Undecodable): string {
 /** The first handle in a PDU that can only have come from an earlier discovery. */
 function cachedHandleIn(pdu: Pdu): number | undefined {
   if ('handle' in pdu) return pdu.handle;
-  if (pdu.name === 'read_multiple_request') return splitList(pdu.handles, 2)?.[0]?.readUInt16LE();
+  if ('handles' in pdu) return splitList(pdu.handles, 2)?.[0]?.readUInt16LE();
   if (pdu.name !== 'read_by_type_request') return undefined;
   const isDiscovery = sameUuid(pdu.type, Uuids.include) || sameUuid(pdu.type, Uuids.characteristic);
   return isDiscovery || (pdu.start === FIRST_HANDLE && pdu.end === LAST_HANDLE) ? undefined : pdu.start;

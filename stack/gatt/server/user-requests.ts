@@ -2,21 +2,33 @@
 import type { Attribute } from '../../../gatt-db/table.ts';
 import { NO_BYTES, pack, uint16 } from '../../../radio/base/bytes.ts';
 import { Refusal } from '../../core/refusal.ts';
+import type { Terms } from '../../facts/terms.ts';
 import type { Bearer } from '../att/bearer.ts';
 import { HostDeadline } from '../att/host-deadline.ts';
 import { HeaderBytes, opcodeOf, type Pdu } from '../att/pdus.ts';
 import { describeAttribute } from './local-database.ts';
 
 type ReadRequest = Pdu<'read_request' | 'read_blob_request' | 'read_by_type_request'>;
-type UserRequest = ReadRequest | Pdu<'write_request'>;
-type Kind = 'read' | 'write';
+type UserRequest = ReadRequest | Pdu<'write_request' | 'prepare_write_request' | 'execute_write_request'>;
+/** The host has a command for each kind of answer. */
+type Answer = 'read' | 'write' | 'prepare';
 
 interface Pending {
-  readonly kind: Kind;
   readonly request: UserRequest;
+  /** For an execute request, the first user value in the queue. */
   readonly attribute: Attribute;
-  /** Called once the host has answered without an error. */
-  readonly accepted?: () => void;
+  /** Called once the host's answer has been sent, with its ATT error or 0. */
+  readonly answered?: (error: number) => void;
+}
+
+function answerTo({ name }: UserRequest): Answer {
+  if (name === 'prepare_write_request') return 'prepare';
+  return name === 'write_request' || name === 'execute_write_request' ? 'write' : 'read';
+}
+
+function commandFor(answer: Answer, terms: Terms): string {
+  if (answer === 'prepare') return 'the answer to a queued write';
+  return answer === 'read' ? terms.answerUserRead : terms.answerUserWrite;
 }
 
 export class UserRequests {
@@ -35,7 +47,7 @@ export class UserRequests {
 
   askToRead(request: ReadRequest, attribute: Attribute): void {
     const { reporter, connection } = this.#bearer;
-    this.hold({ kind: 'read', request, attribute });
+    this.hold({ request, attribute });
     reporter.report('userReadRequested', {
       connection: connection.handle,
       handle: attribute.handle,
@@ -46,52 +58,51 @@ export class UserRequests {
 
   /** Leaves the response to the host, which the caller tells of the request. */
   hold(pending: Pending): void {
-    const { kind, attribute } = pending;
     this.#pending = pending;
-    const { answerUserRead, answerUserWrite } = this.#bearer.reporter.terms;
-    this.#deadline.start(
-      `${kind === 'read' ? answerUserRead : answerUserWrite} for ${describeAttribute(attribute)}`,
-    );
+    const command = commandFor(answerTo(pending.request), this.#bearer.reporter.terms);
+    this.#deadline.start(`${command} for ${describeAttribute(pending.attribute)}`);
   }
 
   /** Sends the host's answer: an ATT `error`, or with 0 the response. Returns how many bytes of `whole` are sent. */
-  answer(kind: Kind, handle: number, error: number, whole = NO_BYTES): number {
-    const { request, accepted } = this.#take(kind, handle);
-    if (error !== 0) {
-      this.#bearer.send({ name: 'error_response', request: opcodeOf(request), handle, error });
-      return 0;
-    }
+  answer(answer: Answer, named: number, error: number, whole = NO_BYTES, offset = 0): number {
+    const bearer = this.#bearer;
+    const { request, attribute, answered } = this.#awaiting(answer, named);
+    if (answer === 'prepare' && error === 0) bearer.requireFit(whole, HeaderBytes.prepareWrite);
+    this.#pending = undefined;
+    this.#deadline.meet();
+
+    const { handle } = attribute;
     // A longer value is no mistake: the client asks for the rest.
     const headerBytes = request.name === 'read_by_type_request' ? HeaderBytes.readByType : HeaderBytes.read;
-    const value = whole.subarray(0, this.#bearer.mtu - headerBytes);
-    this.#bearer.send(responseTo(request, handle, value));
-    accepted?.();
+    const value = error === 0 ? whole.subarray(0, bearer.mtu - headerBytes) : NO_BYTES;
+    if (error === 0) bearer.send(responseTo(request, { handle, offset, value }));
+    else bearer.send({ name: 'error_response', request: opcodeOf(request), handle, error });
+    answered?.(error);
     return value.length;
   }
 
-  #take(kind: Kind, handle: number): Pending {
+  #awaiting(answer: Answer, handle: number): Pending {
     this.#bearer.requireUsable();
     const pending = this.#pending;
-    const connection = this.#bearer.connection.handle;
-    if (pending?.kind !== kind) {
-      throw new Refusal(
-        'wrong-state',
-        `connection ${connection} has no ${kind} request that needs a response`,
-      );
+    const { connection, reporter } = this.#bearer;
+    const awaited = pending && answerTo(pending.request);
+    if (!pending || awaited !== answer) {
+      const instead = awaited ? `; it waits for ${commandFor(awaited, reporter.terms)}` : '';
+      const why = `connection ${connection.handle} has no ${answer} request that needs a response${instead}`;
+      throw new Refusal('wrong-state', why);
     }
-    if (pending.attribute.handle !== handle) {
+    if (pending.attribute.handle !== handle && pending.request.name !== 'execute_write_request') {
       throw new Refusal(
         'invalid-parameter',
-        `characteristic is ${handle}, but the request on connection ${connection} is for ${describeAttribute(pending.attribute)}`,
+        `characteristic is ${handle}, but the request on connection ${connection.handle} is for ${describeAttribute(pending.attribute)}`,
       );
     }
-    this.#pending = undefined;
-    this.#deadline.meet();
     return pending;
   }
 }
 
-function responseTo(request: UserRequest, handle: number, value: Buffer): Pdu {
+function responseTo(request: UserRequest, piece: { handle: number; offset: number; value: Buffer }): Pdu {
+  const { handle, value } = piece;
   switch (request.name) {
     case 'read_request':
       return { name: 'read_response', value };
@@ -103,5 +114,9 @@ function responseTo(request: UserRequest, handle: number, value: Buffer): Pdu {
     }
     case 'write_request':
       return { name: 'write_response' };
+    case 'prepare_write_request':
+      return { name: 'prepare_write_response', ...piece };
+    case 'execute_write_request':
+      return { name: 'execute_write_response' };
   }
 }

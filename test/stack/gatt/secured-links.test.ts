@@ -74,7 +74,7 @@ describe('security gates reads, writes and subscriptions', () => {
     ['no pairing', undefined, [0x0405, 0x0405, 0x0405]],
     ['Just Works without a bond', { bondable: 0 }, [0, 0x0405, 0x0405]],
     ['a Just Works bond', {}, [0, 0x0405, 0]],
-    ['a passkey without a bond', { bondable: 0, mitm: true }, [0, 0, 0x0405]],
+    ['a passkey without a bond', { bondable: 0, mitm: true }, [0, 0x0405, 0x0405]],
     ['a passkey bond', { mitm: true }, [0, 0, 0]],
   ])('after %s', async (_, pairing, expected) => {
     const link = await linked();
@@ -153,22 +153,18 @@ describe("a bonded client's settings", () => {
 describe('a change while a bonded client is away', () => {
   const watching = (link) => link.subscribe(H.service_changed_char, 2);
 
-  it('is indicated after a reset, at each encrypted connection until it is confirmed', async () => {
+  it('is indicated after a reset, before any encryption, at each connection until it is confirmed', async () => {
     const { connect, resume, change, client, server, world } = await bonded(watching);
     await change();
     await server.reset();
 
-    const unproved = await connect();
-    world.advance(1000);
-    expect(client.take(VALUE)).toEqual([]);
-    await unproved.close();
-
     await (await resume()).close();
-    const link = await resume();
-    expect(client.take(VALUE)).toMatchObject([{ characteristic: 3 }, { characteristic: 3 }]);
-    await link.start('gatt_send_characteristic_confirmation');
+    const unencrypted = await connect();
     world.advance(500);
-    await link.close();
+    expect(client.take(VALUE)).toMatchObject([{ characteristic: 3 }, { characteristic: 3 }]);
+    await unencrypted.start('gatt_send_characteristic_confirmation');
+    world.advance(500);
+    await unencrypted.close();
 
     await resume();
     expect(client.take(VALUE)).toEqual([]);

@@ -1,17 +1,38 @@
 import type { GattBehavior } from '../../../behavior/gatt.ts';
-import { localDatabaseHandlers, serverAccessEvents } from '../../common/gatt-server.ts';
-import { gattClientEvents, gattClientHandlers } from '../../common/gatt.ts';
+import { requireOrder } from '../../../core/refusal.ts';
+import { discoverDescriptors } from '../../../gatt/client/discovery.ts';
+import { readMultipleVariable } from '../../../gatt/client/reading.ts';
+import {
+  gattClientEvents,
+  gattClientHandlers,
+  LARGEST_MTU,
+  readingList,
+  starting,
+} from '../../common/gatt.ts';
+import { extraLengthBytes, gattServerEvents, gattServerHandlers } from './gatt-server.ts';
+import { gattdbHandlers } from './gattdb.ts';
 import type { Events, Handlers, Output } from './ncp.ts';
 
 export const gattHandlers: Handlers<'gatt' | 'gatt_server' | 'gattdb'> = {
   ...gattClientHandlers,
-  ...localDatabaseHandlers,
+  ...gattServerHandlers,
+  ...gattdbHandlers,
+
   gatt_set_max_mtu: ({ gatt }, { max_mtu }) => ({ max_mtu_out: gatt.setMaxMtu(max_mtu) }),
-  gatt_server_set_max_mtu: ({ gatt }, { max_mtu }) => ({ max_mtu_out: gatt.setMaxMtu(max_mtu) }),
+  gatt_get_mtu: ({ gatt }, { connection }) => ({ mtu: gatt.client(connection).bearer.mtu }),
+  gatt_discover_characteristic_descriptors: starting(({ start, end }, bearer) => {
+    requireOrder({ start, end }, 'start', 'end');
+    return discoverDescriptors(bearer, start, end);
+  }),
+  gatt_read_variable_length_characteristic_values: readingList(readMultipleVariable),
 };
 
-export const gattEvents: Events = { ...gattClientEvents, ...serverAccessEvents };
+export const gattEvents: Events = { ...gattClientEvents, ...gattServerEvents };
 
-export function gattBehavior(_output: Output): GattBehavior {
-  return { forwardsQueuedWrites: true };
+export function gattBehavior(output: Output): GattBehavior {
+  return {
+    largestMtu: LARGEST_MTU - extraLengthBytes(output),
+    forwardsQueuedWrites: true,
+    knowsReadMultipleVariable: output.since('9.0'),
+  };
 }

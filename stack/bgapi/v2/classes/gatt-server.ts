@@ -1,5 +1,6 @@
 import type { Subscription } from '../../../facts/gatt.ts';
 import { localDatabaseHandlers, serverAccessEvents } from '../../common/gatt-server.ts';
+import { requireUuid } from '../../common/gatt.ts';
 import { GattServerCharacteristicStatusFlag as StatusFlag } from '../messages/enums.ts';
 import type { Events, Handlers, Output } from './ncp.ts';
 
@@ -8,6 +9,10 @@ const ALL_CONNECTIONS = 0xff;
 export const gattServerHandlers: Handlers<'gatt_server'> = {
   ...localDatabaseHandlers,
   gatt_server_set_max_mtu: ({ gatt }, { max_mtu }) => ({ max_mtu: gatt.setMaxMtu(max_mtu) }),
+  gatt_server_find_primary_service({ gatt }, { start, uuid }) {
+    const { handle, endHandle } = gatt.local.findPrimaryService(requireUuid(uuid), start);
+    return { start: handle, end: endHandle };
+  },
   gatt_server_send_characteristic_notification: ({ gatt }, { connection, characteristic, value }) => ({
     sent_len:
       connection === ALL_CONNECTIONS
@@ -30,4 +35,6 @@ export const gattServerEvents: Events = {
   ...serverAccessEvents,
   subscriptionChanged: emittingStatus(StatusFlag.client_config),
   indicationConfirmed: emittingStatus(StatusFlag.confirmation),
+  indicationTimedOut: (output, { connection }, why) =>
+    output.emit('gatt_procedure_completed', { connection, result: output.result('bearer-timed-out') }, why),
 };

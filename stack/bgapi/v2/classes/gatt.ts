@@ -1,5 +1,5 @@
 import type { GattBehavior } from '../../../behavior/gatt.ts';
-import { gattClientEvents, gattClientHandlers } from '../../common/gatt.ts';
+import { gattClientEvents, gattClientHandlers, LARGEST_MTU } from '../../common/gatt.ts';
 import type { Events, Handlers } from './ncp.ts';
 
 export const gattHandlers: Handlers<'gatt'> = {
@@ -9,4 +9,8 @@ export const gattHandlers: Handlers<'gatt'> = {
 
 export const gattEvents: Events = gattClientEvents;
 
-export const gattBehavior: GattBehavior = { forwardsQueuedWrites: false };
+export const gattBehavior: GattBehavior = {
+  largestMtu: LARGEST_MTU,
+  forwardsQueuedWrites: false,
+  knowsReadMultipleVariable: false,
+};
