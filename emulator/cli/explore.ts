@@ -4,22 +4,27 @@ import { InputError, quoted } from '../../gatt-db/input/input-error.ts';
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
 import { findingsOf, type Findings } from '../ci/explore/findings.ts';
 import { KIND_NAMES, KINDS, type KindName } from '../ci/explore/kinds.ts';
+import {
+  cleanRunLimits,
+  describeLimits,
+  limitFlags,
+  trialLimits,
+  type Limits,
+} from '../ci/explore/limits.ts';
 import { describePlan, findingLines, progressMeter } from '../ci/explore/report.ts';
 import { findingFile, saveFinding } from '../ci/explore/save.ts';
 import { search, type SearchResult } from '../ci/explore/search.ts';
 import { runTrial, type Plan, type Trial } from '../ci/explore/trial.ts';
+import { programsOf } from '../ci/programs/hosts.ts';
 import { signalCode, Signals } from '../ci/programs/signals.ts';
 import type { Suite } from '../ci/run/junit.ts';
 import { commandLines, evidenceLines, failureLines, indented } from '../ci/run/report.ts';
-import { durationMs } from '../config/duration.ts';
+import { checkStart } from '../ci/run/run.ts';
 import type { WorldSpec } from '../config/schema.ts';
 import { withDatabases } from './load.ts';
 import { readInvocation, type ExploreFlags, type Invocation } from './program-flags.ts';
-import { junitWriter, say, sayLingering, worldFor } from './program-setup.ts';
+import { junitWriter, programWords, say, sayNotice, worldFor } from './program-setup.ts';
 
-const CLEAN_RUN_TIMEOUT = '60s';
-/** A trial hangs if it takes this many times the clean run, and this much longer still for the host to recover. */
-const HANG = { factor: 3, extraMs: 5000 };
 /** Trials wait more than they compute, but all their worlds share one thread. */
 const JOBS = { perCore: 2, most: 8 };
 
@@ -32,7 +37,7 @@ class Interrupted extends Error {
   }
 }
 
-type Attempt = (plan: Plan, timeout: string) => Promise<Trial>;
+type Attempt = (plan: Plan, limits: Limits) => Promise<Trial>;
 
 function readKinds(list: string): KindName[] {
   const sets = new Map<string, KindName[]>([
@@ -59,12 +64,13 @@ function requireIndependentTrials(world: WorldSpec, flags: ExploreFlags): void {
 }
 
 /** Throws an `InputError` unless it passes and gives something to search. */
-async function cleanRun(attempt: Attempt, timeout = CLEAN_RUN_TIMEOUT): Promise<Trial> {
-  say(`Watching a run with no added fault, for up to ${timeout}.`);
-  const clean = await attempt([], timeout);
+async function cleanRun(attempt: Attempt, world: WorldSpec, limits: Limits): Promise<Trial> {
+  say(`Watching a run with no added fault${limits.timeout ? `, for up to ${limits.timeout}` : ''}.`);
+  const clean = await attempt([], limits);
   const { outcome, points } = clean;
   if (!outcome.passed) {
-    const advice = outcome.exit ? [] : ['A program that never exits needs "expect" entries and --until met.'];
+    const isEndless = outcome.hang && world.until !== 'met';
+    const advice = isEndless ? ['A program that never exits needs "expect" entries and --until met.'] : [];
     const lines = [...indented(failureLines(outcome)), ...evidenceLines(outcome), ...advice];
     throw new InputError(['the run must pass before any fault is added, and it failed', ...lines].join('\n'));
   }
@@ -115,25 +121,25 @@ async function exploreWith(
   const world = await worldFor(file, flags);
   requireIndependentTrials(world, flags);
   const spec = await withDatabases(world);
+  const programs = programsOf(spec, command);
+  await checkStart(spec, programs);
   const writeJunit = junitWriter(flags.junit);
-  const attemptWithin: Attempt = async (plan, timeout) => {
-    const trial = await runTrial(spec, plan, {
-      command,
+  const attemptWithin: Attempt = async (plan, { timeLimit, timeoutMs }) => {
+    const trial = await runTrial({ ...spec, ...(timeLimit && { timeLimit }) }, plan, {
+      programs,
       strict,
       signals,
-      timeoutMs: durationMs(timeout),
-      onLingering: plan.length === 0 ? sayLingering : undefined,
+      timeoutMs,
+      onNotice: plan.length === 0 ? sayNotice : undefined,
     });
     if (signals.interruptedBy) throw new Interrupted(signals.interruptedBy);
     return trial;
   };
 
-  const clean = await cleanRun(attemptWithin, flags.timeout);
-  const { timeout = `${Math.round(HANG.factor * clean.outcome.wallMs + HANG.extraMs)}ms` } = flags;
-  say(
-    `The clean run passed through ${counted(clean.points.length, 'point')}. A trial hangs after ${timeout}.`,
-  );
-  const attempt = (plan: Plan): Promise<Trial> => attemptWithin(plan, timeout);
+  const clean = await cleanRun(attemptWithin, spec, cleanRunLimits(spec, flags.timeout));
+  const limits = trialLimits(spec, flags.timeout, clean.outcome);
+  say(`The clean run passed through ${counted(clean.points.length, 'point')}. ${describeLimits(limits)}`);
+  const attempt = (plan: Plan): Promise<Trial> => attemptWithin(plan, limits);
   const result = await search(clean, {
     kinds,
     depth,
@@ -150,12 +156,11 @@ async function exploreWith(
     (node) => 'state' in node && node.state !== undefined,
   );
   const runFlags = [
-    '--timeout',
-    timeout,
+    ...limitFlags(limits),
     ...(strict ? ['--strict'] : []),
     ...(hasState ? ['--copy-state'] : []),
   ];
-  const cases = publish(findings, world, out, [...runFlags, '--', ...command]);
+  const cases = publish(findings, world, out, [...runFlags, ...programWords(command)]);
   const warnings = caveats(result, findings);
   say('', ...warnings, `vgecko: ${counted(cases.length, 'finding')} in ${counted(result.tried, 'trial')}`);
   writeJunit({

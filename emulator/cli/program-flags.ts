@@ -13,6 +13,8 @@ const MAX_JOBS = 64;
 export interface ProgramFlags extends WorldFlags {
   /** A duration with its unit. */
   readonly timeout?: string;
+  readonly timeLimit?: string;
+  readonly date?: string;
   readonly until?: 'exit' | 'met';
   readonly strict?: boolean;
   readonly junit?: string;
@@ -36,13 +38,23 @@ export interface Invocation {
   readonly file: string | undefined;
   /** Our own arguments, from the subcommand on. */
   readonly ownWords: readonly string[];
-  readonly command: CommandLine;
+  /** Absent if there is no `--`. */
+  readonly command: CommandLine | undefined;
 }
 
-function timeout(text: string): string {
-  const duration = /^[\d.]+$/.test(text) ? `${text}s` : text;
-  if (DURATION_PATTERN.test(duration) && durationUs(duration) > 0) return duration;
+function duration(text: string): string {
+  const withUnit = /^[\d.]+$/.test(text) ? `${text}s` : text;
+  if (DURATION_PATTERN.test(withUnit) && durationUs(withUnit) > 0) return withUnit;
   throw new InvalidArgumentError('It must be a time above 0, such as 500ms, 30s or 5m.');
+}
+
+function date(text: string): string {
+  // With no offset, the meaning would depend on the machine.
+  const isIso = /^2\d{3}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/.test(text);
+  if (isIso && Date.parse(text) > 0) return new Date(text).toISOString();
+  throw new InvalidArgumentError(
+    'It must be a date from 2000 on, such as 2030-01-01 or 2030-01-01T12:00:00Z.',
+  );
 }
 
 function shard(text: string): Shard {
@@ -53,9 +65,11 @@ function shard(text: string): Shard {
 
 function withProgramFlags(command: Command): Command {
   return withWorldFlags(command)
-    .usage('[options] [world] -- <program> [args...]')
+    .usage('[options] [world] [-- <program> [args...]]')
     .argument('[words...]', 'a world file, then -- and the program; {pty} and {port} are filled in')
-    .option('--timeout <time>', 'fail a run that takes longer on the wall clock', timeout)
+    .option('--timeout <time>', 'fail a run that takes longer on the wall clock', duration)
+    .option('--time-limit <time>', 'under lockstep, fail a run that reaches this virtual time', duration)
+    .option('--date <date>', "under lockstep, what the hosts' clocks show at the start", date)
     .addOption(
       new Option('--until <end>', "end a run at the program's exit, or once all is met").choices([
         'exit',
@@ -89,11 +103,14 @@ export function readInvocation(operands: readonly string[]): Invocation {
   const words = process.argv.slice(2);
   const cut = words.indexOf('--');
   const [program, ...args] = cut < 0 ? [] : words.slice(cut + 1);
-  const files = operands.slice(0, -1 - args.length);
-  if (!program || files.length > 1) {
+  const files = cut < 0 ? operands : operands.slice(0, -1 - args.length);
+  // With no `--`, the world's own hosts run. A lone word of another kind is a program that lacks its `--`.
+  const isComplete = cut < 0 ? /\.(ya?ml|json)$/i.test(files[0] ?? '') : Boolean(program);
+  if (!isComplete || files.length > 1) {
     throw new InputError(
       `give at most one world file, then -- and the program, as in: vgecko ${words[0] ?? ''} world.yaml -- ./host {pty}`,
     );
   }
+  if (!program) return { file: files[0], ownWords: words, command: undefined };
   return { file: files[0], ownWords: words.slice(0, cut), command: [program, ...args] };
 }

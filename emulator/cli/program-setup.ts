@@ -1,4 +1,7 @@
 /** What `run` and `explore` both do before and after their programs run. */
+import { dirname, resolve } from 'node:path';
+import { InputError } from '../../gatt-db/input/input-error.ts';
+import type { CommandLine } from '../ci/programs/program.ts';
 import { junitXml, type Suite } from '../ci/run/junit.ts';
 import { withFreePorts } from '../ci/run/private-world.ts';
 import type { WorldSpec } from '../config/schema.ts';
@@ -6,10 +9,29 @@ import { OutputFile } from '../io/files/output-file.ts';
 import { readWorld, withFlags } from './load.ts';
 import type { ProgramFlags } from './program-flags.ts';
 
+/** A device's host runs in the world file's folder, from which all paths in the file are taken. */
+async function readWorldWithHosts(file: string, flags: ProgramFlags): Promise<WorldSpec> {
+  const world = await readWorld(file, flags);
+  const cwd = resolve(dirname(file));
+  const devices = world.devices?.map((device) => (device.host ? { cwd, ...device } : device));
+  return devices ? { ...world, devices } : world;
+}
+
 /** The ports that the file names give way to free ones; those that flags name do not. */
 export async function worldFor(file: string | undefined, flags: ProgramFlags): Promise<WorldSpec> {
-  const world = withFlags(withFreePorts(file === undefined ? {} : await readWorld(file, flags)), flags);
-  return flags.until ? { ...world, until: flags.until } : world;
+  const world = withFlags(
+    withFreePorts(file === undefined ? {} : await readWorldWithHosts(file, flags)),
+    flags,
+  );
+  const { until, timeLimit, date } = flags;
+  if ((timeLimit ?? date) !== undefined && world.clock !== 'lockstep')
+    throw new InputError(`--${timeLimit ? 'time-limit' : 'date'} needs --clock lockstep`);
+  return { ...world, ...(until && { until }), ...(timeLimit && { timeLimit }), ...(date && { date }) };
+}
+
+/** How a command line of ours ends. */
+export function programWords(command: CommandLine | undefined): string[] {
+  return command ? ['--', ...command] : [];
 }
 
 /** Opens the file at once, so that a bad path costs no run and no old report stays. Returns what writes it. */
@@ -25,6 +47,6 @@ export function say(...lines: readonly string[]): void {
   console.error(lines.join('\n'));
 }
 
-export function sayLingering(): void {
-  say('vgecko: all is met, and the program is still running; with --until met the run would end here');
+export function sayNotice(notice: string): void {
+  say(`vgecko: ${notice}`);
 }

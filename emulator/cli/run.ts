@@ -1,12 +1,13 @@
 import { counted } from '../../gatt-db/input/counted.ts';
+import { programsOf } from '../ci/programs/hosts.ts';
 import { Signals } from '../ci/programs/signals.ts';
 import { failureReport, mistakeLines } from '../ci/run/report.ts';
-import { runProgram, type Outcome } from '../ci/run/run.ts';
+import { checkStart, runPrograms, type Outcome } from '../ci/run/run.ts';
 import { durationMs } from '../config/duration.ts';
 import { createLog } from '../io/log.ts';
 import { openLoggedSession, withDatabases } from './load.ts';
 import { readInvocation, type RunFlags } from './program-flags.ts';
-import { junitWriter, say, sayLingering, worldFor } from './program-setup.ts';
+import { junitWriter, programWords, say, sayNotice, worldFor } from './program-setup.ts';
 import { readyLine } from './ready.ts';
 
 function summarize(outcome: Outcome, report: readonly string[], strict: boolean): void {
@@ -23,24 +24,26 @@ export async function run(operands: readonly string[], flags: RunFlags): Promise
   const { timeout, strict = false, copyState = false } = flags;
   const signals = new Signals();
   const spec = await withDatabases(await worldFor(file, flags));
+  const programs = programsOf(spec, command);
+  await checkStart(spec, programs);
   const writeJunit = junitWriter(flags.junit);
-  const outcome = await runProgram(spec, {
-    command,
+  const outcome = await runPrograms(spec, {
+    programs,
     strict,
     copyState,
     signals,
     timeoutMs: timeout === undefined ? undefined : durationMs(timeout),
     captured: false,
-    async open(world) {
-      const session = await openLoggedSession(world, flags, createLog(flags.logLevel ?? 'warn'));
+    async open(world, gate) {
+      const session = await openLoggedSession(world, flags, createLog(flags.logLevel ?? 'warn'), gate);
       if (flags.json) console.log(readyLine(session));
       return session;
     },
-    onLingering: sayLingering,
+    onNotice: sayNotice,
   });
 
   const seed = flags.seed === undefined ? ['--seed', String(outcome.seed)] : [];
-  const report = failureReport(outcome, ['vgecko', ...ownWords, ...seed, '--', ...command]);
+  const report = failureReport(outcome, ['vgecko', ...ownWords, ...seed, ...programWords(command)]);
   summarize(outcome, report, strict);
   writeJunit({
     name: file ?? 'vgecko run',

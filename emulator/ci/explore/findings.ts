@@ -1,4 +1,5 @@
 /** From failed trials to findings: grouped, confirmed by a second run, and shrunk to the fewest faults. */
+import type { Candidate } from './kinds.ts';
 import { mapInParallel } from './pool.ts';
 import type { Plan, Trial } from './trial.ts';
 
@@ -19,12 +20,17 @@ export interface Findings {
   readonly unconfirmed: readonly Finding[];
 }
 
-/** The same kinds of fault with the same symptom are taken for the same bug. */
+/** A refusal is handled where its command is sent, so each command that mishandles one is a bug of its own. */
+function causeOf({ kind, fault }: Candidate): string {
+  return fault.do === 'fail' ? `${kind} ${fault.device ?? ''} ${fault.command ?? ''}` : kind;
+}
+
+/** The same kinds of fault with the same symptom and detail are taken for the same bug. */
 function merged(findings: readonly Finding[]): Finding[] {
   const groups = new Map<string, Finding>();
   for (const finding of findings) {
-    const { plan, symptom } = finding.trial;
-    const key = JSON.stringify([plan.map(({ kind }) => kind), symptom]);
+    const { plan, symptom, detail } = finding.trial;
+    const key = JSON.stringify([plan.map(causeOf), symptom, detail]);
     const first = groups.get(key);
     groups.set(key, first ? { ...first, alike: [...first.alike, plan, ...finding.alike] } : finding);
   }

@@ -42,8 +42,8 @@ const savesToFlash = (point: Point): boolean =>
   isCommand(point) && point.message.name === point.dialect.roles.saveKey;
 const needsBuffer = ({ message, dialect }: Point): boolean =>
   message.kind === 'command' && dialect.roles.needBuffers.has(message.name);
-const hasResult = ({ message, dialect }: Point): boolean =>
-  message.kind === 'command' && dialect.messages.canFail(message.name);
+const canMeet = ({ message, dialect, inApplication }: Point, cause: StackCause): boolean =>
+  inApplication && message.kind === 'command' && dialect.roles.hazardsOf(message.name).includes(cause);
 
 /** No fault here makes a random draw, since that would change with its place in a plan. */
 export const KINDS = {
@@ -57,13 +57,13 @@ export const KINDS = {
         ? { do: 'fail-to-establish', ...lastCommand }
         : undefined,
   },
-  busy: routine(needsBuffer, failWith('out-of-memory')),
-  fail: routine((point) => hasResult(point) && !needsBuffer(point), failWith('out-of-memory')),
+  busy: routine((point) => canMeet(point, 'out-of-memory') && needsBuffer(point), failWith('out-of-memory')),
+  fail: routine((point) => canMeet(point, 'out-of-memory') && !needsBuffer(point), failWith('out-of-memory')),
   split: routine(fromChip, { do: 'split', gap: '20ms' }),
   delay: routine(isResponse, { do: 'delay', by: '150ms' }),
   'slow-boot': routine(isReset, { do: 'slow-boot', by: '600ms' }),
   'stray-event': routine(
-    (point) => isCommand(point) && !isReset(point),
+    (point) => point.inApplication && isCommand(point) && !isReset(point),
     ({ roles }) => ({ do: 'inject', emit: roles.app.signal.name }) as FaultSpec,
   ),
 
@@ -73,7 +73,7 @@ export const KINDS = {
   'cut-frame': harsh(fromChip, { do: 'reset', offset: 3 }),
   hang: harsh(isCommand, { do: 'hang' }),
   unplug: harsh(fromChip, { do: 'unplug', for: '500ms' }),
-  'flash-full': harsh(savesToFlash, failWith('store-full')),
+  'flash-full': harsh((point) => canMeet(point, 'store-full'), failWith('store-full')),
   'power-cut': harsh(savesToFlash, { do: 'power-cut', keeps: 'old' }),
 } satisfies Record<string, Kind>;
 

@@ -18,11 +18,14 @@ export interface Point {
   readonly lastCommand: Trigger | undefined;
   /** Whether the device had a connection. */
   readonly connected: boolean;
+  /** Whether its chip ran the application, and not a bootloader. */
+  readonly inApplication: boolean;
 }
 
 interface DeviceRecord {
   readonly counts: Map<string, number>;
   readonly connections: Set<unknown>;
+  inApplication: boolean;
   lastCommand?: Trigger;
 }
 
@@ -35,7 +38,7 @@ export function watchPoints(world: World, afterFault?: number): readonly Point[]
   const records = new Map(
     world.devices.map(({ name }): [string, DeviceRecord] => [
       name,
-      { counts: new Map(), connections: new Set() },
+      { counts: new Map(), connections: new Set(), inApplication: true },
     ]),
   );
   let collecting = afterFault === undefined;
@@ -44,7 +47,10 @@ export function watchPoints(world: World, afterFault?: number): readonly Point[]
     const { node: device } = observation;
     const record = records.get(device);
     if (observation.kind === 'fault' && observation.id === afterFault) collecting = true;
-    if (observation.kind === 'state') record?.connections.clear();
+    if (record && observation.kind === 'state') {
+      record.connections.clear();
+      record.inApplication = observation.state === 'application';
+    }
     if (!record || !('params' in observation)) return;
 
     const { kind, name, params, by } = observation;
@@ -60,8 +66,15 @@ export function watchPoints(world: World, afterFault?: number): readonly Point[]
 
     const hasHost = kind === 'command' || (!by && world.device(device).line.attached);
     if (!collecting || !hasHost || nth > MAX_NTH) return;
-    const { lastCommand, connections } = record;
-    points.push({ message: observation, dialect, trigger, lastCommand, connected: connections.size > 0 });
+    const { lastCommand, connections, inApplication } = record;
+    points.push({
+      message: observation,
+      dialect,
+      trigger,
+      lastCommand,
+      connected: connections.size > 0,
+      inApplication,
+    });
   });
   return points;
 }

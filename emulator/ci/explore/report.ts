@@ -1,14 +1,16 @@
 /** A search and its findings in words. */
 import { counted } from '../../../gatt-db/input/counted.ts';
 import { subjectsOf } from '../../config/expectations.ts';
+import { describeActivity } from '../run/host-activity.ts';
 import { commandLines, evidenceLines, failureLines, indented } from '../run/report.ts';
+import type { Outcome } from '../run/run.ts';
 import type { Finding } from './findings.ts';
 import type { Progress } from './search.ts';
 import type { Plan } from './trial.ts';
 
 const MAX_LISTED_PLANS = 3;
-/** Where the output is a log and not a terminal, progress gets a line this often. */
-const PROGRESS_LINE_MS = 5000;
+/** Where the output is a log, progress gets a line after so many trials. It then reads the same for each search. */
+const TRIALS_PER_LINE = 100;
 
 /** `reset at event le_connection_opened #1 on dut, then …` */
 export function describePlan(plan: Plan): string {
@@ -25,9 +27,15 @@ function alikeLines(alike: readonly Plan[]): string[] {
   return [`${counted(alike.length, 'other trial')} failed in the same way, such as:`, ...listed];
 }
 
+/** A hang's own line has this already. */
+function activityLines({ hang, hosts, hasExited }: Outcome): string[] {
+  return hang ? [] : indented(hosts.map((activity) => describeActivity(activity, !hasExited)));
+}
+
 export function findingLines({ trial, alike }: Finding, repeat: readonly string[]): string[] {
   return [
     ...indented(failureLines(trial.outcome)),
+    ...activityLines(trial.outcome),
     ...evidenceLines(trial.outcome),
     ...alikeLines(alike),
     'To repeat it:',
@@ -38,14 +46,13 @@ export function findingLines({ trial, alike }: Finding, repeat: readonly string[
 /** Returns what shows progress on standard error: one line that is rewritten, or a new one now and then. */
 export function progressMeter(): (progress: Progress) => void {
   const { stderr } = process;
-  let shownMs = performance.now();
   return ({ tried, planned, failed }) => {
-    const line = `${tried} of ${counted(planned, 'trial')} run, ${failed} failed`;
+    const progress = `${tried} of ${counted(planned, 'trial')} run`;
+    const line = `${progress}, ${failed} failed`;
     if (stderr.isTTY) {
       stderr.write(`\r${line}${tried === planned ? '\n' : ''}`);
-    } else if (tried === planned || performance.now() - shownMs >= PROGRESS_LINE_MS) {
-      shownMs = performance.now();
-      stderr.write(`${line}\n`);
+    } else if (tried === planned || tried % TRIALS_PER_LINE === 0) {
+      stderr.write(`${tried === planned ? line : progress}\n`);
     }
   };
 }

@@ -1,4 +1,4 @@
-/** One run of a program against a world, from an empty folder to nothing left behind. */
+/** One run of host programs against a world, from an empty folder to nothing left behind. */
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, sep } from 'node:path';
@@ -6,105 +6,134 @@ import { InputError } from '../../../gatt-db/input/input-error.ts';
 import type { WorldSpec } from '../../config/schema.ts';
 import type { Session } from '../../io/session.ts';
 import { World } from '../../world/world.ts';
+import { preloadLibrary } from '../lockstep/library.ts';
+import { Lockstep } from '../lockstep/lockstep.ts';
+import { requireInReach } from '../lockstep/reach.ts';
+import { checkProgram } from '../programs/hosts.ts';
 import { fillIn, placeholdersOf, variablesOf } from '../programs/placeholders.ts';
-import { Program, type CommandLine, type Exit } from '../programs/program.ts';
+import { Program, type Exit, type ProgramSpec } from '../programs/program.ts';
 import type { Signals } from '../programs/signals.ts';
+import type { Hang, TimeKeeper } from '../programs/time-keeper.ts';
 import { startWatchdog } from '../programs/watchdog.ts';
-import { failuresOf, type Check } from '../verdict/check.ts';
+import { failuresOf } from '../verdict/check.ts';
 import { Judge, type Judgement } from '../verdict/judge.ts';
-import { advanceUntil, deliverLastBytes } from './drain-ports.ts';
+import { FreeRunning } from './free-running.ts';
+import { watchHosts, type HostActivity } from './host-activity.ts';
 import { withCopiedStates, withLinksIn } from './private-world.ts';
+import { explainHang, hasCrashed, programChecks } from './program-checks.ts';
 
-const REVIEW_MS = 20;
+const WATCH_MS = 20;
 /** How long a program may run on with all met before the user is told why the run does not end. */
 const LINGER_MS = 3000;
-export const PROGRAM_CHECK = 'the program';
+const LINGERING = 'all is met, and the program is still running; with --until met the run would end here';
 
 export interface RunOptions {
-  readonly command: CommandLine;
+  /** The main one first. */
+  readonly programs: readonly ProgramSpec[];
   /** On the wall clock. */
   readonly timeoutMs: number | undefined;
   readonly strict: boolean;
   /** Leaves the world's state files as they are. */
   readonly copyState: boolean;
-  /** Keeps the program's output for the outcome, instead of showing it. */
+  /** Keeps the programs' output for the outcome, instead of showing it. */
   readonly captured: boolean;
   readonly signals: Signals;
-  readonly open: (world: World) => Promise<Session>;
-  /** Called once if all is met and yet the run goes on. */
-  readonly onLingering?: (() => void) | undefined;
+  readonly open: (world: World, gate: TimeKeeper['gate']) => Promise<Session>;
+  /** Tells the user why a run is taking long. */
+  readonly onNotice?: ((notice: string) => void) | undefined;
 }
 
 export interface Outcome extends Judgement {
   readonly seed: number;
   readonly passed: boolean;
-  /** Absent if the run ended first, and so the program was stopped. */
+  /** The main program's. Absent if the run ended first, and so the program was stopped. */
   readonly exit: Exit | undefined;
+  /** Whether the run ended with the exit of a program. */
+  readonly hasExited: boolean;
+  readonly hang: Hang | undefined;
+  readonly hosts: readonly HostActivity[];
+  /** If it was captured: of the first program that crashed, or else of the main one. */
   readonly output: string;
+  /** The part of that which went to standard error. */
+  readonly errors: string;
+  readonly timeUs: number;
   readonly wallMs: number;
 }
 
-type Ending = Exit | 'decided' | 'timeout';
+/** What a run is made of, once its world is open. */
+interface Run {
+  readonly session: Session;
+  readonly judge: Judge;
+  readonly keeper: TimeKeeper;
+  readonly folder: string;
+}
 
-/** Waits for whichever comes first: the program's exit, the judge's decision or the timeout. */
-async function endOf(
-  program: Program,
-  judge: Judge,
-  { timeoutMs, onLingering }: RunOptions,
-): Promise<Ending> {
+/** Goes on until the main program exits, another crashes, the judge decides, or the run hangs. */
+async function runToEnd(
+  { judge, keeper }: Run,
+  programs: readonly Program[],
+  { timeoutMs = Infinity, onNotice }: RunOptions,
+): Promise<Hang | undefined> {
   const startMs = performance.now();
+  const timeout = new AbortController();
   let unmetMs = startMs;
-  let watch: NodeJS.Timeout | undefined;
-  const timeout = new Promise<Ending>((resolve) => {
-    watch = setInterval(() => {
-      const nowMs = performance.now();
-      judge.review();
-      if (nowMs - startMs >= (timeoutMs ?? Infinity)) resolve('timeout');
-      if (!judge.hasGoals || !judge.allMet) unmetMs = nowMs;
-      if (nowMs - unmetMs < LINGER_MS) return;
-      unmetMs = Infinity;
-      onLingering?.();
-    }, REVIEW_MS);
+  const watch = setInterval(() => {
+    const nowMs = performance.now();
+    if (nowMs - startMs >= timeoutMs) timeout.abort();
+    if (!judge.hasGoals || !judge.allMet) unmetMs = nowMs;
+    if (nowMs - unmetMs < LINGER_MS) return;
+    unmetMs = Infinity;
+    onNotice?.(LINGERING);
+  }, WATCH_MS);
+  let isDecided = false;
+  void judge.decided.then(() => (isDecided = true));
+  const isOver = (): boolean => {
+    judge.review();
+    return isDecided || programs[0]?.exit !== undefined || programs.some(hasCrashed);
+  };
+  try {
+    return await keeper.runUntil(isOver, timeout.signal);
+  } finally {
+    clearInterval(watch);
+  }
+}
+
+/** With this run's own folder and ports as placeholders again, so that the same failure reads the same. */
+function outputOf(program: Program | undefined, { devices }: Session): Pick<Outcome, 'output' | 'errors'> {
+  const [stdout = '', errors = ''] = (program?.captured ?? []).map((text) => {
+    for (const { name, link, tcp } of devices) {
+      if (link !== undefined) text = text.replaceAll(link, `{${name}.pty}`);
+      if (tcp !== undefined)
+        text = text.replace(new RegExp(`(?<=:|port:? )${tcp}\\b`, 'g'), `{${name}.port}`);
+    }
+    return text;
   });
-  const ending = await Promise.race([program.exited, judge.decided.then((): Ending => 'decided'), timeout]);
-  clearInterval(watch);
-  return ending;
+  return { output: stdout && errors ? `${stdout.trimEnd()}\n${errors}` : stdout + errors, errors };
 }
 
-function programCheck(ending: Ending, judge: Judge): Check {
-  const name = PROGRAM_CHECK;
-  if (ending === 'timeout') {
-    const hint = judge.hasGoals && judge.allMet ? ', though all was met; --until met ends a run there' : '';
-    return { name, status: 'failed', why: `it was still running at the timeout${hint}` };
-  }
-  if (ending === 'decided')
-    return judge.failed ? { name, status: 'skipped', why: 'it was stopped' } : { name, status: 'passed' };
-  if (ending.signal) return { name, status: 'failed', why: `it was ended by ${ending.signal}` };
-  if (ending.code !== 0) return { name, status: 'failed', why: `it exited with code ${ending.code}` };
-  return { name, status: 'passed' };
-}
-
-async function supervise(
-  program: Program,
-  world: World,
-  judge: Judge,
-  options: RunOptions,
-): Promise<Outcome> {
+async function supervise(run: Run, programs: readonly Program[], options: RunOptions): Promise<Outcome> {
+  const { session, judge, keeper } = run;
+  const { world } = session;
   const startMs = performance.now();
-  const ending = await endOf(program, judge, options);
-  const exit = typeof ending === 'object' ? ending : undefined;
-  if (exit) {
-    await deliverLastBytes(world);
-    // What the program sent last may still be on its way to a peer.
-    advanceUntil(world, () => judge.peersFinished || judge.failed);
-  }
-  const own = programCheck(ending, judge);
-  const judgement = judge.conclude(exit !== undefined && exit.code !== 0);
-  const checks = [own, ...judgement.checks];
-  const wallMs = performance.now() - startMs;
-  await program.stop();
+  const endWatch = watchHosts(world);
+  keeper.begin(session, programs);
+  const hang = await runToEnd(run, programs, options);
+  const exit = programs[0]?.exit;
+  // What the program sent last may still be on its way to a peer.
+  if (exit) await keeper.drain(() => judge.peersFinished || judge.failed);
+
+  const hosts = endWatch();
+  const crashed = programs.find(hasCrashed);
+  const own = programChecks(programs, hang && explainHang(hang, world, judge, hosts), judge.failed);
+  const judgement = judge.conclude(crashed !== undefined);
+  const checks = [...own, ...judgement.checks];
+  const [timeUs, wallMs] = [world.clock.nowUs, performance.now() - startMs];
+  await keeper.stopPrograms();
   const passed = failuresOf(checks).length === 0;
-  return { ...judgement, checks, passed, exit, wallMs, seed: world.seed, output: program.output };
+  const printed = outputOf(crashed ?? programs[0], session);
+  const hasExited = (exit ?? crashed) !== undefined;
+  const { seed } = world;
+  return { ...judgement, checks, passed, exit, hasExited, hang, hosts, ...printed, timeUs, wallMs, seed };
 }
 
 /** Runs `work`, and then `cleanUp`, even if this process exits in between. `cleanUp` must not wait for anything. */
@@ -118,36 +147,58 @@ async function finishing<Result>(work: () => Promise<Result>, cleanUp: () => voi
   }
 }
 
-async function runInSession(
-  session: Session,
-  judge: Judge,
-  folder: string,
-  options: RunOptions,
-): Promise<Outcome> {
-  const { command, captured, signals } = options;
-  const placeholders = placeholdersOf(session);
-  const filledIn = fillIn(command, placeholders);
-  judge.begin();
-  if (session.world.spec.until === 'met' && !judge.hasGoals)
-    throw new InputError('"until met" needs something to wait for; add an entry to the world\'s "expect"');
-
-  const program = await Program.start(filledIn, variablesOf(placeholders), captured);
-  const stopWatchdog = startWatchdog(program.pid, folder);
-  const passOn = (signal: NodeJS.Signals): void => program.signal(signal);
-  signals.on('signal', passOn);
-  if (signals.interruptedBy) passOn(signals.interruptedBy);
-  return finishing(
-    () => supervise(program, session.world, judge, options),
-    () => {
-      signals.off('signal', passOn);
-      program.kill();
-      stopWatchdog();
+function start({ session, keeper }: Run, spec: ProgramSpec, options: RunOptions): Promise<Program> {
+  const placeholders = placeholdersOf(session, spec.device);
+  const isLabelled = spec.device !== undefined && options.programs.length > 1;
+  return Program.start(
+    { ...spec, command: fillIn(spec.command, placeholders) },
+    {
+      variables: { ...variablesOf(placeholders), ...keeper.variables },
+      output: options.captured ? 'captured' : isLabelled ? 'labelled' : 'shared',
+      hasInput: !options.captured && spec === options.programs[0],
     },
   );
 }
 
+async function runInSession(run: Run, options: RunOptions): Promise<Outcome> {
+  const { session, judge, folder } = run;
+  const { signals } = options;
+  judge.begin();
+  if (session.world.spec.until === 'met' && !judge.hasGoals)
+    throw new InputError('"until met" needs something to wait for; add an entry to the world\'s "expect"');
+
+  const programs: Program[] = [];
+  const watchdogStops: (() => void)[] = [];
+  const passOn = (signal: NodeJS.Signals): void => programs.forEach((program) => program.signal(signal));
+  return finishing(
+    async () => {
+      for (const spec of options.programs) {
+        const program = await start(run, spec, options);
+        programs.push(program);
+        watchdogStops.push(startWatchdog(program.pid, folder));
+      }
+      signals.on('signal', passOn);
+      if (signals.interruptedBy) passOn(signals.interruptedBy);
+      return supervise(run, programs, options);
+    },
+    () => {
+      signals.off('signal', passOn);
+      for (const program of programs) program.kill();
+      for (const stop of watchdogStops) stop();
+    },
+  );
+}
+
+/** Throws an `InputError` for whatever can be known to keep the programs from running. It writes none of a run's files. */
+export async function checkStart(spec: WorldSpec, programs: readonly ProgramSpec[]): Promise<void> {
+  const files = programs.map((program) => checkProgram(spec, program));
+  if (spec.clock !== 'lockstep') return;
+  files.forEach(requireInReach);
+  await preloadLibrary();
+}
+
 /** `spec` must be ready to run: valid, with absolute paths and its databases read. */
-export function runProgram(spec: WorldSpec, options: RunOptions): Promise<Outcome> {
+export function runPrograms(spec: WorldSpec, options: RunOptions): Promise<Outcome> {
   const folder = mkdtempSync(join(tmpdir(), 'vgecko-'));
   return finishing(
     async () => {
@@ -155,11 +206,15 @@ export function runProgram(spec: WorldSpec, options: RunOptions): Promise<Outcom
         withLinksIn(folder, options.copyState ? withCopiedStates(folder + sep, spec) : spec),
       );
       const judge = new Judge(world, options.strict);
-      const session = await options.open(world);
+      const keeper =
+        spec.clock === 'lockstep'
+          ? await Lockstep.create(world, folder, options.onNotice)
+          : new FreeRunning(world, judge);
       try {
-        return await runInSession(session, judge, folder, options);
+        const session = await options.open(world, keeper.gate);
+        return await runInSession({ session, judge, keeper, folder }, options).finally(() => session.close());
       } finally {
-        await session.close();
+        keeper.close();
       }
     },
     () => rmSync(folder, { recursive: true, force: true }),

@@ -8,10 +8,9 @@
  */
 import { MS, type Timer } from '../../../radio/base/clock.ts';
 import type { Observation } from '../../world/core/observations.ts';
+import { SKIP_ALLOWANCES } from '../../world/time/skip-allowances.ts';
 import type { World } from '../../world/world.ts';
 import { hostSpoke, isExchange } from './exchange.ts';
-
-const ALLOWANCE_MS = 1000;
 
 export class Deadline {
   readonly #world: World;
@@ -20,7 +19,7 @@ export class Deadline {
   readonly #unsubscribe: (() => void) | undefined;
   /** The first instant that is too late. */
   #dueUs: number;
-  #freeMs = ALLOWANCE_MS;
+  #freeMs: number = SKIP_ALLOWANCES.deadlineMs;
   #silentSince: { readonly timeUs: number; readonly wallMs: number };
   #releaseClock: (() => void) | undefined;
   #overtime: NodeJS.Timeout | undefined;
@@ -79,7 +78,7 @@ export class Deadline {
     this.#releaseClock = undefined;
     if (this.#cancelled) return;
 
-    const lastStretchUs = this.#dueUs - ALLOWANCE_MS * MS;
+    const lastStretchUs = this.#dueUs - SKIP_ALLOWANCES.deadlineMs * MS;
     if (clock.nowUs < lastStretchUs) {
       this.#timer.at(lastStretchUs);
     } else if (clock.nowUs < this.#dueUs) {

@@ -1,5 +1,6 @@
 /** How virtual time follows the wall clock, both counted from the last moment they were lined up. */
-import { MS, SECOND } from '../../../radio/base/clock.ts';
+import { MS } from '../../../radio/base/clock.ts';
+import { SKIP_ALLOWANCES } from './skip-allowances.ts';
 
 export interface Pace {
   /** How much virtual time has certainly passed after so much wall time. */
@@ -20,15 +21,7 @@ export function realPace(speed: number): Pace {
   };
 }
 
-/**
- * How far the skip clock may jump once the hosts have been quiet for so long. A longer jump asks for a longer
- * silence, so that a host that is merely slow to answer does not run into a 30 s protocol timeout.
- */
-const JUMPS = [
-  { quietMs: 2, reachUs: 2 * SECOND },
-  { quietMs: 20, reachUs: 20 * SECOND },
-  { quietMs: 100, reachUs: 24 * 3600 * SECOND },
-] as const;
+const JUMPS = SKIP_ALLOWANCES.jumps;
 
 /** Lined up at each exchange with a host. With nothing to jump to, or in mid-frame, it follows the wall clock. */
 export function skipPace(hostIsMidFrame: () => boolean): Pace {

@@ -5,7 +5,9 @@
 import type { Clock } from '../../../radio/base/clock.ts';
 import { Alarm } from './alarm.ts';
 import { realPace, skipPace, type Pace } from './pace.ts';
+import { SKIP_ALLOWANCES } from './skip-allowances.ts';
 
+/** The lockstep clock needs a driver that watches the host programs. Without one it is the real clock. */
 export type ClockMode = 'real' | 'manual' | 'skip' | 'lockstep';
 
 /** The longest that the simulation keeps the event loop to itself. */
@@ -24,6 +26,9 @@ export class Pacer {
   #running = false;
   /** The skip clock has nobody to wait for, and so stands still, until a host has shown itself. */
   #hostSeen = false;
+  #firstWordWait: NodeJS.Timeout | undefined;
+  /** Set once a driver moves the clock. */
+  #beforeOutput: (() => void) | undefined;
   #pace = realPace(0);
   /** Where the two clocks were last lined up. */
   #anchorUs = 0;
@@ -56,6 +61,7 @@ export class Pacer {
   stop(): void {
     this.#changePace(() => (this.#running = false));
     this.#alarm.cancel();
+    clearTimeout(this.#firstWordWait);
   }
 
   /** Changes how the clock runs by itself. `speed` is for the real clock. */
@@ -87,8 +93,33 @@ export class Pacer {
     this.#deliveries.push(effect);
   }
 
-  hostArrived(): void {
-    // The skip clock waits for a first word.
+  /** The skip clock waits a while for its first word, and then takes it for a host that only listens. */
+  hostArrived(isStillThere = (): boolean => true): void {
+    if (this.mode !== 'skip' || this.#hostSeen) return;
+    clearTimeout(this.#firstWordWait);
+    this.#firstWordWait = setTimeout(() => {
+      if (!this.#hostSeen && isStillThere()) this.hostActed();
+    }, SKIP_ALLOWANCES.firstWordMs);
+  }
+
+  /** From now on time moves only by `step` and `advance`. `beforeOutput` comes ahead of any effect on the outside. */
+  drive(beforeOutput: () => void): void {
+    this.#changePace(() => (this.#beforeOutput = beforeOutput));
+  }
+
+  /**
+   * Moves the clock towards `endUs`, an instant at a time. It stops short at the first output, or when `goOn`, which
+   * is asked after each instant, says no.
+   */
+  step(endUs: number, goOn: () => boolean): void {
+    const clock = this.#clock;
+    this.enter(() => {
+      while (clock.nextUs <= endUs && clock.nextUs < Infinity) {
+        clock.runUntil(clock.nextUs);
+        if (!goOn() || this.#deliveries.length > 0) return;
+      }
+      if (endUs < Infinity) clock.runUntil(endUs);
+    });
   }
 
   /** Makes the skip clock wait for the next silence. */
@@ -144,9 +175,13 @@ export class Pacer {
     });
   }
 
+  get #followsWallClock(): boolean {
+    return this.mode === 'real' || (this.mode === 'lockstep' && !this.#beforeOutput);
+  }
+
   #freePace(): Pace {
-    if (this.mode === 'real') return realPace(this.#speed);
-    if (this.mode === 'manual' || !this.#hostSeen) return realPace(0);
+    if (this.#followsWallClock) return realPace(this.#speed);
+    if (this.mode !== 'skip' || !this.#hostSeen) return realPace(0);
     if (this.#speedLimits.size === 0) return skipPace(this.#hostIsMidFrame);
     return realPace(Math.min(...[...this.#speedLimits].map(({ speed }) => speed)));
   }
@@ -168,12 +203,12 @@ export class Pacer {
   }
 
   #catchUp(horizon: 'elapsedUs' | 'reachUs'): void {
-    if (this.mode === 'manual') return;
+    if (this.mode === 'manual' || this.#beforeOutput) return;
     const nowMs = performance.now();
     const wallMs = nowMs - this.#anchorMs;
     if (this.#run(this.#anchorUs + this.#pace[horizon](wallMs), nowMs + SLICE_MS, this.mode === 'skip')) {
       this.#clock.runUntil(this.#anchorUs + this.#pace.elapsedUs(wallMs));
-    } else if (this.mode === 'real' && nowMs - this.#nextDueMs > MAX_LAG_MS) {
+    } else if (this.#followsWallClock && nowMs - this.#nextDueMs > MAX_LAG_MS) {
       this.#anchor();
     }
   }
@@ -194,6 +229,7 @@ export class Pacer {
     const deliveries = this.#deliveries;
     this.#deliveries = [];
     if (this.mode === 'skip') this.#anchor();
+    this.#beforeOutput?.();
     for (const deliver of deliveries) deliver();
   }
 
@@ -202,7 +238,8 @@ export class Pacer {
   }
 
   #sleep(): void {
-    if (this.#running) this.#alarm.ringBy(this.#demands > 0 ? -Infinity : this.#nextDueMs);
+    if (this.#running && !this.#beforeOutput)
+      this.#alarm.ringBy(this.#demands > 0 ? -Infinity : this.#nextDueMs);
   }
 
   #wake(): void {

@@ -14,11 +14,11 @@ import { hostScript, readXml, script } from '../run/support.ts';
 
 const WORLD = 'fixtures/ci/upload.yaml';
 const MENDED = ['--', process.execPath, 'fixtures/hosts/node/uploader.js', '{port}', '{collector.address}'];
+const SCAN = `'le_gap_start_discovery', { scanning_phy: 1, mode: 1 }`;
 const BUGGY = [...MENDED, '--buggy'];
 
 test('the three planted bugs are found, and the saved worlds repeat them', async () => {
   const [out, junit] = [scratchFolder(), join(scratchFolder(), 'report.xml')];
-  // Each further kind that finds the hang would cost a timeout for each point.
   const flags = ['--faults', 'stray-event,fail-to-establish,busy', '--out', out, '--junit', junit];
   const { code, stderr } = await vgecko('explore', WORLD, ...flags, ...BUGGY);
   expect([code, stderr]).toEqual([1, expect.stringContaining('vgecko: 3 findings')]);
@@ -32,7 +32,7 @@ test('the three planted bugs are found, and the saved worlds repeat them', async
   });
   expect(await Promise.all(repeats)).toMatchObject([
     { code: 1, stderr: expect.stringContaining('with 2 of them seen') },
-    { code: 1, stderr: expect.stringContaining('still running at the timeout') },
+    { code: 1, stderr: expect.stringContaining('the last event was le_connection_closed') },
     { code: 1, stderr: expect.stringContaining('Error: unknown event') },
   ]);
 });
@@ -46,9 +46,7 @@ test('the mended host comes out clean', async () => {
 
 test('a bug that takes two faults is found at depth 2, and its world works from another folder', async () => {
   const out = join(scratchFolder(), 'findings');
-  const retriesOnce = hostScript(
-    `if ((await host.attempt('system_hello')).result) await host.call('system_hello');`,
-  );
+  const retriesOnce = hostScript(`if ((await host.attempt(${SCAN})).result) await host.call(${SCAN});`);
   const flags = ['--gatt', 'fixtures/databases/greenhouse.xml', '--faults', 'fail', '--depth', '2'];
   expect((await vgecko('explore', ...flags, '--out', out, '--timeout', '60s', ...retriesOnce)).code).toBe(1);
 
@@ -101,7 +99,11 @@ test("a trial's points begin at the last of its faults", async () => {
     fault: { do: 'fail', command: 'system_hello', nth, result: 'out_of_memory' },
   }));
   const signals = new EventEmitter();
-  const { points } = await runTrial(withFreePorts({}), plan, { command, timeoutMs: 60_000, signals });
+  const { points } = await runTrial(withFreePorts({}), plan, {
+    programs: [{ command }],
+    timeoutMs: 60_000,
+    signals,
+  });
   const hellos = points.filter(({ trigger }) => trigger.command === 'system_hello');
   expect(hellos.map(({ trigger }) => trigger.nth)).toEqual([3]);
 });
@@ -109,11 +111,6 @@ test("a trial's points begin at the last of its faults", async () => {
 test("the command that repeats a finding works on a copy of a peer's state too", async () => {
   const world = scratchFile('world.json', { peers: [{ name: 't', kind: 'thermometer', state: 't.ps' }] });
   const flags = ['--faults', 'fail', '--out', scratchFolder(), '--timeout', '60s'];
-  const { stderr } = await vgecko(
-    'explore',
-    world,
-    ...flags,
-    ...hostScript(`await host.call('system_hello');`),
-  );
+  const { stderr } = await vgecko('explore', world, ...flags, ...hostScript(`await host.call(${SCAN});`));
   expect(stderr).toMatch(/^ {2}vgecko run .* --copy-state -- /m);
 });

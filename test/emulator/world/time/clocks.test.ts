@@ -48,9 +48,15 @@ test('the manual clock ignores the wall clock', () => {
 describe('the skip clock', () => {
   test('stands still until a host has spoken', () => {
     const { world, host } = setUp({ clock: 'skip', faults: [{ do: 'reset', at: '1s' }] });
-    vi.advanceTimersByTime(10_000);
+    vi.advanceTimersByTime(1500);
     host.send(HELLO);
     expect(world.clock.nowUs).toBe(0);
+  });
+
+  test('moves for a host that only listens', () => {
+    const { events } = setUp({ clock: 'skip', faults: [{ do: 'reset', at: '1h' }] });
+    vi.advanceTimersByTime(2500);
+    expect(events.map(({ name }) => name)).toEqual(['system_boot']);
   });
 
   test('stands still while a host keeps talking', () => {

@@ -1,0 +1,32 @@
+/** What makes two failed trials the same failure, or different ones. */
+import type { Outcome } from '../run/run.ts';
+import { failuresOf } from '../verdict/check.ts';
+
+/** Enough for an error's message and the place that it came from. */
+const LAST_LINES = 3;
+/** What Node prints after any error. */
+const BOILERPLATE = /^\s*$|^\s+at .*\bnode:|^Node\.js v/;
+/** Times, counts and addresses differ among the trials of one bug. A line number, after `file.c:` or `line`, does not. */
+const CHANGING_NUMBER = /(?<!\.[a-z]+:\d*|line \d*)(0x[\da-f]+|\d+)/gi;
+
+/** Which check failed first, and for a program how. Undefined if the run passed. */
+export function symptomOf({ checks, hang, hasExited }: Outcome): string | undefined {
+  const [first] = failuresOf(checks);
+  if (hang) return 'it hung';
+  return first && hasExited && /^the (program|host of)/.test(first.name)
+    ? `${first.name}: ${first.why}`
+    : first?.name;
+}
+
+function lastWords(output: string): string {
+  const lines = output.split(/[\r\n]+/).filter((line) => !BOILERPLATE.test(line));
+  return lines.slice(-LAST_LINES).join('\n').replace(CHANGING_NUMBER, '0');
+}
+
+/** A program that crashes mostly says why. Of any other, we know how far it had got. */
+export function detailOf({ passed, hasExited, errors, output, hosts }: Outcome): string | undefined {
+  if (passed) return undefined;
+  if (hasExited && lastWords(errors)) return lastWords(errors);
+  const places = hosts.map(({ device, command, awaitsResponse }) => [device, command?.name, awaitsResponse]);
+  return JSON.stringify([places, hasExited && lastWords(output).split('\n').at(-1)]);
+}
