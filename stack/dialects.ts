@@ -11,6 +11,9 @@ export const APIS: readonly string[] = [
   ...new Set(RELEASES.map((release) => release.replace(/\.\d+$/, ''))),
 ];
 
+/** Between them these have nearly every name, so they are where a name that a device lacks is looked for. */
+export const SAMPLE_APIS: readonly string[] = [DEFAULT_API, '9.0', '7.0', '11.0', '3.3'];
+
 const built = new Map<string, Dialect>([[v2.release, v2]]);
 
 /** The release that a name such as `9.0`, `7.0.1` or `11` stands for: a short one is its newest. */

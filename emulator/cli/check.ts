@@ -61,11 +61,14 @@ function bootProblems({ faults = [], ...spec }: WorldSpec): Problem[] {
 }
 
 /** Reads a world and all that it names, and boots it in memory. It opens no port and writes nothing. */
-export function check(file: string): void {
-  const world = readWorldFile(file, (written) => {
-    const spec = withAbsolutePaths(written, dirname(file));
-    const problems = [...fileProblems(spec)];
-    return problems.length > 0 ? problems : bootProblems(spec);
+export function check(file: string, api: string | undefined): void {
+  const world = readWorldFile(file, {
+    api,
+    tryOut(written) {
+      const spec = withAbsolutePaths(written, dirname(file));
+      const problems = [...fileProblems(spec)];
+      return problems.length > 0 ? problems : bootProblems(spec);
+    },
   });
   const { devices, peers } = rosterOf(world);
   const counts = `devices: ${devices.length}, peers: ${peers.length}, faults: ${world.faults?.length ?? 0}`;

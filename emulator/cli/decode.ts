@@ -1,26 +1,12 @@
 import { createInterface } from 'node:readline';
-import { InputError, type Place } from '../../gatt-db/input/input-error.ts';
 import { hex } from '../../radio/base/bytes.ts';
 import type { Tables } from '../../stack/bgapi/dialect.ts';
 import { formatMessage } from '../../stack/bgapi/format.ts';
 import { declaredLength, HEADER_BYTES, isEventStart } from '../../stack/bgapi/frame.ts';
 import type { Message } from '../../stack/bgapi/messages.ts';
-import { v2 } from '../../stack/bgapi/v2/dialect.ts';
+import { dialectOf } from '../../stack/dialects.ts';
 import { FrameSplitter } from '../world/host/frame-splitter.ts';
-
-/** Reads hex as logs and debuggers print it: `20000100`, `20 00 01 00`, `0x20, 0x0`, `20:00` or `\x20\x00`. */
-function parseHex(text: string, place?: Place): Buffer {
-  const words = text.split(/[\s,:;[\]{}'"-]+|\\x/).filter((word) => word !== '');
-  const digits = words.map((word) => {
-    const bare = word.replace(/^0x(?=.$)/i, '0').replace(/^0x/i, '');
-    if (/^([0-9a-f]{2})+$/i.test(bare)) return bare;
-    throw new InputError(
-      `${JSON.stringify(word.slice(0, 40))} is not hex; write whole bytes, such as 20 00 01 00`,
-      place,
-    );
-  });
-  return Buffer.from(digits.join(''), 'hex');
-}
+import { DumpReader } from './dump-reader.ts';
 
 /** Prints a stream of frames. Commands and responses share a header, so their length and order tell them apart. */
 class Decoder {
@@ -84,14 +70,15 @@ class Decoder {
 }
 
 /** Returns whether every byte was part of a known message. */
-export async function decodeFrames(words: readonly string[]): Promise<boolean> {
-  const decoder = new Decoder(v2);
+export async function decodeFrames(words: readonly string[], api: string | undefined): Promise<boolean> {
+  const decoder = new Decoder(dialectOf(api));
+  const dump = new DumpReader();
   if (words.length > 0) {
-    decoder.push(parseHex(words.join(' ')));
+    for (const text of words.join(' ').split(/\r?\n/)) decoder.push(dump.read(text));
   } else {
     let line = 0;
     for await (const text of createInterface({ input: process.stdin })) {
-      decoder.push(parseHex(text, { file: 'standard input', line: ++line }));
+      decoder.push(dump.read(text, { file: 'standard input', line: ++line }));
     }
   }
   decoder.end();

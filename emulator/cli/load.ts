@@ -26,11 +26,11 @@ function refuseToOverwrite(input: unknown, outputs: Outputs): void {
 }
 
 /** Reads and validates a world file. The paths in the result are absolute. */
-export async function readWorld(file: string, outputs: Outputs): Promise<WorldSpec> {
-  refuseToOverwrite(file, outputs);
+export async function readWorld(file: string, flags: Outputs & Pick<WorldFlags, 'api'>): Promise<WorldSpec> {
+  refuseToOverwrite(file, flags);
   const { readWorldFile } = await import('../config/file.ts');
   const { withAbsolutePaths } = await import('../config/resolve.ts');
-  return withAbsolutePaths(readWorldFile(file), dirname(file));
+  return withAbsolutePaths(readWorldFile(file, flags), dirname(file));
 }
 
 /** The world as the flags leave it. */

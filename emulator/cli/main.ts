@@ -6,6 +6,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
 import { withWorldFlags, type WorldFlags } from './flags.ts';
 import { withExploreFlags, withRunFlags, type ExploreFlags, type RunFlags } from './program-flags.ts';
+import { apiOption } from './flags.ts';
 
 const Exit = { fine: 0, checkFailed: 1, badInput: 2 } as const;
 
@@ -16,7 +17,7 @@ function conclude(verdict: boolean | number): void {
 }
 
 const program = new Command('vgecko')
-  .description('A virtual Blue Gecko network co-processor: BGAPI 2.13 on a pseudo-TTY or TCP.')
+  .description('A virtual Blue Gecko network co-processor: BGAPI 2.13 or sl_bt on a pseudo-TTY or TCP.')
   .version(manifest.version)
   .addHelpText('after', '\nvgecko help <command> lists the flags of each; those of serve need no command.')
   .exitOverride();
@@ -70,7 +71,8 @@ program
   .command('check')
   .description('validate a world file')
   .argument('<world>')
-  .action(async (file: string) => (await import('./check.ts')).check(file));
+  .addOption(apiOption())
+  .action(async (file: string, { api }: { api?: string }) => (await import('./check.ts')).check(file, api));
 
 program
   .command('schema')
@@ -92,7 +94,10 @@ program
   .command('decode')
   .description('print BGAPI frames in words')
   .argument('[hex...]', 'the bytes (default: read them from standard input)')
-  .action(async (words: string[]) => conclude(await (await import('./decode.ts')).decodeFrames(words)));
+  .addOption(apiOption())
+  .action(async (words: string[], { api }: { api?: string }) =>
+    conclude(await (await import('./decode.ts')).decodeFrames(words, api)),
+  );
 
 // A reader that has seen enough, such as `head`, is no error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

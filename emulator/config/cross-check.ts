@@ -1,7 +1,6 @@
 /** What can be wrong between the parts of a world, each of which is right by itself. */
 import { resolve } from 'node:path';
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
-import { releaseOf } from '../../stack/dialects.ts';
 import { LIMITS } from './limits.ts';
 import type { Problem } from './problems.ts';
 import { crowdSize, rosterOf, type Member, type Roster } from './roster.ts';
@@ -75,8 +74,7 @@ export function crossCheck(world: WorldSpec): Problem[] {
   const nodes = (world.peers ?? []).reduce((sum, peer) => sum + crowdSize(peer), world.devices?.length ?? 1);
   if (nodes > LIMITS.nodes)
     return [{ path: ['peers'], message: `makes ${nodes} nodes, and a world holds ${LIMITS.nodes}` }];
-  // An unknown version has been reported by itself.
-  if (world.devices?.some(({ api }) => api !== undefined && !releaseOf(api))) return [];
+
   const roster = rosterOf(world);
   return [...clashes(roster), ...unknownNodes(world, roster), ...bridgeProblems(world, roster)];
 }

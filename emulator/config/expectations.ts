@@ -1,11 +1,11 @@
 /** An entry of a world file's `expect`. docs/ci.md is the reference. */
 import * as z from 'zod';
-import type { MessageType } from '../../stack/bgapi/messages.ts';
-import { v2 } from '../../stack/bgapi/v2/dialect.ts';
-import { fieldProblems } from './fields.ts';
+import { messageProblems, type DialectOf } from './fault-problems.ts';
+import { subjectsOf } from './fields.ts';
+import type { Problem } from './problems.ts';
 import * as values from './values.ts';
 
-const entry = z.strictObject({
+export const expectationSchema = z.strictObject({
   command: values.commandName.optional(),
   response: values.commandName.optional(),
   event: values.eventName.optional(),
@@ -17,30 +17,22 @@ const entry = z.strictObject({
   never: z.boolean().optional().describe('Fail if it happens: in the whole run, or else `within` that time.'),
 });
 
-export type ExpectationSpec = z.infer<typeof entry>;
+export type ExpectationSpec = z.infer<typeof expectationSchema>;
 
-/** The messages that an entry of a world file names. A valid expectation names exactly one. */
-export function subjectsOf(entry: Partial<Record<MessageType['kind'], string | undefined>>): MessageType[] {
-  return (['command', 'response', 'event'] as const).flatMap((kind) => {
-    const name = entry[kind];
-    return name === undefined ? [] : [{ kind, name }];
-  });
-}
-
-function* problemsOf(expectation: ExpectationSpec): Generator<[path: string[], message: string]> {
+export function expectationProblems(expectation: ExpectationSpec, dialectOf: DialectOf): Problem[] {
   const [subject, second] = subjectsOf(expectation);
-  if (!subject) {
-    yield [[], 'must name a command, a response or an event'];
-  } else if (second) {
-    yield [[second.kind], `is a second message beside the ${subject.kind}; write an entry for each`];
-  } else if (subject.kind === 'response' && !v2.messages.getsResponse(subject.name)) {
-    yield [['response'], 'is a command that gets no response'];
-  } else {
-    for (const [field, message] of fieldProblems(v2.messages.fieldsOf(subject), expectation.params ?? {}))
-      yield [['params', field], message];
-  }
+  if (!subject) return [{ path: [], message: 'must name a command, a response or an event' }];
+  if (second)
+    return [
+      {
+        path: [second.kind],
+        message: `is a second message beside the ${subject.kind}; write an entry for each`,
+      },
+    ];
+  return messageProblems(
+    dialectOf(expectation.device),
+    subject.kind,
+    [subject.kind, subject.name],
+    ['params', expectation.params],
+  );
 }
-
-export const expectationSchema = entry.superRefine((expectation, context) => {
-  for (const [path, message] of problemsOf(expectation)) context.addIssue({ code: 'custom', path, message });
-});

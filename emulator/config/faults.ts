@@ -1,9 +1,5 @@
 /** Faults as a world file, the control API and TypeScript write them. docs/faults.md is the reference. */
 import * as z from 'zod';
-import type { Fields } from '../../stack/bgapi/declaration.ts';
-import { blankParams, fitsPayload } from '../../stack/bgapi/params.ts';
-import { v2 } from '../../stack/bgapi/v2/dialect.ts';
-import { fieldProblems, readFields, type WrittenFields } from './fields.ts';
 import * as values from './values.ts';
 
 const count = z.int().min(1);
@@ -34,7 +30,7 @@ function action<const Name extends string, Shape extends z.ZodRawShape>(
   return z.strictObject({ do: z.literal(name), ...trigger, ...shape });
 }
 
-const anyFault = z.discriminatedUnion('do', [
+export const faultSchema = z.discriminatedUnion('do', [
   // The wire
   action('drop-bytes', { ...lasting, offset: offset.optional(), count: count.optional() }),
   action('corrupt-bytes', {
@@ -72,52 +68,5 @@ const anyFault = z.discriminatedUnion('do', [
   action('power-cut', { keeps: z.enum(['old', 'new']).optional() }),
 ]);
 
-export type FaultSpec = z.infer<typeof anyFault>;
+export type FaultSpec = z.infer<typeof faultSchema>;
 export type FaultOf<Action extends FaultSpec['do']> = Extract<FaultSpec, { do: Action }>;
-
-type Problem = [path: string[], message: string];
-
-function paramProblems(fields: Fields, params: WrittenFields = {}): Problem[] {
-  if (!fitsPayload(fields, { ...blankParams(fields), ...readFields(fields, params) })) {
-    return [[['params'], 'does not fit in a frame of 256 bytes']];
-  }
-  return fieldProblems(fields, params).map(([field, message]) => [['params', field], message]);
-}
-
-function* problemsOf(fault: FaultSpec): Generator<Problem> {
-  const [first, second] = (['command', 'response', 'event'] as const).filter(
-    (key) => fault[key] !== undefined,
-  );
-  if (second) yield [[second], `is a second trigger beside ${first ?? ''}; write a fault for each`];
-  if (fault.response && !v2.messages.getsResponse(fault.response))
-    yield [['response'], 'is a command that gets no response'];
-
-  if (fault.watch !== undefined && !first)
-    yield [['watch'], 'needs a command, response or event to watch for'];
-
-  if (fault.where && !first) yield [['where'], 'needs a command, response or event to narrow'];
-  if (fault.where && first && !(fault.response && !v2.messages.getsResponse(fault.response))) {
-    const fields = v2.messages.fieldsOf({ kind: first, name: fault[first] ?? '' });
-    for (const [field, message] of fieldProblems(fields, fault.where)) yield [['where', field], message];
-  }
-
-  if (fault.do === 'inject')
-    yield* paramProblems(v2.messages.fieldsOf({ kind: 'event', name: fault.emit }), fault.params);
-  if (fault.do === 'execute')
-    yield* paramProblems(v2.messages.fieldsOf({ kind: 'command', name: fault.send }), fault.params);
-  if (fault.do === 'fail') {
-    if (first && first !== 'command')
-      yield [[first], 'cannot trigger "fail"; name the command to fail under "command"'];
-    if (fault.command && !v2.messages.canFail(fault.command)) {
-      yield [['command'], 'has no result, so it cannot fail; "drop" loses it instead'];
-    }
-    if (fault.result === 0 || fault.result === 'success') yield [['result'], 'is no failure'];
-  }
-  if (fault.do === 'reset' && fault.offset !== undefined && first === 'command') {
-    yield [['offset'], 'cuts a frame from the chip, so the trigger must be a response or an event'];
-  }
-}
-
-export const faultSchema = anyFault.superRefine((fault, context) => {
-  for (const [path, message] of problemsOf(fault)) context.addIssue({ code: 'custom', path, message });
-});

@@ -1,6 +1,8 @@
 /** How much a world may ask for. Each is far above real use, and is there to refuse a mistake quickly. */
 export const LIMITS = {
   fileBytes: 4 * 1024 * 1024,
+  /** What the aliases of a YAML file may stand for, all told. */
+  aliasedValues: 500_000,
   requestBytes: 64 * 1024,
   devices: 1000,
   /** Peers as listed, and all nodes once crowds are counted. */

@@ -78,9 +78,9 @@ function flatten(issues: readonly Issue[], root: unknown, base: Path): Problem[]
     const value = valueAt(root, path);
     if (issue.code === 'unrecognized_keys') {
       const known = issue.message.split(' ');
-      return issue.keys.map((key) => ({
+      return issue.keys.map((key, index) => ({
         path: [...path, key],
-        message: `no such key${suggestion(key, known)}`,
+        message: `no such key${index < MAX_SHOWN_PROBLEMS ? suggestion(key, known) : ''}`,
       }));
     }
     const branch = issue.code === 'invalid_union' ? likeliestBranch(issue.errors, value) : undefined;
@@ -121,6 +121,15 @@ export function problemError(
     .map(({ path, message }) => `${locate(path)}${path.length > 0 ? `${pathText(path)}: ` : ''}${message}`);
   if (problems.length > lines.length) lines.push(`and ${problems.length - lines.length} more`);
   return new InputError(lines.join('\n'));
+}
+
+/** Throws an InputError for any problems of a value that fits its schema. */
+export function requireNoProblems(value: unknown, problems: Iterable<Problem>): void {
+  const found = [...problems].map(({ path, message }) => ({
+    path,
+    message: `${shown(valueAt(value, path))} ${message}`,
+  }));
+  if (found.length > 0) throw problemError(found);
 }
 
 /** Returns the value if it fits the schema, and otherwise throws an InputError. */

@@ -1,4 +1,5 @@
 /** Makes a world independent of where it was written: paths become absolute, and databases come inline. */
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { importDatabase } from '../../gatt-db/xml/import.ts';
 import type { DeviceSpec, WorldSpec } from './schema.ts';
@@ -27,8 +28,16 @@ export function mapPaths(world: WorldSpec, change: (path: string) => string): Wo
   });
 }
 
+/** A path that was written on Windows means the same here, unless a file really has backslashes in its name. */
+function locate(folder: string, path: string): string {
+  const asWritten = resolve(folder, path);
+  return path.includes('\\') && !existsSync(asWritten)
+    ? resolve(folder, path.replaceAll('\\', '/'))
+    : asWritten;
+}
+
 export function withAbsolutePaths(world: WorldSpec, folder: string): WorldSpec {
-  return mapPaths(world, (path) => resolve(folder, path));
+  return mapPaths(world, (path) => locate(folder, path));
 }
 
 export function withInlineDatabases(world: WorldSpec): WorldSpec {

@@ -48,6 +48,10 @@ function spiral([x, y]: Position, n: number): Position {
   return [round(x + radius * Math.cos(n * GOLDEN_ANGLE)), round(y + radius * Math.sin(n * GOLDEN_ANGLE))];
 }
 
+export function deviceDialect({ api, firmware }: DeviceSpec): Dialect {
+  return dialectOf(api, firmware?.patch);
+}
+
 /** How many nodes one listed peer makes. */
 export function crowdSize(peer: PeerSpec): number {
   return peer.kind === 'beacon' ? (peer.count ?? 1) : 1;
@@ -75,7 +79,7 @@ export function rosterOf({ devices = [DEFAULT_DEVICE], peers = [] }: WorldSpec):
     return {
       spec,
       path,
-      dialect: 'kind' in spec ? dialectOf() : dialectOf(spec.api, spec.firmware?.patch),
+      dialect: 'kind' in spec ? dialectOf() : deviceDialect(spec),
       inCrowd: offset,
       name: inCrowd === undefined ? spec.name : `${spec.name}-${inCrowd + 1}`,
       address: spec.address

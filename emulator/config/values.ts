@@ -1,12 +1,17 @@
 /** The kinds of value that world files and request bodies share. None is transformed: a valid world stays JSON. */
 import * as z from 'zod';
+import { parseHexBytes } from '../../gatt-db/input/hex.ts';
 import { databaseSchema } from '../../gatt-db/schema.ts';
-import { commands } from '../../stack/bgapi/v2/messages/commands.ts';
-import { events } from '../../stack/bgapi/v2/messages/events.ts';
+import type {
+  CommandName as SlBtCommand,
+  EventName as SlBtEvent,
+} from '../../stack/bgapi/sl-bt/messages/index.ts';
+import type { ResultName as SlBtResult } from '../../stack/bgapi/sl-bt/messages/results.ts';
 import type { CommandName, EventName } from '../../stack/bgapi/v2/messages/index.ts';
-import { results, type ResultName } from '../../stack/bgapi/v2/messages/results.ts';
+import type { ResultName } from '../../stack/bgapi/v2/messages/results.ts';
 import { APIS, releaseOf } from '../../stack/dialects.ts';
 import { DURATION_PATTERN } from './duration.ts';
+import { ADDRESS_PATTERN } from './fields.ts';
 import { LIMITS } from './limits.ts';
 import { isLoopbackAddress, MAX_PORT, TCP_FORMS } from './tcp-address.ts';
 
@@ -14,9 +19,7 @@ export const name = z
   .string()
   .regex(/^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_-]{0,63}$/u, 'must be up to 64 letters, digits, "_" and "-"');
 
-export const address = z
-  .string()
-  .regex(/^[0-9a-fA-F]{2}([:-]?[0-9a-fA-F]{2}){5}$/, 'must be an address such as 00:0b:57:00:00:01');
+export const address = z.string().regex(ADDRESS_PATTERN, 'must be an address such as 00:0b:57:00:00:01');
 
 const coordinate = z.number().min(-LIMITS.coordinateMetres).max(LIMITS.coordinateMetres);
 export const position = z.tuple([coordinate, coordinate], 'must be [x, y] in metres').readonly();
@@ -52,28 +55,26 @@ export const duration = z.union(
 
 export const hexBytes = z
   .string()
-  .regex(/^(\s*[0-9a-fA-F]{2})*\s*$/, 'must be bytes in hex, such as "02 01 06"');
+  .refine((text) => parseHexBytes(text) !== undefined, 'must be bytes in hex, such as "02 01 06"');
 
 export const probability = z.number().min(0).max(1);
 
+type InC<Prefix extends string> = `${Prefix}_${string}`;
+
 // Named, or the published declarations would spell out every name at each use.
-export type CommandNameSchema = z.ZodType<CommandName>;
-export type EventNameSchema = z.ZodType<EventName>;
-export type ResultSchema = z.ZodType<ResultName | number>;
+export type CommandNameSchema = z.ZodType<CommandName | SlBtCommand | InC<'gecko' | 'sl_bt'>>;
+export type EventNameSchema = z.ZodType<EventName | SlBtEvent | InC<'gecko' | 'sl_bt'>>;
+export type ResultSchema = z.ZodType<
+  ResultName | SlBtResult | InC<'bg_err' | 'sl_status' | 'SL_STATUS'> | `0x${string}` | number
+>;
 
-export const commandName: CommandNameSchema = z.enum(Object.keys(commands) as CommandName[]);
-
-export const eventName: EventNameSchema = z.enum(Object.keys(events) as EventName[]);
-
-export const result: ResultSchema = z.union(
-  [
-    z.enum(Object.keys(results) as ResultName[], {
-      error: ({ input }) => (Number(input) > 0 ? `is text; write the number ${Number(input)}` : undefined),
-    }),
-    z.int().min(0).max(0xffff),
-  ],
+// Which names exist depends on the device, so fields.ts checks them once that is known.
+export const commandName = z.string().describe('A command of the device.') as z.ZodType as CommandNameSchema;
+export const eventName = z.string().describe('An event of the device.') as z.ZodType as EventNameSchema;
+export const result = z.union(
+  [z.string(), z.int().min(0).max(0xffff)],
   'must be the name or number of a result',
-);
+) as z.ZodType as ResultSchema;
 
 /** Field values of a BGAPI message: numbers, result names, addresses, and byte arrays in hex. */
 export const fieldValues = z.record(z.string(), z.union([z.number(), z.string()]));

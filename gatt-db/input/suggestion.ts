@@ -1,5 +1,7 @@
 const MAX_LISTED = 32;
 const MAX_COMPARED_LENGTH = 80;
+/** Keeps a file with many mistakes and many names from taking the product of the two. */
+const MAX_COMPARED_CHOICES = 500;
 
 /** Levenshtein distance, one row at a time. */
 function distance(a: string, b: string): number {
@@ -23,7 +25,9 @@ function overlaps(word: string, choice: string): boolean {
 /** The end of a message about a wrong word: the nearest right one, or all of them if they are few. */
 export function suggestion(wrong: string, choices: readonly string[]): string {
   const word = wrong.slice(0, MAX_COMPARED_LENGTH).toLowerCase();
-  const ranked = choices.map((choice) => ({ choice, edits: distance(word, choice.toLowerCase()) }));
+  const ranked = choices
+    .slice(0, MAX_COMPARED_CHOICES)
+    .map((choice) => ({ choice, edits: distance(word, choice.toLowerCase()) }));
   const [best] = ranked.sort((a, b) => a.edits - b.edits);
   const near = best && best.edits <= Math.max(2, word.length / 3) && best.edits < best.choice.length;
   const likely = near ? best.choice : ranked.find(({ choice }) => overlaps(word, choice))?.choice;

@@ -81,6 +81,17 @@ export class MessageTable implements Api {
     return this.#layouts[kind].has(name);
   }
 
+  /** The message that a user means, who may write it as C does: `gecko_evt_system_boot_id`, `sl_bt_system_hello`. */
+  resolve(kind: Message['kind'], written: string): string | undefined {
+    const name = written.replace(/^(gecko|sl_bt)_((cmd|rsp|evt|msg)_)?/, '');
+    const names = name === written ? [name] : [name, name.replace(/_id$/, '')];
+    return names.find((each) => this.#layouts[kind].has(each));
+  }
+
+  namesOf(kind: Message['kind']): string[] {
+    return Object.keys(kind === 'event' ? this.events : this.commands);
+  }
+
   /** The declared fields of a message, in wire order. */
   fieldsOf(message: MessageType): Fields {
     return this.#layoutOf(message).declared;

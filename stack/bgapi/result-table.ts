@@ -13,13 +13,17 @@ export class ResultTable<Name extends string = string> {
   readonly codes: Readonly<Record<Name, number>>;
   readonly #causes: Readonly<Record<StackCause, Name>>;
   readonly #blocks: Blocks;
+  readonly #namesInC: (name: string, code: number) => string[];
+  #written: ReadonlyMap<string, number> | undefined;
   readonly #names: ReadonlyMap<number, string>;
 
   constructor(
     codes: Readonly<Record<Name, number>>,
     causes: Readonly<Record<StackCause, NoInfer<Name>>>,
     blocks: Blocks,
+    namesInC: (name: string, code: number) => string[],
   ) {
+    this.#namesInC = namesInC;
     this.codes = codes;
     this.#causes = causes;
     this.#blocks = blocks;
@@ -37,6 +41,17 @@ export class ResultTable<Name extends string = string> {
   causeOf(result: number): CodedCause {
     const isHci = (result & ~LOW_BYTE) === this.#blocks.hci;
     return isHci ? hciCause(result & LOW_BYTE) : { layer: 'result', code: result };
+  }
+
+  /** The result that a user means: its name, its name in C, or its code in hex as `0x0181` or `0181`. */
+  parse(written: string): number | undefined {
+    if (/^(0x[0-9a-f]{1,4}|0[0-9a-f]{2,3})$/i.test(written)) return parseInt(written, 16);
+    this.#written ??= new Map(
+      Object.entries<number>(this.codes).flatMap(([name, code]) =>
+        [name, ...this.#namesInC(name, code)].map((each) => [each, code] as const),
+      ),
+    );
+    return this.#written.get(written.toLowerCase());
   }
 
   nameOf(result: number): string | undefined {

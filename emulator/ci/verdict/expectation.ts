@@ -2,10 +2,9 @@
 import type { Dialect } from '../../../stack/bgapi/dialect.ts';
 import { formatMessage } from '../../../stack/bgapi/format.ts';
 import type { AnyParams, Message, MessageType } from '../../../stack/bgapi/messages.ts';
-import { matchesParams } from '../../../stack/bgapi/params.ts';
 import { durationUs } from '../../config/duration.ts';
-import { subjectsOf, type ExpectationSpec } from '../../config/expectations.ts';
-import { readFields } from '../../config/fields.ts';
+import type { ExpectationSpec } from '../../config/expectations.ts';
+import { fieldMatcher, messageType, subjectsOf } from '../../config/fields.ts';
 import { formatTime } from '../../world/core/describe.ts';
 import type { World } from '../../world/world.ts';
 import { Deadline } from '../skip-clock/deadline.ts';
@@ -42,7 +41,7 @@ export class Expectation {
   readonly #subject: MessageType;
   readonly #node: string | undefined;
   readonly #dialect: Dialect;
-  readonly #params: AnyParams;
+  readonly #hasValues: (params: AnyParams) => boolean;
   #deadline: Deadline | undefined;
   #matches = 0;
   /** What helps to explain a failure: the offending message, or the nearest miss. */
@@ -58,10 +57,11 @@ export class Expectation {
     this.#world = world;
     this.#onSettled = onSettled;
     this.#name = `expect[${index}]: ${title(spec, subject)}`;
-    this.#subject = subject;
+
     this.#node = spec.device ?? world.roster.devices[0]?.name;
     this.#dialect = world.dialectOf(this.#node ?? '');
-    this.#params = readFields(this.#dialect.messages.fieldsOf(subject), spec.params);
+    this.#subject = messageType(this.#dialect, subject.kind, subject.name);
+    this.#hasValues = fieldMatcher(this.#dialect, this.#subject, spec.params);
   }
 
   watch(): void {
@@ -79,7 +79,7 @@ export class Expectation {
     if (message.name !== name || message.kind !== kind || message.node !== this.#node) return;
     const { never, times = 1 } = this.#spec;
     this.#evidence = message;
-    if (!matchesParams(message.params, this.#params)) return;
+    if (!this.#hasValues(message.params)) return;
     if (this.state === 'waiting') this.#cameEarly = true;
     else if (++this.#matches === times) this.#settle(never ? 'broken' : 'met');
   }

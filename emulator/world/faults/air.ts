@@ -3,6 +3,7 @@ import { sameAddress } from '../../../radio/address.ts';
 import { HciStatus, type Link } from '../../../radio/link.ts';
 import { decodeRequest } from '../../../radio/sim/advertising/pdu.ts';
 import type { Station, Transmission } from '../../../radio/sim/air/transmission.ts';
+import type { SimRadio } from '../../../radio/sim/sim-radio.ts';
 import type { Message } from '../../../stack/bgapi/messages.ts';
 import { codeIn, hciCause, type Cause } from '../../../stack/facts/cause.ts';
 import { resultCode } from '../../config/fields.ts';
@@ -10,7 +11,6 @@ import { Device } from '../device/device.ts';
 import { oneShot, onNextOccurrence, whileActive, type Actions } from './action.ts';
 import { executes } from './chip.ts';
 import type { Fault, Undo } from './fault.ts';
-import { type SimRadio } from '../../../radio/sim/sim-radio.ts';
 
 /** Six intervals of the longest kind, after which a link has certainly failed. */
 const ESTABLISHMENT_US = 6 * 4_000_000;
@@ -86,7 +86,7 @@ export const airActions: Actions<
     whileActive(fault, () => fault.world.air.interfere(({ channel }) => channels.includes(channel))),
 
   disconnect(fault, { reason = HciStatus.connectionTimeout, connection, watch }) {
-    const code = resultCode(reason);
+    const code = resultCode(fault.dialect, reason);
     // A bare HCI status, such as 8, can mean nothing else.
     const cause = code <= 0xff ? hciCause(code) : fault.dialect.results.causeOf(code);
     return oneShot(fault, (trigger?: Message) => {

@@ -11,13 +11,13 @@ import type {
 } from '../../../stack/bgapi/messages.ts';
 import { blankParams } from '../../../stack/bgapi/params.ts';
 import { commands } from '../../../stack/bgapi/v2/messages/commands.ts';
+import type { ChipState } from '../../../stack/chip.ts';
 import { durationUs } from '../../config/duration.ts';
-import { readFields, resultCode, type WrittenFields } from '../../config/fields.ts';
+import { messageType, readFields, resultCode, type WrittenFields } from '../../config/fields.ts';
 import type { Device } from '../device/device.ts';
 import { alters, oneShot, whileActive, type Actions, type TriggerMatcher } from './action.ts';
 import type { Fault, Undo } from './fault.ts';
 import { altersFrames } from './wire.ts';
-import { type ChipState } from '../../../stack/chip.ts';
 
 /** Answers the host's and the app's commands that the matcher picks with a result, and keeps them from the chip. */
 function refuse(device: Device, result: number, why: string, { count, strikes }: TriggerMatcher): Undo {
@@ -106,7 +106,7 @@ function filledIn<Type extends MessageType>(
   written: WrittenFields | undefined,
 ): Type & { params: AnyParams } {
   const fields = dialect.messages.fieldsOf(type);
-  return { ...type, params: { ...blankParams(fields), ...readFields(fields, written) } };
+  return { ...type, params: { ...blankParams(fields), ...readFields(dialect, type, written) } };
 }
 
 export const chipActions: Actions<
@@ -114,7 +114,7 @@ export const chipActions: Actions<
 > = {
   fail(fault, { result }) {
     const { device } = fault;
-    return alters(fault, (matcher) => refuse(device, resultCode(result), fault.why, matcher));
+    return alters(fault, (matcher) => refuse(device, resultCode(device.dialect, result), fault.why, matcher));
   },
 
   drop: (fault) => diverts(fault, () => undefined),
@@ -160,7 +160,7 @@ export const chipActions: Actions<
   inject(fault, { emit, params }) {
     const { uart } = fault.device;
     const event: Event = {
-      ...filledIn(fault, { kind: 'event', name: emit } as const, params),
+      ...filledIn(fault, messageType(fault.dialect, 'event', emit), params),
       why: fault.why,
     };
     // Past the interceptors of messages, so that an injected event cannot trigger its own fault.
@@ -168,5 +168,5 @@ export const chipActions: Actions<
   },
 
   execute: (fault, { send, params }) =>
-    executes(fault, filledIn(fault, { kind: 'command', name: send } as const, params)),
+    executes(fault, filledIn(fault, messageType(fault.dialect, 'command', send), params)),
 };

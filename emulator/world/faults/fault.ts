@@ -5,17 +5,16 @@ import type { Random } from '../../../radio/base/random.ts';
 import type { Air } from '../../../radio/sim/air/air.ts';
 import type { SimRadio } from '../../../radio/sim/sim-radio.ts';
 import type { Dialect } from '../../../stack/bgapi/dialect.ts';
-import type { Message } from '../../../stack/bgapi/messages.ts';
+import type { AnyParams, Message, MessageType } from '../../../stack/bgapi/messages.ts';
+import { matchesParams } from '../../../stack/bgapi/params.ts';
 import { durationUs } from '../../config/duration.ts';
+import { subjectsOf } from '../../config/expectations.ts';
 import type { FaultSpec } from '../../config/faults.ts';
+import { messageType, readFields, subjectsOf } from '../../config/fields.ts';
 import type { Node } from '../core/node.ts';
 import type { Observations } from '../core/observations.ts';
 import { Device } from '../device/device.ts';
-import { type Power } from './power.ts';
-import { type AnyParams } from '../../../stack/bgapi/messages.ts';
-import { matchesParams } from '../../../stack/bgapi/params.ts';
-import { readFields } from '../../config/fields.ts';
-import { subjectsOf } from '../../config/expectations.ts';
+import type { Power } from './power.ts';
 
 /** Puts back what an action changed. */
 export type Undo = () => void;
@@ -55,6 +54,7 @@ export class Fault {
   readonly why: string;
   readonly #record: FaultRecord & { strikes: number };
   readonly #where: AnyParams;
+  readonly #subject: MessageType | undefined;
   readonly #undos = new Set<Undo>();
   #stopWatching: Undo | undefined;
   #matches = 0;
@@ -64,6 +64,9 @@ export class Fault {
     this.spec = spec;
     this.world = world;
     this.node = world.node(spec.device);
+    const [subject] = subjectsOf(spec);
+    this.#subject =
+      subject && messageType(world.dialectOf(spec.watch ?? this.node.name), subject.kind, subject.name);
     this.random = world.random.fork(`fault ${id}`);
     this.clock = world.clock.scope();
     this.why = `caused by fault ${id} (${spec.do})`;
@@ -102,7 +105,7 @@ export class Fault {
 
   /** The kind of message that triggers it, if any does. */
   get trigger(): Message['kind'] | undefined {
-    return (['command', 'response', 'event'] as const).find((kind) => this.spec[kind] !== undefined);
+    return this.#subject?.kind;
   }
 
   /** How long an effect or a watch lasts; undefined until the fault is removed. */

@@ -1,8 +1,10 @@
 /** The faults that are set in a world. */
 import { InputError } from '../../../gatt-db/input/input-error.ts';
 import { durationUs } from '../../config/duration.ts';
+import { faultProblems } from '../../config/fault-problems.ts';
 import type { FaultOf, FaultSpec } from '../../config/faults.ts';
 import { LIMITS } from '../../config/limits.ts';
+import { requireNoProblems } from '../../config/problems.ts';
 import type { Action, Actions } from './action.ts';
 import { airActions } from './air.ts';
 import { chipActions } from './chip.ts';
@@ -50,6 +52,11 @@ export class Faults {
     if (this.#faults.length >= LIMITS.faults) {
       throw new InputError(`${LIMITS.faults} faults are set already, which is the most; remove some`);
     }
+    const world = this.#world;
+    requireNoProblems(
+      spec,
+      faultProblems(spec, (name) => world.dialectOf(world.node(name).name)),
+    );
     const fault = new Fault(this.#lastId + 1, spec, this.#world);
     const arm = prepare(spec.do, fault, spec);
     this.#lastId = fault.id;

@@ -35,9 +35,9 @@ describe('decode', () => {
   });
 
   test('refuses what is not hex', async () => {
-    expect(await vgecko('decode', '20 0')).toMatchObject({
+    expect(await vgecko('decode', '20 010')).toMatchObject({
       code: 2,
-      stderr: expect.stringContaining('"0" is not hex'),
+      stderr: expect.stringContaining('"010" is not hex'),
     });
   });
 });

@@ -115,18 +115,32 @@ test.each([
     '2: devices[0].radio: "bridge" is not supported on this clock; a real adapter needs the real clock at speed 1',
   ],
   ['faults: [{ do: fail }]', '1: faults[0].result: missing; it must be the name or number of a result'],
-  [
-    'faults: [{ do: fail, result: "0x0501" }]',
-    '1: faults[0].result: "0x0501" is text; write the number 1281',
-  ],
+  ['faults: [{ do: fail, result: "1281" }]', '1: faults[0].result: "1281" is text; write the number 1281'],
   [
     'faults: [{ do: fail, result: ps_full }]',
     '1: faults[0].result: "ps_full" is not known; did you mean "ps_store_full"?',
   ],
   [
-    'expect: [{ event: gecko_evt_system_boot_id }]',
-    '1: expect[0].event: "gecko_evt_system_boot_id" is not known; did you mean "system_boot"?',
+    'expect: [{ event: connection_opened }]',
+    '1: expect[0].event: "connection_opened" is not in BGAPI 2.13, which the device speaks, but in the api 9.0; did you mean "le_connection_opened"?',
   ],
+  [
+    'devices: [{ name: a, api: 9.0 }]\nfaults: [{ do: disconnect, reason: 1013 }]',
+    '2: faults[0].reason: 1013 is decimal, and no result; for bt_ctrl_remote_user_terminated (0x1013) write 0x1013',
+  ],
+  [
+    'devices: [{ name: a, api: 9.1 }]',
+    '1: devices[0].api: "9.1" is no known version; use one of 2.13, 3.3, 4.0, 4.1, 4.2, 5.0, 5.1, 6.0, 6.1, 6.2, 6.3, 7.0, 8.0, 8.1, 8.2, 9.0, 10.1, 11.0',
+  ],
+  [
+    '<?xml version="1.0"?><gatt/>',
+    ' this is no world file, but a GATT database; give it with --gatt, or under "gatt" in a world',
+  ],
+  [
+    '{"format":"vgecko-trace"}\n{}',
+    ' this is no world file, but a trace; vgecko show and vgecko replay take it',
+  ],
+  ['peers: [&a [*a]]', '1: the alias *a is inside its own anchor'],
   [
     'faults: [{ do: reset, for: 1s }]',
     '1: faults[0].for: no such key; use one of do, device, at, command, response, event, watch, nth, times, probability, offset',

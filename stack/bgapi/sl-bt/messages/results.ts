@@ -226,6 +226,7 @@ export const resultTable = new ResultTable(
     'l2cap-wrong-state': 'bt_l2cap_wrong_state',
   },
   { hci: 0x1000, smp: 0x1200, att: 0x1100 },
+  (name) => [`sl_status_${name}`],
 );
 
 /** Refuses with a status that stands for no cause of the stack's. */

@@ -211,6 +211,25 @@ export const results = {
 
 export type ResultName = keyof typeof results;
 
+/** In C each name has its layer, which the code's high byte gives. */
+const LAYERS: Readonly<Record<number, string>> = {
+  0x02: 'bt_',
+  0x03: 'smp_',
+  0x04: 'att_',
+  0x05: 'hardware_',
+  0x09: 'filesystem_',
+  0x0a: 'application_',
+  0x0b: 'security_',
+  0x0c: 'mesh_',
+  0x0d: 'l2cap_',
+  0x0e: 'mesh_foundation_',
+};
+
+function namesInC(name: string, code: number): string[] {
+  const layer = LAYERS[code >> 8] ?? '';
+  return [`gecko_${name}`, `bg_err_${layer}${name}`, ...(name.startsWith(layer) ? [`bg_err_${name}`] : [])];
+}
+
 export const resultTable = new ResultTable(
   results,
   {
@@ -255,4 +274,5 @@ export const resultTable = new ResultTable(
     'l2cap-wrong-state': 'l2cap_wrong_state',
   },
   { hci: 0x0200, smp: 0x0300, att: 0x0400 },
+  namesInC,
 );
