@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import * as z from 'zod';
 import { printable } from '../gatt-db/input/input-error.ts';
 import { MS } from '../radio/base/clock.ts';
+import { isBridged } from '../radio/bridge/target.ts';
 import { faultSchema, type FaultSpec } from './config/faults.ts';
 import { readWorldFile } from './config/file.ts';
 import { LIMITS } from './config/limits.ts';
@@ -71,7 +72,7 @@ export async function createWorld(
     typeof description === 'string'
       ? withAbsolutePaths(readWorldFile(description), dirname(description))
       : withAbsolutePaths(validated(worldSchema, description), '.');
-  const bridged = spec.devices?.some(({ radio }) => radio === 'bridge');
+  const bridged = spec.devices?.some(({ radio }) => isBridged(radio));
   const world = new Simulation(
     withInlineDatabases({ ...spec, clock: spec.clock ?? (bridged ? 'real' : 'manual') }),
   );

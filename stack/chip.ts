@@ -24,7 +24,7 @@ interface Hardware {
   readonly store: PsStore;
   readonly dialect: Dialect;
   readonly table: AttributeTable;
-  readonly factoryAddress: string;
+  readonly factoryAddress: Address;
   readonly limits: Limits;
   readonly externalBonding: boolean;
   readonly version: Version;
@@ -61,7 +61,7 @@ export class Chip {
   }
 
   get identity(): Address {
-    return this.#identity;
+    return this.firmware?.context.identity ?? this.#identity;
   }
 
   /** The running stack; absent unless the state is `application`. */

@@ -31,3 +31,18 @@ export function dialectOf(api: string | number = DEFAULT_API, patch?: number): D
   built.set(release, dialect);
   return dialect;
 }
+
+/** For a frame that is no command of a device's dialect: the end of a sentence that says whose command it is, if any. */
+export function otherDialectHint(own: Dialect, frame: Buffer): string {
+  const matches = SAMPLE_APIS.flatMap((api) => {
+    const { messages, family } = dialectOf(api);
+    const command = messages.decode('command', frame);
+    const isExact = command.kind === 'command' && messages.encode(command).length === frame.length;
+    return isExact ? [{ api, family, name: command.name }] : [];
+  });
+  const [first] = matches;
+  if (!first) return '';
+  const whose = first.family === own.family ? 'another version' : first.family;
+  const flags = matches.filter(({ name }) => name === first.name).map(({ api }) => `--api ${api}`);
+  return `. It is ${first.name} of ${whose}: give the version that the host was built for, such as ${flags.join(' or ')}`;
+}

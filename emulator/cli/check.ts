@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { InputError, printable } from '../../gatt-db/input/input-error.ts';
 import { readStateFile, StateFileError } from '../../ps-store/state-file.ts';
+import { dialectOf } from '../../stack/dialects.ts';
 import { readWorldFile } from '../config/file.ts';
 import type { Problem } from '../config/problems.ts';
 import { withAbsolutePaths, withInlineDatabases } from '../config/resolve.ts';
@@ -9,7 +10,7 @@ import { rosterOf } from '../config/roster.ts';
 import type { DeviceSpec, WorldSpec } from '../config/schema.ts';
 import { World } from '../world/world.ts';
 
-function stateProblem(file: string): string | undefined {
+function stateProblem(file: string, capacityBytes: number): string | undefined {
   if (!existsSync(dirname(file))) return 'its folder does not exist';
   try {
     readStateFile(file);
@@ -21,7 +22,7 @@ function stateProblem(file: string): string | undefined {
 
 function* fileProblems(world: WorldSpec): Generator<Problem> {
   for (const list of ['devices', 'peers'] as const) {
-    const nodes: Pick<DeviceSpec, 'name' | 'gatt' | 'app' | 'state'>[] = world[list] ?? [];
+    const nodes: Pick<DeviceSpec, 'name' | 'gatt' | 'app' | 'state' | 'api'>[] = world[list] ?? [];
     for (const [index, node] of nodes.entries()) {
       for (const key of ['gatt', 'app'] as const) {
         for (const file of [node[key]].flat()) {
@@ -29,7 +30,7 @@ function* fileProblems(world: WorldSpec): Generator<Problem> {
             yield { path: [list, index, key], message: `${file}: no such file` };
         }
       }
-      const problem = node.state && stateProblem(node.state);
+      const problem = node.state && stateProblem(node.state, dialectOf(node.api).image.storeBytes);
       if (problem) yield { path: [list, index, 'state'], message: `${node.state}: ${problem}` };
     }
   }

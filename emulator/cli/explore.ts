@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { counted } from '../../gatt-db/input/counted.ts';
 import { InputError, quoted } from '../../gatt-db/input/input-error.ts';
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
+import { isBridged } from '../../radio/bridge/target.ts';
 import { findingsOf, type Findings } from '../ci/explore/findings.ts';
 import { KIND_NAMES, KINDS, type KindName } from '../ci/explore/kinds.ts';
 import {
@@ -59,7 +60,7 @@ function requireIndependentTrials(world: WorldSpec, flags: ExploreFlags): void {
   const unfit = { tcp, pty, control, host, trace, pcap, json, 'log-level': logLevel };
   const [flag] = Object.entries(unfit).find(([, value]) => value !== undefined) ?? [];
   if (flag) throw new InputError(`--${flag} is for a single run; use it with vgecko run on a finding's file`);
-  if (world.devices?.some(({ radio }) => radio === 'bridge'))
+  if (world.devices?.some(({ radio }) => isBridged(radio)))
     throw new InputError('explore needs the simulated radio, as its trials cannot share a real adapter');
 }
 

@@ -1,9 +1,12 @@
 /** The flags that describe or override a world. They are checked here, so that flags alone need no schema. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { suggestion } from '../../gatt-db/input/suggestion.ts';
+import { isRadioName, RADIO_FORMS, type RadioName } from '../../radio/bridge/target.ts';
+import { MISTAKE_RULES, type MistakeRule } from '../../stack/core/context.ts';
 import { APIS, releaseOf } from '../../stack/dialects.ts';
 import { LIMITS } from '../config/limits.ts';
 import { isLoopbackAddress, MAX_PORT, TCP_FORMS } from '../config/tcp-address.ts';
-import type { LogLevel } from '../io/log.ts';
+import type { LogFormat, LogLevel } from '../io/log.ts';
 import type { ClockMode } from '../world/time/pacer.ts';
 
 export interface WorldFlags {
@@ -23,7 +26,9 @@ export interface WorldFlags {
   readonly gattCaching: boolean;
   readonly state?: string;
   readonly baud?: number;
-  readonly radio?: 'sim' | 'bridge';
+  readonly radio?: RadioName;
+  readonly allow?: MistakeRule[];
+  readonly logFormat?: LogFormat;
 }
 
 export function wholeNumber(min: number, max: number): (text: string) => number {
@@ -37,6 +42,20 @@ export function wholeNumber(min: number, max: number): (text: string) => number 
 function loopbackAddress(text: string): string {
   if (isLoopbackAddress(text)) return text;
   throw new InvalidArgumentError(`It must be ${TCP_FORMS}.`);
+}
+
+export function radioName(text: string): RadioName {
+  if (isRadioName(text)) return text;
+  throw new InvalidArgumentError(`It must be ${RADIO_FORMS}.`);
+}
+
+function rules(text: string, earlier: MistakeRule[] = []): MistakeRule[] {
+  const named = text.split(',').map((word) => {
+    const rule = MISTAKE_RULES.find((each) => each === word);
+    if (rule) return rule;
+    throw new InvalidArgumentError(`That is no rule${suggestion(word, MISTAKE_RULES)}`);
+  });
+  return [...earlier, ...named];
 }
 
 function speed(text: string): number {
@@ -79,6 +98,7 @@ export function withWorldFlags(command: Command): Command {
     .option('--speed <factor>', 'for the real clock; it also caps lockstep', speed)
     .option('--control <port>', 'serve the control API and dashboard; 0 is any free port', port)
     .option('--host <address>', 'the address that ports bind (default: 127.0.0.1)', notEmpty)
+    .option('--allow <rule>', 'a host mistake that --strict lets pass; repeat it for more', rules)
     .optionsGroup('First device:')
     .addOption(apiOption())
     .option('--tcp <port>', 'serve it on this TCP port, or address:port; 0 is any free port', (text) =>
@@ -95,13 +115,17 @@ export function withWorldFlags(command: Command): Command {
     .option('--no-gatt-caching', 'for files from generators that predate GATT caching')
     .option('--state <file>', 'keep its persistent store in this file', notEmpty)
     .option('--baud <rate>', 'let its UART take time', wholeNumber(LIMITS.baud.min, LIMITS.baud.max))
-    .addOption(
-      new Option('--radio <kind>', "simulated, or this computer's adapter").choices(['sim', 'bridge']),
-    )
+    .option('--radio <kind>', RADIO_FORMS, radioName)
     .optionsGroup('Output:')
     .option('--json', 'print one line of JSON when ready')
     .option('--trace <file>', 'record everything, for vgecko replay', outputFile)
     .option('--pcap <file>', 'capture the air, for Wireshark', outputFile)
     .addOption(new Option('--log-level <level>', 'debug shows each command and event').choices(levels))
+    .addOption(
+      new Option('--log-format <format>', 'default: readable on a terminal, else json').choices([
+        'readable',
+        'json',
+      ]),
+    )
     .optionsGroup('Options:');
 }

@@ -54,7 +54,17 @@ export function withFlags(world: WorldSpec, flags: WorldFlags): WorldSpec {
   const devices = first
     ? [{ ...first, ...overrides, tcp: tcp === false ? undefined : (tcp ?? first.tcp) }, ...others]
     : [];
-  const spec: WorldSpec = { ...world, ...defined({ seed, clock, speed, control }), devices };
+  const spec: WorldSpec = {
+    ...world,
+    ...defined({
+      seed,
+      clock,
+      speed,
+      control,
+      allow: flags.allow && [...(world.allow ?? []), ...flags.allow],
+    }),
+    devices,
+  };
 
   const [problem] = crossCheck(spec);
   if (problem) throw new InputError(`with these flags, ${problem.path.join('.')} ${problem.message}`);

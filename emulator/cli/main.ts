@@ -7,6 +7,7 @@ import { suggestion } from '../../gatt-db/input/suggestion.ts';
 import { withWorldFlags, type WorldFlags } from './flags.ts';
 import { withExploreFlags, withRunFlags, type ExploreFlags, type RunFlags } from './program-flags.ts';
 import { apiOption } from './flags.ts';
+import { radioName } from './flags.ts';
 
 const Exit = { fine: 0, checkFailed: 1, badInput: 2 } as const;
 
@@ -97,6 +98,16 @@ program
   .addOption(apiOption())
   .action(async (words: string[], { api }: { api?: string }) =>
     conclude(await (await import('./decode.ts')).decodeFrames(words, api)),
+  );
+
+program
+  .command('bridge-check')
+  .description('check a real adapter against a phone or another device')
+  .argument('<peer>', 'the name or address of a device that advertises connectably')
+  .option('--radio <kind>', 'bridge, or hci:…', radioName, 'bridge')
+  .option('--timeout <seconds>', 'how long to wait for the peer at each step', '120')
+  .action(async (peer: string, flags: { radio: string; timeout: string }) =>
+    conclude(await (await import('./bridge-check.ts')).checkBridge(peer, flags)),
   );
 
 // A reader that has seen enough, such as `head`, is no error.

@@ -35,7 +35,12 @@ export async function run(operands: readonly string[], flags: RunFlags): Promise
     timeoutMs: timeout === undefined ? undefined : durationMs(timeout),
     captured: false,
     async open(world, gate) {
-      const session = await openLoggedSession(world, flags, createLog(flags.logLevel ?? 'warn'), gate);
+      const session = await openLoggedSession(
+        world,
+        flags,
+        createLog(flags.logLevel ?? 'warn', flags.logFormat),
+        gate,
+      );
       if (flags.json) console.log(readyLine(session));
       return session;
     },

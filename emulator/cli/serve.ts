@@ -19,7 +19,7 @@ function stopSignal(): Promise<void> {
 /** Runs a world until a signal stops it. */
 export async function serveWorld(spec: WorldSpec, flags: WorldFlags): Promise<void> {
   const stopped = stopSignal();
-  const log = createLog(flags.logLevel);
+  const log = createLog(flags.logLevel, flags.logFormat);
   const world = new World(await applyFlags(spec, flags));
   if (world.spec.clock === 'lockstep')
     log.warn('the lockstep clock is for vgecko run and explore; this world runs on the real clock');

@@ -1,6 +1,8 @@
 /** What can be wrong between the parts of a world, each of which is right by itself. */
 import { resolve } from 'node:path';
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
+import { isBridged } from '../../radio/bridge/target.ts';
+import { isAtLeast } from '../../stack/bgapi/versions.ts';
 import { LIMITS } from './limits.ts';
 import type { Problem } from './problems.ts';
 import { crowdSize, rosterOf, type Member, type Roster } from './roster.ts';
@@ -57,9 +59,9 @@ function* unknownNodes(world: WorldSpec, { devices, peers }: Roster): Generator<
 }
 
 function* bridgeProblems(world: WorldSpec, { devices }: Roster): Generator<Problem> {
-  const bridged = devices.filter(({ spec }) => spec.radio === 'bridge');
-  for (const [index, { path }] of bridged.entries()) {
-    if (index > 0) {
+  const bridged = devices.filter(({ spec }) => isBridged(spec.radio));
+  for (const [index, { path, spec }] of bridged.entries()) {
+    if (bridged.findIndex((other) => other.spec.radio === spec.radio) < index) {
       yield { path: [...path, 'radio'], message: 'is a second bridge; the adapter serves one device' };
     } else if ((world.clock ?? 'real') !== 'real' || (world.speed ?? 1) !== 1) {
       yield {
@@ -70,11 +72,23 @@ function* bridgeProblems(world: WorldSpec, { devices }: Roster): Generator<Probl
   }
 }
 
+function* imageProblems({ devices }: Roster): Generator<Problem> {
+  for (const { spec, path, dialect } of devices) {
+    if (spec.externalBonding && !isAtLeast(dialect.release, '5.0'))
+      yield { path: [...path, 'externalBonding'], message: 'needs an api of 5.0 or later' };
+  }
+}
+
 export function crossCheck(world: WorldSpec): Problem[] {
   const nodes = (world.peers ?? []).reduce((sum, peer) => sum + crowdSize(peer), world.devices?.length ?? 1);
   if (nodes > LIMITS.nodes)
     return [{ path: ['peers'], message: `makes ${nodes} nodes, and a world holds ${LIMITS.nodes}` }];
 
   const roster = rosterOf(world);
-  return [...clashes(roster), ...unknownNodes(world, roster), ...bridgeProblems(world, roster)];
+  return [
+    ...clashes(roster),
+    ...unknownNodes(world, roster),
+    ...imageProblems(roster),
+    ...bridgeProblems(world, roster),
+  ];
 }

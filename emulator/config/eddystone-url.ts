@@ -22,3 +22,9 @@ export function encodeUrl(url: string): Buffer {
   );
   return pack(scheme, Buffer.from(rest));
 }
+
+export function decodeUrl([scheme = 0, ...rest]: Buffer): string {
+  return [URL_SCHEMES[scheme], ...rest.map((code) => URL_EXPANSIONS[code] ?? String.fromCharCode(code))].join(
+    '',
+  );
+}

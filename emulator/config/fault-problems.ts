@@ -58,8 +58,17 @@ export function* faultProblems(fault: FaultSpec, dialectOf: DialectOf): Generato
     (key) => fault[key] !== undefined,
   );
   if (second) yield* at(second, `is a second trigger beside ${first ?? ''}; write a fault for each`);
-  if (first) yield* at(first, nameProblem(dialectOf(fault.watch ?? fault.device), first, fault[first] ?? ''));
-  else if (fault.watch !== undefined) yield* at('watch', 'needs a command, response or event to watch for');
+  if (first) {
+    yield* messageProblems(
+      dialectOf(fault.watch ?? fault.device),
+      first,
+      [first, fault[first] ?? ''],
+      ['where', fault.where],
+    );
+  } else {
+    if (fault.watch !== undefined) yield* at('watch', 'needs a command, response or event to watch for');
+    if (fault.where) yield* at('where', 'needs a command, response or event to narrow');
+  }
 
   if (fault.do === 'inject') yield* sentProblems(dialect, 'event', 'emit', fault.emit, fault.params);
   if (fault.do === 'execute') yield* sentProblems(dialect, 'command', 'send', fault.send, fault.params);

@@ -5,7 +5,10 @@ import { importDatabase } from '../../gatt-db/xml/import.ts';
 import type { DeviceSpec, WorldSpec } from './schema.ts';
 
 /** The keys of a device or peer that name files or ports. */
-type NamesFiles = Pick<DeviceSpec, 'name' | 'gatt' | 'gattCaching' | 'state' | 'app' | 'pty' | 'tcp' | 'cwd'>;
+type NamesFiles = Pick<
+  DeviceSpec,
+  'name' | 'gatt' | 'gattCaching' | 'state' | 'app' | 'pty' | 'tcp' | 'cwd' | 'resetPin'
+>;
 
 export function mapNodes(world: WorldSpec, change: <Spec extends NamesFiles>(spec: Spec) => Spec): WorldSpec {
   const { devices, peers } = world;
@@ -19,7 +22,7 @@ export function mapNodes(world: WorldSpec, change: <Spec extends NamesFiles>(spe
 export function mapPaths(world: WorldSpec, change: (path: string) => string): WorldSpec {
   return mapNodes(world, (spec) => {
     const changed = { ...spec };
-    for (const key of ['gatt', 'state', 'app', 'pty', 'cwd'] as const) {
+    for (const key of ['gatt', 'state', 'app', 'pty', 'cwd', 'resetPin'] as const) {
       const path = spec[key];
       if (typeof path === 'string') changed[key] = change(path);
     }

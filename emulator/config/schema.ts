@@ -1,5 +1,7 @@
 /** The world file. Defaults are applied where a value is used, so that a world from flags alone needs no schema. */
 import * as z from 'zod';
+import { RADIO_FORMS } from '../../radio/bridge/target.ts';
+import { MISTAKE_RULES } from '../../stack/core/context.ts';
 import { expectationSchema } from './expectations.ts';
 import { faultSchema } from './faults.ts';
 import { LIMITS } from './limits.ts';
@@ -58,7 +60,14 @@ const deviceSchema = z.strictObject({
     .max(LIMITS.baud.max)
     .optional()
     .describe('Default: the wire takes no time.'),
-  radio: z.enum(['sim', 'bridge']).optional(),
+  radio: values.radio.optional().describe(`One of ${RADIO_FORMS}.`),
+  flowControl: z
+    .boolean()
+    .optional()
+    .describe('False: the chip sends whether or not the host reads, and what finds no room is lost.'),
+  resetPin: values.pty
+    .optional()
+    .describe('A named pipe, like a GPIO value file: 0 holds the chip in reset, 1 lets it boot.'),
   app: values.path.optional().describe('A TypeScript file that runs on the chip itself.'),
   bootOnAttach: z.boolean().optional().describe('Reset the device for each host that arrives.'),
   externalBonding: z
@@ -90,7 +99,8 @@ export const worldFields = z.strictObject({
   devices: z.array(deviceSchema).max(LIMITS.devices).optional().describe('Default: one, named "dut".'),
   peers: z.array(peerSchema).max(LIMITS.peers).optional(),
   faults: z.array(faultSchema).max(LIMITS.faults).optional(),
-  expect: z.array(expectationSchema).max(LIMITS.expectations).optional().describe('What vgecko run checks.'),
+  expect: z.array(expectationSchema).max(LIMITS.expectations).optional().describe('What the verdict checks.'),
+  allow: z.array(z.enum(MISTAKE_RULES)).optional().describe('The host mistakes that --strict lets pass.'),
   until: z.enum(['exit', 'met']).optional().describe('What ends vgecko run. Default: exit, of the program.'),
 });
 

@@ -2,6 +2,7 @@
 import * as z from 'zod';
 import { parseHexBytes } from '../../gatt-db/input/hex.ts';
 import { databaseSchema } from '../../gatt-db/schema.ts';
+import { isRadioName, RADIO_FORMS } from '../../radio/bridge/target.ts';
 import type {
   CommandName as SlBtCommand,
   EventName as SlBtEvent,
@@ -37,6 +38,8 @@ export const api = z
     (written) => releaseOf(written) !== undefined,
     `is no known version; use one of ${APIS.join(', ')}`,
   );
+
+export const radio = z.string().refine(isRadioName, `must be ${RADIO_FORMS}`);
 
 export const path = z.string().min(1);
 

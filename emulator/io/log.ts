@@ -9,6 +9,8 @@ import type { World } from '../world/world.ts';
 
 export type LogLevel = Exclude<Level, 'fatal'> | 'silent';
 
+export type LogFormat = 'readable' | 'json';
+
 const STDERR = 2;
 /** ANSI styles by level. */
 const STYLES: Record<string, number> = { trace: 2, info: 36, warn: 33, error: 31 };
@@ -22,16 +24,17 @@ interface Entry {
   readonly timeUs?: number;
 }
 
-function readableLine(json: string): string {
+function readableLine(json: string, colored: boolean): string {
   const { level, msg, node = '', timeUs } = JSON.parse(json) as Entry;
   const line = printable(`${(timeUs === undefined ? '' : formatTime(timeUs)).padStart(11)} ${node} ${msg}`);
-  const style = process.env.NO_COLOR ? undefined : STYLES[level];
+  const style = colored ? STYLES[level] : undefined;
   return style === undefined ? `${line}\n` : `\x1b[${style}m${line}\x1b[0m\n`;
 }
 
 /** By default a terminal shows every command and event, and anything else only what needs explaining. */
-export function createLog(level?: LogLevel): Logger {
+export function createLog(level?: LogLevel, format?: LogFormat): Logger {
   const terminal = isatty(STDERR);
+  const readable = format ? format === 'readable' : terminal;
   // A log that cannot be written is no reason to stop the world. A stream keeps every line that it failed to
   // write, so it is replaced.
   const open = (): DestinationStream =>
@@ -45,7 +48,10 @@ export function createLog(level?: LogLevel): Logger {
       base: null,
       formatters: { level: (label) => ({ level: label }) },
     },
-    { write: (json: string) => stream.write(terminal ? readableLine(json) : json) },
+    {
+      write: (json: string) =>
+        stream.write(readable ? readableLine(json, terminal && !process.env.NO_COLOR) : json),
+    },
   );
 }
 

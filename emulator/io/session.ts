@@ -2,6 +2,7 @@
 import type { Logger } from 'pino';
 import { InputError } from '../../gatt-db/input/input-error.ts';
 import { StateFile, StateFileError } from '../../ps-store/state-file.ts';
+import { isBridged } from '../../radio/bridge/target.ts';
 import type { Member } from '../config/roster.ts';
 import type { DeviceSpec } from '../config/schema.ts';
 import { tableOf } from '../config/table.ts';
@@ -93,11 +94,11 @@ export class Session {
     const { trace, pcap, host = LOOPBACK, openControl } = this.#options;
     const hardware = new Map<string, NodeHardware>();
     for (const { name, spec } of world.roster.devices) {
-      const flash = spec.state === undefined ? undefined : this.#openStateFile(spec.state);
-      hardware.set(name, { flash, ...(spec.radio === 'bridge' && (await this.#openBridge(spec))) });
+      const flash = spec.state === undefined ? undefined : this.#openStateFile(name, spec.state);
+      hardware.set(name, { flash, ...(isBridged(spec.radio) && (await this.#openBridge(spec))) });
     }
     for (const { name, spec } of world.roster.peers) {
-      if ('state' in spec && spec.state) hardware.set(name, { flash: this.#openStateFile(spec.state) });
+      if ('state' in spec && spec.state) hardware.set(name, { flash: this.#openStateFile(name, spec.state) });
     }
     if (trace !== undefined) this.#cleanups.push(recordTrace(world, hardware, this.#outputFile(trace)));
     if (pcap !== undefined) this.#cleanups.push(capturePackets(world.air, this.#outputFile(pcap)));
@@ -125,7 +126,7 @@ export class Session {
     return new OutputFile(path, (message) => this.#options.log?.error(message));
   }
 
-  #openStateFile(file: string): StateFile {
+  #openStateFile(name: string, file: string): StateFile {
     try {
       const state = new StateFile(file);
       this.#cleanups.push(() => state.close());
@@ -135,17 +136,18 @@ export class Session {
     }
   }
 
-  async #openBridge({ name, gatt }: DeviceSpec): Promise<NodeHardware> {
+  async #openBridge({ name, gatt, radio }: DeviceSpec): Promise<NodeHardware> {
     const { openBridge } = await import('./bridge/open.ts');
     const { clock, pacer } = this.world;
     const bridge = await openBridge({
+      radio,
       clock,
       table: tableOf(gatt, this.world.dialectOf(name).image.table),
       enter: (work) => pacer.enter(work),
       log: this.#logOf(name),
     });
     this.#cleanups.push(() => bridge.close());
-    return { radio: bridge.radio, address: bridge.address };
+    return { radio: bridge.radio, address: bridge.address, addressType: bridge.addressType };
   }
 
   async #openPorts({ name, spec }: Member<Served>, host: string): Promise<Endpoint> {

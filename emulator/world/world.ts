@@ -2,6 +2,7 @@
 import { InputError } from '../../gatt-db/input/input-error.ts';
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
 import { MemoryFlash, type Flash } from '../../ps-store/store.ts';
+import type { AddressType } from '../../radio/address.ts';
 import { Clock, MS } from '../../radio/base/clock.ts';
 import { Random } from '../../radio/base/random.ts';
 import type { Radio } from '../../radio/radio.ts';
@@ -9,6 +10,8 @@ import { Air } from '../../radio/sim/air/air.ts';
 import type { Dialect } from '../../stack/bgapi/dialect.ts';
 import { dialectOf } from '../../stack/dialects.ts';
 import type { FaultSpec } from '../config/faults.ts';
+import type { PeerValues } from '../config/peers.ts';
+import type { OutsideStep } from '../config/phone-steps.ts';
 import { rosterOf, type Member, type Roster } from '../config/roster.ts';
 import type { DeviceSpec, WorldSpec } from '../config/schema.ts';
 import { tableOf } from '../config/table.ts';
@@ -19,13 +22,11 @@ import { createPeer } from './create-peer.ts';
 import { Device } from './device/device.ts';
 import { attachHost } from './device/local-host.ts';
 import { Faults } from './faults/faults.ts';
+import { Power } from './faults/power.ts';
 import type { Host } from './host/host.ts';
 import { Phone } from './peers/phone/phone.ts';
 import { loadScript } from './scripts/script.ts';
 import { Pacer } from './time/pacer.ts';
-import { Power } from './faults/power.ts';
-import { type PeerValues } from '../config/peers.ts';
-import { type OutsideStep } from '../config/phone-steps.ts';
 
 const DEFAULT_SEED = 1;
 
@@ -35,6 +36,8 @@ export interface NodeHardware {
   readonly radio?: Radio | undefined;
   /** The adapter's own, which a bridged device cannot change. */
   readonly address?: string | undefined;
+  /** A controller with no public address has a static one. */
+  readonly addressType?: AddressType | undefined;
 }
 
 function prepareValues({ name, kind, settable }: Node, values: PeerValues): () => void {
@@ -250,11 +253,12 @@ export class World {
     };
   }
 
-  #createDevice(member: Member<DeviceSpec>, { flash, radio, address }: NodeHardware): Device {
+  #createDevice(member: Member<DeviceSpec>, { flash, radio, address, addressType }: NodeHardware): Device {
     const { dialect } = member;
     const { gatt, externalBonding, limits, firmware, baud, bootOnAttach, app } = member.spec;
     return new Device(this.#contextOf({ ...member, address: address ?? member.address }), {
       kind: 'device',
+      addressType,
       dialect,
       externalBonding,
       table: tableOf(gatt, dialect.image.table),

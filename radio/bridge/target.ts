@@ -23,3 +23,9 @@ export function hciTarget(text: string): HciTarget | undefined {
   const [, path, baud] = /^hci:(\/[^,\0]+)(?:,([1-9]\d{2,7}))?$/.exec(text) ?? [];
   return path === undefined ? undefined : { kind: 'serial', path, baud: Number(baud ?? DEFAULT_BAUD) };
 }
+
+export type RadioName = 'sim' | 'bridge' | `hci:${string}`;
+
+export function isRadioName(text: string): text is RadioName {
+  return text === 'sim' || text === 'bridge' || hciTarget(text) !== undefined;
+}

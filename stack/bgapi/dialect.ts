@@ -41,8 +41,16 @@ export interface StockImage {
 export interface Framing {
   /** How long a frame may stay unfinished. */
   readonly timeoutUs: number;
+  /** How the host is told of such a frame: by an error event, or by a response under what came of its header. */
+  readonly reportsTimeoutBy: 'event' | 'response';
+  /** The size of the queue that responses and events share. With one slot, a response overtakes the events that wait. */
+  readonly queueSlots: number;
+  /** How many bytes of events may wait behind a full queue before scan reports are discarded. */
+  readonly backlogBytes: number;
   /** The event that tells the host of an error which no response can carry. */
   errorEvent(cause: Cause, why: string): Event;
+  /** The event that counts discarded ones, where there is such an event. */
+  discardEvent?(count: number, why: string): Event | undefined;
 }
 
 /** An event that waits for the host's answer. */
@@ -68,7 +76,9 @@ export interface MessageRoles {
   /** The commands that queue data for a link with nothing to wait for. */
   readonly needBuffers: ReadonlySet<string>;
   readonly writeFlash: ReadonlySet<string>;
-  /** The one of those that saves a key. */
+  /** The commands that connect to the `address` that they are given. */
+  readonly connects: ReadonlySet<string>;
+  /** The command that saves a key. */
   readonly saveKey: string;
 
   readonly boot: string;

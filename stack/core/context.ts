@@ -23,23 +23,26 @@ export interface Limits {
 export type BootMode = 'application' | 'bootloader' | 'ota';
 
 /** The rules that a host can break, beyond giving a command wrong parameters. docs/ci.md lists them. */
-export type MistakeRule =
-  | 'command-before-response'
-  | 'command-during-boot'
-  | 'malformed-command'
-  | 'repeated-refusal'
-  | 'wrong-baud'
-  | 'flash-wear'
-  | 'unconfirmed-indication'
-  | 'unanswered-user-request'
-  | 'unanswered-pairing-request'
-  | 'overlapping-procedure'
-  | 'tx-power-while-busy'
-  | 'long-halt'
-  | 'reserved-value'
-  | 'truncated-value'
-  | 'malformed-advertising-data'
-  | 'dfu-sequence';
+export const MISTAKE_RULES = [
+  'command-before-response',
+  'command-during-boot',
+  'malformed-command',
+  'repeated-refusal',
+  'wrong-baud',
+  'flash-wear',
+  'unconfirmed-indication',
+  'unanswered-user-request',
+  'unanswered-pairing-request',
+  'overlapping-procedure',
+  'tx-power-while-busy',
+  'long-halt',
+  'reserved-value',
+  'truncated-value',
+  'malformed-advertising-data',
+  'dfu-sequence',
+] as const;
+
+export type MistakeRule = (typeof MISTAKE_RULES)[number];
 
 /** How the firmware speaks: to its host, and to the person reading the log. */
 export interface Reporter {
@@ -65,8 +68,8 @@ export interface Context extends Reporter {
   readonly behavior: Behavior;
   /** Whether the image leaves it to the host to keep the bonds. */
   readonly externalBonding: boolean;
-  /** The public or static address in force since this boot. */
-  readonly identity: Address;
+  /** The public or static address in force. A host may change it until the next reset. */
+  identity: Address;
   /** Resets the chip. Nothing of this boot may be used afterwards. */
   reset(mode: BootMode): void;
 }

@@ -13,6 +13,7 @@ export interface Terms {
   readonly confirmIndication: string;
   readonly answerUserRead: string;
   readonly answerUserWrite: string;
+  readonly answerQueuedWrite: string;
 
   readonly configureSecurity: string;
   readonly confirmPairing: string;

@@ -14,11 +14,10 @@ import { Refusal } from '../core/refusal.ts';
 /** These two stand for "use the factory address". */
 const UNSET = ['00:00:00:00:00:00', 'ff:ff:ff:ff:ff:ff'];
 
-export function loadIdentity(store: PsStore, factoryAddress: string): Address {
+export function loadIdentity(store: PsStore, factoryAddress: Address): Address {
   const bytes = store.load(SystemKey.local_bd_addr);
   const value = bytes?.length === ADDRESS_BYTES ? readAddress(bytes) : undefined;
-  if (value === undefined || UNSET.includes(value))
-    return { value: factoryAddress, type: AddressType.public };
+  if (value === undefined || UNSET.includes(value)) return factoryAddress;
   const isRandom = store.load(SystemKey.identity_addr_type)?.[0] === AddressType.random;
   return { value, type: isRandom ? AddressType.random : AddressType.public };
 }

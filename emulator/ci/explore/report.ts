@@ -1,6 +1,6 @@
 /** A search and its findings in words. */
 import { counted } from '../../../gatt-db/input/counted.ts';
-import { subjectsOf } from '../../config/expectations.ts';
+import { subjectsOf } from '../../config/fields.ts';
 import { describeActivity } from '../run/host-activity.ts';
 import { commandLines, evidenceLines, failureLines, indented } from '../run/report.ts';
 import type { Outcome } from '../run/run.ts';

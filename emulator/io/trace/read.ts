@@ -5,6 +5,7 @@ import { InputError } from '../../../gatt-db/input/input-error.ts';
 import { decodeContents } from '../../../ps-store/format.ts';
 import { MemoryFlash } from '../../../ps-store/store.ts';
 import { faultSchema } from '../../config/faults.ts';
+import { peerValuesSchema } from '../../config/peers.ts';
 import { outsideStepSchema } from '../../config/phone-steps.ts';
 import { validated } from '../../config/problems.ts';
 import type { WorldSpec } from '../../config/schema.ts';
@@ -36,6 +37,8 @@ const inputSchema = z.discriminatedUnion('input', [
   z.object({ kind, input: z.literal('baud'), baud: z.number() }),
   z.object({ kind, input: z.literal('move'), position: values.position }),
   z.object({ kind, input: z.literal('step'), step: outsideStepSchema }),
+  z.object({ kind, input: z.literal('set'), values: peerValuesSchema }),
+  z.object({ kind, input: z.literal('reset-pin'), held: z.boolean() }),
   z.object({ kind, input: z.literal('add-fault'), fault: faultSchema }),
   z.object({ kind, input: z.literal('remove-fault'), id: z.int() }),
 ]);

@@ -26,6 +26,7 @@ function portable({ $schema, control, devices, peers, ...rest }: WorldSpec, fold
     state: undefined,
     host: undefined,
     cwd: undefined,
+    resetPin: undefined,
     app: spec.app && relative(folder, spec.app),
   });
   return { ...rest, devices: devices?.map(strip), peers: peers?.map(strip) };

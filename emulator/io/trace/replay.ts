@@ -2,6 +2,7 @@
 import { dirname } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../../gatt-db/input/input-error.ts';
+import { isBridged } from '../../../radio/bridge/target.ts';
 import { withAbsolutePaths, withInlineDatabases } from '../../config/resolve.ts';
 import { Fifo } from '../../world/device/fifo.ts';
 import { World } from '../../world/world.ts';
@@ -32,7 +33,7 @@ class Player {
 
   constructor(header: string, folder: string) {
     const { spec, hardware } = parseHeader(header);
-    if (spec.devices?.some(({ radio }) => radio === 'bridge')) {
+    if (spec.devices?.some(({ radio }) => isBridged(radio))) {
       throw new InputError(
         'this run used a real adapter, whose air is not recorded, so it cannot be replayed',
       );

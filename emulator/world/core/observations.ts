@@ -15,7 +15,13 @@ export type Occurrence =
   | { readonly kind: 'failure'; readonly why: string }
   | { readonly kind: 'mistake'; readonly rule: MistakeRule; readonly why: string }
   | { readonly kind: 'state'; readonly state: ChipState }
-  | { readonly kind: 'fault'; readonly id: number; readonly do: string; readonly phase: 'acts' | 'ends' };
+  | {
+      readonly kind: 'fault';
+      readonly id: number;
+      readonly do: string;
+      readonly phase: 'acts' | 'ends';
+      readonly why?: string;
+    };
 
 export type Observation = { readonly timeUs: number; readonly node: string } & Occurrence;
 

@@ -62,7 +62,7 @@ export class SerialLine extends EventEmitter<{ plugged: [plugged: boolean] }> im
     pacer.enter(() => {
       this.#host = host;
       if (this.#held) host.hold(true);
-      pacer.hostArrived();
+      pacer.hostArrived(() => this.#host === host);
       if (!this.#owner.noticesHosts) return;
       pacer.hostActed();
       this.input({ kind: 'input', input: 'attach' });

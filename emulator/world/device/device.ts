@@ -2,6 +2,7 @@
 import { EventEmitter } from 'node:events';
 import type { AttributeTable } from '../../../gatt-db/table.ts';
 import { PsStore, type Flash, type FlashContents } from '../../../ps-store/store.ts';
+import { AddressType } from '../../../radio/address.ts';
 import type { Radio } from '../../../radio/radio.ts';
 import { SimRadio } from '../../../radio/sim/sim-radio.ts';
 import type { Dialect, Version } from '../../../stack/bgapi/dialect.ts';
@@ -24,6 +25,7 @@ export interface DeviceOptions {
   readonly flash: Flash;
   /** A radio other than the simulated one. */
   readonly radio?: Radio | undefined;
+  readonly addressType?: AddressType | undefined;
   readonly limits?: Partial<Limits> | undefined;
   readonly firmware?: Partial<Version> | undefined;
   readonly externalBonding?: boolean | undefined;
@@ -89,7 +91,7 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
         store,
         dialect,
         table: options.table,
-        factoryAddress: context.address,
+        factoryAddress: { value: context.address, type: options.addressType ?? AddressType.public },
         externalBonding: options.externalBonding ?? false,
         limits: { ...dialect.image.limits, ...options.limits },
         version: { ...dialect.image.version, ...options.firmware },

@@ -11,7 +11,7 @@ const MAX_BUFFERED_PAYLOAD_BYTES = 356;
 
 interface FrameListener {
   frame(frame: Buffer): void;
-  abandoned(why: string): void;
+  abandoned(partial: Buffer, why: string): void;
 }
 
 export class FrameReader {
@@ -77,6 +77,9 @@ export class FrameReader {
       problem = `the header ${header} declares ${declaredLength(partial)} bytes, ${outcome}`;
     }
     this.clear();
-    this.#listener.abandoned(`${problem}; the frame was thrown away after ${this.#timeoutUs / MS} ms`);
+    this.#listener.abandoned(
+      partial,
+      `${problem}; the frame was thrown away after ${this.#timeoutUs / MS} ms`,
+    );
   }
 }

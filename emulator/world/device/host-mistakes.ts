@@ -1,12 +1,14 @@
 /** The host mistakes that no single command shows, only its repetition. */
 import { hex } from '../../../radio/base/bytes.ts';
-import { SECOND } from '../../../radio/base/clock.ts';
+import { MS, SECOND } from '../../../radio/base/clock.ts';
 import type { Dialect } from '../../../stack/bgapi/dialect.ts';
 import type { Command, Event, Response } from '../../../stack/bgapi/messages.ts';
 import { SUCCESS } from '../../../stack/bgapi/result-table.ts';
 import type { NodeContext } from '../core/node.ts';
 
 const REFUSALS_IN_A_ROW = 5;
+/** A host that leaves this long between its tries is polling, where the answer can change. */
+const POLL_US = 100 * MS;
 const WEAR_WINDOW_US = 60 * SECOND;
 /** The limit on all writes lets a host fill each key of a new device's store, twice over. */
 const MAX_WRITES = { ofOneThing: 20, inAll: 300 };
@@ -15,7 +17,7 @@ export class RepeatedMistakes {
   readonly #context: NodeContext;
   readonly #dialect: Dialect;
   /** Each command's latest lasting refusal, unless it has had another answer since. */
-  readonly #refusals = new Map<string, { readonly why: string | undefined; count: number }>();
+  readonly #refusals = new Map<string, { readonly why: string | undefined; count: number; atUs: number }>();
   readonly #writes = new Map<string, { readonly sinceUs: number; count: number }>();
 
   constructor(context: NodeContext, dialect: Dialect) {
@@ -40,7 +42,13 @@ export class RepeatedMistakes {
   /** The reason names the parameter and the value at fault, so the same reason is the same mistake. */
   #noteRefusal({ name, params, why }: Response): void {
     const last = this.#refusals.get(name);
-    const refusal = last && last.why === why ? last : { why, count: 0 };
+    const { nowUs } = this.#context.clock;
+    const { results } = this.#dialect;
+    const awaitsHandle =
+      params.result === results.of('no-such-connection') || params.result === results.of('no-such-sync');
+    const isPoll = awaitsHandle && nowUs - (last?.atUs ?? nowUs) >= POLL_US;
+    const refusal = last && last.why === why && !isPoll ? last : { why, count: 0, atUs: nowUs };
+    refusal.atUs = nowUs;
     this.#refusals.set(name, refusal);
     if (++refusal.count !== REFUSALS_IN_A_ROW) return;
     this.#context.observe({

@@ -1,13 +1,13 @@
 /**
  * The chip's way out to its host. Responses and events share one small queue, which the UART drains at its
- * speed. When the queue is full, scan reports are discarded and other events wait in the stack's memory.
+ * speed. When the queue is full, events wait in the stack's memory, and scan reports are the first to be discarded.
  */
 import type { Scheduler, Timer } from '../../../radio/base/clock.ts';
+import type { Framing } from '../../../stack/bgapi/dialect.ts';
 import type { Event, Response } from '../../../stack/bgapi/messages.ts';
-import type { SerialLine } from '../core/serial-line.ts';
 import { Fifo } from './fifo.ts';
 
-const QUEUE_SLOTS = 42;
+const MAX_UNSENT_RESPONSES = 42;
 const SLOT_BYTES = 30;
 /** Far more than a chip has, so that only a host that has really stopped reading loses events. */
 const MAX_WAITING_BYTES = 1 << 20;
@@ -31,12 +31,20 @@ function isEvent({ message }: OutgoingFrame): boolean {
   return message?.kind === 'event';
 }
 
+interface Wire {
+  readonly byteUs: number;
+  /** Whether flow control holds the chip back. */
+  isBlocked(): boolean;
+  write(bytes: Buffer): void;
+}
+
 export class Transmitter {
-  /** How many responses have entered the queue, and how many have left it. */
+  /** How many of each have been handed over, and how many have gone out. */
   readonly responses = { queued: 0, sent: 0 };
+  readonly events = { queued: 0, sent: 0 };
   readonly #clock: Scheduler;
-  readonly #line: SerialLine;
-  readonly #byteUs: number;
+  readonly #framing: Framing;
+  readonly #wire: Wire;
   readonly #onRoom: () => void;
   readonly #queue = new Fifo<OutgoingFrame>();
   readonly #waiting = new Fifo<OutgoingFrame>();
@@ -46,10 +54,10 @@ export class Transmitter {
   #frameStartUs = 0;
   #stalls = 0;
 
-  constructor(clock: Scheduler, line: SerialLine, byteUs: number, onRoom: () => void) {
+  constructor(clock: Scheduler, framing: Framing, wire: Wire, onRoom: () => void) {
     this.#clock = clock;
-    this.#line = line;
-    this.#byteUs = byteUs;
+    this.#framing = framing;
+    this.#wire = wire;
     this.#onRoom = onRoom;
     this.#frameSent = clock.timer(() => {
       this.#finishFrame();
@@ -63,21 +71,24 @@ export class Transmitter {
 
   /** Whether responses have piled up so far that no more commands should be read. */
   get overwhelmed(): boolean {
-    return this.responses.queued - this.responses.sent > QUEUE_SLOTS;
+    return this.responses.queued - this.responses.sent > MAX_UNSENT_RESPONSES;
   }
 
   /** Whether an event would be kept, rather than discarded. */
   hasRoomFor(isScanReport: boolean): boolean {
-    return isScanReport ? this.#usedSlots < QUEUE_SLOTS : this.#waitingBytes < MAX_WAITING_BYTES;
+    const { queueSlots, backlogBytes } = this.#framing;
+    if (!isScanReport) return this.#waitingBytes < MAX_WAITING_BYTES;
+    return this.#usedSlots < queueSlots || this.#waitingBytes < backlogBytes;
   }
 
   send(frame: OutgoingFrame): void {
-    if (isEvent(frame) && (this.#usedSlots >= QUEUE_SLOTS || this.#waiting.first)) {
+    (isEvent(frame) ? this.events : this.responses).queued++;
+    if (isEvent(frame) && (this.#usedSlots >= this.#framing.queueSlots || this.#waiting.first)) {
       this.#waiting.push(frame);
       this.#waitingBytes += frame.bytes.length;
       return;
     }
-    if (!isEvent(frame)) this.responses.queued++;
+
     this.#enqueue(frame);
     this.#transmit();
   }
@@ -100,14 +111,15 @@ export class Transmitter {
   /** What a reset does: the frame on the wire is cut short, and the rest is forgotten. */
   clear(): void {
     if (this.#frameSent.armed && this.#queue.first && this.#clock.nowUs > this.#frameStartUs) {
-      const sentBytes = Math.floor((this.#clock.nowUs - this.#frameStartUs) / this.#byteUs);
-      this.#line.write(this.#queue.first.bytes.subarray(0, sentBytes));
+      const sentBytes = Math.floor((this.#clock.nowUs - this.#frameStartUs) / this.#wire.byteUs);
+      this.#wire.write(this.#queue.first.bytes.subarray(0, sentBytes));
     }
     this.#frameSent.cancel();
     this.#queue.clear();
     this.#waiting.clear();
     this.#usedSlots = this.#waitingBytes = 0;
     this.responses.sent = this.responses.queued;
+    this.events.sent = this.events.queued;
   }
 
   #enqueue(frame: OutgoingFrame): void {
@@ -117,9 +129,9 @@ export class Transmitter {
 
   #transmit(): void {
     for (let frame = this.#queue.first; frame; frame = this.#queue.first) {
-      if (this.#frameSent.armed || this.#line.blocked || this.#stalls > 0) return;
+      if (this.#frameSent.armed || this.#wire.isBlocked() || this.#stalls > 0) return;
       this.#frameStartUs = this.#clock.nowUs + (frame.gapUs ?? 0);
-      const endUs = this.#frameStartUs + frame.bytes.length * this.#byteUs;
+      const endUs = this.#frameStartUs + frame.bytes.length * this.#wire.byteUs;
       if (endUs > this.#clock.nowUs) this.#frameSent.at(endUs);
       else this.#finishFrame();
     }
@@ -130,11 +142,15 @@ export class Transmitter {
     if (!frame) return;
     this.#queue.shift();
     this.#usedSlots -= slotsOf(frame);
-    if (!isEvent(frame)) this.responses.sent++;
-    if (frame.bytes.length > 0) this.#line.write(frame.bytes);
+    (isEvent(frame) ? this.events : this.responses).sent++;
+    if (frame.bytes.length > 0) this.#wire.write(frame.bytes);
     frame.onSent?.();
 
-    for (let next = this.#waiting.first; next && this.#usedSlots < QUEUE_SLOTS; next = this.#waiting.first) {
+    for (
+      let next = this.#waiting.first;
+      next && this.#usedSlots < this.#framing.queueSlots;
+      next = this.#waiting.first
+    ) {
       this.#waiting.shift();
       this.#waitingBytes -= next.bytes.length;
       this.#enqueue(next);

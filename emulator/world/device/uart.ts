@@ -8,6 +8,8 @@ import type { Command, Event, Response } from '../../../stack/bgapi/messages.ts'
 import { results } from '../../../stack/bgapi/v2/messages/results.ts';
 import type { ChipState } from '../../../stack/chip.ts';
 import type { MistakeRule } from '../../../stack/core/context.ts';
+import { otherDialectHint } from '../../../stack/dialects.ts';
+import type { Cause } from '../../../stack/facts/cause.ts';
 import type { LineInput } from '../core/input.ts';
 import type { NodeContext } from '../core/node.ts';
 import { SerialLine } from '../core/serial-line.ts';
@@ -29,6 +31,8 @@ interface UartOptions {
   readonly dialect: Dialect;
   /** Absent: the wire takes no time. */
   readonly baud: number | undefined;
+  /** Without it the chip sends whether or not the host reads. Default: true. */
+  readonly flowControl?: boolean | undefined;
   readonly onCommand: (command: Command) => void;
   /** Absent where the arrival of a host has no effect. */
   readonly onAttach: (() => void) | undefined;
@@ -38,9 +42,13 @@ export class Uart {
   readonly line: SerialLine;
   readonly transmitter: Transmitter;
   readonly receiver: Receiver;
+  /** How long a byte takes on the wire. */
+  readonly byteUs: number;
   /** Each whole command on its way in, and each frame on its way out. */
   readonly incoming: Interceptors<IncomingFrame>;
   readonly outgoing = new Interceptors<OutgoingFrame>((frame) => this.transmitter.send(frame));
+  /** The bytes as they leave the chip. */
+  readonly wire = new Interceptors<Buffer>((bytes) => this.#write(bytes));
   /** The reason that came with the latest response. */
   lastRefusal: string | undefined;
   readonly #context: NodeContext;
@@ -49,21 +57,36 @@ export class Uart {
   #state: ChipState = 'off';
   /** The host's latest command since the chip last came up. */
   #lastCommand: string | undefined;
-  readonly #discarding = new Set<'scan reports' | 'events'>();
+  readonly #discarding = new Set<'scan reports' | 'events' | 'bytes'>();
+  /** Discarded events that the host has yet to be told of, which it is once those ahead have gone out. */
+  #discarded: { count: number; readonly afterEvents: number } | undefined;
 
   constructor(context: NodeContext, options: UartOptions) {
     this.#context = context;
     this.#options = options;
     const byteUs = options.baud === undefined ? 0 : (BITS_PER_BYTE * SECOND) / options.baud;
+    this.byteUs = byteUs;
     this.line = new SerialLine(context, {
       noticesHosts: options.onAttach !== undefined,
       accept: (input) => this.#accept(input),
     });
     this.#reader = new FrameReader(context.clock, options.dialect.framing.timeoutUs, {
       frame: (frame) => this.#readFrame(frame),
-      abandoned: (why) => this.#reportIncomplete(why),
+      abandoned: (partial, why) => this.#reportIncomplete(partial, why),
     });
-    this.transmitter = new Transmitter(context.clock, this.line, byteUs, () => this.receiver.resume());
+    this.transmitter = new Transmitter(
+      context.clock,
+      options.dialect.framing,
+      {
+        byteUs,
+        isBlocked: () => this.line.blocked && options.flowControl !== false,
+        write: (bytes) => this.wire.pass(bytes),
+      },
+      () => {
+        this.#reportDiscarded();
+        this.receiver.resume();
+      },
+    );
     this.receiver = new Receiver(
       context.clock,
       this.line,
@@ -82,6 +105,7 @@ export class Uart {
   chipStateChanged(state: ChipState): void {
     this.#state = state;
     this.#reader.clear();
+    this.#discarded = undefined;
     this.#reader.seeksStartByte = state === 'bootloader';
     if (state === 'off' || state === 'booting') this.transmitter.clear();
     else this.#lastCommand = undefined;
@@ -89,20 +113,48 @@ export class Uart {
   }
 
   send(message: Response | Event): void {
-    if (this.transmitter.idle) this.#discarding.clear();
+    if (this.transmitter.idle && !this.line.blocked) this.#discarding.clear();
     const isScanReport = this.#options.dialect.roles.scanReports.has(message.name);
     if (message.kind === 'event' && !this.transmitter.hasRoomFor(isScanReport))
       this.#discard(isScanReport ? 'scan reports' : 'events');
     else this.#queue(message);
   }
 
-  /** Says so once, until the queue has drained. Only the loss of scan reports is routine. */
+  #write(bytes: Buffer): void {
+    if (!this.line.blocked || this.#options.flowControl !== false) this.line.write(bytes);
+    else if (this.#startsDiscarding('bytes')) {
+      this.#context.observe({
+        kind: 'note',
+        why: 'bytes are lost: the host is not reading, and the UART has no flow control',
+      });
+    }
+  }
+
+  /** True once, until the queue has drained. */
+  #startsDiscarding(what: 'scan reports' | 'events' | 'bytes'): boolean {
+    return this.#discarding.size < this.#discarding.add(what).size;
+  }
+
+  /** Only the loss of scan reports is routine. */
   #discard(what: 'scan reports' | 'events'): void {
-    if (this.#discarding.has(what)) return;
-    this.#discarding.add(what);
+    const { framing } = this.#options.dialect;
+    if (framing.discardEvent)
+      (this.#discarded ??= { count: 0, afterEvents: this.transmitter.events.queued }).count++;
+    if (!this.#startsDiscarding(what)) return;
     const why = `${what} are being discarded: they come faster than the host takes them`;
-    if (what === 'scan reports') this.#context.observe({ kind: 'note', why });
-    else this.#queue(this.#options.dialect.framing.errorEvent('out-of-memory', why));
+    if (what === 'scan reports' || framing.discardEvent) this.#context.observe({ kind: 'note', why });
+    else this.#queue(framing.errorEvent('out-of-memory', why));
+  }
+
+  #reportDiscarded(): void {
+    if (!this.#discarded || this.transmitter.events.sent < this.#discarded.afterEvents) return;
+    const { count } = this.#discarded;
+    this.#discarded = undefined;
+    const event = this.#options.dialect.framing.discardEvent?.(
+      count,
+      `${count} events were discarded, as the host took them too slowly`,
+    );
+    if (event) this.#queue(event);
   }
 
   #queue(message: Response | Event): void {
@@ -165,21 +217,28 @@ export class Uart {
     else this.#context.observe({ kind: 'note', why });
   }
 
-  #answerMalformed(frame: Buffer, { name, cause, why }: Malformed): void {
-    const { messages, results } = this.#options.dialect;
+  #answerMalformed(frame: Buffer, { name, cause, why: problem }: Malformed): void {
+    const { dialect } = this.#options;
+    const { messages, results } = dialect;
+    const why = problem + (this.receiver.current?.altered ? '' : otherDialectHint(dialect, frame));
     this.#mistake('malformed-command', why);
     if (this.#state !== 'application') return;
-    if (name && messages.canFail(name)) {
-      this.send(messages.refusal(name, results.of(cause), why));
-    } else {
-      const code = uint16(results.of(cause));
-      this.outgoing.pass({ bytes: pack(COMMAND_TYPE, code.length, frame.subarray(2, HEADER_BYTES), code) });
-    }
+    if (name && messages.canFail(name)) this.send(messages.refusal(name, results.of(cause), why));
+    else this.#sendBareResult(frame, cause);
   }
 
-  #reportIncomplete(why: string): void {
+  #reportIncomplete(partial: Buffer, why: string): void {
+    const { framing } = this.#options.dialect;
     this.#mistake('malformed-command', why);
-    if (this.#state === 'application') this.send(this.#options.dialect.framing.errorEvent('incomplete', why));
+    if (this.#state !== 'application') return;
+    if (framing.reportsTimeoutBy === 'event') this.send(framing.errorEvent('incomplete', why));
+    else this.#sendBareResult(Buffer.concat([partial], HEADER_BYTES), 'incomplete');
+  }
+
+  /** A response that holds only a result, under the class and id of whatever frame it answers. */
+  #sendBareResult(frame: Buffer, cause: Cause): void {
+    const code = uint16(this.#options.dialect.results.of(cause));
+    this.outgoing.pass({ bytes: pack(COMMAND_TYPE, code.length, frame.subarray(2, HEADER_BYTES), code) });
   }
 
   /** What a fault did to the bytes is not the host's doing. */

@@ -6,11 +6,9 @@ import type { Air } from '../../../radio/sim/air/air.ts';
 import type { SimRadio } from '../../../radio/sim/sim-radio.ts';
 import type { Dialect } from '../../../stack/bgapi/dialect.ts';
 import type { AnyParams, Message, MessageType } from '../../../stack/bgapi/messages.ts';
-import { matchesParams } from '../../../stack/bgapi/params.ts';
 import { durationUs } from '../../config/duration.ts';
-import { subjectsOf } from '../../config/expectations.ts';
 import type { FaultSpec } from '../../config/faults.ts';
-import { messageType, readFields, subjectsOf } from '../../config/fields.ts';
+import { fieldMatcher, messageType, subjectsOf } from '../../config/fields.ts';
 import type { Node } from '../core/node.ts';
 import type { Observations } from '../core/observations.ts';
 import { Device } from '../device/device.ts';
@@ -53,7 +51,7 @@ export class Fault {
   /** For the reasons that it gives. */
   readonly why: string;
   readonly #record: FaultRecord & { strikes: number };
-  readonly #where: AnyParams;
+  readonly #hasValues: (params: AnyParams) => boolean;
   readonly #subject: MessageType | undefined;
   readonly #undos = new Set<Undo>();
   #stopWatching: Undo | undefined;
@@ -65,15 +63,13 @@ export class Fault {
     this.world = world;
     this.node = world.node(spec.device);
     const [subject] = subjectsOf(spec);
-    this.#subject =
-      subject && messageType(world.dialectOf(spec.watch ?? this.node.name), subject.kind, subject.name);
+    const watched = world.dialectOf(spec.watch ?? this.node.name);
+    this.#subject = subject && messageType(watched, subject.kind, subject.name);
+    this.#hasValues = this.#subject ? fieldMatcher(watched, this.#subject, spec.where) : () => true;
     this.random = world.random.fork(`fault ${id}`);
     this.clock = world.clock.scope();
     this.why = `caused by fault ${id} (${spec.do})`;
     this.#record = { id, spec, node: this.node.name, strikes: 0 };
-    const [message] = subjectsOf(spec);
-    const { messages } = world.dialectOf(spec.watch ?? this.node.name);
-    this.#where = message ? readFields(messages.fieldsOf(message), spec.where) : {};
   }
 
   get record(): FaultRecord {
@@ -115,7 +111,10 @@ export class Fault {
 
   /** Whether the trigger names this message. With no trigger, any message will do. */
   names({ kind, name, params }: Message): boolean {
-    return this.trigger === undefined || (this.spec[kind] === name && matchesParams(params, this.#where));
+    return (
+      !this.#subject ||
+      (this.#subject.name === name && this.#subject.kind === kind && this.#hasValues(params))
+    );
   }
 
   /** Counts a match, whether or not another fault takes it first. */

@@ -1,11 +1,12 @@
 /** sl_bt, the API of Bluetooth SDK 3.3 and later. */
 import { buildTable } from '../../../gatt-db/build.ts';
-import { MS } from '../../../radio/base/clock.ts';
+import { MS, SECOND } from '../../../radio/base/clock.ts';
 import type { Bootloader } from '../../dfu/bootloader.ts';
 import { systemError } from '../common/roles.ts';
 import { startUartLoader } from '../common/uart-loader.ts';
-import type { Dialect, StockImage } from '../dialect.ts';
+import type { Dialect, Framing, StockImage, Tables } from '../dialect.ts';
 import { v2 } from '../v2/dialect.ts';
+import { isAtLeast } from '../versions.ts';
 import { handlerAt, startApplication } from './application.ts';
 import type { Handlers } from './classes/ncp.ts';
 import { tablesAt } from './messages/index.ts';
@@ -13,8 +14,8 @@ import { BUILDS } from './releases.ts';
 import { rolesAt } from './roles.ts';
 import { termsAt } from './terms.ts';
 
-/** The default size of the vendor's NVM3 instance. */
-const STORE_BYTES = 40_960;
+const BUFFER_BYTES = 3150;
+const MAX_COUNT = 0xff;
 
 const LOADER_RESETS: Handlers<'system', Bootloader> = {
   system_reboot: (loader) => loader.reset(0),
@@ -26,10 +27,34 @@ function imageOf(release: string): StockImage {
   const { build = 0, hash = 0 } = BUILDS[release] ?? {};
   return {
     version: { major, minor, patch, build, bootloader: 0x03000000, hw: 0x0101, hash },
-    limits: { connections: 4, advertisers: 4, softTimers: 4, periodicTrains: 1, syncs: 1, bufferBytes: 3150 },
+    limits: {
+      connections: 4,
+      advertisers: 4,
+      softTimers: 4,
+      periodicTrains: 1,
+      syncs: 1,
+      bufferBytes: BUFFER_BYTES,
+    },
     // Hosts add the Generic Access service themselves.
     table: buildTable({ genericAttributeService: true, services: [] }),
-    storeBytes: STORE_BYTES,
+    storeBytes: 40_960,
+  };
+}
+
+function framingOf(tables: Tables): Framing {
+  const answersTimeouts = isAtLeast(tables.release, '9.0');
+  return {
+    timeoutUs: answersTimeouts ? SECOND : 500 * MS,
+    reportsTimeoutBy: answersTimeouts ? 'response' : 'event',
+    queueSlots: 1,
+    backlogBytes: BUFFER_BYTES,
+    errorEvent: systemError(tables),
+    discardEvent: (count, why) =>
+      tables.messages.event(
+        'system_resource_exhausted',
+        { num_buffers_discarded: Math.min(count, MAX_COUNT) },
+        why,
+      ),
   };
 }
 
@@ -40,7 +65,7 @@ export function slBtAt(release: string): Dialect {
     family: 'sl_bt',
     roles: rolesAt(release),
     image: imageOf(release),
-    framing: { timeoutUs: 500 * MS, errorEvent: systemError(tables) },
+    framing: framingOf(tables),
     emulates: (command) => handlerAt(release, command) !== undefined,
     start(mode, boot) {
       if (mode === 'application') return startApplication(tables, boot);

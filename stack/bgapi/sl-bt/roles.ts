@@ -33,6 +33,7 @@ export function rolesAt(release: string): MessageRoles {
       ? { kind: 'command', name: 'system_reboot', params: {} }
       : { kind: 'command', name: 'system_reset', params: { dfu: 0 } },
     resets: new Set<CommandName>(['system_reboot', 'system_reset', 'user_reset_to_dfu', 'dfu_reset']),
+    connects: new Set<CommandName>(['connection_open']),
     saveKey: 'nvm_save',
 
     linkOpened: 'connection_opened',

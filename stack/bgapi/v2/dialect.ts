@@ -40,7 +40,13 @@ export function v2At(release: string): Dialect {
     family: '2.13',
     roles,
     image: IMAGE,
-    framing: { timeoutUs: 750 * MS, errorEvent: systemError(tables) },
+    framing: {
+      timeoutUs: 750 * MS,
+      reportsTimeoutBy: 'event',
+      queueSlots: 42,
+      backlogBytes: 0,
+      errorEvent: systemError(tables),
+    },
     emulates: (command) => command in handlers,
     start(mode, boot) {
       if (mode === 'application') return new Application(tables, boot);

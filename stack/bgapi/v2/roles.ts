@@ -19,6 +19,7 @@ export const roles: MessageRoles = {
   reset: { kind: 'command', name: 'system_reset', params: { dfu: 0 } },
 
   resets: new Set<CommandName>(['system_reset', 'dfu_reset']),
+  connects: new Set<CommandName>(['le_gap_connect', 'le_gap_open']),
   saveKey: 'flash_ps_save',
 
   linkOpened: 'le_connection_opened',

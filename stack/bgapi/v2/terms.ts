@@ -12,6 +12,7 @@ export const terms: Terms = {
   confirmIndication: 'gatt_send_characteristic_confirmation',
   answerUserRead: 'gatt_server_send_user_read_response',
   answerUserWrite: 'gatt_server_send_user_write_response',
+  answerQueuedWrite: 'gatt_server_send_user_write_response',
 
   configureSecurity: 'sm_configure',
   confirmPairing: 'sm_bonding_confirm',

@@ -7,6 +7,7 @@ import { ifSupported } from '../../core/if-supported.ts';
 const STEPS_PER_DBM = 10;
 const MIN_POWER = -300;
 const DEFAULT_POWER = 80;
+const DEFAULT_FLOOR = -30;
 /** The amplifier's own limit, and also the most that a link may use without adaptive frequency hopping. */
 const MAX_POWER = 100;
 /** Without adaptive frequency hopping, advertising stays below +10 dBm. */
@@ -26,6 +27,8 @@ function limited(power: number, max: number): number {
 }
 
 export class TxPower {
+  /** The least that power control may go down to. */
+  floor = DEFAULT_FLOOR;
   readonly #context: Context;
   /** The store may hold a lower limit than the amplifier's. It is read at boot. */
   readonly #ceiling: number;
@@ -39,6 +42,20 @@ export class TxPower {
     if (this.#ceiling < DEFAULT_POWER) {
       ifSupported(context, 'the stored TX power limit', () => this.setGlobal(this.#ceiling));
     }
+  }
+
+  get global(): number {
+    return this.#global;
+  }
+
+  /** What the radio can do. */
+  get range(): { readonly min: number; readonly max: number } {
+    return { min: MIN_POWER, max: this.#ceiling };
+  }
+
+  /** The nearest power that the radio can do, and that is no more than the global one. */
+  withinGlobal(power: number): number {
+    return limited(power, this.#global);
   }
 
   /** Returns the power that was selected. */

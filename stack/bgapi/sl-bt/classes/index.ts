@@ -1,8 +1,8 @@
 import type { Behavior } from '../../../behavior/index.ts';
-import { coexHandlers } from '../../common/coex.ts';
-import { uploadHandlers } from '../../common/dfu.ts';
+import { dfuHandlers } from '../../common/dfu.ts';
 import { testEvents } from '../../common/test.ts';
 import type { ClassName } from '../messages/index.ts';
+import { coexHandlers } from './coex.ts';
 import { connectionBehavior, connectionEvents, connectionHandlers } from './connection.ts';
 import { advertisingBehavior, gapEvents, gapHandlers } from './gap.ts';
 import { gattBehavior, gattEvents, gattHandlers } from './gatt.ts';
@@ -11,18 +11,22 @@ import type { Events, Handlers, Output } from './ncp.ts';
 import { nvmHandlers } from './nvm.ts';
 import { securityBehavior, smEvents, smHandlers } from './sm.ts';
 import { systemEvents, systemHandlers } from './system.ts';
+import { testHandlers } from './test.ts';
+import { userHandlers } from './user.ts';
 
 /** The running application's handler for every command that is emulated. */
 export const handlers: Handlers<ClassName> = {
   ...coexHandlers,
   ...connectionHandlers,
+  ...dfuHandlers,
   ...gapHandlers,
   ...gattHandlers,
   ...l2capHandlers,
   ...nvmHandlers,
   ...smHandlers,
   ...systemHandlers,
-  ...uploadHandlers,
+  ...testHandlers,
+  ...userHandlers,
 };
 
 export const events: Events = {

@@ -1,4 +1,5 @@
 /** What the handlers and the event tables of sl_bt work on. */
+import type { Timer } from '../../../../radio/base/clock.ts';
 import type { Context } from '../../../core/context.ts';
 import { Firmware } from '../../../system/firmware.ts';
 import type { CommandOfClass } from '../../declaration.ts';
@@ -19,6 +20,8 @@ export class Ncp extends Firmware {
   readonly output: Output;
   readonly version: Version;
   readonly eventFilter: EventFilter;
+  /** Sends the events of the vendor's test command 1. */
+  testEvents: Timer | undefined;
 
   constructor(context: Context, { output, version, eventFilter }: Parts) {
     super(context);

@@ -1,10 +1,11 @@
-import { Refusal, requireChoice } from '../../../core/refusal.ts';
+import { Refusal, requireChoice, requireOrder } from '../../../core/refusal.ts';
+import { resetInto } from '../../common/dfu.ts';
 import {
   LINKLAYER_CONFIGURATIONS,
   withoutEffect,
   type Configuration,
 } from '../../common/linklayer-config.ts';
-import { commonSystemHandlers, randomData, setSoftTimer } from '../../common/system.ts';
+import { commonSystemHandlers, noteBusyRadio, randomData, setSoftTimer } from '../../common/system.ts';
 import type { Events, Handlers } from './ncp.ts';
 
 /** What a response's 256 bytes hold beside the result and the length. */
@@ -41,7 +42,12 @@ export const systemHandlers: Handlers<'system'> = {
 
   system_reboot: ({ context }) => context.reset('application'),
 
-  system_reset({ context }, { dfu }) {
+  system_reset({ context, output }, { dfu }) {
+    // Before user_reset_to_dfu, this was the way into the bootloader.
+    if (!output.since('4.0')) {
+      resetInto(context, dfu);
+      return;
+    }
     if (dfu !== 0)
       context.explain(
         `system_reset ignores its dfu of ${dfu}; ${context.terms.resetToBootloader} enters the bootloader`,
@@ -61,6 +67,28 @@ export const systemHandlers: Handlers<'system'> = {
   }),
 
   system_get_random_data: randomData(MAX_RANDOM_BYTES),
+
+  system_set_tx_power(firmware, params) {
+    const { txPower } = firmware.gap;
+    requireOrder(params, 'min_power', 'max_power');
+    if (firmware.connections.count > 0)
+      throw new Refusal(
+        'wrong-state',
+        'the TX power cannot change while a connection is open or being opened',
+      );
+    noteBusyRadio(firmware);
+    txPower.setGlobal(params.max_power);
+    txPower.floor = txPower.withinGlobal(params.min_power);
+    return { set_min: txPower.floor, set_max: txPower.global };
+  },
+
+  system_get_tx_power_setting: ({ gap: { txPower } }) => ({
+    support_min: txPower.range.min,
+    support_max: txPower.range.max,
+    set_min: txPower.floor,
+    set_max: txPower.global,
+    rf_path_gain: 0,
+  }),
 
   system_set_soft_timer: setSoftTimer,
   system_set_lazy_soft_timer: setSoftTimer,

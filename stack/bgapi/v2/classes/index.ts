@@ -1,9 +1,9 @@
 import type { Behavior } from '../../../behavior/index.ts';
 import { coexHandlers } from '../../common/coex.ts';
+import { dfuHandlers } from '../../common/dfu.ts';
 import { startTransmitting, testEvents, testHandlers } from '../../common/test.ts';
 import type { ClassName } from '../messages/index.ts';
 import { cteEvents, cteReceiverHandlers, cteTransmitterHandlers } from './cte.ts';
-import { dfuHandlers } from './dfu.ts';
 import { flashHandlers } from './flash.ts';
 import { gattServerEvents, gattServerHandlers } from './gatt-server.ts';
 import { gattBehavior, gattEvents, gattHandlers } from './gatt.ts';

@@ -3,9 +3,9 @@ import { AddressType } from '../../../../radio/address.ts';
 import { requireChoice, requireRange } from '../../../core/refusal.ts';
 import { MAX_OTA_NAME_BYTES } from '../../../dfu/ota-advertising.ts';
 import { saveIdentity } from '../../../system/identity.ts';
+import { resetInto } from '../../common/dfu.ts';
 import { LINKLAYER_CONFIGURATIONS } from '../../common/linklayer-config.ts';
 import { commonSystemHandlers, noteBusyRadio, randomData } from '../../common/system.ts';
-import { resetInto } from './dfu.ts';
 import type { Handlers } from './ncp.ts';
 
 const MAX_RANDOM_BYTES = 16;
