@@ -46,6 +46,7 @@ export function checkAdvertising(adapter: Adapter, parameters: AdvertisingParame
   if (!parameters.legacy) cannot('send extended advertising');
   if (parameters.maxEvents !== 0) cannot('count advertising events; give a duration instead');
   checkAddress(adapter, parameters.address);
+  if (parameters.directed) requireHci(adapter, 'advertise to one device');
   if (!parameters.connectable) requireHci(adapter, 'advertise without being connectable');
   if (parameters.channelMap !== ALL_PRIMARY_CHANNELS) requireHci(adapter, 'choose advertising channels');
   for (const { type } of [...adFields(parameters.data), ...adFields(parameters.scanResponse)]) {
@@ -53,8 +54,8 @@ export function checkAdvertising(adapter: Adapter, parameters: AdvertisingParame
   }
 }
 
-export function checkScan(adapter: Adapter, window: ScanWindow): void {
-  if (window.phy !== '1m') cannot('listen on any PHY but 1M');
+export function checkScan(adapter: Adapter, window: ScanWindow & { readonly bothPhys?: boolean }): void {
+  if (window.phy !== '1m' || window.bothPhys) cannot('listen on any PHY but 1M');
   if (window.channelMap !== ALL_PRIMARY_CHANNELS) cannot('choose the channels that it listens on');
   checkAddress(adapter, window.address);
 }

@@ -5,7 +5,7 @@
 import type { Address } from '../address.ts';
 import type { KeyId, Role, Timing, TimingRequest } from '../link.ts';
 import type { Phy } from '../phy.ts';
-import type { AdvertisingParameters, ScanParameters } from '../radio.ts';
+import type { AdvertisingParameters, Direction, ScanParameters } from '../radio.ts';
 
 /** How the backend reaches the adapter: by HCI, or through the public APIs of noble and bleno. */
 export type Path = 'hci' | 'api';
@@ -25,7 +25,7 @@ export interface Adapter {
 export type Advertisement = Pick<
   AdvertisingParameters,
   'connectable' | 'scannable' | 'intervalUs' | 'channelMap' | 'data' | 'scanResponse'
->;
+> & { readonly directed: Pick<Direction, 'target' | 'highDuty'> | undefined };
 export type Scan = Pick<ScanParameters, 'active' | 'intervalUs' | 'windowUs'>;
 
 export interface Attempt {
@@ -35,6 +35,7 @@ export interface Attempt {
 
 export interface Report {
   readonly address: Address;
+  readonly target?: Address | undefined;
   readonly connectable: boolean;
   readonly scannable: boolean;
   readonly isScanResponse: boolean;

@@ -12,7 +12,12 @@ interface RunningAdvertiser {
 
 function advertisementOf(parameters: AdvertisingParameters): Advertisement {
   const { connectable, scannable, intervalUs, channelMap, data, scanResponse } = parameters;
-  return { connectable, scannable, intervalUs, channelMap, data, scanResponse };
+  // Only data can pass to another process.
+  const directed = parameters.directed && {
+    target: parameters.directed.target,
+    highDuty: parameters.directed.highDuty,
+  };
+  return { connectable, scannable, intervalUs, channelMap, data, scanResponse, directed };
 }
 
 export class Peripheral {
@@ -53,7 +58,8 @@ export class Peripheral {
   /** Stops and returns the advertiser that takes a new link from `peer`, if any. */
   admit(peer: Address): RunningAdvertiser | undefined {
     const running = this.#running;
-    if (!running?.parameters.connectable || !running.listener.accepts(peer)) return undefined;
+    const { connectable, directed } = running?.parameters ?? {};
+    if (!(directed ?? connectable) || !running?.listener.accepts(peer)) return undefined;
     this.reset();
     return running;
   }

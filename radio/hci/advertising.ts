@@ -4,11 +4,11 @@ import { MAX_LEGACY_DATA_BYTES } from '../advertising-data.ts';
 import { NO_BYTES } from '../base/bytes.ts';
 import { ALL_PRIMARY_CHANNELS } from '../channel-map.ts';
 import { SLOT_US } from '../link.ts';
-import type { Advertiser } from '../radio.ts';
+import type { Advertiser, Direction } from '../radio.ts';
 import type { Connections } from './connections.ts';
 import type { Context } from './context.ts';
-import { HciRefusal, inRange, ownAddressType } from './parameters.ts';
-import { advertisingProperties, AdvertisingType } from './protocol.ts';
+import { HciRefusal, inRange, ownAddressType, readTypedAddress } from './parameters.ts';
+import { ADVERTISING_TIMEOUT, advertisingProperties, AdvertisingType } from './protocol.ts';
 
 export const ADVERTISING_POWER_DBM = 0;
 
@@ -18,6 +18,7 @@ const Filter = { scans: 1, connections: 2 } as const;
 interface Settings {
   readonly intervalUs: number;
   readonly type: number;
+  readonly directed?: Direction | undefined;
   readonly addressType: AddressType;
   readonly channelMap: number;
   readonly filter: number;
@@ -31,24 +32,27 @@ const DEFAULTS: Settings = {
   filter: 0,
 };
 
-function readSettings(parameters: Buffer): Settings {
-  const type = inRange('Advertising_Type', parameters.readUInt8(4), 0, AdvertisingType.slowDirected);
-  if (type === AdvertisingType.directed || type === AdvertisingType.slowDirected) {
-    throw new HciRefusal('unsupportedParameter', `Advertising_Type is ${type}, but none can be directed`);
-  }
-  const filter = inRange('Advertising_Filter_Policy', parameters.readUInt8(14), 0, 3);
-  if (filter & Filter.scans) {
-    const why = `Advertising_Filter_Policy is ${filter}, but scan requests cannot be filtered`;
-    throw new HciRefusal('unsupportedParameter', why);
-  }
+function readIntervalUs(parameters: Buffer): number {
   const min = inRange('Advertising_Interval_Min', parameters.readUInt16LE(0), 0x0020, 0x4000);
   inRange('Advertising_Interval_Max', parameters.readUInt16LE(2), min, 0x4000);
+  return min * SLOT_US;
+}
+
+/** Directed advertising ignores the filter policy, and at a high duty cycle the interval too. */
+function readSettings(parameters: Buffer): Settings {
+  const type = inRange('Advertising_Type', parameters.readUInt8(4), 0, AdvertisingType.slowDirected);
+  const highDuty = type === AdvertisingType.directed;
+  const directed =
+    highDuty || type === AdvertisingType.slowDirected
+      ? { target: readTypedAddress('Peer_Address_Type', parameters.subarray(6), 1), highDuty }
+      : undefined;
   return {
-    intervalUs: min * SLOT_US,
+    intervalUs: highDuty ? DEFAULTS.intervalUs : readIntervalUs(parameters),
     type,
+    directed,
     addressType: ownAddressType(parameters.readUInt8(5)),
     channelMap: inRange('Advertising_Channel_Map', parameters.readUInt8(13), 1, ALL_PRIMARY_CHANNELS),
-    filter,
+    filter: directed ? 0 : inRange('Advertising_Filter_Policy', parameters.readUInt8(14), 0, 3),
   };
 }
 
@@ -94,7 +98,7 @@ export class Advertising {
 
   #start(): Advertiser {
     const { radio, addresses, acceptList } = this.#context;
-    const { intervalUs, type, addressType, channelMap, filter } = this.#settings;
+    const { intervalUs, type, directed, addressType, channelMap, filter } = this.#settings;
     const properties = advertisingProperties(type);
     if (properties.connectable) this.#connections.requireRoom();
     return radio.advertise(
@@ -103,6 +107,7 @@ export class Advertising {
         ...properties,
         address: addresses.of(addressType),
         legacy: true,
+        directed,
         intervalUs,
         channelMap,
         txPowerDbm: ADVERTISING_POWER_DBM,
@@ -117,12 +122,16 @@ export class Advertising {
       },
       {
         accepts: (initiator) => !(filter & Filter.connections) || acceptList.has(initiator),
+        acceptsScan: (scanner) => !(filter & Filter.scans) || acceptList.has(scanner),
         connected: (link) => {
           this.#advertiser = undefined;
           return this.#connections.open(link);
         },
         scanRequested: () => undefined,
-        ended: () => undefined,
+        ended: () => {
+          this.#advertiser = undefined;
+          this.#connections.failedToOpen(ADVERTISING_TIMEOUT, 'peripheral');
+        },
       },
     );
   }

@@ -1,12 +1,19 @@
 /** The open connections by handle, and the data buffers that they share (Core Vol 4, Part E, 4.1.1). */
-import { addressBytes, sameAddress, type Address } from '../address.ts';
+import { sameAddress, type Address } from '../address.ts';
 import { hex, uint16 } from '../base/bytes.ts';
-import { HciStatus, timingBytes, type Link, type LinkListener, type PhyPreference } from '../link.ts';
+import {
+  HciStatus,
+  timingBytes,
+  type Link,
+  type LinkListener,
+  type PhyPreference,
+  type Role,
+} from '../link.ts';
 import { ALL_PHYS } from '../phy.ts';
 import { ACL_BUFFERS, ACL_PACKET_BYTES, readAclHeader } from './acl.ts';
 import { Connection } from './connection.ts';
 import type { Context } from './context.ts';
-import { HciRefusal, inRange } from './parameters.ts';
+import { HciRefusal, inRange, typedAddressBytes } from './parameters.ts';
 import { RoleCode } from './protocol.ts';
 
 const MAX_CONNECTIONS = 32;
@@ -14,6 +21,8 @@ const MAX_HANDLE = 0x0eff;
 const ACL_LINK_TYPE = 1;
 /** Central_Clock_Accuracy: 500 ppm, the least that can be promised and what a central must report. */
 const CLOCK_ACCURACY = 0;
+/** What follows the role in LE Connection Complete. */
+const NO_CONNECTION_DETAILS = Buffer.alloc(14);
 
 /** The bits of All_PHYs (7.8.48). */
 const NoPreference = { tx: 1, rx: 2 } as const;
@@ -74,12 +83,16 @@ export class Connections {
       HciStatus.success,
       uint16(handle),
       RoleCode[link.role],
-      link.peerAddress.type,
-      addressBytes(link.peerAddress.value),
+      typedAddressBytes(link.peerAddress),
       timingBytes(link.timing),
       CLOCK_ACCURACY,
     );
     return connection.listener(() => this.#byHandle.delete(handle));
+  }
+
+  failedToOpen(status: number, role: Role): void {
+    const noHandle = uint16(0);
+    this.#context.host.leEvent('connectionComplete', status, noHandle, RoleCode[role], NO_CONNECTION_DETAILS);
   }
 
   /** Data for a handle that is not open is dropped in silence: it may have crossed the disconnection. */

@@ -34,12 +34,8 @@ export const LE_FEATURES = pack(
   uint32(0),
 );
 
-/** Of the 42 combinations of states in 7.8.27, all work but those with directed advertising. */
-const DIRECTED_STATES = [3, 11, 15, 29, 30, 31, 33, 34, 36, 37, 39, 40];
-export const LE_STATES = bitField(
-  8,
-  Array.from({ length: 42 }, (_, state) => state).filter((state) => !DIRECTED_STATES.includes(state)),
-);
+/** All 42 combinations of states in 7.8.27 work. */
+export const LE_STATES = bitField(8, [...Array(42).keys()]);
 
 /** The bounds of a data packet's payload and airtime (Core Vol 6, Part B, 4.5.10). */
 export const MIN_DATA_LENGTH = { octets: 27, timeUs: 328 } as const;

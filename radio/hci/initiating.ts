@@ -16,8 +16,6 @@ import {
 
 /** No device may have this address (Core Vol 6, Part B, 1.3.2.2). */
 const NOBODY: Address = { type: AddressType.random, value: '00:00:00:00:00:00' };
-/** What follows the status in LE Connection Complete. */
-const CONNECTION_DETAILS_BYTES = 17;
 
 export class Initiating {
   readonly #context: Context;
@@ -62,8 +60,7 @@ export class Initiating {
     if (!this.#attempt) throw new HciRefusal('commandDisallowed', 'no connection is being created');
     this.#attempt.activity.stop();
     this.#attempt = undefined;
-    const details = Buffer.alloc(CONNECTION_DETAILS_BYTES);
-    this.#context.host.leEvent('connectionComplete', HciStatus.unknownConnection, details);
+    this.#connections.failedToOpen(HciStatus.unknownConnection, 'central');
   }
 
   #named(parameters: Buffer): Target {

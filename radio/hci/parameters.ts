@@ -1,5 +1,5 @@
 /** Reading and checking the parameters that several commands share. */
-import { AddressType, readAddress, type Address } from '../address.ts';
+import { addressBytes, AddressType, readAddress, type Address } from '../address.ts';
 import { hex, pack, uint16 } from '../base/bytes.ts';
 import {
   CONNECTION_INTERVAL_UNIT_US,
@@ -45,6 +45,10 @@ export function ownAddressType(value: number): AddressType {
 /** Reads an address type and the address that follows it. */
 export function readTypedAddress(name: string, bytes: Buffer, maxType: number): Address {
   return { type: addressType(inRange(name, bytes.readUInt8(0), 0, maxType)), value: readAddress(bytes, 1) };
+}
+
+export function typedAddressBytes({ type, value }: Address): Buffer {
+  return pack(type, addressBytes(value));
 }
 
 export function readScanTiming(bytes: Buffer, offset: number): { intervalUs: number; windowUs: number } {

@@ -28,6 +28,7 @@ export const LeEventCode = {
   remoteConnectionParameterRequest: 0x06,
   dataLengthChange: 0x07,
   enhancedConnectionComplete: 0x0a,
+  directedAdvertisingReport: 0x0b,
   phyUpdateComplete: 0x0c,
   extendedAdvertisingReport: 0x0d,
 } as const;
@@ -75,6 +76,7 @@ export const LeFeature = {
   encryption: 1 << 0,
   peripheralFeatureExchange: 1 << 3,
   dataLengthExtension: 1 << 5,
+  extendedScannerFilterPolicies: 1 << 7,
   phy2m: 1 << 8,
   phyCoded: 1 << 11,
 } as const;
@@ -91,18 +93,29 @@ export function eventPacket(code: number, parameters: Buffer): Buffer {
 export const HARDWARE_ERROR = eventPacket(EventCode.hardwareError, pack(0));
 
 export function isAdvertisingReport([type, code, , subevent]: Buffer): boolean {
-  return type === PacketType.event && code === EventCode.leMeta && subevent === LeEventCode.advertisingReport;
+  const isReport =
+    subevent === LeEventCode.advertisingReport || subevent === LeEventCode.directedAdvertisingReport;
+  return type === PacketType.event && code === EventCode.leMeta && isReport;
+}
+
+interface Properties {
+  readonly connectable: boolean;
+  readonly scannable: boolean;
 }
 
 /** The type of a legacy advertisement. Every connectable one that is not directed is scannable. */
-export function advertisingType(properties: { connectable: boolean; scannable: boolean }): number {
-  if (properties.connectable) return AdvertisingType.connectable;
-  return properties.scannable ? AdvertisingType.scannable : AdvertisingType.nonConnectable;
+export function advertisingType(
+  { connectable, scannable }: Properties,
+  directed?: { readonly highDuty: boolean },
+): number {
+  if (directed) return directed.highDuty ? AdvertisingType.directed : AdvertisingType.slowDirected;
+  if (connectable) return AdvertisingType.connectable;
+  return scannable ? AdvertisingType.scannable : AdvertisingType.nonConnectable;
 }
 
-export function advertisingProperties(type: number): { connectable: boolean; scannable: boolean } {
+export function advertisingProperties(type: number): Properties {
   return {
-    connectable: type === AdvertisingType.connectable || type === AdvertisingType.directed,
+    connectable: type !== AdvertisingType.scannable && type !== AdvertisingType.nonConnectable,
     scannable: type === AdvertisingType.connectable || type === AdvertisingType.scannable,
   };
 }

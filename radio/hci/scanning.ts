@@ -1,22 +1,33 @@
 /** Legacy scanning (Core Vol 4, Part E, 7.8.10 and 7.8.11). Extended advertising goes unreported. */
-import { addressBytes, AddressType } from '../address.ts';
+import { AddressType, randomKind, sameAddress, type Address } from '../address.ts';
+import { pack } from '../base/bytes.ts';
 import { ALL_PRIMARY_CHANNELS } from '../channel-map.ts';
 import { SLOT_US } from '../link.ts';
 import type { AdvertisingReport, Scanner } from '../radio.ts';
 import { addressKey } from './addresses.ts';
 import type { Context } from './context.ts';
-import { flag, HciRefusal, inRange, ownAddressType, readScanTiming } from './parameters.ts';
-import { advertisingType, SCAN_RESPONSE_REPORT } from './protocol.ts';
+import {
+  flag,
+  HciRefusal,
+  inRange,
+  ownAddressType,
+  readScanTiming,
+  typedAddressBytes,
+} from './parameters.ts';
+import { AdvertisingType, advertisingType, SCAN_RESPONSE_REPORT } from './protocol.ts';
 
 /** When the duplicate filter is full, it forgets its oldest entry. */
 const DUPLICATE_FILTER_SIZE = 4096;
+
+/** The bits of Scanning_Filter_Policy. With the second, the host resolves the targets of directed advertising. */
+const Policy = { acceptList: 1, privateTargets: 2 } as const;
 
 interface Settings {
   readonly active: boolean;
   readonly intervalUs: number;
   readonly windowUs: number;
   readonly addressType: AddressType;
-  readonly filtered: boolean;
+  readonly policy: number;
 }
 
 const DEFAULTS: Settings = {
@@ -24,7 +35,7 @@ const DEFAULTS: Settings = {
   intervalUs: 0x0010 * SLOT_US,
   windowUs: 0x0010 * SLOT_US,
   addressType: AddressType.public,
-  filtered: false,
+  policy: 0,
 };
 
 export class Scanning {
@@ -43,7 +54,7 @@ export class Scanning {
   }
 
   get usesAcceptList(): boolean {
-    return this.running && this.#settings.filtered;
+    return this.running && (this.#settings.policy & Policy.acceptList) !== 0;
   }
 
   setParameters(parameters: Buffer): void {
@@ -52,8 +63,7 @@ export class Scanning {
       active: flag('LE_Scan_Type', parameters.readUInt8(0)),
       ...readScanTiming(parameters, 1),
       addressType: ownAddressType(parameters.readUInt8(5)),
-      // The upper bit concerns directed advertising, which is never on this air.
-      filtered: (inRange('Scanning_Filter_Policy', parameters.readUInt8(6), 0, 3) & 1) === 1,
+      policy: inRange('Scanning_Filter_Policy', parameters.readUInt8(6), 0, 3),
     };
   }
 
@@ -71,27 +81,37 @@ export class Scanning {
 
   #start(): Scanner {
     const { radio, addresses, acceptList } = this.#context;
-    const { addressType, filtered, ...settings } = this.#settings;
+    const { addressType, policy, ...settings } = this.#settings;
+    const address = addresses.of(addressType);
     return radio.scan(
       {
         ...settings,
-        address: addresses.of(addressType),
+        address,
         phy: '1m',
         channelMap: ALL_PRIMARY_CHANNELS,
-        accepts: (advertiser) => advertiser !== undefined && (!filtered || acceptList.has(advertiser)),
+        accepts: (advertiser) =>
+          advertiser !== undefined && (!(policy & Policy.acceptList) || acceptList.has(advertiser)),
+        answersTo: ({ type, value }) =>
+          (policy & Policy.privateTargets) !== 0 &&
+          type === AddressType.random &&
+          randomKind(value) === 'resolvable',
       },
-      (report) => this.#report(report),
+      (report) => this.#report(report, address),
     );
   }
 
-  #report(report: AdvertisingReport): void {
-    const { address, data, rssiDbm } = report;
+  #report(report: AdvertisingReport, ownAddress: Address): void {
+    const { address, target, data, rssiDbm } = report;
     if (report.extended || !address) return;
-    const type = report.isScanResponse ? SCAN_RESPONSE_REPORT : advertisingType(report);
+    const advertised = target ? AdvertisingType.directed : advertisingType(report);
+    const type = report.isScanResponse ? SCAN_RESPONSE_REPORT : advertised;
     if (this.#reported && !remember(this.#reported, `${type} ${addressKey(address)}`)) return;
+    const { host } = this.#context;
     const reportCount = 1;
-    const sender = [address.type, addressBytes(address.value)];
-    this.#context.host.leEvent('advertisingReport', reportCount, type, ...sender, data.length, data, rssiDbm);
+    const start = pack(reportCount, type, typedAddressBytes(address));
+    if (target && !sameAddress(target, ownAddress))
+      host.leEvent('directedAdvertisingReport', start, typedAddressBytes(target), rssiDbm);
+    else host.leEvent('advertisingReport', start, data.length, data, rssiDbm);
   }
 }
 

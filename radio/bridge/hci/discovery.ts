@@ -2,11 +2,11 @@
  * Advertising, scanning and initiating, by the legacy commands. What is wanted may change faster than the
  * controller answers, so one task at a time brings the controller to whatever is wanted by then.
  */
-import { ADDRESS_BYTES, addressBytes, type Address } from '../../address.ts';
+import { ADDRESS_BYTES, type Address } from '../../address.ts';
 import { MAX_LEGACY_DATA_BYTES } from '../../advertising-data.ts';
 import { pack, uint16 } from '../../base/bytes.ts';
 import { addressKey } from '../../hci/addresses.ts';
-import { timingRequestBytes } from '../../hci/parameters.ts';
+import { timingRequestBytes, typedAddressBytes } from '../../hci/parameters.ts';
 import {
   advertisingProperties,
   AdvertisingType,
@@ -90,7 +90,9 @@ export class Discovery {
     const type = isScanResponse ? (this.#types.get(key) ?? AdvertisingType.scannable) : reportType;
     if (this.#types.size === REMEMBERED_ADVERTISERS) this.#types.clear();
     this.#types.set(key, type);
-    this.#emit('heard', { address, ...advertisingProperties(type), isScanResponse, data, rssiDbm });
+    // A controller reports only the directed advertising that is meant for it.
+    const target = type === AdvertisingType.directed ? this.#address : undefined;
+    this.#emit('heard', { address, target, ...advertisingProperties(type), isScanResponse, data, rssiDbm });
   }
 
   *#update(): Task {
@@ -125,7 +127,7 @@ export class Discovery {
     const { attempt } = this.#wanted;
     if (!attempt) return;
     const window = slots(INITIATING_WINDOW_US);
-    const peer = pack(attempt.peer.type, addressBytes(attempt.peer.value));
+    const peer = typedAddressBytes(attempt.peer);
     const parameters = pack(
       window,
       window,
@@ -165,8 +167,10 @@ export class Discovery {
 
   #advertisingParameters(advertisement: Advertisement): Buffer {
     const interval = slots(advertisement.intervalUs);
-    const type = advertisingType(advertisement);
-    return pack(interval, interval, type, this.#address.type, NO_PEER, advertisement.channelMap, NO_FILTER);
+    const { directed } = advertisement;
+    const type = advertisingType(advertisement, directed);
+    const peer = directed ? typedAddressBytes(directed.target) : NO_PEER;
+    return pack(interval, interval, type, this.#address.type, peer, advertisement.channelMap, NO_FILTER);
   }
 
   #advertisingStopped(advertisement: Advertisement | undefined, report: boolean): void {

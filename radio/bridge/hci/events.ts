@@ -108,7 +108,7 @@ export function* readReports({ name, parameters }: HciEvent): Generator<LegacyRe
     if (rest.length < end + trailingBytes) return;
     const type = isExtended ? LEGACY_TYPES.get(rest.readUInt16LE(0)) : rest.readUInt8(0);
     const data = rest.subarray(dataAt, end);
-    if (type !== undefined && data.length <= MAX_LEGACY_DATA_BYTES)
+    if (type !== undefined && type <= SCAN_RESPONSE_REPORT && data.length <= MAX_LEGACY_DATA_BYTES)
       yield { type, address: readPeer(rest, peerAt), data, rssiDbm: rest.readInt8(isExtended ? 13 : end) };
     rest = rest.subarray(end + trailingBytes);
   }

@@ -41,6 +41,31 @@ describe.each(RADIOS.filter(({ path }) => path !== 'api'))('$name', ({ path, ski
     });
   });
 
+  it.each(['sends', 'hears'])(
+    '%s directed advertising, which only its target can answer',
+    async (direction) => {
+      const { subject, other } = await setUp(path);
+      const [sender, observer] = direction === 'sends' ? [subject, other(OTHER)] : [other(OTHER), subject];
+      const [peer, target] = (direction === 'sends' ? [ADAPTER, OTHER] : [OTHER, ADAPTER]).map(publicAddress);
+      sender.advertise({ directed: { target, highDuty: false } });
+      observer.scan();
+      expect(await observer.report()).toMatchObject({
+        address: peer,
+        target,
+        connectable: true,
+        scannable: false,
+      });
+      observer.connect({ peer });
+      expect((await sender.link()).peerAddress).toEqual(target);
+    },
+  );
+
+  it('ends directed advertising at a high duty cycle by itself', async () => {
+    const { subject } = await setUp(path);
+    subject.advertise({ directed: { target: publicAddress(OTHER), highDuty: true } });
+    expect(await subject.next('ended')).toEqual([]);
+  });
+
   describe.each(['central', 'peripheral'])('as %s', (role) => {
     it('carries a flood of long packets on any channel both ways, whole and in order', async () => {
       const { subject, peer, link, peerLink } = await linked(path, role);
@@ -109,6 +134,7 @@ describe.each(RADIOS.filter(({ path }) => path === 'api'))('$name', ({ path, ski
     const { subject, link } = await linked(path, role);
     const attempts = [
       () => subject.advertise({ connectable: false }),
+      () => subject.advertise({ directed: { target: publicAddress(OTHER), highDuty: false } }),
       () => subject.advertise({ data: Buffer.from('03ff3412', 'hex') }),
       () => link.send(Channel.smp, Buffer.of(0x0b, 0x01)),
       () => link.send(Channel.signaling, Buffer.of(0x12)),

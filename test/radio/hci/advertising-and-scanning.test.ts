@@ -1,9 +1,15 @@
 import { describe, expect, test } from 'vitest';
-import { CONTROLLER, GECKO, geckoAndPort, hex, wire } from './host.ts';
+import { CENTRAL, CONTROLLER, createConnection, GECKO, geckoAndPort, hex, twoPorts, wire } from './host.ts';
 
 const content = (bytes: string) => (bytes.length / 2).toString(16).padStart(2, '0') + bytes.padEnd(62, '0');
-const advertising = ({ type = '00', own = '00', filter = '00', interval = '2000 2000', map = '07' } = {}) =>
-  `${interval} ${type} ${own} 00 000000000000 ${map} ${filter}`;
+const advertising = ({
+  type = '00',
+  own = '00',
+  filter = '00',
+  interval = '2000 2000',
+  map = '07',
+  peer = '00 000000000000',
+} = {}) => `${interval} ${type} ${own} ${peer} ${map} ${filter}`;
 
 async function observing() {
   const all = geckoAndPort();
@@ -45,6 +51,13 @@ describe('advertising', () => {
     expect(heard()).toEqual(packets);
   });
 
+  test('with a filter on scan requests answers no stranger', async () => {
+    const { hci, heard } = await observing();
+    hci.command(0x2006, advertising({ filter: '01' }));
+    hci.command(0x200a, '01');
+    expect(heard()).toEqual(['0 ']);
+  });
+
   test('uses a random address once there is one, which cannot change meanwhile', async () => {
     const { hci, gecko } = await observing();
     hci.command(0x2006, advertising({ own: '01' }));
@@ -63,8 +76,7 @@ describe('advertising', () => {
     ['an interval under 20 ms', { interval: '1f00 2000' }, '12'],
     ['intervals in the wrong order', { interval: '4000 2000' }, '12'],
     ['no channel', { map: '00' }, '12'],
-    ['a directed type', { type: '01' }, '11'],
-    ['a filter on scan requests', { filter: '01' }, '11'],
+    ['a target of an unknown type', { type: '01', peer: '02 000000000000' }, '12'],
   ])('with %s is refused', (_, settings, status) => {
     expect(geckoAndPort().hci.attempt(0x2006, advertising(settings))).toBe(status);
   });
@@ -86,6 +98,50 @@ describe('advertising', () => {
     await connect();
     expect(hci.next('3e01')).toBe(hex(`00 0100 01 00 ${wire(GECKO)} 2800 0000 6400 00`));
     expect(world.node('hci').radio.advertising).toBe(false);
+  });
+});
+
+describe('directed advertising', () => {
+  function directedTo(peer: string, type = '04') {
+    const all = twoPorts();
+    all.peripheral.command(0x2006, advertising({ type, peer }));
+    all.peripheral.command(0x200a, '01');
+    return all;
+  }
+
+  test.each(['01', '04'])('of type %s is reported to its target, who connects', (type) => {
+    const { central, peripheral } = directedTo(`00 ${wire(CENTRAL)}`, type);
+    central.command(0x200c, '01 01');
+    expect(central.next('3e02')).toMatch(new RegExp(hex(`^01 01 00 ${wire(CONTROLLER)} 00 ..$`)));
+    central.command(0x200d, createConnection(CONTROLLER));
+    expect(peripheral.next('3e01')).toMatch(hex(`00 0100 01 00 ${wire(CENTRAL)}`));
+  });
+
+  test('means nothing to anyone else, and at a high duty cycle times out after 1.28 s', () => {
+    const { world, central, peripheral } = directedTo(`00 ${wire(GECKO)}`, '01');
+    central.command(0x200c, '01 00');
+    central.command(0x200d, createConnection(CONTROLLER));
+    world.advance(1270);
+    expect([central.take('3e02'), central.take('3e01'), peripheral.take('3e01')]).toEqual([[], [], []]);
+    world.advance(20);
+    expect(peripheral.take('3e01')).toEqual([hex(`3c 0000 01 ${'00'.repeat(14)}`)]);
+    peripheral.command(0x2006, advertising());
+  });
+
+  test('to a private address is reported with that address, to a host that asks for it', () => {
+    const target = `01 ${wire('41:02:03:04:05:06')}`;
+    const { central } = directedTo(target);
+    central.command(0x200b, '00 1000 1000 00 02');
+    central.command(0x200c, '01 01');
+    expect(central.next('3e0b')).toMatch(hex(`01 01 00 ${wire(CONTROLLER)} ${target}`));
+  });
+
+  test('brings a Gecko that is trying to connect', async () => {
+    const { hci, gecko } = geckoAndPort();
+    await gecko.call('le_gap_connect', { address: CONTROLLER, address_type: 0, initiating_phy: 1 });
+    hci.command(0x2006, advertising({ type: '01', peer: `00 ${wire(GECKO)}` }));
+    hci.command(0x200a, '01');
+    expect(await gecko.waitFor('le_connection_opened')).toMatchObject({ address: CONTROLLER });
   });
 });
 

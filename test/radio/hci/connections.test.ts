@@ -65,7 +65,7 @@ describe('an open connection', () => {
     expect(hci.command(0x1405, '0100')).toMatch(/^0100[b-e].$/);
     expect(hci.command(0x2015, '0100')).toBe(hex('0100 ffffffff1f'));
     hci.command(0x2016, '0100');
-    expect(hci.next('3e04')).toBe(hex('00 0100 2909000000000000'));
+    expect(hci.next('3e04')).toBe(hex('00 0100 a909000000000000'));
     expect(hci.command(0x2022, '0100 fb00 4808')).toBe('0100');
     expect(hci.attempt(0x2022, '0100 fc00 4808')).toBe('120100');
   });

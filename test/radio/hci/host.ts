@@ -7,6 +7,7 @@ import { observed, rawHost, simulate } from '../../support/world.ts';
 
 export const GECKO = '00:0b:57:00:00:01';
 export const CONTROLLER = '00:0b:57:00:00:aa';
+export const CENTRAL = '00:0b:57:00:00:ab';
 
 export const hex = (text: string) => text.replaceAll(' ', '');
 export const wire = (address: string) => address.split(':').reverse().join('');
@@ -115,18 +116,23 @@ export async function connectedToGecko(device: Partial<DeviceSpec> = {}) {
   return { ...all, completion };
 }
 
-/** Two HCI ports with a link between them, under handle 1 at both ends. */
-export function linkedPorts() {
+export function twoPorts() {
   const world = simulate({
     devices: [{ name: 'dut' }],
     peers: [
-      { name: 'central', kind: 'hci', position: [0, 1] },
+      { name: 'central', kind: 'hci', address: CENTRAL, position: [0, 1] },
       { name: 'peripheral', kind: 'hci', address: CONTROLLER, position: [1, 1] },
     ],
   });
   const [central, peripheral] = [hciHost(world, 'central'), hciHost(world, 'peripheral')];
   central.unmaskAll();
   peripheral.unmaskAll();
+  return { world, central, peripheral };
+}
+
+/** Two HCI ports with a link between them, under handle 1 at both ends. */
+export function linkedPorts() {
+  const { world, central, peripheral } = twoPorts();
   peripheral.command(0x200a, '01');
   central.command(0x200d, createConnection(CONTROLLER));
   central.next('3e01');

@@ -7,7 +7,7 @@ describe('a host that starts the controller', () => {
     const { hci } = geckoAndPort();
     expect(hci.command(0x1001)).toBe(hex('09 0000 09 ffff 0000'));
     expect(hci.command(0x1003)).toBe('0000000060000000');
-    expect(hci.command(0x2003)).toBe('2909000000000000');
+    expect(hci.command(0x2003)).toBe('a909000000000000');
     expect(hci.command(0x1009)).toBe(wire(CONTROLLER));
     expect(hci.command(0x2002)).toBe(hex('fb00 10'));
     expect(hci.command(0x1005)).toBe(hex('fb00 00 1000 0000'));
@@ -16,8 +16,8 @@ describe('a host that starts the controller', () => {
     expect(hci.command(0x202f)).toBe(hex('fb00 9042 fb00 9042'));
   });
 
-  test('is told of every combination of states but those with directed advertising', () => {
-    expect(geckoAndPort().hci.command(0x201c)).toBe('f777ff1f49020000');
+  test('is told of every combination of states', () => {
+    expect(geckoAndPort().hci.command(0x201c)).toBe('ffffffffff030000');
   });
 
   test('is given a list of commands with one bit for each that exists', () => {
@@ -36,6 +36,14 @@ describe('a host that starts the controller', () => {
     expect([hci.command(0x0c6c), hci.command(0x2023)]).toEqual(['0100', '64004808']);
     hci.command(0x0c03);
     expect([hci.command(0x0c6c), hci.command(0x2023)]).toEqual(['0000', 'fb009042']);
+  });
+
+  test('has a name that it can change', () => {
+    const { hci } = geckoAndPort();
+    const padded = (name: string) => Buffer.concat([Buffer.from(name)], 248).toString('hex');
+    expect(hci.command(0x0c14)).toBe(padded('virtual-gecko'));
+    hci.command(0x0c13, padded('mine'));
+    expect(hci.command(0x0c14)).toBe(padded('mine'));
   });
 
   test('gets AES in wire order, as in the sample of Core Vol 6, Part C, 1.1', () => {
