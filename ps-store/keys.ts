@@ -13,5 +13,6 @@ export const SystemKey = {
   application_ai: 59,
   identity_addr_type: 60,
   gatt_db_hash: 61,
+  ota_rf_path: 62,
   bonding_db_config: 0x3fff,
 } as const;

@@ -1,6 +1,9 @@
-/** The persistent store: 2048 bytes of flash that user keys, system keys and bonds share. */
+/** The persistent store: the flash that user keys, system keys and bonds share. */
 
+/** The size of 2.13's store. */
 export const CAPACITY_BYTES = 2048;
+/** The size of sl_bt's: the default of the vendor's NVM3 driver. */
+export const NVM3_CAPACITY_BYTES = 40_960;
 /** What each entry costs beyond its value: key, length and checksum. */
 export const ENTRY_OVERHEAD_BYTES = 8;
 
