@@ -3,6 +3,7 @@ import type { AdvertisingFacts } from './advertising.ts';
 import type { ConnectionFacts } from './connection.ts';
 import type { DirectionFindingFacts } from './direction-finding.ts';
 import type { GattFacts } from './gatt.ts';
+import type { L2capFacts } from './l2cap.ts';
 import type { SecurityFacts } from './security.ts';
 
 interface SystemFacts {
@@ -15,6 +16,7 @@ export type Facts = AdvertisingFacts &
   ConnectionFacts &
   DirectionFindingFacts &
   GattFacts &
+  L2capFacts &
   SecurityFacts &
   SystemFacts;
 

@@ -1,0 +1,32 @@
+/** The credit-based channels of one device. */
+import type { Connection } from '../core/connection.ts';
+import type { Connections } from '../core/connections.ts';
+import type { Reporter } from '../core/context.ts';
+import { Channels, type Shared } from './channels.ts';
+
+export class L2cap {
+  readonly #connections: Connections;
+  readonly #shared: Shared;
+  readonly #channels = new WeakMap<Connection, Channels>();
+
+  constructor(reporter: Reporter, connections: Connections) {
+    this.#connections = connections;
+    this.#shared = {
+      reporter,
+      requireRoom: (payloadBytes) => connections.requireRoom(payloadBytes),
+      countChannels: () => connections.all.reduce((sum, connection) => sum + this.#of(connection).count, 0),
+    };
+    connections.on('opened', (connection) => this.#of(connection));
+  }
+
+  /** Of the connection that a command names. */
+  channels(handle: number): Channels {
+    return this.#of(this.#connections.get(handle));
+  }
+
+  #of(connection: Connection): Channels {
+    const channels = this.#channels.get(connection) ?? new Channels(this.#shared, connection);
+    this.#channels.set(connection, channels);
+    return channels;
+  }
+}
