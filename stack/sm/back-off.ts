@@ -1,42 +1,34 @@
-/** The wait after a failed pairing, which slows down guessing (Core Vol 3, Part H, 2.3.6). */
-import type { Address } from '../../radio/address.ts';
+/** The wait after a failed pairing, which slows down guessing (Core Vol 3, Part H, 2.3.6). Each connection has its own. */
 import { MS, SECOND, type Scheduler } from '../../radio/base/clock.ts';
 import { Failure } from './failure.ts';
 
 const FIRST_WAIT_US = SECOND;
 const LONGEST_WAIT_US = 64 * SECOND;
-/** Beyond this many, the peer that failed longest ago is forgotten. */
-const MAX_PEERS = 64;
 
 export class BackOff {
   readonly #clock: Scheduler;
-  /** By address, in the order of the latest failures. */
-  readonly #waits = new Map<string, { readonly lengthUs: number; readonly endUs: number }>();
+  #lengthUs = 0;
+  #endUs = 0;
 
   constructor(clock: Scheduler) {
     this.#clock = clock;
   }
 
-  requireElapsed({ value }: Address): void {
-    const wait = this.#waits.get(value);
-    if (!wait || wait.endUs <= this.#clock.nowUs) return;
-    const leftMs = Math.ceil((wait.endUs - this.#clock.nowUs) / MS);
+  requireElapsed(): void {
+    const leftMs = Math.ceil((this.#endUs - this.#clock.nowUs) / MS);
+    if (leftMs <= 0) return;
     throw new Failure(
       'repeated_attempts',
-      `the last pairing with ${value} failed, and ${leftMs} ms remain of the ${wait.lengthUs / SECOND} s wait after it`,
+      `the last pairing on this connection failed, and ${leftMs} ms remain of the ${this.#lengthUs / SECOND} s wait after it`,
     );
   }
 
-  failed({ value }: Address): void {
-    const last = this.#waits.get(value);
-    const lengthUs = last ? Math.min(2 * last.lengthUs, LONGEST_WAIT_US) : FIRST_WAIT_US;
-    this.#waits.delete(value);
-    this.#waits.set(value, { lengthUs, endUs: this.#clock.nowUs + lengthUs });
-    const [oldest] = this.#waits.keys();
-    if (oldest && this.#waits.size > MAX_PEERS) this.#waits.delete(oldest);
+  failed(): void {
+    this.#lengthUs = Math.min(2 * this.#lengthUs || FIRST_WAIT_US, LONGEST_WAIT_US);
+    this.#endUs = this.#clock.nowUs + this.#lengthUs;
   }
 
-  succeeded({ value }: Address): void {
-    this.#waits.delete(value);
+  succeeded(): void {
+    this.#lengthUs = 0;
   }
 }

@@ -3,13 +3,16 @@
  * because the host can erase any part of it at any time. Every method that writes may throw a `FlashError`.
  */
 import { SystemKey } from '../../ps-store/keys.ts';
-import { CAPACITY_BYTES, FlashError, usedBytes, type PsStore } from '../../ps-store/store.ts';
+import { ENTRY_OVERHEAD_BYTES, FlashError, usedBytes, type PsStore } from '../../ps-store/store.ts';
 import type { Address } from '../../radio/address.ts';
 import { NO_BYTES } from '../../radio/base/bytes.ts';
+import type { Connection } from '../core/connection.ts';
 import { Refusal } from '../core/refusal.ts';
+import type { BondStore } from './bond-store.ts';
 import { Directory, type StoredEntry } from './directory.ts';
 import type { Identity, Keys } from './keys.ts';
 import {
+  BOND_BYTES,
   decodeConfiguration,
   decodeEntry,
   decodePriorityList,
@@ -24,10 +27,15 @@ import {
 export const FIRST_ENTRY_KEY = 0x3000;
 const HANDLES = Array.from({ length: MAX_ENTRIES }, (_, handle) => handle);
 
+/** A bond's record, and its place in the priority list. */
+const NEW_BOND_BYTES = ENTRY_OVERHEAD_BYTES + BOND_BYTES + 1;
+
 type Change = [key: number, value: Buffer | undefined];
 
-export class Bonds {
+export class Bonds implements BondStore {
   readonly #store: PsStore;
+  /** The connections on which a pairing holds room for its bond. */
+  readonly #reservations = new Set<Connection>();
   #directory = new Directory([]);
   /** The contents that the directory was read from. Each write to the store makes a new map. */
   #readFrom: PsStore['entries'] | undefined;
@@ -45,42 +53,70 @@ export class Bonds {
     return this.#directory;
   }
 
+  get handles(): number[] {
+    return this.directory.entries.filter(({ keys }) => keys).map(({ handle }) => handle);
+  }
+
+  get(handle: number | undefined): StoredEntry | undefined {
+    return this.directory.get(handle);
+  }
+
+  /** The entry that a command names. */
+  require(handle: number): StoredEntry {
+    const entry = this.get(handle);
+    if (entry) return entry;
+    const handles = this.directory.entries.map((other) => other.handle);
+    const stored = handles.length > 0 ? `stored: ${handles.join(', ')}` : 'none does';
+    throw new Refusal('no-such-bond', `bonding ${handle} does not exist (${stored})`);
+  }
+
   configure(configuration: Configuration): void {
     this.#store.save(SystemKey.bonding_db_config, encodeConfiguration(configuration));
   }
 
-  /** Throws what `add` would throw for lack of room, so that the peer is not left with a one-sided bond. */
-  requireRoom(address: Address, keys: Keys): void {
-    const entry = this.#newBond({ address, irk: undefined }, keys);
-    const neededBytes = usedBytes(new Map([...this.#store.entries, ...this.#recordsFor(entry)]));
-    if (neededBytes <= CAPACITY_BYTES) return;
-    throw new FlashError(
-      'full',
-      `with another bond the store would need ${neededBytes} of its ${CAPACITY_BYTES} bytes; delete a bond or erase a PS key`,
-    );
+  reserve(connection: Connection): void {
+    const others = this.#newcomers(connection);
+    const handle = this.#handleFor(connection.peer, others);
+    const { capacityBytes, entries } = this.#store;
+    const records = new Map([...entries, this.#priorityListEndingIn(handle)]);
+    records.set(FIRST_ENTRY_KEY + handle, Buffer.alloc(BOND_BYTES));
+    const neededBytes = usedBytes(records) + others * NEW_BOND_BYTES;
+    if (neededBytes > capacityBytes) {
+      throw new FlashError(
+        'full',
+        `with another bond the store would need ${neededBytes} of its ${capacityBytes} bytes; delete a bond or erase a PS key`,
+      );
+    }
+    this.#reservations.add(connection);
   }
 
-  /** Stores a bond, in place of any entry for that peer, and returns its handle. */
+  release(connection: Connection): void {
+    this.#reservations.delete(connection);
+  }
+
   add(identity: Identity, keys: Keys): number {
-    const entry = this.#newBond(identity, keys);
-    this.#store.update(this.#recordsFor(entry));
-    return entry.handle;
+    const handle = this.#handleFor(identity.address, 0);
+    this.#insert({ ...identity, handle, serial: this.#nextSerial(), keys, clientState: NO_BYTES });
+    return handle;
+  }
+
+  /** Changes an entry, and leaves its age and its last use as they are. */
+  rewrite(entry: StoredEntry): void {
+    this.#store.save(FIRST_ENTRY_KEY + entry.handle, encodeEntry(entry));
   }
 
   addToWhitelist(address: Address): void {
     if (this.directory.find(address)) return;
-    const handle = this.#freeHandle();
-    if (handle === undefined) throw this.#outOfBonds('a whitelist entry replaces none');
+    const reserved = this.#newcomers();
+    const handle = this.#freeHandle(reserved);
+    if (handle === undefined) throw this.#outOfBonds(reserved, 'a whitelist entry replaces none');
     const serial = this.#nextSerial();
-    this.#store.update(
-      this.#recordsFor({ handle, serial, address, irk: undefined, keys: undefined, clientState: NO_BYTES }),
-    );
+    this.#insert({ handle, serial, address, irk: undefined, keys: undefined, clientState: NO_BYTES });
   }
 
   saveClientState(handle: number, clientState: Buffer): void {
     const entry = this.directory.get(handle);
-    if (!entry?.keys || entry.clientState.equals(clientState)) return;
-    this.#store.save(FIRST_ENTRY_KEY + handle, encodeEntry({ ...entry, clientState }));
+    if (entry?.keys && !entry.clientState.equals(clientState)) this.rewrite({ ...entry, clientState });
   }
 
   markUsed(handle: number): void {
@@ -88,13 +124,8 @@ export class Bonds {
   }
 
   delete(handle: number): void {
-    const { entries } = this.directory;
-    if (!this.directory.get(handle)) {
-      const stored =
-        entries.length > 0 ? `stored: ${entries.map((entry) => entry.handle).join(', ')}` : 'none does';
-      throw new Refusal('no-such-bond', `bonding ${handle} does not exist (${stored})`);
-    }
-    if (entries.length === 1) this.deleteAll();
+    this.require(handle);
+    if (this.directory.entries.length === 1) this.deleteAll();
     else this.#store.erase(FIRST_ENTRY_KEY + handle);
   }
 
@@ -114,16 +145,27 @@ export class Bonds {
     return entry && { ...entry, handle };
   }
 
-  #newBond(identity: Identity, keys: Keys): StoredEntry {
-    const handle =
-      this.directory.find(identity.address)?.handle ?? this.#freeHandle() ?? this.#handleToReplace();
-    if (handle === undefined) throw this.#outOfBonds('with policy_flags 0 a new bond replaces none');
-    return { ...identity, handle, serial: this.#nextSerial(), keys, clientState: NO_BYTES };
+  /** How many pairings, apart from one, will add an entry when they end. */
+  #newcomers(except?: Connection): number {
+    return [...this.#reservations].filter((each) => each !== except && !this.directory.find(each.peer))
+      .length;
   }
 
-  #freeHandle(): number | undefined {
+  #handleFor(address: Address, reserved: number): number {
+    const { policy } = this.#configuration;
+    const handle =
+      this.directory.find(address)?.handle ??
+      // Under the other policies a bond always finds a place.
+      this.#freeHandle(policy === 'refuse' ? reserved : 0) ??
+      this.#handleToReplace();
+    if (handle === undefined)
+      throw this.#outOfBonds(reserved, 'with policy_flags 0 a new bond replaces none');
+    return handle;
+  }
+
+  #freeHandle(reserved: number): number | undefined {
     const { directory } = this;
-    if (directory.entries.length >= this.#configuration.maxCount) return undefined;
+    if (directory.entries.length + reserved >= this.#configuration.maxCount) return undefined;
     return HANDLES.find((handle) => !directory.get(handle));
   }
 
@@ -133,11 +175,12 @@ export class Bonds {
     return (policy === 'replace oldest' ? this.#byAge() : this.#byUse())[0];
   }
 
-  #outOfBonds(consequence: string): Refusal {
+  #outOfBonds(reserved: number, consequence: string): Refusal {
     const { maxCount } = this.#configuration;
+    const pending = reserved > 0 ? ` (${reserved} held for pairings in progress)` : '';
     return new Refusal(
       'out-of-bonds',
-      `the bonding database has reached its max_bonding_count of ${maxCount}, and ${consequence}`,
+      `the bonding database has reached its max_bonding_count of ${maxCount}${pending}, and ${consequence}`,
     );
   }
 
@@ -161,7 +204,10 @@ export class Bonds {
     return [SystemKey.bonding_priority_list, encodePriorityList([...others, handle])];
   }
 
-  #recordsFor(entry: StoredEntry): [key: number, value: Buffer][] {
-    return [[FIRST_ENTRY_KEY + entry.handle, encodeEntry(entry)], this.#priorityListEndingIn(entry.handle)];
+  #insert(entry: StoredEntry): void {
+    this.#store.update([
+      [FIRST_ENTRY_KEY + entry.handle, encodeEntry(entry)],
+      this.#priorityListEndingIn(entry.handle),
+    ]);
   }
 }

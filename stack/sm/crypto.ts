@@ -9,8 +9,6 @@ import { pack, reversed, uint16 } from '../../radio/base/bytes.ts';
 /** The size of keys, nonces and confirm values. */
 export const VALUE_BYTES = 16;
 export const ZERO_VALUE: Buffer = Buffer.alloc(VALUE_BYTES);
-/** The size of each half of a resolvable private address. */
-export const HASH_BYTES = 3;
 
 const F5_SALT = Buffer.from('6c888391aaf5a53860370bdb5a6083be', 'hex').reverse();
 const F5_KEY_ID = Buffer.from('btle').reverse();
@@ -41,11 +39,6 @@ export function padded(value: Buffer): Buffer {
 /** Masks a key down to the agreed size (2.3.4). */
 export function shortened(key: Buffer, keyBytes: number): Buffer {
   return padded(key.subarray(0, keyBytes));
-}
-
-/** The hash in a resolvable private address. */
-export function ah(k: Buffer, r: Buffer): Buffer {
-  return e(k, padded(r)).subarray(0, HASH_BYTES);
 }
 
 /** The confirm value of legacy pairing. `preq` and `pres` are whole packets. */

@@ -1,6 +1,5 @@
 /** The entries of the bonding database as they were at one moment, indexed for the scanner's many look-ups. */
-import { addressBytes, AddressType, randomKind, sameAddress, type Address } from '../../radio/address.ts';
-import { ah, HASH_BYTES } from './crypto.ts';
+import { isResolvable, resolvesWith, sameAddress, type Address } from '../../radio/address.ts';
 import type { Entry } from './records.ts';
 
 /** Enough for a crowded room. A full cache starts again, which costs less than keeping an order. */
@@ -28,22 +27,17 @@ export class Directory {
 
   /** By identity address, or by a private address that resolves. */
   find(address: Address): StoredEntry | undefined {
-    const mayResolve =
-      this.#hasIrks && address.type === AddressType.random && randomKind(address.value) === 'resolvable';
-    const resolved = mayResolve ? this.#resolve(address.value) : undefined;
+    const resolved = this.#hasIrks && isResolvable(address) ? this.#resolve(address) : undefined;
     return resolved ?? this.entries.find((entry) => sameAddress(entry.address, address));
   }
 
-  /** Core Vol 6, Part B, 1.3.2.3. */
-  #resolve(address: string): StoredEntry | null {
-    const cached = this.#resolved.get(address);
+  #resolve(address: Address): StoredEntry | null {
+    const cached = this.#resolved.get(address.value);
     if (cached !== undefined) return cached;
 
-    const bytes = addressBytes(address);
-    const [hash, prand] = [bytes.subarray(0, HASH_BYTES), bytes.subarray(HASH_BYTES)];
-    const entry = this.entries.find(({ irk }) => irk && ah(irk, prand).equals(hash)) ?? null;
+    const entry = this.entries.find(({ irk }) => irk && resolvesWith(irk, address)) ?? null;
     if (this.#resolved.size >= MAX_CACHED_ADDRESSES) this.#resolved.clear();
-    this.#resolved.set(address, entry);
+    this.#resolved.set(address.value, entry);
     return entry;
   }
 }

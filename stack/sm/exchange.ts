@@ -21,6 +21,7 @@ export type Question = 'confirmPairing' | 'enterPasskey' | 'confirmComparison';
 export type Input =
   | ({ readonly kind: 'pdu' } & Pdu)
   | { readonly kind: 'answer'; readonly value: number }
+  | { readonly kind: 'acknowledgement' }
   | { readonly kind: 'key request'; readonly id: KeyId }
   | { readonly kind: 'encryption change'; readonly status: number };
 
@@ -37,18 +38,21 @@ export class Exchange {
   readonly #connection: Connection;
   readonly #timer: Timer;
   readonly #terms: Terms;
+  readonly #resume: (input: Input) => void;
   #awaited = '';
   #question: Question | undefined;
   /** What has come in and no step has taken yet. */
   #held: Input | undefined;
   #spokeLast = false;
+  #awaitsCentral = false;
 
-  constructor(connection: Connection, timer: Timer, terms: Terms) {
+  constructor(connection: Connection, timer: Timer, terms: Terms, resume: (input: Input) => void) {
     this.link = connection.link;
     this.isInitiator = connection.link.role === 'central';
     this.#connection = connection;
     this.#timer = timer;
     this.#terms = terms;
+    this.#resume = resume;
   }
 
   /** What the procedure is waiting for, in words. */
@@ -59,6 +63,11 @@ export class Exchange {
   /** What the host has been asked and has not answered. */
   get question(): Question | undefined {
     return this.#question;
+  }
+
+  /** Whether this end has asked for security, and the central has not yet answered. */
+  get awaitsCentral(): boolean {
+    return this.#awaitsCentral;
   }
 
   /** Puts something that each end has in the order of the specification's formulas. */
@@ -73,14 +82,21 @@ export class Exchange {
   }
 
   /** The end that sends the last key has finished only when the peer has acknowledged it (3.6.1). */
-  conclude(announce: () => void): void {
-    if (this.#spokeLast) this.#connection.afterDelivery(announce);
-    else announce();
+  *conclude(): Steps {
+    if (!this.#spokeLast) return;
+    // A link that is closing sends no more keys, so the wait then ends with the link.
+    if (!this.#connection.closing)
+      this.#connection.afterDelivery(() => this.#resume({ kind: 'acknowledgement' }));
+    const input = yield* this.#next("the peer's acknowledgement of the last key");
+    if (input.kind !== 'acknowledgement') throw this.#unexpected(input);
   }
 
-  /** Shows the next input, and leaves it for the next step. */
-  *peek(awaited: string): Steps<Input> {
-    return (this.#held = yield* this.#next(awaited));
+  /** Shows how the central begins, and leaves that for the next step. */
+  *peekAtCentral(): Steps<Input> {
+    this.#awaitsCentral = true;
+    this.#held = yield* this.#next("the central's answer to the Security Request");
+    this.#awaitsCentral = false;
+    return this.#held;
   }
 
   *receive(name: PduName): Steps<Buffer> {

@@ -1,6 +1,6 @@
 /** What a pairing leaves behind. */
 import type { Address } from '../../radio/address.ts';
-import { RAND_BYTES, type KeyId } from '../../radio/link.ts';
+import { RAND_BYTES, type KeyId, type Role } from '../../radio/link.ts';
 import { SecurityLevel } from '../facts/connection.ts';
 
 /** The range of encryption key sizes (Core Vol 3, Part H, 2.3.4). */
@@ -37,6 +37,15 @@ export interface Identity {
 
 export function sameKeyId(a: KeyId, b: KeyId): boolean {
   return a.ediv === b.ediv && a.rand.equals(b.rand);
+}
+
+/** Replaces the key of one role. Secure Connections goes on using the central's for both, while they are the same. */
+export function withLtk(keys: Keys, role: Role, ltk: Buffer): Keys {
+  const { strength, central, peripheral } = keys;
+  const key = { ...(keys[role] ?? ZERO_KEY_ID), ltk };
+  if (role === 'peripheral') return { strength, central, peripheral: key };
+  const shared = strength.secureConnections && central && peripheral?.ltk.equals(central.ltk);
+  return { strength, central: key, peripheral: shared ? key : peripheral };
 }
 
 export function securityLevelOf({ authenticated, secureConnections, keyBytes }: Strength): SecurityLevel {

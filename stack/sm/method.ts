@@ -23,7 +23,8 @@ const { displayOnly, displayYesNo, keyboardOnly, noInputNoOutput, keyboardDispla
 
 /** This device's Pairing Request, or its Pairing Response to `request`. */
 export function offer(settings: Settings, request?: Features): Features {
-  const { authReq } = settings;
+  const prefersMitm = settings.required.mitmIfPossible && settings.ioCapability !== noInputNoOutput;
+  const authReq = settings.authReq | (prefersMitm ? AuthReq.mitm : 0);
   const mayBond = authReq & (request?.authReq ?? authReq) & AuthReq.bonding;
   const keys = mayBond ? KeyDistribution.encKey | KeyDistribution.idKey : 0;
   return {
@@ -112,7 +113,7 @@ function requireOobIfSet({ legacyOob, scOob, terms }: Settings, { method, streng
 }
 
 function requireSufficient({ required, minKeyBytes, terms }: Settings, agreement: Agreement): void {
-  const { own, peer, strength, bonding } = agreement;
+  const { own, peer, method, strength, bonding } = agreement;
   const unmet = (why: string): Failure =>
     new Failure('authentication_requirements', `${terms.configureSecurity} ${why}`);
 
@@ -124,6 +125,12 @@ function requireSufficient({ required, minKeyBytes, terms }: Settings, agreement
   }
   if (required.secureConnections && !strength.secureConnections) {
     throw unmet('requires Secure Connections (flags bit 2), and this would be legacy pairing');
+  }
+  if (required.oobBothWays && method === 'out of band' && !(own.oobDataFlag && peer.oobDataFlag)) {
+    throw new Failure(
+      'oob_not_available',
+      `${terms.configureSecurity} requires OOB data from both devices (flags bit 6), and ${own.oobDataFlag ? 'the peer' : 'this device'} has been given none`,
+    );
   }
   if (required.mitm && !strength.authenticated) {
     throw unmet(

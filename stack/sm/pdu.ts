@@ -41,6 +41,12 @@ export function decodePdu(packet: Buffer): Pdu | undefined {
   return name && { name, data: packet.subarray(1) };
 }
 
+/** Whether the packet is one of key distribution (3.6). */
+export function carriesKey({ name }: Pdu): boolean {
+  const { code } = COMMANDS[name];
+  return code >= COMMANDS['Encryption Information'].code && code <= COMMANDS['Signing Information'].code;
+}
+
 export function dataBytesOf(name: PduName): number {
   return COMMANDS[name].dataBytes;
 }

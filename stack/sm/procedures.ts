@@ -9,9 +9,10 @@ import { pack } from '../../radio/base/bytes.ts';
 import type { Random } from '../../radio/base/random.ts';
 import type { Connection } from '../core/connection.ts';
 import type { Context } from '../core/context.ts';
+import type { KnownPeers } from '../core/known-peers.ts';
 import type { Pairing } from './authentication.ts';
 import type { BackOff } from './back-off.ts';
-import type { Bonds } from './bonds.ts';
+import type { BondStore } from './bond-store.ts';
 import { shortened } from './crypto.ts';
 import type { Exchange, Steps } from './exchange.ts';
 import { Failure } from './failure.ts';
@@ -29,9 +30,9 @@ import { User } from './user.ts';
 export interface Shared {
   readonly context: Context;
   readonly settings: Settings;
-  readonly bonds: Bonds;
+  readonly bonds: BondStore;
+  readonly knownPeers: KnownPeers;
   readonly identity: LocalIdentity;
-  readonly backOff: BackOff;
   readonly random: Random;
   /** Lets the other connections know that their bond may have been replaced. */
   readonly bondAdded: () => void;
@@ -40,12 +41,14 @@ export interface Shared {
 export class Procedures {
   readonly #shared: Shared;
   readonly #connection: Connection;
+  readonly #backOff: BackOff;
   /** Of a pairing on this connection that made no bond. They serve until it closes. */
   #unbondedKeys: Keys | undefined;
 
-  constructor(shared: Shared, connection: Connection) {
+  constructor(shared: Shared, connection: Connection, backOff: BackOff) {
     this.#shared = shared;
     this.#connection = connection;
+    this.#backOff = backOff;
   }
 
   /** The host has asked for security. */
@@ -54,9 +57,13 @@ export class Procedures {
       const keys = this.#sufficientKeys(0);
       yield* keys ? this.#resume(exchange, keys) : this.#pairAsInitiator(exchange);
     } else {
-      exchange.send('Security Request', pack(this.#shared.settings.authReq));
+      this.requestSecurity(exchange);
       yield* this.#followCentral(exchange);
     }
+  }
+
+  requestSecurity(exchange: Exchange): void {
+    exchange.send('Security Request', pack(this.#shared.settings.authReq));
   }
 
   /** The peer has asked for security. */
@@ -65,7 +72,7 @@ export class Procedures {
   }
 
   get #keys(): Keys | undefined {
-    return this.#unbondedKeys ?? this.#shared.bonds.directory.get(this.#connection.bonding)?.keys;
+    return this.#unbondedKeys ?? this.#shared.bonds.get(this.#connection.bonding)?.keys;
   }
 
   /** The keys at hand, if a central can encrypt with them and they satisfy both ends. */
@@ -89,7 +96,7 @@ export class Procedures {
   }
 
   *#followCentral(exchange: Exchange): Steps {
-    const { kind } = yield* exchange.peek("the central's answer to the Security Request");
+    const { kind } = yield* exchange.peekAtCentral();
     yield* kind === 'key request' ? this.#resume(exchange, this.#keys) : this.#pairAsResponder(exchange);
   }
 
@@ -104,6 +111,7 @@ export class Procedures {
     yield* exchange.encrypt(keys[connection.link.role]);
     connection.security = {
       level: securityLevelOf(keys.strength),
+      ...{ keyBytes: keys.strength.keyBytes },
       // The host may have deleted the bond meanwhile.
       bonded: fromBond && connection.bonding !== undefined,
     };
@@ -113,8 +121,8 @@ export class Procedures {
 
   /** Decides whether the peer may ask for a pairing now. */
   *#admit(exchange: Exchange): Steps {
-    const { backOff, settings, context } = this.#shared;
-    backOff.requireElapsed(this.#connection.peer);
+    const { settings, context } = this.#shared;
+    this.#backOff.requireElapsed();
     if (settings.required.confirmation) yield* new User(context, this.#connection, exchange).confirmBonding();
   }
 
@@ -122,7 +130,7 @@ export class Procedures {
     const request = offer(this.#shared.settings);
     exchange.send('Pairing Request', encodeFeatures(request));
     const response = decodeFeatures(yield* exchange.receive('Pairing Response'));
-    this.#shared.backOff.requireElapsed(this.#connection.peer);
+    this.#backOff.requireElapsed();
     yield* this.#pair(exchange, this.#agree(request, response));
   }
 
@@ -135,23 +143,22 @@ export class Procedures {
   }
 
   #agree(own: Features, peer: Features): Agreement {
-    const { settings, bonds, identity } = this.#shared;
-    const agreement = agree(settings, this.#connection.link.role, own, peer);
-    if (agreement.bonding) {
-      // The identity key needs room too, and a bond is of no use without it.
-      identity.durableIrk();
-      bonds.requireRoom(this.#connection.peer, {
-        strength: agreement.strength,
-        central: undefined,
-        peripheral: undefined,
-      });
-    }
+    const agreement = agree(this.#shared.settings, this.#connection.link.role, own, peer);
+    this.#reserveRoom(agreement);
     return agreement;
+  }
+
+  /** Fails while the peer can still be told, so that it is not left with a one-sided bond. */
+  #reserveRoom({ bonding }: Agreement): void {
+    if (!bonding) return;
+    // The identity key needs room too, and a bond is of no use without it.
+    this.#shared.identity.durableIrk();
+    this.#shared.bonds.reserve(this.#connection);
   }
 
   /** Phases 2 and 3. */
   *#pair(exchange: Exchange, agreement: Agreement): Steps {
-    const { context, settings, random, identity, backOff } = this.#shared;
+    const { context, settings, random, identity } = this.#shared;
     const connection = this.#connection;
     const { strength } = agreement;
     const user = new User(context, connection, exchange);
@@ -164,6 +171,8 @@ export class Procedures {
     const linkKeys = { strength, central: key, peripheral: key };
     yield* this.#encrypt(exchange, linkKeys, { fromBond: false });
 
+    // The host may have filled the store meanwhile.
+    this.#reserveRoom(agreement);
     const { ownKey, peerKey, peerIdentity } = yield* distributeKeys(pairing, identity);
     const keys = strength.secureConnections ? linkKeys : { strength, central: peerKey, peripheral: ownKey };
     const bonding = agreement.bonding && Boolean(keys.central ?? keys.peripheral);
@@ -173,23 +182,22 @@ export class Procedures {
         `${context.terms.configureSecurity} requires bonding (flags bit 1), and the peer agreed to no long-term key`,
       );
     }
-    backOff.succeeded(connection.peer);
+    yield* exchange.conclude();
+    this.#backOff.succeeded();
     const handle = bonding
       ? this.#bond(peerIdentity ?? { address: connection.peer, irk: undefined }, keys)
       : undefined;
     this.#unbondedKeys = bonding ? undefined : linkKeys;
-    exchange.conclude(() =>
-      context.report('paired', {
-        connection: connection.handle,
-        bonding: handle,
-        securityLevel: connection.security.level,
-      }),
-    );
+    context.report('paired', {
+      connection: connection.handle,
+      bonding: context.externalBonding ? undefined : handle,
+      securityLevel: connection.security.level,
+    });
   }
 
   #bond(peer: Identity, keys: Keys): number {
     const connection = this.#connection;
-    const handle = this.#shared.bonds.add(peer, keys);
+    const handle = this.#shared.bonds.add(peer, keys, connection);
     connection.peer = peer.address;
     connection.bonding = handle;
     connection.security = { ...connection.security, bonded: true };

@@ -14,7 +14,14 @@ import { addressBytes, AddressType, readAddress } from '../../radio/address.ts';
 import { NO_BYTES, pack, uint16, uint32 } from '../../radio/base/bytes.ts';
 import { RAND_BYTES } from '../../radio/link.ts';
 import { VALUE_BYTES, ZERO_VALUE } from './crypto.ts';
-import { MAX_KEY_BYTES, MIN_KEY_BYTES, type Identity, type Keys, type LongTermKey } from './keys.ts';
+import {
+  MAX_KEY_BYTES,
+  MIN_KEY_BYTES,
+  type Identity,
+  type Keys,
+  type LongTermKey,
+  type Strength,
+} from './keys.ts';
 
 const VERSION = 1;
 const Flag = {
@@ -38,7 +45,7 @@ const Offset = {
 } as const;
 const NO_KEY = Buffer.alloc(Offset.peripheral - Offset.central);
 /** A bond is padded to the size that it has on the chip. That also keeps room for its client state. */
-const BOND_BYTES = 138;
+export const BOND_BYTES = 138;
 
 export const MAX_ENTRIES = 32;
 
@@ -60,10 +67,31 @@ export interface Configuration {
 
 const DEFAULT_CONFIGURATION: Configuration = { maxCount: 13, policy: 'refuse' };
 
+function flagsOf({ authenticated, secureConnections }: Strength): number {
+  return (authenticated ? Flag.authenticated : 0) | (secureConnections ? Flag.secureConnections : 0);
+}
+
+function strengthOf(flags: number, keyBytes: number): Strength | undefined {
+  if (keyBytes < MIN_KEY_BYTES || keyBytes > MAX_KEY_BYTES) return undefined;
+  return {
+    authenticated: Boolean(flags & Flag.authenticated),
+    secureConnections: Boolean(flags & Flag.secureConnections),
+    keyBytes,
+  };
+}
+
+/** The version, the flags and the key size, for a host that keeps the bonds. */
+export function encodeStrength(strength: Strength): Buffer {
+  return pack(VERSION, flagsOf(strength), strength.keyBytes);
+}
+
+export function decodeStrength([version, flags = 0, keyBytes = 0]: Buffer): Strength | undefined {
+  return version === VERSION ? strengthOf(flags, keyBytes) : undefined;
+}
+
 export function encodeEntry({ serial, address, irk, keys, clientState }: Entry): Buffer {
   const flags =
-    (keys?.strength.authenticated ? Flag.authenticated : 0) |
-    (keys?.strength.secureConnections ? Flag.secureConnections : 0) |
+    (keys ? flagsOf(keys.strength) : 0) |
     (irk ? Flag.irk : 0) |
     (keys?.central ? Flag.central : 0) |
     (keys?.peripheral ? Flag.peripheral : 0);
@@ -96,19 +124,16 @@ export function decodeEntry(record: Buffer): Entry | undefined {
 
 function decodeBond(record: Buffer): Pick<Entry, 'irk' | 'keys' | 'clientState'> | undefined {
   if (record.length < Offset.state) return undefined;
-  const keyBytes = record.readUInt8(Offset.keyBytes);
+  const flags = record.readUInt8(Offset.flags);
+  const strength = strengthOf(flags, record.readUInt8(Offset.keyBytes));
   const stateEnd = Offset.state + record.readUInt16LE(Offset.stateLength);
-  if (keyBytes < MIN_KEY_BYTES || keyBytes > MAX_KEY_BYTES || stateEnd > record.length) return undefined;
+  if (!strength || stateEnd > record.length) return undefined;
 
-  const has = (flag: number): boolean => Boolean(record.readUInt8(Offset.flags) & flag);
+  const has = (flag: number): boolean => Boolean(flags & flag);
   return {
     irk: has(Flag.irk) ? record.subarray(Offset.irk, Offset.central) : undefined,
     keys: {
-      strength: {
-        authenticated: has(Flag.authenticated),
-        secureConnections: has(Flag.secureConnections),
-        keyBytes,
-      },
+      strength,
       central: has(Flag.central) ? decodeKey(record.subarray(Offset.central, Offset.peripheral)) : undefined,
       peripheral: has(Flag.peripheral)
         ? decodeKey(record.subarray(Offset.peripheral, Offset.stateLength))
@@ -118,11 +143,12 @@ function decodeBond(record: Buffer): Pick<Entry, 'irk' | 'keys' | 'clientState'>
   };
 }
 
-function encodeKey(key: LongTermKey | undefined): Buffer {
+/** The LTK, and then what names it. */
+export function encodeKey(key: LongTermKey | undefined): Buffer {
   return key ? pack(key.ltk, uint16(key.ediv), key.rand) : NO_KEY;
 }
 
-function decodeKey(bytes: Buffer): LongTermKey {
+export function decodeKey(bytes: Buffer): LongTermKey {
   return {
     ltk: bytes.subarray(0, VALUE_BYTES),
     ediv: bytes.readUInt16LE(VALUE_BYTES),

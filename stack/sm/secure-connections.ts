@@ -13,7 +13,7 @@ import {
 import { f4, f5, f6, g2, VALUE_BYTES, ZERO_VALUE } from './crypto.ts';
 import type { Steps } from './exchange.ts';
 import { Failure } from './failure.ts';
-import { xOf, type KeyPair } from './key-pair.ts';
+import { KeyPair, xOf } from './key-pair.ts';
 import type { Features } from './pdu.ts';
 import { oobConfirm, PASSKEY_LIMIT, type ScOob } from './settings.ts';
 
@@ -35,6 +35,12 @@ export function* authenticateSecurely(pairing: Pairing): Steps<Buffer> {
   const keyPair = scOob?.keyPair ?? settings.keyPair;
 
   const { dhKey, x } = yield* exchange.trade('Pairing Public Key', keyPair.publicKey, (peerKey) => {
+    if (settings.required.noDebugKeys && peerKey.equals(KeyPair.debug().publicKey)) {
+      throw new Failure(
+        'invalid_parameters',
+        `the peer uses the debug key, which ${settings.terms.configureSecurity} rejects (flags bit 7)`,
+      );
+    }
     const { remote } = scOob ?? {};
     if (remote) requireConfirmed(pairing, remote.confirm, oobConfirm(peerKey, remote.random));
     return { dhKey: dhKeyWith(keyPair, peerKey), x: { own: xOf(keyPair.publicKey), peer: xOf(peerKey) } };

@@ -1,20 +1,24 @@
 /** The security manager (Core Vol 3, Part H): the settings, the bonds, and a session on each connection. */
-import { FlashError } from '../../ps-store/store.ts';
+import { EventEmitter } from 'node:events';
+import { FlashError, MemoryFlash, PsStore } from '../../ps-store/store.ts';
 import type { Connection } from '../core/connection.ts';
 import type { Connections } from '../core/connections.ts';
 import type { Context } from '../core/context.ts';
 import type { KnownPeers } from '../core/known-peers.ts';
-import { BackOff } from './back-off.ts';
 import { BondedPeers } from './bonded-peers.ts';
 import { Bonds } from './bonds.ts';
+import { ExternalBonds } from './external-bonds.ts';
 import { LocalIdentity } from './local-identity.ts';
 import type { Shared } from './procedures.ts';
 import { Session } from './session.ts';
 import { Settings } from './settings.ts';
 
-export class SecurityManager {
+export class SecurityManager extends EventEmitter<{ identityKeyChanged: [] }> {
   readonly settings: Settings;
+  readonly identity: LocalIdentity;
+  /** Beside `externalBonds`, it holds the whitelist alone, and only until a reset. */
   readonly bonds: Bonds;
+  readonly externalBonds: ExternalBonds | undefined;
   readonly knownPeers: KnownPeers;
   readonly #context: Context;
   readonly #connections: Connections;
@@ -22,24 +26,27 @@ export class SecurityManager {
   readonly #sessions = new WeakMap<Connection, Session>();
 
   constructor(context: Context, connections: Connections) {
+    super();
     const random = context.random.fork('sm');
-    const identity = new LocalIdentity(context, context.random.fork('privacy'));
     this.settings = new Settings(random, context.terms);
-    this.bonds = new Bonds(context.store);
-    this.knownPeers = new BondedPeers(this.bonds, this.settings, identity);
+    this.identity = new LocalIdentity(context, context.random.fork('privacy'));
+    this.bonds = new Bonds(context.externalBonding ? new PsStore(new MemoryFlash()) : context.store);
+    this.externalBonds = context.externalBonding ? new ExternalBonds(context) : undefined;
+    this.knownPeers = new BondedPeers(this);
     this.#context = context;
     this.#connections = connections;
     this.#shared = {
       context,
       settings: this.settings,
-      bonds: this.bonds,
-      identity,
-      backOff: new BackOff(context.clock),
+      bonds: this.externalBonds ?? this.bonds,
+      knownPeers: this.knownPeers,
+      identity: this.identity,
       random,
-      bondAdded: () => this.releaseLostBonds(),
+      bondAdded: () => this.#releaseLostBonds(),
     };
     connections.on('opened', (connection) => {
       this.#sessionOf(connection);
+      this.externalBonds?.load(connection);
       if (connection.bonding !== undefined) this.#markUsed(connection.bonding);
     });
   }
@@ -49,8 +56,27 @@ export class SecurityManager {
     return this.#sessionOf(this.#connections.get(handle));
   }
 
-  /** To be called after anything is erased from the store. A link whose bond has gone stays encrypted. */
-  releaseLostBonds(): void {
+  /** Deletes one entry of the bonding database, or without a handle all of them. */
+  deleteBonds(handle?: number): void {
+    const before = this.bonds.directory;
+    if (handle === undefined) this.bonds.deleteAll();
+    else this.bonds.delete(handle);
+    this.#releaseLostBonds();
+    if (!this.#context.behavior.security.closesLinkOfDeletedBond) return;
+    for (const connection of this.#connections.all) {
+      if (before.find(connection.peer) && !this.bonds.directory.find(connection.peer)) connection.close();
+    }
+  }
+
+  /** To be called after the host has changed what is stored, by any other way than `deleteBonds`. */
+  storeChanged(): void {
+    this.#releaseLostBonds();
+    if (this.identity.takeKeyChange()) this.emit('identityKeyChanged');
+  }
+
+  /** A link whose bond has gone stays encrypted. */
+  #releaseLostBonds(): void {
+    if (this.externalBonds) return;
     for (const connection of this.#connections.all) {
       const { peer, bonding } = connection;
       if (bonding === undefined || this.knownPeers.identify(peer)?.bonding === bonding) continue;

@@ -1,16 +1,18 @@
 /**
  * Runs the security procedures of one connection, one at a time. A session is idle, or it feeds whatever the
  * peer, the radio and the host say to the procedure in progress, until that ends, fails or times out. After a
- * timeout it stays deaf and mute for the rest of the connection (Core Vol 3, Part H, 3.4).
+ * timeout it takes no part in any more (Core Vol 3, Part H, 3.4), unless the peripheral asks for security again,
+ * which the chip allows.
  */
 import { pack } from '../../radio/base/bytes.ts';
 import { SECOND, type Timer } from '../../radio/base/clock.ts';
 import { HciStatus } from '../../radio/link.ts';
 import type { Connection } from '../core/connection.ts';
 import { causeOf, Refusal } from '../core/refusal.ts';
+import { BackOff } from './back-off.ts';
 import { Exchange, SMP_TIMEOUT_US, type Input, type Question, type Steps } from './exchange.ts';
 import { Failure, SmpReason } from './failure.ts';
-import { decodePdu, encodePdu, type Pdu } from './pdu.ts';
+import { carriesKey, decodePdu, encodePdu, type Pdu } from './pdu.ts';
 import { Procedures, type Shared } from './procedures.ts';
 
 /** The packet with which a peer asks a device in each role for security. */
@@ -18,7 +20,11 @@ const OPENERS = { central: 'Security Request', peripheral: 'Pairing Request' } a
 
 /** These are no guesses at a secret, so the next attempt need not wait for them. */
 function isExcused(failure: Failure): boolean {
-  return failure.is('smp', SmpReason.repeated_attempts) || failure.is('hci', HciStatus.keyMissing);
+  return (
+    failure.cause === 'timeout' ||
+    failure.is('smp', SmpReason.repeated_attempts) ||
+    failure.is('hci', HciStatus.keyMissing)
+  );
 }
 
 export class Session {
@@ -26,13 +32,18 @@ export class Session {
   readonly #connection: Connection;
   readonly #procedures: Procedures;
   readonly #timer: Timer;
+  readonly #backOff: BackOff;
   #running: { readonly exchange: Exchange; readonly steps: Steps } | undefined;
   #timedOut = false;
+  #securityRequests = 0;
+  /** Whether the peer began something while the host had yet to hand over the bond. */
+  #deferred = false;
 
   constructor(shared: Shared, connection: Connection) {
     this.#shared = shared;
     this.#connection = connection;
-    this.#procedures = new Procedures(shared, connection);
+    this.#backOff = new BackOff(connection.clock);
+    this.#procedures = new Procedures(shared, connection, this.#backOff);
     this.#timer = connection.clock.timer(() => this.#timeOut());
 
     connection.on('smp', (packet) => this.#received(packet));
@@ -41,12 +52,15 @@ export class Session {
       else this.#respond({ kind: 'key request', id });
     });
     connection.on('encryptionChanged', (status) => this.#advance({ kind: 'encryption change', status }));
+    connection.on('closed', () => this.#end());
   }
 
   increaseSecurity(): void {
     const obstacle = this.#obstacle();
     if (obstacle) throw new Refusal('wrong-state', `connection ${this.#connection.handle} ${obstacle}`);
-    this.#begin((exchange) => this.#procedures.start(exchange));
+    if (this.#running) this.#procedures.requestSecurity(this.#running.exchange);
+    else this.#begin((exchange) => this.#procedures.start(exchange));
+    this.#timedOut = false;
   }
 
   answer(question: Question, value: number): void {
@@ -62,14 +76,27 @@ export class Session {
   }
 
   #obstacle(): string | undefined {
-    if (this.#connection.closing) return 'is closing';
-    if (this.#timedOut) return 'had a pairing time out, and must be opened anew before another';
-    return this.#running && `is being secured already, and waits for ${this.#running.exchange.awaited}`;
+    const { closing, handle, link } = this.#connection;
+    const exchange = this.#running?.exchange;
+    if (closing) return 'is closing';
+    if (this.#shared.knownPeers.isLoading(handle)) return 'has not yet been given all of its bonding data';
+    if (this.#timedOut && link.role === 'central') {
+      return 'had a pairing time out, and must be opened anew before another';
+    }
+    if (!exchange || exchange.awaitsCentral) return undefined;
+    return `is being secured already, and waits for ${exchange.awaited}`;
   }
 
   /** Runs a procedure up to its first wait. If the radio throws on the way, nothing has changed. */
   #begin(procedure: (exchange: Exchange) => Steps): void {
-    const exchange = new Exchange(this.#connection, this.#timer, this.#shared.context.terms);
+    const exchange: Exchange = new Exchange(
+      this.#connection,
+      this.#timer,
+      this.#shared.context.terms,
+      (input) => {
+        if (this.#running?.exchange === exchange) this.#advance(input);
+      },
+    );
     const steps = procedure(exchange);
     steps.next();
     this.#running = { exchange, steps };
@@ -79,12 +106,28 @@ export class Session {
   #received(packet: Buffer): void {
     const pdu = decodePdu(packet);
     // Reserved codes are ignored (3.3).
-    if (!pdu || this.#timedOut || this.#connection.closing) return;
+    if (!pdu) return;
+    // The peer counts a key as delivered once the link layer has acknowledged it, which a closing link still does.
+    if (this.#connection.closing && !(this.#running && carriesKey(pdu))) return;
     const opens = pdu.name === OPENERS[this.#connection.link.role];
-    // A Security Request that crosses the central's own start is answered by it (2.4.6).
-    if (opens && this.#running?.exchange.isInitiator) return;
+    if (opens && pdu.name === 'Security Request' && !this.#heedSecurityRequest()) return;
+    if (this.#timedOut) return;
     if (opens || this.#running) this.#respond({ kind: 'pdu', ...pdu });
     else if (pdu.name !== 'Pairing Failed') this.#reject(pdu);
+  }
+
+  /** Whether a Security Request is to begin a procedure. */
+  #heedSecurityRequest(): boolean {
+    const { context, settings } = this.#shared;
+    if (this.#securityRequests++ < settings.ignoredSecurityRequests) {
+      context.explain(`the peer's Security Request on connection ${this.#connection.handle} is ignored`);
+      return false;
+    }
+    this.#timedOut = false;
+    // The peripheral has started its timer again.
+    if (this.#running?.exchange.question === 'confirmPairing') this.#timer.after(SMP_TIMEOUT_US);
+    // One that crosses the central's own start is answered by it (2.4.6).
+    return !this.#running;
   }
 
   /** Answers a packet that belongs to no procedure. The host is not troubled with it. */
@@ -98,6 +141,12 @@ export class Session {
   }
 
   #respond(input: Input): void {
+    if (this.#shared.knownPeers.isLoading(this.#connection.handle)) {
+      if (!this.#deferred)
+        this.#connection.once('secured', () => this.#connection.closing || this.#respond(input));
+      this.#deferred = true;
+      return;
+    }
     if (!this.#running) this.#begin((exchange) => this.#procedures.respond(exchange));
     this.#advance(input);
   }
@@ -122,11 +171,11 @@ export class Session {
   }
 
   #fail(failure: Failure): void {
-    const { context, backOff } = this.#shared;
-    const { handle, peer } = this.#connection;
+    const { context } = this.#shared;
+    const { handle } = this.#connection;
     this.#end();
     if (failure.tellPeer) this.#tellPeer(failure);
-    if (!isExcused(failure)) backOff.failed(peer);
+    if (!isExcused(failure)) this.#backOff.failed();
     context.report('securityFailed', { connection: handle, cause: failure.cause }, failure.message);
   }
 
@@ -137,5 +186,6 @@ export class Session {
   #end(): void {
     this.#running = undefined;
     this.#timer.cancel();
+    this.#shared.bonds.release(this.#connection);
   }
 }

@@ -11,13 +11,17 @@ import { AuthReq, IoCapability } from './pdu.ts';
 /** Passkeys and compared numbers have six digits. */
 export const PASSKEY_LIMIT = 1_000_000;
 
-/** What the host insists on. */
+/** What the host insists on, or prefers. */
 interface Requirements {
   readonly mitm: boolean;
   readonly bonding: boolean;
   readonly secureConnections: boolean;
   readonly confirmation: boolean;
   readonly bondedPeersOnly: boolean;
+  /** MITM protection where the two ends can have it, and Just Works where they cannot. */
+  readonly mitmIfPossible: boolean;
+  readonly oobBothWays: boolean;
+  readonly noDebugKeys: boolean;
 }
 
 export function readRequirements(flags: number): Requirements {
@@ -28,6 +32,9 @@ export function readRequirements(flags: number): Requirements {
     secureConnections: bit(2),
     confirmation: bit(3),
     bondedPeersOnly: bit(4),
+    mitmIfPossible: bit(5),
+    oobBothWays: bit(6),
+    noDebugKeys: bit(7),
   };
 }
 
@@ -48,6 +55,10 @@ export class Settings {
   bondable = false;
   minKeyBytes = MAX_KEY_BYTES;
   fixedPasskey: number | undefined;
+  // No command sets these two. Peers do, to behave as some phones do.
+  legacyOnly = false;
+  /** How many Security Requests a central ignores on each connection. */
+  ignoredSecurityRequests = 0;
   readonly terms: Terms;
   readonly #random: Random;
   #keyPair: KeyPair | undefined;
@@ -77,7 +88,7 @@ export class Settings {
       (this.bondable || this.required.bonding ? AuthReq.bonding : 0) |
       (this.required.mitm ? AuthReq.mitm : 0) |
       // Legacy data is of use only if the peer is not offered Secure Connections.
-      (this.#legacyOob ? 0 : AuthReq.secureConnections)
+      (this.#legacyOob || this.legacyOnly ? 0 : AuthReq.secureConnections)
     );
   }
 
@@ -102,7 +113,7 @@ export class Settings {
     if (data && this.#scOob) {
       throw new Refusal(
         'wrong-state',
-        `oob_data for legacy pairing cannot be set while Secure Connections OOB is enabled; call ${this.terms.useScOob} with 0 first`,
+        `OOB data for legacy pairing cannot be set while Secure Connections OOB is enabled; call ${this.terms.useScOob} with 0 first`,
       );
     }
     this.#legacyOob = data;
@@ -133,7 +144,7 @@ export class Settings {
     else if (remote) {
       throw new Refusal(
         'wrong-state',
-        `the peer's oob_data can be set only after ${this.terms.useScOob} with 1`,
+        `the peer's OOB data can be set only after ${this.terms.useScOob} with 1`,
       );
     }
   }

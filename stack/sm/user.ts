@@ -1,6 +1,6 @@
 /** What a pairing needs of the person at the host. A refusal throws a `Failure`. */
 import type { Connection } from '../core/connection.ts';
-import type { Reporter } from '../core/context.ts';
+import type { Context } from '../core/context.ts';
 import type { Exchange, Steps } from './exchange.ts';
 import { Failure } from './failure.ts';
 
@@ -8,18 +8,19 @@ import { Failure } from './failure.ts';
 export const NO_PASSKEY = -1;
 
 export class User {
-  readonly #host: Reporter;
+  readonly #host: Context;
   readonly #connection: Connection;
   readonly #exchange: Exchange;
 
-  constructor(host: Reporter, connection: Connection, exchange: Exchange) {
+  constructor(host: Context, connection: Connection, exchange: Exchange) {
     this.#host = host;
     this.#connection = connection;
     this.#exchange = exchange;
   }
 
   *confirmBonding(): Steps {
-    const { handle, bonding } = this.#connection;
+    const { handle } = this.#connection;
+    const bonding = this.#host.externalBonding ? undefined : this.#connection.bonding;
     this.#host.report('pairingRequested', { connection: handle, bonding });
     if (yield* this.#exchange.ask('confirmPairing')) return;
     throw new Failure(

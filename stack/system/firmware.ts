@@ -3,6 +3,7 @@ import { Connections } from '../core/connections.ts';
 import type { Context } from '../core/context.ts';
 import { Gap } from '../gap/gap.ts';
 import { Gatt } from '../gatt/gatt.ts';
+import { L2cap } from '../l2cap/l2cap.ts';
 import { SecurityManager } from '../sm/security-manager.ts';
 import { Coex } from './coex.ts';
 import { DataBuffer } from './data-buffer.ts';
@@ -22,6 +23,7 @@ export class Firmware {
   readonly sm: SecurityManager;
   readonly gap: Gap;
   readonly gatt: Gatt;
+  readonly l2cap: L2cap;
   readonly tuning: LinkLayerTuning;
   readonly coex: Coex;
   readonly directTest: DirectTest;
@@ -35,9 +37,11 @@ export class Firmware {
     this.sm = new SecurityManager(context, this.connections);
     this.gap = new Gap(context, this.connections, this.sm.knownPeers);
     this.gatt = new Gatt(context, this.connections, this.sm.knownPeers);
+    this.l2cap = new L2cap(context, this.connections);
     this.tuning = new LinkLayerTuning(context, this.softTimers);
     this.coex = new Coex(context.radio);
     this.directTest = new DirectTest(context, this.gap);
+    this.sm.on('identityKeyChanged', () => this.gap.privacy.renew());
     this.connections.on('opened', (connection) => reportIqSamples(context, connection));
   }
 }

@@ -1,16 +1,25 @@
 import type { Host } from '../../emulator/world/host/host.ts';
-import { connect, devices } from './world.ts';
+import { connect, devices, named } from './world.ts';
 
 export const Io = { display: 0, yesNo: 1, keyboard: 2, none: 3, keyboardDisplay: 4 };
-export const Flag = { mitm: 1, bonding: 2, secureOnly: 4, confirm: 8, bondedOnly: 16 };
+export const Flag = {
+  mitm: 1,
+  bonding: 2,
+  secureOnly: 4,
+  confirm: 8,
+  bondedOnly: 16,
+  preferMitm: 32,
+  oobBothWays: 64,
+  noDebugKeys: 128,
+};
 export const PASSKEY = 123456;
 export const NO_BONDING = 0xff;
 
 type Link = Awaited<ReturnType<typeof connect>>;
 
-/** Two connected devices, d0 the central, each with the given `sm_configure` parameters. */
+/** Two connected devices, d0 the central, each with the given `api` and `sm_configure` parameters. */
 export async function pairable(central = {}, peripheral = central) {
-  const { world, hosts } = devices(2);
+  const { world, hosts } = devices(...[central, peripheral].map(({ api }) => (api ? { api } : {})));
   await configure(hosts[0], central);
   await configure(hosts[1], peripheral);
   return { world, hosts, ...(await connect(hosts[0], hosts[1])) };
@@ -47,10 +56,10 @@ export async function bond(link: Link) {
 
 /** Closes the link, and forgets the modes that were reported on it. */
 export async function close({ central, peripheral, c, p }: Link) {
-  await central.call('le_connection_close', { connection: c });
-  await central.waitFor('le_connection_closed', { connection: c });
-  await peripheral.waitFor('le_connection_closed', { connection: p });
-  for (const host of [central, peripheral]) host.take('le_connection_parameters');
+  await central.call(named(central, 'connection_close'), { connection: c });
+  await central.waitFor(named(central, 'connection_closed'), { connection: c });
+  await peripheral.waitFor(named(peripheral, 'connection_closed'), { connection: p });
+  for (const host of [central, peripheral]) host.take(named(host, 'connection_parameters'));
 }
 
 export async function reconnect(link: Link) {
@@ -70,20 +79,30 @@ export async function bondOnce(central: Host, peripheral: Host) {
 export async function encrypt(link: Link) {
   await secure(link);
   const modeAt = async (host: Host) =>
-    (await host.waitFor('le_connection_parameters', (event) => event.security_mode > 0)).security_mode;
+    (await host.waitFor(named(host, 'connection_parameters'), (event) => event.security_mode > 0))
+      .security_mode;
   return [await modeAt(link.central), await modeAt(link.peripheral)];
 }
 
 /** Every mode above "no security" that the host has been told of since the last call. */
 export function raisedModes(host: Host) {
   return host
-    .take('le_connection_parameters')
+    .take(named(host, 'connection_parameters'))
     .map((event) => event.security_mode)
     .filter((mode) => mode > 0);
 }
 
 /** The addresses in the bonding database, by handle. */
 export async function listBonds(host: Host) {
+  if (host.api !== '2.13') {
+    const mask = (await host.call('sm_get_bonding_handles', { reserved: 0 })).bondings.readUInt32LE();
+    const addresses = {};
+    for (let bonding = 0; bonding < 32; bonding++) {
+      if ((mask >>> bonding) & 1)
+        addresses[bonding] = (await host.call('sm_get_bonding_details', { bonding })).address;
+    }
+    return addresses;
+  }
   await host.call('sm_list_all_bondings');
   await host.waitFor('sm_list_all_bondings_complete');
   return Object.fromEntries(

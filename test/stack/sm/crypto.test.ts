@@ -1,7 +1,8 @@
 /** The sample values of Core Vol 3, Part H, 2.2 and appendix D, and of Vol 2, Part G, 7.1.2. */
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../../radio/base/random.ts';
-import { ah, c1, f4, f5, f6, g2, s1, shortened, ZERO_VALUE } from '../../../stack/sm/crypto.ts';
+import { resolvesWith } from '../../../radio/address.ts';
+import { c1, f4, f5, f6, g2, s1, shortened, ZERO_VALUE } from '../../../stack/sm/crypto.ts';
 import { KeyPair } from '../../../stack/sm/key-pair.ts';
 
 /** From the order that the specification prints to wire order. */
@@ -62,7 +63,10 @@ describe('the cryptographic toolbox gives the published sample for', () => {
   });
 
   it('ah', () => {
-    expect(ah(wire('ec0234a357c8ad05341010a60a397d9b'), wire('708194'))).toEqual(wire('0dfbaa'));
+    const irk = wire('ec0234a357c8ad05341010a60a397d9b');
+    expect(
+      ['70:81:94:0d:fb:aa', '70:81:94:0d:fb:ab'].map((value) => resolvesWith(irk, { value, type: 1 })),
+    ).toEqual([true, false]);
   });
 
   it('a key masked to 7 bytes', () => {

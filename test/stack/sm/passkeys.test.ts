@@ -176,14 +176,17 @@ describe('the wait after a failure', () => {
     }
   });
 
-  it('outlasts the connection, and holds for a Security Request too', async () => {
+  it('holds for a Security Request too, and ends with the connection', async () => {
     const first = await pairable(KEYBOARD, DISPLAY);
-    await cancelled(first);
-    first.world.advance(1000);
-    await cancelled(first);
+    for (const waitMs of [1000, 2000, 0]) {
+      await cancelled(first);
+      first.world.advance(waitMs);
+    }
+    await first.peripheral.call('sm_increase_security', { connection: first.p });
+    expect(await failed(first)).toEqual([0x0309, 0x0309]);
     const link = await reconnect(first);
-    await link.peripheral.call('sm_increase_security', { connection: link.p });
-    expect(await failed(link)).toEqual([0x0309, 0x0309]);
+    await enter(link, await displayed(link));
+    expect(await bonded(link)).toEqual([0, 0]);
   });
 
   it('starts again from 1 s after a success', async () => {

@@ -84,11 +84,7 @@ describe('a link', () => {
   it.each([
     ['Just Works without bonding', { bondable: 0 }, ['encrypted']],
     ['Just Works', {}, ['encrypted', 'bonded']],
-    [
-      'a comparison without bonding',
-      { bondable: 0, flags: Flag.mitm, io: Io.yesNo },
-      ['encrypted', 'authenticated'],
-    ],
+    ['a comparison without bonding', { bondable: 0, flags: Flag.mitm, io: Io.yesNo }, ['encrypted']],
     ['a comparison', { flags: Flag.mitm, io: Io.yesNo }, LEVELS],
   ])('paired by %s reaches what its key is good for', async (_, settings, levels) => {
     const link = await linked(settings);
