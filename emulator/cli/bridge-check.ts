@@ -129,7 +129,7 @@ export async function checkBridge(
     );
   if (!isBridged(radio)) throw new InputError(`--radio is ${quoted(radio)}, but must be bridge or hci:…`);
   if (peer === '') throw new InputError("give the peer's name or address");
-  const world = await createWorld({ devices: [{ name: 'gecko', radio: radio as 'bridge', gatt: GATT }] });
+  const world = await createWorld({ devices: [{ name: 'gecko', radio, gatt: GATT }] });
   try {
     return await runSteps(world, peer, timeoutS);
   } finally {

@@ -1,4 +1,5 @@
 /** Opens the bridge to an adapter or an HCI controller, and keeps it going when the contact is lost. */
+import { randomUUID } from 'node:crypto';
 import { InputError } from '../../../gatt-db/input/input-error.ts';
 import type { AttributeTable } from '../../../gatt-db/table.ts';
 import type { AddressType } from '../../../radio/address.ts';
@@ -31,6 +32,8 @@ interface Bridge {
   /** The adapter's, unless the system keeps it to itself. */
   readonly address: string | undefined;
   readonly addressType: AddressType | undefined;
+  /** For the device's keys. Those of the world's seed are public, and the peer may well have drawn the same. */
+  readonly seed: string;
   close(): Promise<void>;
 }
 
@@ -80,6 +83,7 @@ export function openBridge(options: BridgeOptions): Promise<Bridge> {
           radio: supervisor.radio,
           address: address?.value,
           addressType: address?.type,
+          seed: randomUUID(),
           close: () => supervisor.close(),
         }),
       failed: (why) => reject(new InputError(`${route.name} cannot start: ${why}`)),

@@ -119,7 +119,9 @@ export class HciBackend implements Backend, LinkControl {
     // A controller that uses a handle again has lost the link that had it.
     this.#closed(handle, HciStatus.hardwareFailure);
     const id = ++this.#lastId;
-    const link = new HciLink({ id, handle }, queue, capabilities, (...call) => emit('onLink', id, call));
+    const link = new HciLink({ id, handle, role: origin.role }, queue, capabilities, (...call) =>
+      emit('onLink', id, call),
+    );
     this.#byHandle.set(handle, link);
     this.#byId.set(id, link);
     emit('opened', { id, ...origin });

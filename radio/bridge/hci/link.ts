@@ -3,13 +3,15 @@ import { hex, uint16 } from '../../base/bytes.ts';
 import { aclPackets, Reassembly } from '../../hci/acl.ts';
 import { timingRequestBytes } from '../../hci/parameters.ts';
 import { ANY_EVENT_LENGTH, DISCONNECT_REASONS, PhyCode } from '../../hci/protocol.ts';
-import { HciStatus, type KeyId, type TimingRequest } from '../../link.ts';
+import { HciStatus, RAND_BYTES, type KeyId, type Role, type TimingRequest } from '../../link.ts';
 import { PhyBit, type Phy } from '../../phy.ts';
 import type { Call, LinkEvents } from '../messages.ts';
-import type { CommandQueue, Task } from './command-queue.ts';
+import { PROBE, type CommandQueue, type Task } from './command-queue.ts';
 import { readTiming, type HciEvent } from './events.ts';
 import type { Capabilities } from './start-up.ts';
 
+/** Names the key of a pairing that is under way, or of a bond by Secure Connections. */
+const PAIRING_KEY = { ediv: 0, rand: Buffer.alloc(RAND_BYTES) };
 const BOTH_DIRECTIONS = 0;
 const NO_PHY_OPTIONS = uint16(0);
 
@@ -28,6 +30,7 @@ interface Fragment {
 export class HciLink {
   readonly id: number;
   readonly #handle: Buffer;
+  readonly #role: Role;
   readonly #queue: CommandQueue;
   readonly #capabilities: Capabilities;
   readonly #emit: (...event: Call<LinkEvents>) => void;
@@ -37,14 +40,17 @@ export class HciLink {
   readonly #reassembly = new Reassembly(() => undefined);
   #open = true;
   #hasRssi = true;
+  /** As peripheral: Bumble's controller turns encryption on without asking for a key. */
+  #keyExchange: 'none' | 'requested' | 'skipped' = 'none';
 
   constructor(
-    { id, handle }: { readonly id: number; readonly handle: number },
+    { id, handle, role }: { readonly id: number; readonly handle: number; readonly role: Role },
     queue: CommandQueue,
     capabilities: Capabilities,
     emit: (...event: Call<LinkEvents>) => void,
   ) {
     this.id = id;
+    this.#role = role;
     this.#handle = uint16(handle);
     this.#queue = queue;
     this.#capabilities = capabilities;
@@ -97,7 +103,16 @@ export class HciLink {
     } else if (name === 'dataLengthChange') {
       this.#emit('txOctetsChanged', parameters.readUInt16LE(2));
     } else if (name === 'longTermKeyRequest') {
+      this.#keyExchange = 'requested';
       this.#emit('keyRequested', { rand: parameters.subarray(2, 10), ediv: parameters.readUInt16LE(10) });
+    } else if (
+      name === 'encryptionChange' &&
+      succeeded &&
+      this.#role === 'peripheral' &&
+      this.#keyExchange === 'none'
+    ) {
+      this.#keyExchange = 'skipped';
+      this.#emit('keyRequested', PAIRING_KEY);
     } else if (name === 'encryptionChange') {
       this.#emit('encryptionChanged', succeeded && parameters[3] === 0 ? HciStatus.unspecified : status);
     } else if (name === 'encryptionKeyRefreshComplete') {
@@ -167,7 +182,11 @@ export class HciLink {
   }
 
   *provideKey(ltk: Buffer | undefined): Task {
-    if (ltk) yield* this.#queue.expectSuccess('LE_Long_Term_Key_Request_Reply', this.#handle, ltk);
+    if (this.#keyExchange === 'skipped') {
+      // The outcome must not be told from inside the stack's own call.
+      yield PROBE;
+      this.#emit('encryptionChanged', ltk ? HciStatus.success : HciStatus.keyMissing);
+    } else if (ltk) yield* this.#queue.expectSuccess('LE_Long_Term_Key_Request_Reply', this.#handle, ltk);
     else yield* this.#queue.expectSuccess('LE_Long_Term_Key_Request_Negative_Reply', this.#handle);
   }
 

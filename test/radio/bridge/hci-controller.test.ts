@@ -170,6 +170,18 @@ describe('a controller', () => {
     expect(told('failed')).toEqual([expect.stringContaining('does not answer')]);
   });
 
+  test('that encrypts without asking for a key counts as encrypted only once the stack has one', () => {
+    const { host, event, advance, told } = scriptedController();
+    const onLink = () => told('fromAdapter').map(([, , call]) => call?.[0]);
+    event(CONNECTION.replace('4000 00', '4000 01'));
+    event('08 00 4000 01');
+    expect(onLink()).toContain('keyRequested');
+    expect(onLink()).not.toContain('encryptionChanged');
+    host.request(['provideKey', 1, Buffer.alloc(16)]);
+    advance();
+    expect(told('fromAdapter').at(-1)).toEqual(['onLink', 1, ['encryptionChanged', 0]]);
+  });
+
   test('without LE is turned down, with the reason', () => {
     expect(scriptedController({ 0x2003: '01' }).told('failed')).toEqual([
       expect.stringContaining('Bluetooth 4.0'),
