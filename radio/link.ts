@@ -49,6 +49,9 @@ export const SUPERVISION_TIMEOUT_UNIT_US = 10_000;
 /** The unit of advertising and scan timing, and of a connection event's length. */
 export const SLOT_US = 625;
 
+/** What every simulated radio declares: 31 to 50 ppm. */
+export const SLEEP_CLOCK_ACCURACY = 5;
+
 export interface Timing {
   readonly intervalUs: number;
   readonly latency: number;
@@ -82,6 +85,45 @@ export interface PhyPreference {
   readonly coding: 'coded-s8' | 'coded-s2';
 }
 
+/** The range of the largest payload that a link carries, without the MIC, and of the time that it may take. */
+export const MIN_OCTETS = 27;
+export const MAX_OCTETS = 251;
+export const MIN_PACKET_US = 328;
+export const MAX_PACKET_US = 17_040;
+
+/** The largest packets in each direction. */
+export interface DataLength {
+  readonly txOctets: number;
+  readonly txTimeUs: number;
+  readonly rxOctets: number;
+  readonly rxTimeUs: number;
+}
+
+export interface LinkStatistics {
+  /** Both are absent until a packet has come. */
+  readonly minRssiDbm: number | undefined;
+  readonly maxRssiDbm: number | undefined;
+  /** The events that this end took part in, and those of them with no packet from the peer, and with no error. */
+  readonly events: number;
+  readonly missedEvents: number;
+  readonly successfulEvents: number;
+  readonly crcErrors: number;
+}
+
+/** What it takes to follow a link on the air. */
+export interface LinkSchedule {
+  readonly accessAddress: number;
+  readonly crcInit: number;
+  readonly intervalUs: number;
+  readonly timeoutUs: number;
+  readonly phys: Readonly<Record<Role, Phy>>;
+  readonly channelMap: Buffer;
+  /** These three are of one connection event. */
+  readonly channel: number;
+  readonly eventCounter: number;
+  readonly startUs: number;
+}
+
 export const RAND_BYTES = 8;
 
 /** Names a long-term key to the peripheral. Both are zero for a key from Secure Connections. */
@@ -113,7 +155,7 @@ export interface Link {
   /** Tells the peer `reason`. The listener's `closed` follows, with `terminatedByLocalHost`. */
   disconnect(reason: number): void;
 
-  /** Central only; a peripheral asks through L2CAP signaling. `timingChanged` follows. */
+  /** `timingChanged` follows. A peripheral only asks, so it may get `timingRefused` instead. */
   updateTiming(request: TimingRequest): void;
   /** Ends each connection event after this long, though never before one exchange. */
   limitEventLength(lengthUs: number): void;
@@ -131,6 +173,34 @@ export interface Link {
   /** For both, undefined turns it off. */
   requestCte(request: CteRequest | undefined): void;
   respondWithCte(response: CteResponse | undefined): void;
+
+  // A link through an adapter may lack any of the rest.
+
+  readonly dataLength?: DataLength;
+  /** 8 bytes and the 5 of LL_VERSION_IND; absent until the peer has told them. */
+  readonly peerFeatures?: Buffer | undefined;
+  readonly peerVersion?: Buffer | undefined;
+  /** Each is there once `setCapabilities` has named its feature. */
+  readonly power?: LinkPower | undefined;
+  readonly subrating?: LinkSubrating | undefined;
+
+  /** To be called as the link opens. */
+  setCapabilities?(capabilities: LinkCapabilities): void;
+  /** Sets the most that this end wants to send. As the link opens, that changes the opening exchange. */
+  setDataLength?(txOctets: number, txTimeUs?: number): void;
+  /** `featuresRead` follows. */
+  readFeatures?(): void;
+  /** `versionRead` follows. */
+  readVersion?(): void;
+  /** Central only: turns down what `timingRequested` asked for, with an HCI status. */
+  rejectTiming?(status: number): void;
+  /** Ends the link without a word to the peer. The listener's `closed` follows, with `terminatedByLocalHost`. */
+  drop?(): void;
+  /** Of the last seven packets. */
+  medianRssiDbm?(): number;
+  statistics?(reset: boolean): LinkStatistics;
+  /** Names the next connection event. */
+  schedule?(): LinkSchedule;
 }
 
 export interface LinkListener {
@@ -146,6 +216,135 @@ export interface LinkListener {
   iqSampled(report: IqReport): void;
   /** The peer turned a CTE request down with this HCI status. */
   cteRefused(status: number): void;
+  /** In either direction. */
+  dataLengthChanged?(): void;
+  /** `peerFeatures` is known, or with a non-zero HCI status is not. The first call comes unasked. */
+  featuresRead?(status: number): void;
+  versionRead?(): void;
+  /** The peripheral asks. Answer with `updateTiming` or `rejectTiming`; without this method it is granted. */
+  timingRequested?(request: TimingRequest): void;
+  timingRefused?(status: number): void;
+  powerChanged?(level: PowerLevel): void;
+  peerPowerChanged?(level: PowerLevel): void;
+  /** With no level, `status` says why. */
+  peerPowerRead?(status: number, phy: Phy, level?: PowerLevel): void;
+  subrateChanged?(): void;
+  subrateRefused?(status: number): void;
   /** The last call. `reason` is an HCI status, and `why` says in words what happened. */
   closed(reason: number, why: string): void;
+}
+
+// What a link layer can do (Core Vol 6, Part B, 4.6), and the terms of its later features.
+
+const FEATURE_BYTES = 8;
+
+/** The bits that not every firmware sets. */
+const FeatureBit = {
+  privacy: 6,
+  connectionlessCteTransmitter: 19,
+  connectionlessCteReceiver: 20,
+  syncTransferSender: 24,
+  syncTransferRecipient: 25,
+  powerControl: 33,
+  powerChangeIndication: 34,
+  subrating: 37,
+  subratingHost: 38,
+  pawrAdvertiser: 43,
+  pawrScanner: 44,
+} as const;
+
+export type LinkFeature = keyof typeof FeatureBit;
+
+/**
+ * Encryption, parameter request, extended reject, peripheral-initiated feature exchange, ping and data length; 2M,
+ * Coded, extended and periodic advertising and channel selection #2; CTE request and response, antenna switching and sampling.
+ */
+const COMMON_FEATURES = 0xe6793fn;
+
+export function featureSet(extra: readonly LinkFeature[]): Buffer {
+  const set = Buffer.alloc(FEATURE_BYTES);
+  set.writeBigUInt64LE(
+    extra.reduce((bits, name) => bits | (1n << BigInt(FeatureBit[name])), COMMON_FEATURES),
+  );
+  return set;
+}
+
+export function hasFeature(set: Buffer | undefined, name: LinkFeature): boolean {
+  const bit = FeatureBit[name];
+  return ((set?.[bit >> 3] ?? 0) & (1 << (bit & 7))) !== 0;
+}
+
+/** What a firmware's link layer has beyond Bluetooth 5.1's common features. */
+export interface LinkCapabilities {
+  /** As LL_VERSION_IND numbers it. */
+  readonly coreVersion: number;
+  /** From `featureSet`. */
+  readonly features: Buffer;
+}
+
+// Power control
+
+export interface PowerLevel {
+  readonly phy: Phy;
+  readonly levelDbm: number;
+  /** The change that led to it. */
+  readonly deltaDb: number;
+  readonly atMinimum: boolean;
+  readonly atMaximum: boolean;
+}
+
+/** One level serves all PHYs. It starts at the radio's setting, which is also the most that it can be. */
+export interface LinkPower {
+  readonly levelDbm: number;
+  readonly maxDbm: number;
+  /** How far down the peer can ask for. */
+  minDbm: number;
+  readonly readingPeer: boolean;
+  /** Keeps to this level, whatever the peer asks for. `powerChanged` follows if it is a new one. */
+  fix(levelDbm: number): void;
+  /** One at a time. `peerPowerRead` follows. */
+  readPeer(phy: Phy): void;
+  /** Whether to ask the peer for more or less when its signal is too weak or too strong. */
+  regulatePeer(enabled: boolean): void;
+}
+
+// Subrating
+
+export const MAX_SUBRATE_FACTOR = 500;
+
+export interface SubrateRequest {
+  readonly minFactor: number;
+  readonly maxFactor: number;
+  /** In subrated events. */
+  readonly maxLatency: number;
+  readonly continuation: number;
+  readonly timeoutUs: number;
+}
+
+/** The link uses every `factor`th event, and the `continuation` events after one that carried data. */
+export interface Subrate {
+  readonly factor: number;
+  readonly continuation: number;
+}
+
+export interface LinkSubrating {
+  readonly current: Subrate;
+  /** Central only: the bounds of what it grants. Without them it grants nothing. */
+  acceptable: SubrateRequest | undefined;
+  /** A central makes the change, and a peripheral asks for it. `subrateChanged` or `subrateRefused` follows. */
+  request(request: SubrateRequest): void;
+}
+
+// Listening in on a link between two other devices.
+
+export interface AnalyzerParameters extends LinkSchedule {
+  /** Given for Channel Selection Algorithm #1 alone. */
+  readonly hopIncrement: number | undefined;
+}
+
+export interface AnalyzerListener {
+  /** The strength of each end's first packet in one connection event. At least one of them was heard. */
+  measured(centralRssiDbm: number | undefined, peripheralRssiDbm: number | undefined): void;
+  /** The last call. `reason` is an HCI status. */
+  lost(reason: number, why: string): void;
 }

@@ -7,6 +7,19 @@ export const PhyBit = { '1m': 1, '2m': 2, 'coded-s8': 4, 'coded-s2': 4 } as cons
   number
 >;
 
+/** The bits where the Coded PHY's two rates are told apart (2.4.2.33). */
+export const PhyRateBit = { '1m': 1, '2m': 2, 'coded-s8': 4, 'coded-s2': 8 } as const satisfies Record<
+  Phy,
+  number
+>;
+
+export const PHY_BY_RATE_BIT: Readonly<Record<number, Phy>> = {
+  1: '1m',
+  2: '2m',
+  4: 'coded-s8',
+  8: 'coded-s2',
+};
+
 export const ALL_PHYS = PhyBit['1m'] | PhyBit['2m'] | PhyBit['coded-s8'];
 
 /** How long one byte takes on the air. */

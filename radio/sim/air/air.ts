@@ -5,7 +5,7 @@
 import type { Scheduler } from '../../base/clock.ts';
 import type { Random } from '../../base/random.ts';
 import { collides, Contention } from './collisions.ts';
-import { Circuit, type AirPort, type Antenna, type Packet } from './packet.ts';
+import { Circuit, type AirPort, type Antenna, type Packet, type Receiver } from './packet.ts';
 import { packetErrorRate } from './propagation.ts';
 import type { Station, Transmission } from './transmission.ts';
 
@@ -144,13 +144,13 @@ export class Air {
     }
     for (const { port, receiver } of origin.circuit.listeners) {
       if (port.radio === origin.radio || !port.live || !receiver.tunedTo(packet)) continue;
-      const rssiDbm = this.#reach(packet, port.radio);
+      const rssiDbm = this.#reach(packet, port.radio, receiver);
       if (rssiDbm !== undefined) receiver.receive(packet, rssiDbm);
     }
   }
 
   /** The RSSI at which a radio receives the packet, if it does. */
-  #reach(packet: Packet, radio: Antenna): number | undefined {
+  #reach(packet: Packet, radio: Antenna, receiver?: Receiver): number | undefined {
     const strengthDbm = packet.strengthDbmAt(radio);
     const errorRate = packetErrorRate(packet.phy, strengthDbm, packet.pdu.length);
     if (errorRate === 1) return undefined;
@@ -160,9 +160,11 @@ export class Air {
       (this.interfered && this.#rules.some((rule) => rule(packet, radio)));
     if (spoiled) {
       radio.counters.crcErrors++;
+      receiver?.corrupted?.();
       return undefined;
     }
     radio.counters.received++;
+    packet.received = true;
     if (packet.overlaps) radio.survivor = packet;
     return Math.floor(strengthDbm);
   }

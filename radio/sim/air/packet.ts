@@ -33,6 +33,8 @@ export interface Receiver {
   /** Whether it was on the packet's channel and PHY for the whole of the packet. */
   tunedTo(packet: Packet): boolean;
   receive(packet: Packet, rssiDbm: number): void;
+  /** A packet that it was tuned to has failed its CRC. */
+  corrupted?(): void;
 }
 
 /** Something that sets no timers while its future is plain, and works out afterwards what it did meanwhile. */
@@ -67,6 +69,8 @@ export class Packet implements Transmission {
   answers: Packet | undefined;
   /** Whether it wins every collision, as the packets that open a link do. */
   prevails = false;
+  /** Whether any radio got it. Set as it lands, just after the monitors have seen it. */
+  received = false;
   /** The packets that share its channel for some of its time. */
   overlaps: Packet[] | undefined;
 
@@ -108,6 +112,11 @@ export class Circuit {
   readonly ports = new Set<AirPort>();
   /** Replaced rather than changed, since a reception may add or remove a listener. */
   listeners: readonly { readonly port: AirPort; readonly receiver: Receiver }[] = [];
+
+  /** Of a link: what seeds its CRCs, when its latest event began, and when the latest packet of that leaves the air. */
+  crcInit = 0;
+  eventStartUs = 0;
+  occupiedUntilUs = 0;
 
   listen(port: AirPort, receiver: Receiver): void {
     this.wake();

@@ -1,3 +1,4 @@
+import type { Address } from '../../address.ts';
 import type { Scope } from '../../base/clock.ts';
 import { T_IFS_US } from './airtime.ts';
 import { Packet, type AirPort, type Circuit, type Receiver, type Sleeper } from './packet.ts';
@@ -13,8 +14,10 @@ export class Port implements AirPort {
   readonly clock: Scope;
   readonly circuit: Circuit;
   sleeper: Sleeper | undefined;
+  /** On a link, the other end. */
+  peer: Address | undefined;
   /** Absent where the radio's setting applies. */
-  readonly #txPowerDbm: number | undefined;
+  #txPowerDbm: number | undefined;
   #closed = false;
 
   constructor(radio: Transceiver, kind: Transmission['kind'], accessAddress: number, txPowerDbm?: number) {
@@ -30,6 +33,11 @@ export class Port implements AirPort {
 
   get txPowerDbm(): number {
     return this.#txPowerDbm ?? this.radio.settings.txPowerDbm;
+  }
+
+  set txPowerDbm(powerDbm: number) {
+    this.wake();
+    this.#txPowerDbm = powerDbm;
   }
 
   get listening(): boolean {

@@ -1,3 +1,4 @@
+import { sameAddress, type Address } from '../../address.ts';
 import type { Random } from '../../base/random.ts';
 import { ALL_DATA_CHANNELS } from '../../channel-map.ts';
 import type { CoexCounters, PacketCounters, RadioSettings, RadioTask } from '../../radio.ts';
@@ -10,6 +11,7 @@ type CoexTally = Tally<CoexCounters['low']>;
 
 interface OpenPort extends AirPort {
   readonly listening: boolean;
+  readonly peer: Address | undefined;
   wake(): void;
   close(): void;
 }
@@ -55,6 +57,12 @@ export class Transceiver implements Antenna {
     this.position = position;
     this.random = random;
     this.noise = air.noiseAt(name);
+  }
+
+  /** Two devices have one link at most (Core Vol 6, Part B, 4.5). */
+  isLinkedTo(address: Address): boolean {
+    for (const { peer } of this.ports) if (peer && sameAddress(peer, address)) return true;
+    return false;
   }
 
   /** Asks for the medium for one event of a task. False if the event must not take place. */

@@ -1,68 +1,59 @@
 /**
- * The rhythm of one end of a link (Core Vol 6, Part B, 4.5.1 to 4.5.6). At each anchor point the central sends
- * and the peripheral answers; they go on while either has more and time is left. A lost packet ends the event.
+ * The connection events of one end of a link (Core Vol 6, Part B, 4.5.1 to 4.5.6). At each anchor point the central
+ * sends and the peripheral answers; they go on while either has more and time is left. A lost packet ends the event.
  *
  * When all that lies ahead is empty packets that cannot be lost, both ends sleep: they set no timers, and when
  * woken they count the events that have passed.
  */
-import { MS, type Timer } from '../../base/clock.ts';
-import { DATA_CHANNELS } from '../../channel-map.ts';
-import { CONNECTION_INTERVAL_UNIT_US, HciStatus } from '../../link.ts';
-import { isUncoded, PhyBit } from '../../phy.ts';
+import type { Timer } from '../../base/clock.ts';
+import { PhyBit } from '../../phy.ts';
 import { T_IFS_US } from '../air/airtime.ts';
 import type { Packet, Receiver, Sleeper } from '../air/packet.ts';
 import { isClear } from '../air/propagation.ts';
-import type { Transmission } from '../air/transmission.ts';
 import { isWellFormed, MD } from './data-pdu.ts';
 import type { Ending, LinkState } from './link-state.ts';
+import { Supervision } from './supervision.ts';
 import { UNUSED_TAIL_US, type Transport } from './transport.ts';
 
-/** The part of a link that acts at connection events. */
-interface Agenda {
-  /** Whether it has nothing to do at any coming event. */
+/** The control procedures, which act at connection events. */
+interface Procedures {
+  /** Whether they have nothing to do at any coming event. */
   isIdle(): boolean;
   eventBegins(): void;
-}
-
-const INTERVALS_TO_ESTABLISH = 6;
-
-/** The transmitWindowDelay (4.5.3). */
-function firstAnchorUs({ channel, phy, endUs }: Transmission): number {
-  const auxiliaryUnits = isUncoded(phy) ? 2 : 3;
-  const units = channel >= DATA_CHANNELS ? 1 : auxiliaryUnits;
-  return endUs + units * CONNECTION_INTERVAL_UNIT_US;
 }
 
 export class ConnectionEvents implements Receiver, Sleeper {
   maxEventUs = Infinity;
   readonly #state: LinkState;
   readonly #transport: Transport;
-  readonly #agenda: Agenda;
+  readonly #procedures: Procedures;
   readonly #anchorTimer: Timer;
-  readonly #supervisionTimer: Timer;
-  #anchorUs = 0;
+  readonly #supervision: Supervision;
   /** The channel while this end listens in an event. */
   #channel: number | undefined;
-  #established = false;
-  #heardUs = 0;
   /** What this event has brought so far. */
   #heard: 'nothing' | 'one empty packet' | 'more' = 'nothing';
+  /** Whether the event before this one is still on the air, so that this one is skipped. */
+  #overrun = false;
   #usesLatency = true;
   /** The peripheral's latency lets it miss the events before this one. */
   #attendsFrom = 0;
+  /** When the timing changed. A peripheral then listens at every event, until the central shows that it has heard it since. */
+  #retimedUs: number | undefined;
+  /** The last of the continuation events of a subrated link. */
+  #continuesTo = -1;
   #disturbedUs = 0;
   /** While asleep, the ends meet at every so many events. */
   #sleepStride: number | undefined;
 
-  constructor(state: LinkState, transport: Transport, agenda: Agenda, request: Transmission) {
+  constructor(state: LinkState, transport: Transport, procedures: Procedures, requestEndUs: number) {
     const { port } = state;
     this.#state = state;
     this.#transport = transport;
-    this.#agenda = agenda;
+    this.#procedures = procedures;
     this.#anchorTimer = port.clock.timer(() => this.#beginEvent());
-    this.#anchorTimer.at(firstAnchorUs(request));
-    this.#supervisionTimer = port.clock.timer(() => this.#supervise());
-    this.#supervisionTimer.at(request.endUs + INTERVALS_TO_ESTABLISH * state.timing.intervalUs);
+    this.#anchorTimer.at(this.#nextAnchorUs());
+    this.#supervision = new Supervision(state, requestEndUs);
     port.listen(this);
     port.sleeper = this;
   }
@@ -73,29 +64,35 @@ export class ConnectionEvents implements Receiver, Sleeper {
     if (!enabled) this.#attendsFrom = 0;
   }
 
-  /** The supervision timeout counts afresh from now. */
-  restartSupervision(): void {
-    this.#heardUs = this.#state.port.clock.nowUs;
-    this.#supervisionTimer.at(this.#heardUs + this.#state.timing.timeoutUs);
+  /** Takes up a new interval, latency, timeout or subrate, from the event in progress on. */
+  retime(): void {
+    const { nowUs } = this.#state.port.clock;
+    this.#supervision.restart(nowUs);
+    this.#anchorTimer.at(this.#nextAnchorUs());
+    if (!this.#state.isCentral) this.#retimedUs = nowUs;
   }
 
   tunedTo(packet: Packet): boolean {
     return packet.channel === this.#channel && PhyBit[packet.phy] === PhyBit[this.#state.peerPhy];
   }
 
+  corrupted(): void {
+    this.#state.statistics.corrupted();
+  }
+
   receive(packet: Packet, rssiDbm: number): void {
     if (!isWellFormed(packet.pdu)) return;
     const state = this.#state;
+    const empty = packet.pdu[1] === 0;
     state.rssiDbm = rssiDbm;
     state.peerPhy = packet.phy;
-    this.#heardUs = packet.endUs;
-    this.#heard = this.#heard === 'nothing' && packet.pdu[1] === 0 ? 'one empty packet' : 'more';
-    if (!this.#established) {
-      this.#established = true;
-      this.restartSupervision();
-    }
+    state.statistics.heard(rssiDbm);
+    this.#supervision.heard(packet.endUs);
+    this.#heard = this.#heard === 'nothing' && empty ? 'one empty packet' : 'more';
     const acknowledged = this.#transport.receive(packet);
     if (state.port.closed) return;
+    if (!empty) this.#continuesTo = state.eventCounter + state.subrate.continuation;
+    if (acknowledged && this.#retimedUs !== packet.endUs) this.#retimedUs = undefined;
     const peerHasMore = (packet.pdu.readUInt8(0) & MD) !== 0;
     if (state.partingWith) this.#part(packet, state.partingWith);
     else if (state.isCentral) this.#continueEvent(packet, peerHasMore);
@@ -103,11 +100,14 @@ export class ConnectionEvents implements Receiver, Sleeper {
   }
 
   idleStride(): number | undefined {
-    const { port, timing, peerPhy, rssiDbm } = this.#state;
+    const { port, timing, peerPhy, rssiDbm, anchorUs, eventCounter } = this.#state;
     const stride = this.#stride();
     const steady =
-      this.#disturbedUs < this.#anchorUs &&
+      this.#disturbedUs < anchorUs &&
       this.#heard === 'one empty packet' &&
+      this.#retimedUs === undefined &&
+      this.#continuesTo <= eventCounter &&
+      this.#eventsOffGrid() === 0 &&
       isClear(peerPhy, rssiDbm) &&
       stride * timing.intervalUs < timing.timeoutUs &&
       !port.radio.air.interfered &&
@@ -119,7 +119,7 @@ export class ConnectionEvents implements Receiver, Sleeper {
     this.#sleepStride = stride;
     this.#channel = undefined;
     this.#anchorTimer.cancel();
-    this.#supervisionTimer.cancel();
+    this.#supervision.suspend();
   }
 
   wake(): void {
@@ -130,56 +130,86 @@ export class ConnectionEvents implements Receiver, Sleeper {
     this.#sleepStride = undefined;
 
     // SN and NESN stay as they were, so that a capture, which lacks these packets, still reads in sequence.
-    const { intervalUs, timeoutUs } = state.timing;
-    const events = Math.ceil((this.#disturbedUs - this.#anchorUs) / intervalUs) - 1;
+    const { intervalUs } = state.timing;
+    const { factor } = state.subrate;
+    const events = Math.ceil((this.#disturbedUs - state.anchorUs) / intervalUs) - 1;
     const exchanges = Math.floor(events / stride);
-    const attended = state.isCentral ? events : exchanges;
+    const attended = state.isCentral ? Math.floor(events / factor) : exchanges;
     state.port.radio.account('connection', attended, attended, exchanges);
-    if (attended > exchanges * stride) this.#transport.assumeEmptyInFlight();
+    state.statistics.slept(exchanges, attended - exchanges, state.rssiDbm);
+    if (attended * factor > exchanges * stride) this.#transport.assumeEmptyInFlight();
     this.#attendsFrom = state.eventCounter + (exchanges + 1) * stride;
-    this.#heardUs += exchanges * stride * intervalUs;
     state.eventCounter += events;
-    this.#anchorUs += events * intervalUs;
-    this.#anchorTimer.at(this.#anchorUs + intervalUs);
-    this.#supervisionTimer.at(this.#heardUs + timeoutUs);
+    state.anchorUs += events * intervalUs;
+    this.#anchorTimer.at(this.#nextAnchorUs());
+    this.#supervision.resume(exchanges * stride * intervalUs);
   }
 
   #isIdle(): boolean {
-    return this.#transport.isIdle && this.#agenda.isIdle();
+    return this.#transport.isIdle && this.#procedures.isIdle();
+  }
+
+  #nextAnchorUs(): number {
+    return this.#state.anchorUs + this.#state.timing.intervalUs;
+  }
+
+  /** How many events ago the latest subrated one was. */
+  #eventsOffGrid(): number {
+    const { eventCounter, subrate } = this.#state;
+    return (eventCounter - subrate.baseEvent) % subrate.factor;
   }
 
   #stride(): number {
-    return !this.#state.isCentral && this.#usesLatency ? this.#state.timing.latency + 1 : 1;
+    const { isCentral, timing, subrate } = this.#state;
+    return subrate.factor * (!isCentral && this.#usesLatency ? timing.latency + 1 : 1);
   }
 
   #beginEvent(): void {
     const state = this.#state;
     const { port } = state;
-    this.#anchorUs = port.clock.nowUs;
-    this.#channel = undefined;
-    this.#heard = 'nothing';
+    const { circuit } = port;
+    const { nowUs } = port.clock;
     if (state.partingWith) return;
+    // Only the repeat of a packet that was cut for a faster PHY or a longer interval can last this long.
+    this.#overrun = circuit.eventStartUs < nowUs && nowUs < circuit.occupiedUntilUs;
+    if (!this.#overrun) this.#channel = undefined;
+    this.#heard = this.#overrun ? 'more' : 'nothing';
+    state.anchorUs = nowUs;
     state.eventCounter++;
-    const attends = state.isCentral || state.eventCounter >= this.#attendsFrom || !this.#isIdle();
-    this.#agenda.eventBegins();
-    this.#anchorTimer.at(this.#anchorUs + state.timing.intervalUs);
-    if (!attends || port.closed || !port.radio.claim('connection')) return;
+    const awake = state.isCentral || state.eventCounter >= this.#attendsFrom || !this.#isIdle();
+    this.#procedures.eventBegins();
+    this.#anchorTimer.at(this.#nextAnchorUs());
+
+    const onGrid = this.#eventsOffGrid() === 0;
+    const inTransition = this.#retimedUs !== undefined || state.changingSubrate;
+    const due = onGrid ? awake || inTransition : state.eventCounter <= this.#continuesTo;
+    state.statistics.eventBegins(due && !this.#overrun);
+    if (!(due || inTransition) || this.#overrun || port.closed || !port.radio.claim('connection')) return;
     this.#channel = state.hopping.channel(state.eventCounter);
-    if (state.isCentral) port.send(this.#transport.nextPacket(this.#anchorUs, this.#channel));
+    if (!state.isCentral) return;
+    circuit.eventStartUs = nowUs;
+    this.#send(nowUs, this.#channel);
+  }
+
+  #send(startUs: number, channel: number): Packet {
+    const { port, eventCounter, subrate } = this.#state;
+    const packet = this.#transport.nextPacket(startUs, channel, this.#nextAnchorUs() - T_IFS_US - startUs);
+    if (packet.pdu[1] !== 0) this.#continuesTo = eventCounter + subrate.continuation;
+    port.circuit.occupiedUntilUs = packet.endUs + T_IFS_US;
+    port.send(packet);
+    return packet;
   }
 
   #reply({ endUs, channel }: Packet): Packet {
-    const reply = this.#transport.nextPacket(endUs + T_IFS_US, channel);
-    this.#state.port.send(reply);
-    return reply;
+    return this.#send(endUs + T_IFS_US, channel);
   }
 
   #continueEvent(packet: Packet, peerHasMore: boolean): void {
-    const { port, timing } = this.#state;
+    const { port, timing, anchorUs } = this.#state;
     const transport = this.#transport;
-    const leftUs =
-      this.#anchorUs + Math.min(this.maxEventUs, timing.intervalUs - UNUSED_TAIL_US) - packet.endUs;
-    if ((peerHasMore || transport.hasMore) && T_IFS_US + transport.exchangeUs(peerHasMore) <= leftUs) {
+    const leftUs = anchorUs + Math.min(this.maxEventUs, timing.intervalUs - UNUSED_TAIL_US) - packet.endUs;
+    const wanted = (peerHasMore || transport.hasMore) && !this.#overrun;
+    if (wanted && T_IFS_US + transport.exchangeUs(peerHasMore) <= leftUs) {
       this.#reply(packet);
     } else {
       this.#channel = undefined;
@@ -188,8 +218,11 @@ export class ConnectionEvents implements Receiver, Sleeper {
   }
 
   #answer(packet: Packet, mayRest: boolean): void {
-    this.#attendsFrom = this.#state.eventCounter + (mayRest ? this.#stride() : 1);
-    if (this.#reply(packet).endUs + T_IFS_US >= this.#anchorUs + this.maxEventUs) this.#channel = undefined;
+    const { eventCounter, anchorUs, terminating } = this.#state;
+    this.#attendsFrom = eventCounter + (mayRest ? this.#stride() - this.#eventsOffGrid() : 1);
+    const outOfTime = this.#reply(packet).endUs + T_IFS_US >= anchorUs + this.maxEventUs;
+    // The central acknowledges LL_TERMINATE_IND in this event, and is gone by the next.
+    if (outOfTime && !terminating) this.#channel = undefined;
   }
 
   /** Sends one more packet, and ends the link as that lands. */
@@ -198,20 +231,5 @@ export class ConnectionEvents implements Receiver, Sleeper {
     this.#channel = undefined;
     const { endUs } = this.#reply(packet);
     state.port.clock.timer(() => state.end(ending)).at(endUs);
-  }
-
-  /** The timer is not moved for each packet: when it fires, it looks at the latest. */
-  #supervise(): void {
-    const state = this.#state;
-    const { timeoutUs } = state.timing;
-    if (!this.#established) {
-      const why = `nothing came from the peer in the first ${INTERVALS_TO_ESTABLISH} connection intervals`;
-      state.end({ reason: HciStatus.failedToEstablish, why });
-    } else if (state.port.clock.nowUs < this.#heardUs + timeoutUs) {
-      this.#supervisionTimer.at(this.#heardUs + timeoutUs);
-    } else {
-      const why = `nothing came from the peer within the supervision timeout of ${timeoutUs / MS} ms`;
-      state.end({ reason: HciStatus.connectionTimeout, why });
-    }
   }
 }

@@ -15,6 +15,7 @@ export const CONTROL_PDUS = {
   LL_VERSION_IND: { opcode: 0x0c, bytes: 5 },
   LL_REJECT_IND: { opcode: 0x0d, bytes: 1 },
   LL_PERIPHERAL_FEATURE_REQ: { opcode: 0x0e, bytes: 8 },
+  LL_CONNECTION_PARAM_REQ: { opcode: 0x0f, bytes: 23 },
   LL_REJECT_EXT_IND: { opcode: 0x11, bytes: 2 },
   LL_PING_REQ: { opcode: 0x12, bytes: 0 },
   LL_PING_RSP: { opcode: 0x13, bytes: 0 },
@@ -25,7 +26,17 @@ export const CONTROL_PDUS = {
   LL_PHY_UPDATE_IND: { opcode: 0x18, bytes: 4 },
   LL_CTE_REQ: { opcode: 0x1a, bytes: 1 },
   LL_CTE_RSP: { opcode: 0x1b, bytes: 0 },
+  LL_PERIODIC_SYNC_IND: { opcode: 0x1c, bytes: 34 },
+  LL_POWER_CONTROL_REQ: { opcode: 0x23, bytes: 3 },
+  LL_POWER_CONTROL_RSP: { opcode: 0x24, bytes: 4 },
+  LL_POWER_CHANGE_IND: { opcode: 0x25, bytes: 4 },
+  LL_SUBRATE_REQ: { opcode: 0x26, bytes: 10 },
+  LL_SUBRATE_IND: { opcode: 0x27, bytes: 10 },
+  LL_PERIODIC_SYNC_WR_IND: { opcode: 0x2a, bytes: 42 },
 } as const;
+
+/** A control PDU is never fragmented, whatever the data length. */
+export const MAX_CONTROL_BYTES = 1 + CONTROL_PDUS.LL_PERIODIC_SYNC_WR_IND.bytes;
 
 export type ControlName = keyof typeof CONTROL_PDUS;
 

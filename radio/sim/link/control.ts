@@ -1,7 +1,7 @@
 /**
  * The rules that all LL control procedures share (Core Vol 6, Part B, 5.2 to 5.5). Each end runs one procedure
  * of its own at a time, under the response timeout, while it answers those of the peer. None starts while a
- * change waits for its instant.
+ * change waits for its instant, and a peripheral whose request collides with such a change asks again.
  */
 import { pack, uint16 } from '../../base/bytes.ts';
 import { SECOND, type Timer } from '../../base/clock.ts';
@@ -25,7 +25,7 @@ type Handler = (data: Buffer, packet: Packet) => void;
 const RESPONSE_TIMEOUT_US = 40 * SECOND;
 /** The peripheral gets this many events, beyond its latency, in which to hear of an instant. */
 const EVENTS_BEFORE_INSTANT = 6;
-const COUNTER_MASK = 0xffff;
+export const COUNTER_MASK = 0xffff;
 /** An instant that seems this many events ahead lies in the past. */
 const PAST_INSTANT = 0x7fff;
 /** A peer that keeps to one procedure at a time never has this many answers waiting. */
@@ -86,6 +86,11 @@ export class Control {
     this.#startNext();
   }
 
+  /** Gives this end's procedure the whole response timeout again, because the peer is not keeping it waiting. */
+  restartTimeout(): void {
+    if (this.#active) this.#responseTimer.after(RESPONSE_TIMEOUT_US);
+  }
+
   isRunning(request: ControlName): boolean {
     return this.#active?.request === request;
   }
@@ -103,7 +108,8 @@ export class Control {
   announce(name: ControlName, data: readonly (number | Buffer)[], apply: () => void): void {
     const instant = (this.#instant = { event: Infinity, apply });
     const payload = (): Buffer => {
-      instant.event = this.state.eventCounter + this.state.timing.latency + EVENTS_BEFORE_INSTANT;
+      const { eventCounter, timing, subrate } = this.state;
+      instant.event = eventCounter + (timing.latency + EVENTS_BEFORE_INSTANT) * subrate.factor;
       return controlPayload(name, ...data, uint16(instant.event & COUNTER_MASK));
     };
     this.outbox.addControl({ payload });
@@ -121,9 +127,16 @@ export class Control {
     } else if (this.#instant) {
       const why = 'the central announced a change while another was still due';
       state.end({ reason: HciStatus.differentTransactionCollision, why });
+    } else if (ahead === 0) {
+      apply();
     } else {
       this.#instant = { event: state.eventCounter + ahead, apply };
     }
+  }
+
+  endOnInvalid(what: string): void {
+    const why = `the central announced ${what} that the specification does not allow`;
+    this.state.end({ reason: HciStatus.invalidLlParameters, why });
   }
 
   eventBegins(): void {
@@ -159,7 +172,13 @@ export class Control {
   #refused(opcode: number | undefined, status: number): void {
     const procedure = this.#active;
     if (!procedure || CONTROL_PDUS[procedure.request].opcode !== opcode) return;
-    if (procedure.refused) procedure.refused(status);
-    else this.finish(procedure.request);
+    if (status === HciStatus.differentTransactionCollision && !this.state.isCentral) {
+      if (!this.#waiting.some(({ request }) => request === procedure.request)) this.#waiting.push(procedure);
+      this.finish(procedure.request);
+    } else if (procedure.refused) {
+      procedure.refused(status);
+    } else {
+      this.finish(procedure.request);
+    }
   }
 }

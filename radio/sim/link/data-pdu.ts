@@ -10,9 +10,6 @@ export const MD = 0x10;
 /** CTEInfo Present: the header has a third byte. */
 export const CP = 0x20;
 
-/** The range of the largest payload that a link carries, without the MIC. */
-export const MIN_OCTETS = 27;
-export const MAX_OCTETS = 251;
 export const MIC_BYTES = 4;
 
 export function payloadOffset(pdu: Buffer): number {

@@ -142,12 +142,15 @@ export class Encryption {
   /** Handles a PDU when the procedure waits for it, and ignores it otherwise. */
   #when(name: ControlName, handler: (data: Buffer) => void): void {
     this.#control.on(name, (data) => {
-      if (this.#awaited === name) handler(data);
+      if (this.#awaited !== name) return;
+      this.#control.restartTimeout();
+      handler(data);
     });
   }
 
   #step(name: ControlName, data: Buffer[], awaited: ControlName | 'key', acknowledged?: () => void): void {
     this.#control.outbox.paused = true;
+    this.#control.restartTimeout();
     this.#control.send(name, data, { acknowledged, ...IN_PAUSE });
     this.#awaited = awaited;
   }

@@ -1,80 +1,94 @@
-/** What the ends of a new link tell each other: features, data length and version (Core Vol 6, Part B, 5.1). */
-import { pack, uint16 } from '../../base/bytes.ts';
-import { airtimeUs } from '../air/airtime.ts';
-import type { ControlName } from './control-pdu.ts';
-import type { Control, SendOptions } from './control.ts';
-import { MAX_OCTETS, MIC_BYTES, MIN_OCTETS } from './data-pdu.ts';
+/** The Feature Exchange and Version Exchange procedures (Core Vol 6, Part B, 5.1.4 and 5.1.5). */
+import { uint16 } from '../../base/bytes.ts';
+import { featureSet, HciStatus, type LinkCapabilities } from '../../link.ts';
+import { controlPayload, type Control } from './control.ts';
 
-/**
- * Encryption, extended reject, peripheral-initiated feature exchange, ping and data length; 2M, Coded, extended
- * and periodic advertising and channel selection #2; CTE request and response, antenna switching and sampling (4.6).
- */
-const FEATURES = Buffer.from('3d79e60000000000', 'hex');
+const CORE_5_1: LinkCapabilities = { coreVersion: 0x0a, features: featureSet([]) };
+const SILICON_LABS = uint16(0x02ff);
+const SUBVERSION = uint16(0);
 
-const CORE_5_1 = 0x0a;
-const SILICON_LABS = 0x02ff;
-const VERSION = pack(CORE_5_1, uint16(SILICON_LABS), uint16(0));
+const FEATURE_REQUESTS = ['LL_PERIPHERAL_FEATURE_REQ', 'LL_FEATURE_REQ'] as const;
+type FeatureRequest = (typeof FEATURE_REQUESTS)[number];
 
-const LIMITS = pack(uint16(MAX_OCTETS), uint16(airtimeUs('coded-s8', MAX_OCTETS + MIC_BYTES)));
-/** For receiving, and then for sending. */
-const LENGTHS = pack(LIMITS, LIMITS);
+export class FeatureExchange {
+  /** Read as each PDU is sent, since the host sets them after the opening procedures are queued. */
+  capabilities = CORE_5_1;
+  peerVersion: Buffer | undefined;
+  readonly #control: Control;
+  readonly #request: FeatureRequest;
+  #featuresWanted = true;
+  #versionWanted = false;
 
-/** On the chip the hosts' MTU exchange ends first. Where short events have held it up, these wait for it. */
-const AFTER_MTU = { yields: true };
+  constructor(control: Control) {
+    const { isCentral } = control.state;
+    const [peers, own] = isCentral ? FEATURE_REQUESTS : ([FEATURE_REQUESTS[1], FEATURE_REQUESTS[0]] as const);
+    this.#control = control;
+    this.#request = own;
+    control.on(peers, (features) => {
+      this.#sendFeatures('LL_FEATURE_RSP');
+      this.#learn(features);
+    });
+    control.on('LL_FEATURE_RSP', (features) => {
+      if (!control.isRunning(own)) return;
+      this.#learn(features);
+      control.finish(own);
+    });
+    // Each end sends its version once at most, and the central goes first.
+    control.on('LL_VERSION_IND', (version) => {
+      if (this.peerVersion) return;
+      this.peerVersion = version;
+      if (!isCentral) this.#sendVersion();
+      control.finish('LL_VERSION_IND');
+      if (this.#versionWanted) control.state.listener?.versionRead?.();
+    });
+  }
 
-function exchange(control: Control, request: ControlName, data: Buffer, options?: SendOptions): () => void {
-  return () => control.run({ request, start: () => control.send(request, [data], options) });
-}
+  readFeatures(): void {
+    const request = this.#request;
+    this.#featuresWanted = true;
+    this.#control.run({
+      request,
+      start: () => this.#sendFeatures(request),
+      refused: (status) => {
+        this.#control.finish(request);
+        this.#report(status);
+      },
+    });
+  }
 
-function serveFeatures(control: Control): () => void {
-  const [own, peers] = control.state.isCentral
-    ? (['LL_FEATURE_REQ', 'LL_PERIPHERAL_FEATURE_REQ'] as const)
-    : (['LL_PERIPHERAL_FEATURE_REQ', 'LL_FEATURE_REQ'] as const);
-  control.on(peers, () => control.send('LL_FEATURE_RSP', [FEATURES]));
-  control.on('LL_FEATURE_RSP', () => control.finish(own));
-  return exchange(control, own, FEATURES);
-}
+  exchangeVersions(): void {
+    const control = this.#control;
+    const start = (): void => {
+      if (this.peerVersion) control.finish('LL_VERSION_IND');
+      else this.#sendVersion();
+    };
+    control.run({ request: 'LL_VERSION_IND', start });
+  }
 
-/** Each end sends its version once at most. */
-function serveVersion(control: Control): () => void {
-  let told = control.state.isCentral;
-  control.on('LL_VERSION_IND', () => {
-    if (!told) control.send('LL_VERSION_IND', [VERSION]);
-    told = true;
-    control.finish('LL_VERSION_IND');
-  });
-  return exchange(control, 'LL_VERSION_IND', VERSION);
-}
+  readVersion(): void {
+    if (this.peerVersion) this.#control.state.tellSoon((listener) => listener.versionRead?.());
+    else this.#versionWanted = true;
+  }
 
-function serveLength(control: Control): () => void {
-  const { state } = control;
-  const clamp = (octets: number): number => Math.min(Math.max(octets, MIN_OCTETS), MAX_OCTETS);
-  const adopt = (lengths: Buffer): void => {
-    const before = state.txOctets;
-    state.txOctets = clamp(lengths.readUInt16LE(0));
-    state.rxOctets = clamp(lengths.readUInt16LE(LIMITS.length));
-    if (state.txOctets !== before) state.listener?.txOctetsChanged();
-  };
-  control.on('LL_LENGTH_REQ', (lengths) => {
-    control.send('LL_LENGTH_RSP', [LENGTHS], AFTER_MTU);
-    adopt(lengths);
-  });
-  control.on('LL_LENGTH_RSP', (lengths) => {
-    if (control.finish('LL_LENGTH_REQ')) adopt(lengths);
-  });
-  return exchange(control, 'LL_LENGTH_REQ', LENGTHS, AFTER_MTU);
-}
+  #learn(features: Buffer): void {
+    this.#control.state.peerFeatures = features;
+    this.#report(HciStatus.success);
+  }
 
-export function introduce(control: Control): void {
-  const { isCentral, port } = control.state;
-  const { featureExchangeAsCentral, featureExchangeAsPeripheral } = port.radio.settings;
-  const features = serveFeatures(control);
-  const version = serveVersion(control);
-  const length = serveLength(control);
-  control.on('LL_PING_REQ', () => control.send('LL_PING_RSP', []));
+  #report(status: number): void {
+    if (!this.#featuresWanted) return;
+    this.#featuresWanted = false;
+    this.#control.state.listener?.featuresRead?.(status);
+  }
 
-  // The data length always comes second: by then the hosts have exchanged their MTUs, as on the chip.
-  const asCentral = featureExchangeAsCentral ? [features, length, version] : [version, length];
-  const asPeripheral = featureExchangeAsPeripheral ? [features] : [];
-  for (const start of isCentral ? asCentral : asPeripheral) start();
+  #sendFeatures(name: FeatureRequest | 'LL_FEATURE_RSP'): void {
+    this.#control.outbox.addControl({ payload: () => controlPayload(name, this.capabilities.features) });
+  }
+
+  #sendVersion(): void {
+    this.#control.outbox.addControl({
+      payload: () =>
+        controlPayload('LL_VERSION_IND', this.capabilities.coreVersion, SILICON_LABS, SUBVERSION),
+    });
+  }
 }

@@ -1,11 +1,20 @@
 import type { Address } from '../../address.ts';
-import type { LinkListener, Role, Timing } from '../../link.ts';
+import {
+  MIN_OCTETS,
+  MIN_PACKET_US,
+  type DataLength,
+  type LinkListener,
+  type Role,
+  type Subrate,
+  type Timing,
+} from '../../link.ts';
 import type { Phy } from '../../phy.ts';
 import { Hopping } from '../air/channels.ts';
 import { Port } from '../air/port.ts';
 import type { Transceiver } from '../air/transceiver.ts';
 import type { Transmission } from '../air/transmission.ts';
-import { MIN_OCTETS } from './data-pdu.ts';
+import { Statistics } from './statistics.ts';
+import { firstAnchorUs } from './timing.ts';
 
 /** The LLData of a connection request. */
 export interface LinkData {
@@ -31,6 +40,18 @@ export interface Ending {
   readonly why: string;
 }
 
+/** `baseEvent` is one of the events that are used. */
+export type SubrateGrid = Subrate & { readonly baseEvent: number };
+
+export const EVERY_EVENT: SubrateGrid = { factor: 1, continuation: 0, baseEvent: 0 };
+
+const SHORTEST_PACKETS: DataLength = {
+  txOctets: MIN_OCTETS,
+  txTimeUs: MIN_PACKET_US,
+  rxOctets: MIN_OCTETS,
+  rxTimeUs: MIN_PACKET_US,
+};
+
 /** What the parts of one end of a link share. Control procedures change it, and connection events obey it. */
 export class LinkState {
   readonly port: Port;
@@ -39,24 +60,40 @@ export class LinkState {
   hopping: Hopping;
   phy: Phy;
   peerPhy: Phy;
-  txOctets = MIN_OCTETS;
-  rxOctets = MIN_OCTETS;
+  /** As the ends have agreed, whatever the PHY. */
+  lengths = SHORTEST_PACKETS;
+  subrate = EVERY_EVENT;
+  /** Central only: the peripheral may be on the old subrate or the new, so every event is used. */
+  changingSubrate = false;
+  /** Changes that may come before a packet is acknowledged. It must fit after them too (5.1.10.1). */
+  mayBecomeCoded = false;
+  comingIntervalUs = Infinity;
+  peerFeatures: Buffer | undefined;
+  readonly statistics: Statistics;
   rssiDbm: number;
   /** Of the latest connection event. It does not wrap; the air carries its low 16 bits. */
   eventCounter = -1;
+  /** When that event began. */
+  anchorUs: number;
+  /** Set once this end has begun to close the link. */
+  terminating = false;
   /** Set once the host has asked to disconnect. However the link then ends, this is what the host is told. */
   hostEnding: Ending | undefined;
   /** Set when the link is to end after one more packet from this side. */
   partingWith: Ending | undefined;
   #listener: LinkListener | undefined;
 
-  constructor(radio: Transceiver, { role, request, data, rssiDbm }: LinkOrigin) {
+  constructor(radio: Transceiver, { role, peerAddress, request, data, rssiDbm }: LinkOrigin) {
     this.port = new Port(radio, role, data.accessAddress);
+    this.port.peer = peerAddress;
     this.isCentral = role === 'central';
     this.timing = data.timing;
     this.hopping = new Hopping(data.accessAddress, data.channelMap);
     this.phy = this.peerPhy = request.phy;
     this.rssiDbm = rssiDbm;
+    this.statistics = new Statistics(rssiDbm);
+    this.anchorUs = firstAnchorUs(request) - data.timing.intervalUs;
+    this.port.circuit.crcInit = data.crcInit.readUIntLE(0, data.crcInit.length);
   }
 
   /** Absent once the link has ended, which any call to the listener may bring about. */
@@ -66,6 +103,13 @@ export class LinkState {
 
   attach(listener: LinkListener): void {
     this.#listener = listener;
+  }
+
+  /** Tells the listener something once the host's call that caused it has returned. */
+  tellSoon(tell: (listener: LinkListener) => void): void {
+    this.port.clock.after(0, () => {
+      if (this.#listener) tell(this.#listener);
+    });
   }
 
   /** Ends the link now, without a word to the peer. */

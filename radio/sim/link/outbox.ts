@@ -9,7 +9,8 @@ import type { Cte } from '../../cte.ts';
 import { L2CAP_HEADER_BYTES } from '../../link.ts';
 import { PDU_HEADER_BYTES } from '../air/airtime.ts';
 import { cteInfo } from '../air/antenna-array.ts';
-import { CP, Llid, MIN_OCTETS } from './data-pdu.ts';
+import { MAX_CONTROL_BYTES } from './control-pdu.ts';
+import { CP, Llid } from './data-pdu.ts';
 import type { LinkState } from './link-state.ts';
 
 export interface ControlMessage {
@@ -99,7 +100,7 @@ export class Outbox {
 
   /** The most that the next payload can take; 0 if nothing is due. */
   nextBytes(maxBytes: number): number {
-    if (this.#dueControl() >= 0) return MIN_OCTETS;
+    if (this.#dueControl() >= 0) return MAX_CONTROL_BYTES;
     const frame = this.#dueFrame();
     return frame ? Math.min(maxBytes, frame.payload.length - (this.#offset ?? -L2CAP_HEADER_BYTES)) : 0;
   }

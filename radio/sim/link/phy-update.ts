@@ -1,7 +1,7 @@
 /**
  * The PHY Update procedure (Core Vol 6, Part B, 5.1.10). Either end asks, and the central decides, always on
  * one PHY for both directions. If both ask at once, the central's request stands and its outcome
- * ends both. A request that collides with another kind of change is made again afterwards (5.3).
+ * ends both (5.3).
  */
 import { uint16 } from '../../base/bytes.ts';
 import { HciStatus, type PhyPreference } from '../../link.ts';
@@ -9,6 +9,7 @@ import { ALL_PHYS, PhyBit, type Phy } from '../../phy.ts';
 import type { Control } from './control.ts';
 
 const FASTEST_FIRST = [PhyBit['2m'], PhyBit['1m'], PhyBit['coded-s8']];
+const CODED = PhyBit['coded-s8'];
 const UNCHANGED = 0;
 
 /** The PHYs that a request or response allows in both directions. */
@@ -32,7 +33,7 @@ export class PhyUpdate {
         this.#decide(this.preference.preferred & ALL_PHYS, offered(data));
       });
     } else {
-      control.on('LL_PHY_REQ', () => this.#offer('LL_PHY_RSP', this.preference.accepted));
+      control.on('LL_PHY_REQ', (data) => this.#offer('LL_PHY_RSP', this.preference.accepted, offered(data)));
       control.on('LL_PHY_UPDATE_IND', (data) => this.#obey(data));
     }
   }
@@ -43,18 +44,15 @@ export class PhyUpdate {
       request: 'LL_PHY_REQ',
       start: () => this.#offer('LL_PHY_REQ', this.preference.preferred),
       refused: (status) => {
-        if (status === HciStatus.differentTransactionCollision) {
-          control.finish('LL_PHY_REQ');
-          this.request();
-        } else if (status !== HciStatus.llProcedureCollision) {
-          this.#keep();
-        }
+        if (status !== HciStatus.llProcedureCollision) this.#keep();
       },
     });
   }
 
-  #offer(name: 'LL_PHY_REQ' | 'LL_PHY_RSP', phys: number): void {
-    const set = phys & ALL_PHYS || PhyBit[this.#control.state.phy];
+  #offer(name: 'LL_PHY_REQ' | 'LL_PHY_RSP', phys: number, peers: number = ALL_PHYS): void {
+    const { state } = this.#control;
+    const set = phys & ALL_PHYS || PhyBit[state.phy];
+    state.mayBecomeCoded ||= (set & peers & CODED) !== 0;
     this.#control.send(name, [set, set]);
   }
 
@@ -75,6 +73,7 @@ export class PhyUpdate {
       control.send('LL_PHY_UPDATE_IND', [UNCHANGED, UNCHANGED, uint16(0)]);
       this.#keep();
     } else {
+      control.state.mayBecomeCoded = choice === CODED;
       control.announce('LL_PHY_UPDATE_IND', [choice, choice], () => this.#change(choice));
       control.finish('LL_PHY_REQ');
     }
@@ -83,6 +82,7 @@ export class PhyUpdate {
   #obey(data: Buffer): void {
     const choice = FASTEST_FIRST.find((bit) => bit === offered(data));
     if (choice) {
+      this.#control.state.mayBecomeCoded = choice === CODED;
       this.#control.expect(data, () => this.#change(choice));
       this.#control.finish('LL_PHY_REQ');
     } else {
@@ -93,6 +93,7 @@ export class PhyUpdate {
   /** The end that asked is told even so, and on the Coded PHY takes up the rate that it prefers. */
   #keep(): void {
     const { state } = this.#control;
+    state.mayBecomeCoded = false;
     if (!this.#control.finish('LL_PHY_REQ')) return;
     state.phy = this.#phyOf(PhyBit[state.phy]);
     state.listener?.phyUpdated();
@@ -100,6 +101,7 @@ export class PhyUpdate {
 
   #change(choice: number): void {
     const { state } = this.#control;
+    state.mayBecomeCoded = false;
     state.phy = state.peerPhy = this.#phyOf(choice);
     state.listener?.phyUpdated();
   }

@@ -5,10 +5,15 @@
 import type { Address } from '../../address.ts';
 import type { CteRequest, CteResponse } from '../../cte.ts';
 import {
+  hasFeature,
   HciStatus,
+  type DataLength,
   type KeyId,
   type Link,
+  type LinkCapabilities,
   type LinkListener,
+  type LinkSchedule,
+  type LinkStatistics,
   type PhyPreference,
   type Role,
   type Timing,
@@ -18,14 +23,18 @@ import type { Phy } from '../../phy.ts';
 import type { Packet } from '../air/packet.ts';
 import type { Transceiver } from '../air/transceiver.ts';
 import { ConnectionEvents } from './connection-events.ts';
-import { Control } from './control.ts';
+import { Control, COUNTER_MASK } from './control.ts';
+import { DataLengthUpdate } from './data-length.ts';
 import { Llid, LLID_MASK } from './data-pdu.ts';
 import { Encryption } from './encryption.ts';
-import { introduce } from './feature-exchange.ts';
+import { FeatureExchange } from './feature-exchange.ts';
 import { LinkState, type LinkOrigin } from './link-state.ts';
 import { Outbox } from './outbox.ts';
+import { requestParameters, serveParameterRequests } from './parameter-request.ts';
 import { PhyUpdate } from './phy-update.ts';
+import { PowerControl } from './power-control.ts';
 import { Reassembler } from './reassembler.ts';
+import { Subrating } from './subrating.ts';
 import { Termination } from './termination.ts';
 import { ToneRequest } from './tone-request.ts';
 import { Transport } from './transport.ts';
@@ -37,16 +46,21 @@ export class SimLink implements Link {
   readonly role: Role;
   readonly localAddress: Address;
   readonly peerAddress: Address;
+  /** For procedures that are written elsewhere. */
+  readonly control: Control;
+  power: PowerControl | undefined;
+  subrating: Subrating | undefined;
   readonly #state: LinkState;
   readonly #outbox: Outbox;
   readonly #reassembler: Reassembler;
   readonly #events: ConnectionEvents;
-  readonly #control: Control;
   readonly #termination: Termination;
   readonly #encryption: Encryption;
   readonly #updates: Updates;
   readonly #phyUpdate: PhyUpdate;
   readonly #tones: ToneRequest;
+  readonly #features: FeatureExchange;
+  readonly #lengths: DataLengthUpdate;
 
   constructor(radio: Transceiver, origin: LinkOrigin) {
     this.role = origin.role;
@@ -57,22 +71,28 @@ export class SimLink implements Link {
     this.#reassembler = new Reassembler((channel, payload) => state.listener?.received(channel, payload));
     const transport = new Transport(state, this.#outbox, (packet) => this.#receive(packet));
 
-    const control = (this.#control = new Control(state, this.#outbox));
+    const control = (this.control = new Control(state, this.#outbox));
     this.#termination = new Termination(control);
     this.#encryption = new Encryption(control, transport, this.#termination);
-    this.#updates = new Updates(control, () => this.#events.restartSupervision());
+    this.#updates = new Updates(control, () => this.#events.retime());
     this.#phyUpdate = new PhyUpdate(control);
     this.#tones = new ToneRequest(control);
-    const agenda = {
-      isIdle: () => control.isIdle && this.#tones.isIdle && this.#termination.isIdle,
+    this.#features = new FeatureExchange(control);
+    this.#lengths = new DataLengthUpdate(control);
+    control.on('LL_PING_REQ', () => control.send('LL_PING_RSP', []));
+    if (state.isCentral) serveParameterRequests(control, (request) => this.updateTiming(request));
+    const procedures = {
+      isIdle: () =>
+        control.isIdle && this.#tones.isIdle && !state.terminating && this.power?.isIdle !== false,
       eventBegins: () => {
         control.eventBegins();
         this.#tones.eventBegins();
+        this.power?.eventBegins();
         this.#termination.eventBegins();
       },
     };
-    this.#events = new ConnectionEvents(state, transport, agenda, origin.request);
-    introduce(control);
+    this.#events = new ConnectionEvents(state, transport, procedures, origin.request.endUs);
+    this.#startOpeningProcedures();
   }
 
   get ended(): boolean {
@@ -92,7 +112,19 @@ export class SimLink implements Link {
   }
 
   get txOctets(): number {
-    return this.#state.txOctets;
+    return this.#state.lengths.txOctets;
+  }
+
+  get dataLength(): DataLength {
+    return this.#lengths.effective;
+  }
+
+  get peerFeatures(): Buffer | undefined {
+    return this.#state.peerFeatures;
+  }
+
+  get peerVersion(): Buffer | undefined {
+    return this.#features.peerVersion;
   }
 
   get channelMap(): Buffer {
@@ -125,8 +157,22 @@ export class SimLink implements Link {
     this.#termination.terminate(reason, ending);
   }
 
+  drop(): void {
+    const state = this.#state;
+    const ending = {
+      reason: HciStatus.terminatedByLocalHost,
+      why: 'this end dropped the link without telling the peer',
+    };
+    state.tellSoon(() => state.close(ending));
+  }
+
   updateTiming(request: TimingRequest): void {
-    this.#updates.updateTiming(request);
+    if (this.#state.isCentral) this.#updates.updateTiming(request);
+    else requestParameters(this.control, request);
+  }
+
+  rejectTiming(status: number): void {
+    this.control.reject('LL_CONNECTION_PARAM_REQ', status);
   }
 
   /** Moves the link to the channels that its radio allows, if this end is the central. */
@@ -166,6 +212,65 @@ export class SimLink implements Link {
     this.#tones.response = response;
   }
 
+  setCapabilities(capabilities: LinkCapabilities): void {
+    const { features } = (this.#features.capabilities = capabilities);
+    if (hasFeature(features, 'powerControl')) this.power = new PowerControl(this.control);
+    if (hasFeature(features, 'subrating'))
+      this.subrating = new Subrating(this.control, () => this.#events.retime());
+  }
+
+  setDataLength(txOctets: number, txTimeUs?: number): void {
+    this.#lengths.set(txOctets, txTimeUs);
+  }
+
+  readFeatures(): void {
+    this.#features.readFeatures();
+  }
+
+  readVersion(): void {
+    this.#features.readVersion();
+  }
+
+  medianRssiDbm(): number {
+    return this.#awake().statistics.medianRssiDbm;
+  }
+
+  statistics(reset: boolean): LinkStatistics {
+    return this.#awake().statistics.read(reset);
+  }
+
+  schedule(): LinkSchedule {
+    const { port, timing, hopping, phy, peerPhy, isCentral, eventCounter, anchorUs } = this.#awake();
+    return {
+      accessAddress: port.accessAddress,
+      crcInit: port.circuit.crcInit,
+      intervalUs: timing.intervalUs,
+      timeoutUs: timing.timeoutUs,
+      phys: isCentral ? { central: phy, peripheral: peerPhy } : { central: peerPhy, peripheral: phy },
+      channelMap: hopping.map,
+      channel: hopping.channel(eventCounter + 1),
+      eventCounter: (eventCounter + 1) & COUNTER_MASK,
+      startUs: anchorUs + timing.intervalUs,
+    };
+  }
+
+  /** The state, with the events that passed in sleep counted. */
+  #awake(): LinkState {
+    this.#state.port.wake();
+    return this.#state;
+  }
+
+  /** The data length always comes second: by then the hosts have exchanged their MTUs, as on the chip. */
+  #startOpeningProcedures(): void {
+    const { isCentral, port } = this.#state;
+    const { featureExchangeAsCentral, featureExchangeAsPeripheral } = port.radio.settings;
+    if (isCentral ? featureExchangeAsCentral : featureExchangeAsPeripheral) this.readFeatures();
+    if (!isCentral) return;
+    if (!featureExchangeAsCentral) this.#features.exchangeVersions();
+    this.#lengths.exchange();
+    if (featureExchangeAsCentral) this.#features.exchangeVersions();
+  }
+
   #receive(packet: Packet): void {
     const llid = packet.pdu.readUInt8(0) & LLID_MASK;
     const payload = this.#encryption.open(packet.pdu);
@@ -174,7 +279,7 @@ export class SimLink implements Link {
         'a packet failed its integrity check, so the two ends hold different keys',
       );
     } else if (llid === Llid.control) {
-      this.#control.receive(payload, packet);
+      this.control.receive(payload, packet);
     } else if (this.#encryption.forbidsData) {
       this.#termination.failIntegrity('the peer sent data while encryption was being started');
     } else if (llid === Llid.start) {

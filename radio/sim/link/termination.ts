@@ -15,7 +15,6 @@ function terminateInd(reason: number, acknowledged?: () => void): ControlMessage
 export class Termination {
   readonly #control: Control;
   #draining: { readonly reason: number; readonly ending: Ending; eventsLeft: number } | undefined;
-  #begun = false;
 
   constructor(control: Control) {
     this.#control = control;
@@ -25,17 +24,17 @@ export class Termination {
     });
   }
 
-  get isIdle(): boolean {
-    return !this.#begun;
-  }
-
   /** Tells the peer `reason`, and ends the link once it has heard, or has had time enough to. */
   terminate(reason: number, ending: Ending): void {
-    if (this.#begun) return;
     const { state } = this.#control;
+    if (state.terminating) return;
     state.port.wake();
-    this.#begun = true;
-    this.#draining = { reason, ending, eventsLeft: state.timing.latency + EVENTS_TO_DRAIN };
+    state.terminating = true;
+    this.#draining = {
+      reason,
+      ending,
+      eventsLeft: (state.timing.latency + EVENTS_TO_DRAIN) * state.subrate.factor,
+    };
   }
 
   /** The link ends after one more packet. That tells the peer why, where a chip would leave it to time out. */

@@ -1,6 +1,7 @@
 /** The timing fields that CONNECT_IND and LL_CONNECTION_UPDATE_IND share (Core Vol 6, Part B, 2.3.3.1). */
 import { pack, uint16 } from '../../base/bytes.ts';
 import { MS, SECOND } from '../../base/clock.ts';
+import { DATA_CHANNELS } from '../../channel-map.ts';
 import {
   CONNECTION_INTERVAL_UNIT_US,
   SUPERVISION_TIMEOUT_UNIT_US,
@@ -8,12 +9,15 @@ import {
   type Timing,
   type TimingRequest,
 } from '../../link.ts';
+import { isUncoded } from '../../phy.ts';
+import type { Transmission } from '../air/transmission.ts';
 
 export const TIMING_BYTES = 9;
 
 // A simulated central has no other use for its time, so it always sends as the transmit window opens.
 const WINDOW_SIZE = 1;
 const WINDOW_OFFSET = 0;
+const WINDOW_BYTES = 3;
 
 const MIN_INTERVAL_US = 7.5 * MS;
 const MAX_INTERVAL_US = 4 * SECOND;
@@ -23,15 +27,37 @@ export function chooseTiming({ maxIntervalUs, latency, timeoutUs }: TimingReques
   return { intervalUs: maxIntervalUs, latency, timeoutUs };
 }
 
+/** The first event comes a transmitWindowDelay after the connection request (4.5.3). */
+export function firstAnchorUs({ channel, phy, endUs }: Transmission): number {
+  const auxiliaryUnits = isUncoded(phy) ? 2 : 3;
+  const units = channel >= DATA_CHANNELS ? 1 : auxiliaryUnits;
+  return endUs + units * CONNECTION_INTERVAL_UNIT_US;
+}
+
+/** Whether the supervision timeout leaves room to miss one of the events that the peripheral attends (4.5.2). */
+export function outlastsLatency({ intervalUs, latency, timeoutUs }: Timing, subrateFactor = 1): boolean {
+  return timeoutUs > 2 * (1 + latency) * subrateFactor * intervalUs;
+}
+
+export function isTiming({ intervalUs, timeoutUs }: Timing): boolean {
+  return intervalUs >= MIN_INTERVAL_US && intervalUs <= MAX_INTERVAL_US && timeoutUs >= MIN_TIMEOUT_US;
+}
+
 export function windowAndTimingBytes(timing: Timing): Buffer {
   return pack(WINDOW_SIZE, uint16(WINDOW_OFFSET), timingBytes(timing));
 }
 
-/** Undefined if no link could run on it. */
+/** The reverse of `timingBytes`. */
+export function timingAt(bytes: Buffer, offset: number): Timing {
+  return {
+    intervalUs: bytes.readUInt16LE(offset) * CONNECTION_INTERVAL_UNIT_US,
+    latency: bytes.readUInt16LE(offset + 2),
+    timeoutUs: bytes.readUInt16LE(offset + 4) * SUPERVISION_TIMEOUT_UNIT_US,
+  };
+}
+
+/** The reverse of `windowAndTimingBytes`; undefined if no link could run on it. */
 export function readTiming(bytes: Buffer, offset: number): Timing | undefined {
-  const intervalUs = bytes.readUInt16LE(offset + 3) * CONNECTION_INTERVAL_UNIT_US;
-  const latency = bytes.readUInt16LE(offset + 5);
-  const timeoutUs = bytes.readUInt16LE(offset + 7) * SUPERVISION_TIMEOUT_UNIT_US;
-  const valid = intervalUs >= MIN_INTERVAL_US && intervalUs <= MAX_INTERVAL_US && timeoutUs >= MIN_TIMEOUT_US;
-  return valid ? { intervalUs, latency, timeoutUs } : undefined;
+  const timing = timingAt(bytes, offset + WINDOW_BYTES);
+  return isTiming(timing) ? timing : undefined;
 }

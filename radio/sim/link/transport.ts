@@ -4,11 +4,12 @@
  */
 import { pack } from '../../base/bytes.ts';
 import { MS } from '../../base/clock.ts';
-import type { Phy } from '../../phy.ts';
+import { MIN_OCTETS } from '../../link.ts';
+import { isUncoded, type Phy } from '../../phy.ts';
 import { airtimeUs, payloadBytesWithin, PDU_HEADER_BYTES, T_IFS_US } from '../air/airtime.ts';
 import { Packet } from '../air/packet.ts';
 import type { Cipher } from './cipher.ts';
-import { CP, Llid, MD, MIC_BYTES, MIN_OCTETS, NESN, SN } from './data-pdu.ts';
+import { CP, Llid, MD, MIC_BYTES, NESN, SN } from './data-pdu.ts';
 import type { LinkState } from './link-state.ts';
 import type { Outbox, Outgoing } from './outbox.ts';
 
@@ -25,6 +26,15 @@ function withBits(pdu: Buffer, bits: number, seen: boolean): Buffer {
   const result = seen ? Buffer.from(pdu) : pdu;
   result[0] = (pdu.readUInt8(0) & ~FLOW_BITS) | bits;
   return result;
+}
+
+/** On the Coded PHY, fragments shrink until one in each direction fits in an interval (4.5.10). */
+function maxBytes(phy: Phy, octets: number, timeUs: number, intervalUs: number): number {
+  const shareUs = (intervalUs - UNUSED_TAIL_US) / 2 - T_IFS_US;
+  return Math.max(
+    MIN_OCTETS,
+    Math.min(octets, payloadBytesWithin(phy, Math.min(timeUs, shareUs)) - MIC_BYTES),
+  );
 }
 
 export class Transport {
@@ -57,11 +67,13 @@ export class Transport {
 
   /** The longest that the next exchange can take, both gaps included. */
   exchangeUs(peerHasMore: boolean): number {
-    const { phy, peerPhy, txOctets, rxOctets } = this.#state;
+    const { phy, peerPhy, lengths, timing } = this.#state;
     const bytes = this.#inFlight
       ? this.#inFlight.pdu.length - PDU_HEADER_BYTES
-      : this.#outbox.nextBytes(this.#maxBytes(phy, txOctets));
-    const peerBytes = peerHasMore ? this.#maxBytes(peerPhy, rxOctets) : 0;
+      : this.#outbox.nextBytes(this.#maxTxBytes());
+    const peerBytes = peerHasMore
+      ? maxBytes(peerPhy, lengths.rxOctets, lengths.rxTimeUs, timing.intervalUs)
+      : 0;
     return this.#airtimeUs(phy, bytes) + this.#airtimeUs(peerPhy, peerBytes) + 2 * T_IFS_US;
   }
 
@@ -70,17 +82,18 @@ export class Transport {
     this.#inFlight = EMPTY;
   }
 
-  nextPacket(startUs: number, channel: number): Packet {
+  /** A new PDU waits for a later turn unless it takes `roomUs` at most. */
+  nextPacket(startUs: number, channel: number, roomUs: number): Packet {
     const { port, phy } = this.#state;
     const repeated = this.#inFlight !== undefined;
-    const outgoing = (this.#inFlight ??= this.#takeNext());
+    const outgoing = (this.#inFlight ??= this.#takeNext(roomUs));
     const bits = this.#sequenceBits | (this.#outbox.nextBytes(MIN_OCTETS) > 0 ? MD : 0);
     const empty = outgoing === EMPTY ? EMPTY_PDUS[bits] : undefined;
     const clearPdu = empty ?? withBits(outgoing.pdu, bits, repeated);
     const pdu = this.#encryptedInFlight ? withBits(this.#encryptedInFlight, bits, repeated) : clearPdu;
     const packet = new Packet(port, startUs, channel, phy, pdu);
     packet.clearPdu = clearPdu;
-    if (outgoing.cte) packet.extend(outgoing.cte);
+    if (outgoing.cte && isUncoded(phy)) packet.extend(outgoing.cte);
     return packet;
   }
 
@@ -101,16 +114,20 @@ export class Transport {
     return acknowledges;
   }
 
-  #takeNext(): Outgoing {
-    const outgoing = this.#outbox.take(this.#maxBytes(this.#state.phy, this.#state.txOctets));
+  #takeNext(roomUs: number): Outgoing {
+    if (this.#outbox.isEmpty) return EMPTY;
+    const limit = this.#maxTxBytes();
+    if (this.#airtimeUs(this.#state.phy, this.#outbox.nextBytes(limit)) > roomUs) return EMPTY;
+    const outgoing = this.#outbox.take(limit);
     this.#encryptedInFlight = outgoing && this.cipher?.encrypt(outgoing.pdu);
     return outgoing ?? EMPTY;
   }
 
-  /** On the Coded PHY, fragments shrink until one in each direction fits in an interval. */
-  #maxBytes(phy: Phy, octets: number): number {
-    const shareUs = (this.#state.timing.intervalUs - UNUSED_TAIL_US) / 2 - T_IFS_US;
-    return Math.min(octets, payloadBytesWithin(phy, shareUs) - MIC_BYTES);
+  #maxTxBytes(): number {
+    const { phy, lengths, timing, mayBecomeCoded, comingIntervalUs } = this.#state;
+    const intervalUs = Math.min(timing.intervalUs, comingIntervalUs);
+    const bytes = maxBytes(phy, lengths.txOctets, lengths.txTimeUs, intervalUs);
+    return mayBecomeCoded ? maxBytes('coded-s8', bytes, lengths.txTimeUs, intervalUs) : bytes;
   }
 
   #airtimeUs(phy: Phy, bytes: number): number {

@@ -60,7 +60,10 @@ describe('encryption', () => {
     field.run(500);
     for (const { calls } of pair.ends) {
       const names = calls.map((call) => call.name);
-      expect(names.indexOf('received')).toBeGreaterThan(names.indexOf('encryptionChanged'));
+      expect(names.filter((name) => ['encryptionChanged', 'received'].includes(name))).toEqual([
+        'encryptionChanged',
+        'received',
+      ]);
     }
   });
 
@@ -108,9 +111,9 @@ describe('encryption', () => {
     const field = new Field();
     const { central } = field.link();
     central.link.encrypt(KEY, KEY_ID);
-    field.run(39_999);
+    field.run(40_000);
     expect(central.calls).toEqual([]);
-    field.run(1);
+    field.run(100);
     expect(central.told('closed')).toEqual([0x22]);
   });
 

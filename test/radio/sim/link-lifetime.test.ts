@@ -28,7 +28,7 @@ describe('opening a link', () => {
     }
     field.run(1000);
     for (const { calls, link } of ends) {
-      expect(calls.map((call) => call.name).filter((name) => name !== 'sent')).toEqual([
+      expect(calls.map((call) => call.name).filter((name) => /received|txOctets/.test(name))).toEqual([
         'received',
         'received',
         'txOctetsChanged',

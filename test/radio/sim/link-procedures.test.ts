@@ -30,7 +30,7 @@ describe('a timing update', () => {
     field.run(65_533 * 50);
     central.link.updateTiming({ ...TIMING, ...every(10) });
     field.run(2000);
-    expect(peripheral.calls.map((call) => call.name)).toEqual(['txOctetsChanged', 'timingChanged']);
+    expect([peripheral.link.timing.intervalUs, peripheral.told('closed')]).toEqual([10 * MS, []]);
   });
 
   test('that arrives after its instant ends the link', () => {
