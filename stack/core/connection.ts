@@ -13,6 +13,7 @@ import {
 } from '../../radio/link.ts';
 import { hciCause, type Cause } from '../facts/cause.ts';
 import { SecurityLevel } from '../facts/connection.ts';
+import { Refusal } from './refusal.ts';
 
 /** How far a peer can fill the queue by asking for replies faster than it takes them. */
 const MAX_QUEUED_BYTES = 1 << 21;
@@ -21,6 +22,8 @@ export interface Security {
   readonly level: SecurityLevel;
   /** Whether the key is that of a stored bond. An address that matches a bond proves nothing by itself. */
   readonly bonded: boolean;
+  /** Absent while the link is not encrypted. */
+  readonly keyBytes?: number;
 }
 
 const NO_SECURITY: Security = { level: SecurityLevel.none, bonded: false };
@@ -31,6 +34,9 @@ interface ConnectionEvents {
   smp: [pdu: Buffer];
   /** A packet on any channel but those three. */
   channelData: [channel: number, pdu: Buffer];
+  /** An L2CAP packet has joined the queue, or has left it because the peer has it. */
+  queued: [payloadBytes: number];
+  acknowledged: [];
   timingChanged: [];
   txOctetsChanged: [];
   /** The link is encrypted with a new key. */
@@ -98,6 +104,7 @@ export class Connection extends EventEmitter<ConnectionEvents> {
     if (this.link.queuedBytes < MAX_QUEUED_BYTES) {
       this.link.send(typeof channel === 'number' ? channel : Channel[channel], pdu);
       this.#packets.queued++;
+      this.emit('queued', pdu.length);
     } else {
       this.abort('out-of-memory', 'the peer asks for replies faster than it receives them');
     }
@@ -122,6 +129,14 @@ export class Connection extends EventEmitter<ConnectionEvents> {
     this.link.disconnect(reason);
   }
 
+  /** Ends the link without telling the peer, even if it is closing already. */
+  drop(): void {
+    if (!this.link.drop)
+      throw new Refusal('not-supported', 'this radio always tells the peer when a link closes');
+    this.#closing = true;
+    this.link.drop();
+  }
+
   /** Closes the link on the stack's own decision. The host gets `cause` as the reason. */
   abort(cause: Cause, why: string, reason?: number): void {
     if (!this.#closing) this.#ownReason = [cause, why];
@@ -139,6 +154,7 @@ export class Connection extends EventEmitter<ConnectionEvents> {
       },
       sent: () => {
         const count = ++this.#packets.acknowledged;
+        this.emit('acknowledged');
         while (this.#awaitingDelivery[0]?.[0] === count) this.#awaitingDelivery.shift()?.[1]();
       },
       timingChanged: () => this.emit('timingChanged'),

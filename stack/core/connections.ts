@@ -6,7 +6,7 @@ import { Connection, type ConnectionOrigin, type TimingPolicy } from './connecti
 import type { Context } from './context.ts';
 import { Refusal } from './refusal.ts';
 
-function stateOf({ handle, link, security }: Connection): ConnectionState {
+export function stateOf({ handle, link, security }: Connection): ConnectionState {
   const { timing, txOctets, phy } = link;
   return { connection: handle, timing, securityLevel: security.level, txOctets, phy };
 }
@@ -32,6 +32,19 @@ export class Connections extends EventEmitter<{ opened: [connection: Connection]
     return this.#open.size + this.#reserved.size;
   }
 
+  /** What waits in the buffers to be sent. */
+  get queuedBytes(): number {
+    let bytes = 0;
+    for (const { link } of this.#open.values()) bytes += link.queuedBytes;
+    return bytes;
+  }
+
+  stageOf(handle: number): 'opening' | 'open' | 'closing' | 'closed' {
+    const connection = this.#open.get(handle);
+    if (connection) return connection.closing ? 'closing' : 'open';
+    return this.#reserved.has(handle) ? 'opening' : 'closed';
+  }
+
   /** The connection that a command names. */
   get(handle: number): Connection {
     const connection = this.#open.get(handle);
@@ -55,8 +68,7 @@ export class Connections extends EventEmitter<{ opened: [connection: Connection]
   /** Refuses a command whose packets, given by payload size, would not fit in the buffers. */
   requireRoom(...payloadBytes: readonly number[]): void {
     const { bufferBytes } = this.#context.limits;
-    let queuedBytes = 0;
-    for (const { link } of this.#open.values()) queuedBytes += link.queuedBytes;
+    const { queuedBytes } = this;
     const neededBytes = payloadBytes.reduce((sum, bytes) => sum + L2CAP_HEADER_BYTES + bytes, 0);
     if (queuedBytes + neededBytes > bufferBytes) {
       throw new Refusal(

@@ -1,6 +1,6 @@
 /** What a connection reports over its lifetime. */
 import type { Address } from '../../radio/address.ts';
-import type { Role, Timing } from '../../radio/link.ts';
+import type { DataLength, LinkStatistics, PowerLevel, Role, Subrate, Timing } from '../../radio/link.ts';
 import type { Phy } from '../../radio/phy.ts';
 import type { Cause } from './cause.ts';
 
@@ -31,9 +31,23 @@ export interface ConnectionFacts {
   /** The central has turned down the timing that this peripheral asked for. */
   timingRefused: { connection: number };
   txOctetsChanged: ConnectionState;
+  /** In either direction. */
+  dataLengthChanged: DataLength & { connection: number };
   securityChanged: ConnectionState;
+  peerFeaturesRead: { connection: number; features: Buffer };
+  powerChanged: PowerLevel & { connection: number };
+  peerPowerChanged: PowerLevel & { connection: number };
+  /** It has a level or a cause. */
+  peerPowerRead: { connection: number; phy: Phy; level: PowerLevel | undefined; cause: Cause | undefined };
+  subrateChanged: Subrate & ConnectionState;
+  subrateRefused: { connection: number; cause: Cause };
+  statisticsRead: LinkStatistics & { connection: number };
   /** A PHY update has ended, whether or not it changed the PHY. */
   phyUpdated: ConnectionState;
   /** Also ends an attempt that never opened. */
   connectionClosed: { connection: number; cause: Cause };
+  /** The free part of the send buffers has crossed one of the host's thresholds. */
+  bufferThresholdCrossed: { freeBytes: number };
+  linkMeasured: { centralRssiDbm: number | undefined; peripheralRssiDbm: number | undefined };
+  analyzedLinkLost: { cause: Cause };
 }

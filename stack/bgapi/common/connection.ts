@@ -1,35 +1,44 @@
 /** What the connection commands and events of both dialects do, whatever their names. */
 import {
   CONNECTION_INTERVAL_UNIT_US,
+  SLOT_US,
   SUPERVISION_TIMEOUT_UNIT_US,
   type PhyPreference,
+  type TimingRequest,
 } from '../../../radio/link.ts';
-import { ALL_PHYS, PhyBit, type Phy } from '../../../radio/phy.ts';
-import { requireFlag } from '../../core/refusal.ts';
+import { ALL_PHYS, PhyBit, PhyRateBit, type Phy } from '../../../radio/phy.ts';
+import type { Context } from '../../core/context.ts';
+import { requireFlag, requireOrder, requireRange } from '../../core/refusal.ts';
 import { SecurityLevel, type ConnectionState } from '../../facts/connection.ts';
 import { requireTiming } from '../../l2cap/connection-parameters.ts';
 import type { Firmware } from '../../system/firmware.ts';
 import type { CommandParams, EventParams } from '../v2/messages/index.ts';
-import { eventLengthUs, phySet } from './radio-parameters.ts';
+import { phySet } from './radio-parameters.ts';
 
-/** BGAPI has a bit of its own for the Coded PHY's faster rate. The link layer has one for both. */
-const CODED_S2 = 0x08;
-export const PHY_CODING: Readonly<Record<Phy, number>> = {
-  '1m': 1,
-  '2m': 2,
-  'coded-s8': 4,
-  'coded-s2': CODED_S2,
-};
+/** BGAPI has a bit of its own for the Coded PHY's faster rate. A set of PHYs has one for both. */
+const CODED_S2 = PhyRateBit['coded-s2'];
 
-interface OnConnection {
-  readonly connection: number;
+type TimingParams = CommandParams<'le_gap_set_conn_timing_parameters'>;
+
+function timingOf({ behavior }: Context, params: TimingParams): TimingRequest {
+  requireRange('latency', params.latency, 0, behavior.connection.maxLatency);
+  return requireTiming(params);
 }
 
-export function setDefaultTiming(
-  { gap, context }: Firmware,
-  params: CommandParams<'le_gap_set_conn_timing_parameters'>,
-): void {
-  const timing = requireTiming(params);
+/** The longest that a connection event may last. Nothing competes for the radio, so the minimum is always met. */
+function eventLengthUs(context: Context, params: TimingParams): number {
+  requireOrder(params, 'min_ce_length', 'max_ce_length');
+  if (params.min_ce_length !== 0 && context.behavior.connection.reservesMinEventLength) {
+    context.mistake(
+      'reserved-value',
+      `min_ce_length is ${params.min_ce_length}, but is reserved and should be 0`,
+    );
+  }
+  return params.max_ce_length * SLOT_US;
+}
+
+export function setDefaultTiming({ gap, context }: Firmware, params: TimingParams): void {
+  const timing = timingOf(context, params);
   gap.links.defaultEventLengthUs = eventLengthUs(context, params);
   gap.links.defaultTiming = timing;
 }
@@ -50,7 +59,7 @@ export function setTiming(
   params: CommandParams<'le_connection_set_timing_parameters'>,
 ): void {
   const control = gap.links.control(params.connection);
-  const timing = requireTiming(params);
+  const timing = timingOf(context, params);
   control.limitEventLength(eventLengthUs(context, params));
   control.requestTiming(timing);
 }
@@ -72,7 +81,7 @@ export function disableLatency(
 
 export function readChannelMap(
   { connections }: Firmware,
-  { connection }: OnConnection,
+  { connection }: { connection: number },
 ): { channel_map: Buffer } {
   return { channel_map: connections.get(connection).link.channelMap };
 }
@@ -81,6 +90,12 @@ export function preferredPhys(name: string, value: number): Omit<PhyPreference, 
   const bits = phySet(name, value, ALL_PHYS | CODED_S2);
   if ((bits & CODED_S2) === 0) return { preferred: bits, coding: 'coded-s8' };
   return { preferred: (bits & ALL_PHYS) | PhyBit['coded-s2'], coding: 'coded-s2' };
+}
+
+/** Reads a supervision timeout. */
+export function timeoutUs(name: string, units: number): number {
+  requireRange(name, units, 0x000a, 0x0c80);
+  return units * SUPERVISION_TIMEOUT_UNIT_US;
 }
 
 export function securityMode(level: SecurityLevel): number {
@@ -104,5 +119,5 @@ export function parametersOf({
 }
 
 export function phyStatusOf({ connection, phy }: ConnectionState): EventParams<'le_connection_phy_status'> {
-  return { connection, phy: PHY_CODING[phy] };
+  return { connection, phy: PhyRateBit[phy] };
 }

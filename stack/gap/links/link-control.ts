@@ -1,30 +1,49 @@
-import { SLOT_US, type Link, type PhyPreference, type TimingRequest } from '../../../radio/link.ts';
-import { ALL_PHYS, PhyBit } from '../../../radio/phy.ts';
+import { MS } from '../../../radio/base/clock.ts';
+import {
+  hasFeature,
+  HciStatus,
+  SLOT_US,
+  type Link,
+  type LinkPower,
+  type PhyPreference,
+  type SubrateRequest,
+  type TimingRequest,
+} from '../../../radio/link.ts';
+import { ALL_PHYS, PhyBit, type Phy } from '../../../radio/phy.ts';
 import type { Connection } from '../../core/connection.ts';
 import type { Reporter } from '../../core/context.ts';
 import { Refusal } from '../../core/refusal.ts';
-import { Signaling } from '../../l2cap/signaling.ts';
+import { hciCause } from '../../facts/cause.ts';
+import { ParameterUpdates } from '../../l2cap/parameter-updates.ts';
+import type { PowerReporting } from './link-reports.ts';
 
 /** Longer than any connection interval. */
 export const UNLIMITED_EVENT_US = 0xffff * SLOT_US;
 
+/** Returns a part of a link, and refuses the command if the radio has left it out. */
+export function available<Part>(part: Part | undefined, purpose: string): Part {
+  if (part === undefined) throw new Refusal('not-supported', `this radio cannot ${purpose}`);
+  return part;
+}
+
 /** What the host may change about one open connection. */
 export class LinkControl {
+  readonly powerReporting: PowerReporting = { own: true, peer: false };
   readonly #connection: Connection;
   readonly #link: Link;
-  readonly #signaling: Signaling;
+  readonly #updates: ParameterUpdates;
   #eventLengthUs = UNLIMITED_EVENT_US;
   #acceptedPhys: number = ALL_PHYS;
 
   constructor(connection: Connection, reporter: Reporter) {
     this.#connection = connection;
     this.#link = connection.link;
-    this.#signaling = new Signaling(connection, reporter);
+    this.#updates = new ParameterUpdates(connection, reporter);
   }
 
   requestTiming(request: TimingRequest): void {
     if (this.#link.role === 'central') this.#link.updateTiming(request);
-    else this.#signaling.requestUpdate(request);
+    else this.#updates.requestUpdate(request);
   }
 
   limitEventLength(lengthUs: number): void {
@@ -53,6 +72,45 @@ export class LinkControl {
   applyDefaultPhys(preference: PhyPreference): void {
     this.#setPreference(preference);
     if ((preference.preferred & PhyBit[this.#link.phy]) === 0) this.#link.updatePhy();
+  }
+
+  get power(): LinkPower {
+    return available(this.#link.power, 'control the power of one link');
+  }
+
+  /** A host that asks for the peer's reports has power control in its image, so the peer is regulated too. */
+  reportPeerPower(enabled: boolean): void {
+    if (enabled || this.#link.power) this.power.regulatePeer(enabled);
+    this.powerReporting.peer = enabled;
+  }
+
+  readPeerPower(phy: Phy): void {
+    if (this.power.readingPeer) {
+      throw new Refusal(
+        'busy',
+        `the peer of connection ${this.#connection.handle} has not yet answered the last request for its power`,
+      );
+    }
+    this.power.readPeer(phy);
+  }
+
+  requestSubrate(request: SubrateRequest): void {
+    const { subrating, role, peerFeatures, timing } = this.#link;
+    const factor = role === 'central' ? request.maxFactor : request.minFactor;
+    const leastUs = (1 + request.maxLatency) * factor * timing.intervalUs * 2;
+    if (request.timeoutUs <= leastUs) {
+      throw new Refusal(
+        'invalid-parameter',
+        `the timeout is ${request.timeoutUs / MS} ms, but must exceed (1 + max_latency) × ${factor} × the interval × 2, which is ${leastUs / MS} ms`,
+      );
+    }
+    if (role === 'central' && peerFeatures && !hasFeature(peerFeatures, 'subrating')) {
+      throw new Refusal(
+        hciCause(HciStatus.unsupportedRemoteFeature),
+        "the peer's link layer has no subrating",
+      );
+    }
+    available(subrating, 'subrate a link').request(request);
   }
 
   #setPreference(preference: PhyPreference): void {

@@ -2,9 +2,11 @@
 import { MS, SECOND } from '../../../radio/base/clock.ts';
 import {
   HciStatus,
+  MAX_OCTETS,
   type Link,
   type LinkListener,
   type PhyPreference,
+  type SubrateRequest,
   type TimingRequest,
 } from '../../../radio/link.ts';
 import type { Connection } from '../../core/connection.ts';
@@ -14,7 +16,9 @@ import { ifSupported } from '../../core/if-supported.ts';
 import type { KnownPeers } from '../../core/known-peers.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { hciCause } from '../../facts/cause.ts';
-import { LinkControl, UNLIMITED_EVENT_US } from './link-control.ts';
+import { BufferMonitor } from './buffer-monitor.ts';
+import { available, LinkControl, UNLIMITED_EVENT_US } from './link-control.ts';
+import { linkReports } from './link-reports.ts';
 
 export class Links {
   /** For links that this device opens. */
@@ -26,18 +30,36 @@ export class Links {
   };
   defaultEventLengthUs = UNLIMITED_EVENT_US;
   defaultPhys: PhyPreference | undefined;
+  defaultTxOctets = MAX_OCTETS;
+  /** What this device grants to peripherals that ask for a subrate. */
+  acceptableSubrate: SubrateRequest = {
+    minFactor: 1,
+    maxFactor: 1,
+    maxLatency: 0,
+    continuation: 0,
+    timeoutUs: 100 * MS,
+  };
+  /** How far a peer's power control can turn a link down. */
+  minPowerDbm = -3;
   readonly #context: Context;
   readonly #connections: Connections;
-  readonly #knownPeers: KnownPeers;
+  readonly #knownPeers: Pick<KnownPeers, 'identify'>;
   readonly #controls = new WeakMap<Connection, LinkControl>();
   /** Each set that advertises connectably has a connection set aside for it. */
   readonly #connectableSets = new Set<number>();
+  #buffers: BufferMonitor | undefined;
+  #reportsFinalStatistics = false;
 
-  constructor(context: Context, connections: Connections, knownPeers: KnownPeers) {
+  constructor(context: Context, connections: Connections, knownPeers: Pick<KnownPeers, 'identify'>) {
     this.#context = context;
     this.#connections = connections;
     this.#knownPeers = knownPeers;
-    connections.on('opened', (connection) => this.#applyDefaults(this.#controlOf(connection)));
+    connections.on('opened', (connection) => this.#adopt(connection));
+  }
+
+  /** It watches nothing until a host first asks. */
+  get buffers(): BufferMonitor {
+    return (this.#buffers ??= new BufferMonitor(this.#context, this.#connections));
   }
 
   /** The controls of the connection that a command names. */
@@ -71,13 +93,48 @@ export class Links {
   open(handle: number, link: Link, advertiser?: number, sync?: number): LinkListener {
     const known = this.#knownPeers.identify(link.peerAddress);
     const peer = known?.identity ?? link.peerAddress;
-    return this.#connections.open({ handle, link, peer, bonding: known?.bonding, advertiser, sync });
+    const listener = this.#connections.open({
+      handle,
+      link,
+      peer,
+      bonding: known?.bonding,
+      advertiser,
+      sync,
+    });
+    const connection = this.#connections.get(handle);
+    return {
+      ...listener,
+      ...linkReports(this.#context, connection, this.#controlOf(connection).powerReporting),
+    };
+  }
+
+  /** A host that reads statistics has them in its image, so from now on each link also reports its last. */
+  readStatistics(handle: number, reset: boolean): void {
+    const statistics = available(
+      this.#connections.get(handle).link.statistics?.(reset),
+      'count the events of a link',
+    );
+    this.#reportsFinalStatistics = true;
+    this.#context.report('statisticsRead', { ...statistics, connection: handle });
   }
 
   #controlOf(connection: Connection): LinkControl {
     const control = this.#controls.get(connection) ?? new LinkControl(connection, this.#context);
     this.#controls.set(connection, control);
     return control;
+  }
+
+  #adopt(connection: Connection): void {
+    const { handle, link } = connection;
+    const { capabilities } = this.#context.behavior.connection;
+    if (capabilities) link.setCapabilities?.(capabilities);
+    if (link.power) link.power.minDbm = Math.min(this.minPowerDbm, link.power.maxDbm);
+    if (link.subrating) link.subrating.acceptable = this.acceptableSubrate;
+    if (this.defaultTxOctets !== MAX_OCTETS) link.setDataLength?.(this.defaultTxOctets);
+    this.#applyDefaults(this.#controlOf(connection));
+    connection.prependListener('closed', () => {
+      if (this.#reportsFinalStatistics && link.statistics) this.readStatistics(handle, false);
+    });
   }
 
   #applyDefaults(control: LinkControl): void {

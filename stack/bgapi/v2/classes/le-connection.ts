@@ -67,4 +67,4 @@ function emitPhy(output: Output, state: ConnectionState): void {
   output.emit('le_connection_phy_status', phyStatusOf(state));
 }
 
-export const connectionBehavior: ConnectionBehavior = { reportsFeatures: false };
+export const connectionBehavior: ConnectionBehavior = { maxLatency: 500, reservesMinEventLength: true };
