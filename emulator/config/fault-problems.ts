@@ -86,6 +86,8 @@ export function* faultProblems(fault: FaultSpec, dialectOf: DialectOf): Generato
         (resultCode(dialect, fault.result) === 0 ? 'is no failure' : undefined),
     );
   }
+  if ('handle' in fault && fault.handle !== undefined && fault.characteristic !== undefined)
+    yield* at('characteristic', 'names the attribute a second time, beside handle');
   if (fault.do === 'reset' && fault.offset !== undefined && first === 'command') {
     yield* at('offset', 'cuts a frame from the chip, so the trigger must be a response or an event');
   }

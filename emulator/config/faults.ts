@@ -1,6 +1,36 @@
 /** Faults as a world file, the control API and TypeScript write them. docs/faults.md is the reference. */
 import * as z from 'zod';
+import { CONTROL_PDUS, type ControlName } from '../../radio/sim/link/control-pdu.ts';
+import { AttErrorCode } from '../../stack/gatt/att/error.ts';
 import * as values from './values.ts';
+
+const ATT_REQUESTS = [
+  'exchange_mtu_request',
+  'find_information_request',
+  'find_by_type_value_request',
+  'read_by_type_request',
+  'read_request',
+  'read_blob_request',
+  'read_multiple_request',
+  'read_by_group_type_request',
+  'write_request',
+  'prepare_write_request',
+  'execute_write_request',
+] as const;
+
+/** With those that only other servers give (Core Vol 3, Part F, 3.4.1.1). */
+export const ATT_ERRORS = {
+  ...AttErrorCode,
+  insufficient_authorization: 0x08,
+  insufficient_encryption_key_size: 0x0c,
+  unlikely_error: 0x0e,
+  insufficient_resources: 0x11,
+} as const;
+
+/** The link-layer PDUs that await an answer. */
+export const LL_REQUESTS = (Object.keys(CONTROL_PDUS) as ControlName[]).filter(
+  (name) => name.endsWith('_REQ') || name === 'LL_VERSION_IND',
+);
 
 const count = z.int().min(1);
 /** A place in a frame, from its first header byte. */
@@ -23,6 +53,11 @@ const trigger = {
 };
 const lasting = { for: values.duration.optional().describe('Default: until the fault is removed.') };
 
+const attribute = {
+  handle: z.int().min(1).max(0xffff).optional().describe('Only requests for this attribute.'),
+  characteristic: z.string().optional().describe('Only requests for the value with this id or UUID.'),
+};
+
 function action<const Name extends string, Shape extends z.ZodRawShape>(
   name: Name,
   shape: Shape,
@@ -44,11 +79,19 @@ export const faultSchema = z.discriminatedUnion('do', [
   action('delay', { ...lasting, by: values.duration }),
   action('stall', lasting),
   action('unplug', lasting),
+  action('overrun', {
+    ...lasting,
+    rate: z.number().positive().describe('How many bytes the host reads in a second.'),
+    buffer: count.optional().describe("The size of the host's receive buffer, in bytes. Default: 64."),
+  }),
   // The chip
   action('fail', { ...lasting, result: values.result }),
   action('drop', lasting),
   action('late', { ...lasting, by: values.duration }),
   action('reset', { offset: offset.optional() }),
+  action('reset-pin', {
+    for: values.duration.optional().describe('How long the pin is held. Default: 10ms.'),
+  }),
   action('hang', lasting),
   action('slow-boot', { ...lasting, by: values.duration }),
   action('exhaust-buffers', lasting),
@@ -62,6 +105,33 @@ export const faultSchema = z.discriminatedUnion('do', [
   action('power-off', lasting),
   action('forget-bonds', {}),
   action('deny-coex', { ...lasting, rate: values.probability.optional() }),
+  // The protocols
+  action('att-error', {
+    ...lasting,
+    ...attribute,
+    request: z.enum(ATT_REQUESTS).optional().describe('Default: any but the MTU exchange.'),
+    error: z.union(
+      [z.enum(Object.keys(ATT_ERRORS) as (keyof typeof ATT_ERRORS)[]), z.int().min(1).max(0xff)],
+      'must be the name of an ATT error, or its number from 1 to 255',
+    ),
+  }),
+  action('ignore-att', {
+    ...lasting,
+    ...attribute,
+    request: z
+      .enum([...ATT_REQUESTS, 'write_command', 'handle_value_indication'])
+      .optional()
+      .describe('Default: any request but the MTU exchange.'),
+  }),
+  action('ignore-ll', { ...lasting, request: z.enum(LL_REQUESTS).optional().describe('Default: any.') }),
+  action('send-packet', {
+    channel: z.union(
+      [z.enum(['att', 'smp', 'signaling']), z.int().min(0).max(0xffff)],
+      'must be att, smp, signaling or the number of an L2CAP channel',
+    ),
+    bytes: values.hexBytes.max(4096),
+    connection: count.max(254).optional(),
+  }),
   // The flash
   action('flash-full', lasting),
   action('flash-error', lasting),

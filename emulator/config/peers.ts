@@ -13,6 +13,7 @@ import {
   period,
   text,
 } from './peer-values.ts';
+import { phoneBehavior, timeoutOutlastsInterval } from './phone-profiles.ts';
 import { stepSchema } from './phone-steps.ts';
 import * as values from './values.ts';
 
@@ -44,6 +45,12 @@ const pairing = z.strictObject({
   accept: z.boolean().optional().describe('False turns down each pairing that the other side asks for.'),
   confirm: z.boolean().optional().describe('False says that the two numbers of a comparison differ.'),
   initiate: z.boolean().optional().describe('Ask for security as soon as a connection opens.'),
+  legacy: z.boolean().optional().describe('Pair by legacy pairing only, not by Secure Connections.'),
+  ignoreRequests: z
+    .int()
+    .min(0)
+    .optional()
+    .describe("How many of a peripheral's requests for security a phone ignores on each connection."),
 });
 
 const placed = {
@@ -71,6 +78,10 @@ const server = stacked.extend({
     .optional()
     .describe("What a link must be to use the characteristics of the peer's own services."),
   interval: period('20ms', '10.24s').optional().describe('Between advertisements. Default: 100ms.'),
+  directed: z
+    .union([z.boolean(), z.string()], 'must be true, or the name or address of a central')
+    .optional()
+    .describe('Advertise only to this node or address. True: to its last client, once it has had one.'),
 });
 
 const product = server.extend({
@@ -96,6 +107,8 @@ const heartRate = product.extend({
 
 const echo = product.extend({ kind: z.literal('echo') });
 
+const throughput = product.extend({ kind: z.literal('throughput') });
+
 const otaTarget = product.extend({ kind: z.literal('ota-target') });
 
 const change = z
@@ -114,11 +127,17 @@ const peripheral = server.extend({
   changes: z.array(change).optional().describe('Values that change, and notify whoever has subscribed.'),
 });
 
-const phone = stacked.extend({
-  kind: z.literal('phone'),
-  steps: z.array(stepSchema).optional().describe('What it does after each boot, in order.'),
-  repeat: z.boolean().optional().describe('Go through the steps for ever.'),
-});
+const phone = stacked
+  .extend({
+    kind: z.literal('phone'),
+    steps: z.array(stepSchema).optional().describe('What it does after each boot, in order.'),
+    repeat: z.boolean().optional().describe('Go through the steps for ever.'),
+    ...phoneBehavior.shape,
+  })
+  .refine(timeoutOutlastsInterval, {
+    path: ['timing'],
+    error: 'needs a timeout above 2 × (1 + latency) × interval',
+  });
 
 const iBeacon = z.strictObject({
   uuid: longUuid.optional(),
@@ -168,6 +187,7 @@ export const peerSchema = z.discriminatedUnion('kind', [
   thermometer,
   heartRate,
   echo,
+  throughput,
   otaTarget,
   peripheral,
   phone,

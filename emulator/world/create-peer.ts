@@ -1,6 +1,9 @@
+import { InputError, quoted } from '../../gatt-db/input/input-error.ts';
+import { suggestion } from '../../gatt-db/input/suggestion.ts';
 import { MemoryFlash, type Flash } from '../../ps-store/store.ts';
+import { ADDRESS_PATTERN } from '../config/fields.ts';
 import type { PeerSpec, WalkSpec } from '../config/peers.ts';
-import type { Member } from '../config/roster.ts';
+import type { Member, Roster } from '../config/roster.ts';
 import type { Node, NodeContext } from './core/node.ts';
 import { Beacon } from './peers/beacon.ts';
 import { echo } from './peers/echo.ts';
@@ -11,13 +14,47 @@ import { peripheral } from './peers/peripheral.ts';
 import { Phone } from './peers/phone/phone.ts';
 import { Server } from './peers/server.ts';
 import { thermometer } from './peers/thermometer.ts';
+import { throughput } from './peers/throughput.ts';
 import { walk } from './peers/walk.ts';
 
-export function createPeer(context: NodeContext, member: Member<PeerSpec>, flash: Flash | undefined): Node {
-  const node = createNode(context, member, flash ?? new MemoryFlash());
+export function createPeer(
+  context: NodeContext,
+  member: Member<PeerSpec>,
+  roster: Roster,
+  flash: Flash | undefined,
+): Node {
+  const node = createNode(
+    context,
+    { ...member, spec: withTargetAddress(member.spec, roster) },
+    flash ?? new MemoryFlash(),
+  );
   const route = routeOf(member);
   if (route && node.radio) walk(context.clock, node.radio, route);
   return node;
+}
+
+/** Puts an address in the place of the name that a server directs its advertising to. */
+function withTargetAddress(spec: PeerSpec, { devices, peers }: Roster): PeerSpec {
+  if (!('directed' in spec) || typeof spec.directed !== 'string') return spec;
+  const { name, directed } = spec;
+  const members = [...devices, ...peers];
+  const named = members.find((member) => member.name === directed);
+  if (named) return { ...spec, directed: named.address };
+  if (ADDRESS_PATTERN.test(directed))
+    return {
+      ...spec,
+      directed: directed
+        .toLowerCase()
+        .replace(/[:-]/g, '')
+        .replace(/..(?!$)/g, '$&:'),
+    };
+  const hint = suggestion(
+    directed,
+    members.map((member) => member.name),
+  );
+  throw new InputError(
+    `${name}: directed: ${quoted(directed)} is neither an address nor a node of the world${hint}`,
+  );
 }
 
 /** A crowd that has a position keeps its shape: each of its members walks beside the path. */
@@ -36,6 +73,8 @@ function createNode(context: NodeContext, { spec, inCrowd }: Member<PeerSpec>, f
       return new Server(context, spec, flash, heartRate(spec));
     case 'echo':
       return new Server(context, spec, flash, echo(spec));
+    case 'throughput':
+      return new Server(context, spec, flash, throughput(spec));
     case 'ota-target':
       return new Server(context, spec, flash, otaTarget(spec));
     case 'peripheral':

@@ -91,7 +91,7 @@ export class World {
       this.nodes.set(device.name, device);
     }
     for (const member of this.roster.peers) {
-      const peer = createPeer(this.#contextOf(member), member, hardware.get(member.name)?.flash);
+      const peer = createPeer(this.#contextOf(member), member, this.roster, hardware.get(member.name)?.flash);
       this.nodes.set(peer.name, peer);
     }
     this.pacer.enter(() => {
@@ -223,9 +223,9 @@ export class World {
   stop(): void {
     this.#stopped = true;
     for (const host of this.#hosts.values()) host.close();
-    this.pacer.stop();
     for (const node of this.nodes.values())
       if (node instanceof Phone) node.steps.failPending('the world was closed');
+    this.pacer.stop();
   }
 
   #driveResetPin(node: Node, held: boolean): void {
@@ -255,7 +255,7 @@ export class World {
 
   #createDevice(member: Member<DeviceSpec>, { flash, radio, address, addressType }: NodeHardware): Device {
     const { dialect } = member;
-    const { gatt, externalBonding, limits, firmware, baud, bootOnAttach, app } = member.spec;
+    const { gatt, externalBonding, limits, firmware, baud, flowControl, bootOnAttach, app } = member.spec;
     return new Device(this.#contextOf({ ...member, address: address ?? member.address }), {
       kind: 'device',
       addressType,
@@ -267,6 +267,7 @@ export class World {
       limits,
       firmware,
       baud,
+      flowControl,
       bootOnAttach,
       app: app === undefined ? undefined : loadScript(app),
     });

@@ -4,7 +4,6 @@ import type { AttributeTable } from '../../../gatt-db/table.ts';
 import { PsStore, type Flash, type FlashContents } from '../../../ps-store/store.ts';
 import { AddressType } from '../../../radio/address.ts';
 import type { Radio } from '../../../radio/radio.ts';
-import { SimRadio } from '../../../radio/sim/sim-radio.ts';
 import type { Dialect, Version } from '../../../stack/bgapi/dialect.ts';
 import type { Command, Event, Response } from '../../../stack/bgapi/messages.ts';
 import { Chip, type ChipState } from '../../../stack/chip.ts';
@@ -14,6 +13,7 @@ import type { SerialLine } from '../core/serial-line.ts';
 import type { AppImage } from '../scripts/app.ts';
 import { RunningApp, type AppCommand } from '../scripts/running-app.ts';
 import { RepeatedMistakes } from './host-mistakes.ts';
+import { InterceptedRadio } from './intercepted-radio.ts';
 import { Interceptors } from './interceptors.ts';
 import { Uart } from './uart.ts';
 
@@ -23,13 +23,14 @@ export interface DeviceOptions {
   readonly dialect: Dialect;
   readonly table: AttributeTable;
   readonly flash: Flash;
-  /** A radio other than the simulated one. */
+  /** In place of the usual simulated radio. */
   readonly radio?: Radio | undefined;
   readonly addressType?: AddressType | undefined;
   readonly limits?: Partial<Limits> | undefined;
   readonly firmware?: Partial<Version> | undefined;
   readonly externalBonding?: boolean | undefined;
   readonly baud?: number | undefined;
+  readonly flowControl?: boolean | undefined;
   readonly bootOnAttach?: boolean | undefined;
   readonly app?: AppImage | undefined;
 }
@@ -39,7 +40,7 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
   readonly kind: string;
   readonly context: NodeContext;
   readonly dialect: Dialect;
-  readonly radio: SimRadio | undefined;
+  readonly radio: InterceptedRadio | undefined;
   readonly chip: Chip;
   readonly uart: Uart;
   /** Each command from the host, each message to it, and each write to flash. */
@@ -63,10 +64,8 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
     const { dialect, flash, app } = options;
     this.dialect = dialect;
     this.#repeatedMistakes = new RepeatedMistakes(context, dialect);
-    const radio =
-      options.radio ??
-      new SimRadio(context.air, context.name, context.position, context.random.fork('radio'));
-    this.radio = radio instanceof SimRadio ? radio : undefined;
+    const radio = options.radio ?? new InterceptedRadio(context);
+    this.radio = radio instanceof InterceptedRadio ? radio : undefined;
     this.flashWrites = new Interceptors((contents) => flash.commit(contents));
     const store = new PsStore(
       {
@@ -80,6 +79,7 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
     this.uart = new Uart(context, {
       dialect,
       baud: options.baud,
+      flowControl: options.flowControl,
       onCommand: (command) => this.commands.pass(command),
       onAttach: options.bootOnAttach ? () => this.#resetIfPowered() : undefined,
     });

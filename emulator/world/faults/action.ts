@@ -76,11 +76,11 @@ export function oneShot(fault: Fault, effect: (trigger?: Message) => void): () =
 }
 
 /** A condition sets in as `oneShot` says, and lasts as long as `for`. It does not pile up on itself. */
-export function whileActive(fault: Fault, begin: () => Undo): () => void {
+export function whileActive(fault: Fault, begin: () => Undo, defaultUs?: number): () => void {
   let end: Undo | undefined;
   return oneShot(fault, () => {
     const endEarlier = end;
-    end = fault.keep(begin(), fault.lastsUs);
+    end = fault.keep(begin(), fault.lastsUs ?? defaultUs);
     // Only now, so that the condition holds without a break.
     endEarlier?.();
   });

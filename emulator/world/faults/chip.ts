@@ -19,6 +19,8 @@ import { alters, oneShot, whileActive, type Actions, type TriggerMatcher } from 
 import type { Fault, Undo } from './fault.ts';
 import { altersFrames } from './wire.ts';
 
+const RESET_PULSE_US = 10 * MS;
+
 /** Answers the host's and the app's commands that the matcher picks with a result, and keeps them from the chip. */
 function refuse(device: Device, result: number, why: string, { count, strikes }: TriggerMatcher): Undo {
   const { messages } = device.dialect;
@@ -110,7 +112,16 @@ function filledIn<Type extends MessageType>(
 }
 
 export const chipActions: Actions<
-  'fail' | 'drop' | 'late' | 'reset' | 'hang' | 'slow-boot' | 'exhaust-buffers' | 'inject' | 'execute'
+  | 'fail'
+  | 'drop'
+  | 'late'
+  | 'reset'
+  | 'reset-pin'
+  | 'hang'
+  | 'slow-boot'
+  | 'exhaust-buffers'
+  | 'inject'
+  | 'execute'
 > = {
   fail(fault, { result }) {
     const { device } = fault;
@@ -133,6 +144,8 @@ export const chipActions: Actions<
     offset === undefined
       ? oneShot(fault, () => fault.world.power.reset(fault.node))
       : resetInMidFrame(fault, offset),
+
+  'reset-pin': (fault) => whileActive(fault, () => fault.world.power.holdOff(fault.node), RESET_PULSE_US),
 
   hang(fault) {
     const { device } = fault;

@@ -12,6 +12,7 @@ import { fieldMatcher, messageType, subjectsOf } from '../../config/fields.ts';
 import type { Node } from '../core/node.ts';
 import type { Observations } from '../core/observations.ts';
 import { Device } from '../device/device.ts';
+import { describeEnd, describeStrike } from './describe.ts';
 import type { Power } from './power.ts';
 
 /** Puts back what an action changed. */
@@ -96,7 +97,7 @@ export class Fault {
 
   get radio(): SimRadio {
     if (this.node.radio) return this.node.radio;
-    throw new InputError(`this fault needs the simulated air, and ${this.node.name} is on a real adapter`);
+    throw this.needsSimulatedAir();
   }
 
   /** The kind of message that triggers it, if any does. */
@@ -107,6 +108,10 @@ export class Fault {
   /** How long an effect or a watch lasts; undefined until the fault is removed. */
   get lastsUs(): number | undefined {
     return 'for' in this.spec && this.spec.for !== undefined ? durationUs(this.spec.for) : undefined;
+  }
+
+  needsSimulatedAir(): InputError {
+    return new InputError(`this fault needs the simulated air, and ${this.node.name} is on a real adapter`);
   }
 
   /** Whether the trigger names this message. With no trigger, any message will do. */
@@ -171,6 +176,13 @@ export class Fault {
   }
 
   #report(phase: 'acts' | 'ends'): void {
-    this.world.observations.publish(this.node.name, { kind: 'fault', id: this.id, do: this.spec.do, phase });
+    const why = phase === 'acts' ? describeStrike(this.spec) : describeEnd(this.spec);
+    this.world.observations.publish(this.node.name, {
+      kind: 'fault',
+      id: this.id,
+      do: this.spec.do,
+      phase,
+      why,
+    });
   }
 }

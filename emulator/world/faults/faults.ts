@@ -10,9 +10,16 @@ import { airActions } from './air.ts';
 import { chipActions } from './chip.ts';
 import { Fault, type FaultRecord, type FaultWorld } from './fault.ts';
 import { flashActions } from './flash.ts';
+import { protocolActions } from './protocol.ts';
 import { wireActions } from './wire.ts';
 
-const ACTIONS: Actions<FaultSpec['do']> = { ...wireActions, ...chipActions, ...airActions, ...flashActions };
+const ACTIONS: Actions<FaultSpec['do']> = {
+  ...wireActions,
+  ...chipActions,
+  ...airActions,
+  ...protocolActions,
+  ...flashActions,
+};
 
 /** More than can be active, so that there is always one that has ended to forget. */
 const MAX_RECORDS = 2 * LIMITS.faults + 1;

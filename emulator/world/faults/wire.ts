@@ -8,8 +8,12 @@ import type { Interceptor } from '../device/interceptors.ts';
 import type { OutgoingFrame } from '../device/transmitter.ts';
 import { alters, whileActive, type Actions } from './action.ts';
 import type { Fault } from './fault.ts';
+import { HostBuffer } from './host-buffer.ts';
 
 const DEFAULT_GAP_US = 10 * MS;
+const DEFAULT_HOST_BUFFER_BYTES = 64;
+/** At the stock 115200 baud, for a wire that is given no speed. */
+const STOCK_BYTE_US = 87;
 
 /** A run of bytes on the wire, and the silence ahead of it. */
 interface Piece {
@@ -46,7 +50,7 @@ function rewrites(fault: Fault, rewrite: (frame: Buffer) => Piece[]): () => void
 }
 
 export const wireActions: Actions<
-  'drop-bytes' | 'corrupt-bytes' | 'insert-bytes' | 'split' | 'delay' | 'stall' | 'unplug'
+  'drop-bytes' | 'corrupt-bytes' | 'insert-bytes' | 'split' | 'delay' | 'stall' | 'overrun' | 'unplug'
 > = {
   'drop-bytes': (fault, { offset = 0, count = 1 }) =>
     rewrites(fault, (frame) => [
@@ -79,6 +83,24 @@ export const wireActions: Actions<
   stall(fault) {
     const { transmitter } = fault.device.uart;
     return whileActive(fault, () => transmitter.stall());
+  },
+
+  overrun(fault, { rate, buffer = DEFAULT_HOST_BUFFER_BYTES }) {
+    const { uart, context } = fault.device;
+    const host = new HostBuffer(buffer, rate, uart.byteUs || STOCK_BYTE_US);
+    let hasLost = false;
+    const overrun: Interceptor<Buffer> = (bytes, next) => {
+      const kept = host.accept(bytes, context.clock.nowUs);
+      if (kept.length < bytes.length && !hasLost) {
+        hasLost = true;
+        context.observe({
+          kind: 'note',
+          why: `the host's buffer is full and bytes are being lost, ${fault.why}`,
+        });
+      }
+      if (kept.length > 0) next(kept);
+    };
+    return whileActive(fault, () => uart.wire.override(overrun));
   },
 
   unplug(fault) {

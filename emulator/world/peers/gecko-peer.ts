@@ -1,15 +1,17 @@
 /** What the peers that have a Bluetooth stack share: they are devices, each with a small app. */
 import type { AttributeTable } from '../../../gatt-db/table.ts';
 import type { Flash } from '../../../ps-store/store.ts';
+import { Channel } from '../../../radio/link.ts';
 import { v2 } from '../../../stack/bgapi/v2/dialect.ts';
 import { SmIoCapability } from '../../../stack/bgapi/v2/messages/enums.ts';
+import type { Firmware } from '../../../stack/system/firmware.ts';
 import { durationUs } from '../../config/duration.ts';
 import type { GeckoPeerSpec } from '../../config/peers.ts';
 import type { NodeContext } from '../core/node.ts';
-import type { DeviceOptions } from '../device/device.ts';
+import { Device } from '../device/device.ts';
+import type { InterceptedRadio } from '../device/intercepted-radio.ts';
 import { CommandError } from '../host/host.ts';
 import type { App, AppChip } from '../scripts/app.ts';
-import { SlowRadio } from './slow-radio.ts';
 
 export const CANCEL_PASSKEY = -1;
 
@@ -23,25 +25,47 @@ const IO_CAPABILITIES = {
   'keyboard-display': SmIoCapability.keyboarddisplay,
 };
 const DEFAULT_ADDRESS_LIFETIME = 0;
+/** The answer to a request for an L2CAP channel: SPSM not supported. */
+const NO_SUCH_SERVICE = { mtu: 0, mps: 0, initial_credit: 0, result: 2 };
 const WATCHDOG_MS = 1000;
 /** The bond that was used longest ago makes room for a new one, so a peer never runs out. */
 const BONDING_DATABASE = { max_bonding_count: 8, policy_flags: 2 };
 
-export function geckoPeerOptions(
-  context: NodeContext,
-  { kind, slow }: GeckoPeerSpec,
-  flash: Flash,
-  table: AttributeTable,
-  app: App,
-): DeviceOptions {
-  return {
-    kind,
-    dialect: v2,
-    flash,
-    table,
-    radio: slow ? new SlowRadio(context, durationUs(slow)) : undefined,
-    app: { app: withWatchdog(app), locate: () => `the ${kind}` },
-  };
+interface PeerParts {
+  readonly flash: Flash;
+  readonly table: AttributeTable;
+  /** Runs at each boot, once the shared options are in effect. */
+  readonly app: App;
+  readonly radio?: InterceptedRadio | undefined;
+}
+
+export class GeckoPeer extends Device {
+  constructor(context: NodeContext, spec: GeckoPeerSpec, { app, ...parts }: PeerParts) {
+    const { kind, slow, pairing = {} } = spec;
+    const firmware = withWatchdog((chip) => {
+      setUp(chip, spec);
+      app(chip);
+    });
+    super(context, { ...parts, kind, dialect: v2, app: { app: firmware, locate: () => `the ${kind}` } });
+    // No BGAPI command makes a Blue Gecko behave like this.
+    this.onBoot(({ sm: { settings } }) => {
+      settings.legacyOnly = pairing.legacy ?? false;
+      settings.ignoredSecurityRequests = pairing.ignoreRequests ?? 0;
+    });
+    if (slow) this.#slowDown(durationUs(slow));
+  }
+
+  protected onBoot(adjust: (firmware: Firmware) => void): void {
+    this.prependListener('state', () => this.chip.firmware && adjust(this.chip.firmware));
+  }
+
+  /** A busy peer's links keep time, but each ATT packet reaches its stack late. */
+  #slowDown(delayUs: number): void {
+    this.radio?.received.override((packet, next) => {
+      if (packet.channel === Channel.att) this.context.clock.after(delayUs, () => next(packet));
+      else next(packet);
+    });
+  }
 }
 
 /** If a fault refuses a command that sets a peer up, the peer reboots and tries again, as a product would. */
@@ -58,7 +82,7 @@ function withWatchdog(app: App): App {
 }
 
 /** Puts the shared options into effect. */
-export function setUp(chip: AppChip, { privacy, mtu, pairing = {} }: GeckoPeerSpec): void {
+function setUp(chip: AppChip, { privacy, mtu, pairing = {} }: GeckoPeerSpec): void {
   const { passkey, mitm = passkey !== undefined, bondable = true, accept = true, initiate } = pairing;
   const { io = mitm ? 'display' : 'none' } = pairing;
 
@@ -78,6 +102,9 @@ export function setUp(chip: AppChip, { privacy, mtu, pairing = {} }: GeckoPeerSp
   }
   chip.on('sm_confirm_bonding', ({ connection }) =>
     chip.attempt('sm_bonding_confirm', { connection, confirm: 0 }),
+  );
+  chip.on('l2cap_coc_connection_request', ({ connection, source_cid: cid }) =>
+    chip.attempt('l2cap_coc_send_connection_response', { connection, cid, ...NO_SUCH_SERVICE }),
   );
   for (const showing of ['sm_passkey_display', 'sm_confirm_passkey'] as const) {
     chip.on(showing, (shown) => chip.log(`shows the passkey ${String(shown.passkey).padStart(6, '0')}`));

@@ -3,10 +3,10 @@ import type { AttributeTable } from '../../../gatt-db/table.ts';
 import type { Flash } from '../../../ps-store/store.ts';
 import type { PairingSpec, PeerValues, ServerSpec } from '../../config/peers.ts';
 import type { NodeContext, Settable } from '../core/node.ts';
-import { Device } from '../device/device.ts';
 import type { App, AppChip } from '../scripts/app.ts';
 import { advertiseWhileFree } from './advertising.ts';
-import { CANCEL_PASSKEY, geckoPeerOptions, setUp } from './gecko-peer.ts';
+import { DirectedRadio } from './directed-radio.ts';
+import { CANCEL_PASSKEY, GeckoPeer } from './gecko-peer.ts';
 import { protect } from './protect.ts';
 
 /** What sets one kind of server apart. */
@@ -20,22 +20,28 @@ export interface Profile {
   };
 }
 
-export class Server extends Device {
+/** Where `spec.directed` names a central, it does so by address. */
+export class Server extends GeckoPeer {
   readonly settable: Settable | undefined;
 
   constructor(context: NodeContext, spec: ServerSpec, flash: Flash, { table, app, settable }: Profile) {
-    const { requires = [], interval } = spec;
+    const { requires = [], interval, directed = false } = spec;
     const pairing = requires.includes('authenticated') ? { mitm: true, ...spec.pairing } : spec.pairing;
     let isRunning = false;
     super(
       context,
-      geckoPeerOptions(context, spec, flash, protect(table, requires), (chip) => {
-        setUp(chip, { ...spec, pairing });
-        answerPairing(chip, pairing);
-        advertiseWhileFree(chip, interval);
-        app(chip);
-        isRunning = true;
-      }),
+      { ...spec, pairing },
+      {
+        flash,
+        radio: directed ? new DirectedRadio(context, directed === true ? undefined : directed) : undefined,
+        table: protect(table, requires),
+        app(chip) {
+          answerPairing(chip, pairing);
+          advertiseWhileFree(chip, interval);
+          app(chip);
+          isRunning = true;
+        },
+      },
     );
     this.prependListener('state', () => (isRunning = false));
     this.settable = settable && {

@@ -4,7 +4,7 @@ import { durationMs, type Duration } from '../../../config/duration.ts';
 import type { AdvertiserFilter, Step } from '../../../config/phone-steps.ts';
 import type { AppChip } from '../../scripts/app.ts';
 import { GattSteps, onLink } from './gatt-steps.ts';
-import { Link } from './link.ts';
+import { Link, type LinkOptions } from './link.ts';
 import { matches, Scanner } from './scanner.ts';
 import { StepFailure, until, type Task } from './task.ts';
 import type { AdvertiserView } from './view.ts';
@@ -14,13 +14,15 @@ const DEFAULT_SCAN = '2s';
 export class Central {
   readonly scanner: Scanner;
   readonly #chip: AppChip;
+  readonly #linkOptions: LinkOptions;
   readonly #onChange: () => void;
   #link: Link | undefined;
   /** What the last `find` looked for. */
   #found: AdvertiserFilter = {};
 
   /** `onChange` is called whenever a task may have something new to look at. */
-  constructor(chip: AppChip, onChange: () => void) {
+  constructor(chip: AppChip, linkOptions: LinkOptions, onChange: () => void) {
+    this.#linkOptions = linkOptions;
     this.#chip = chip;
     this.#onChange = onChange;
     this.scanner = new Scanner(chip);
@@ -103,7 +105,7 @@ export class Central {
       address_type: peer.addressType,
       initiating_phy: LeGapPhyType['1m'],
     });
-    const link = (this.#link = new Link(this.#chip, connection, peer, this.#onChange));
+    const link = (this.#link = new Link(this.#chip, connection, peer, this.#linkOptions, this.#onChange));
     try {
       yield* onLink(link, `${peer.address} to take the connection`, () => link.opened);
     } finally {

@@ -42,16 +42,17 @@ export class GattSteps {
 
   *discover(): Task {
     const link = this.#link;
-    const { connection } = link;
-    link.discovered = false;
-    link.services = [];
-    this.#chip.call('gatt_discover_primary_services', { connection });
-    yield* this.#completion('the list of services');
-    for (const { handle, uuid } of link.services) {
-      this.#chip.call('gatt_discover_characteristics', { connection, service: handle });
-      yield* this.#completion(`the characteristics of service ${uuid}`);
+    let completed = false;
+    link.beginDiscovery();
+    try {
+      yield* this.#listCharacteristics();
+      completed = true;
+    } finally {
+      link.endDiscovery(completed);
     }
-    link.discovered = true;
+    const { serviceChanged } = link;
+    if (serviceChanged && !serviceChanged.subscribed)
+      yield* this.subscribe({ handle: serviceChanged.handle }, true);
   }
 
   *read(step: CharacteristicChoice & WrittenValue): Task<Buffer> {
@@ -107,6 +108,17 @@ export class GattSteps {
     }
   }
 
+  *#listCharacteristics(): Task {
+    const link = this.#link;
+    const { connection } = link;
+    this.#chip.call('gatt_discover_primary_services', { connection });
+    yield* this.#completion('the list of services');
+    for (const { handle, uuid } of link.services) {
+      this.#chip.call('gatt_discover_characteristics', { connection, service: handle });
+      yield* this.#completion(`the characteristics of service ${uuid}`);
+    }
+  }
+
   /** Full buffers are no failure: they empty as the link carries what is in them. */
   *#writeWithoutResponse(params: CommandParams<typeof WRITE_WITHOUT_RESPONSE>): Task {
     for (;;) {
@@ -127,7 +139,8 @@ export class GattSteps {
     );
     if (chosen) return chosen;
     const known = all.map((each) => `${each.uuid} at ${each.handle}`).join(', ');
-    throw new StepFailure(`the server has no such characteristic; it has ${known || 'none'}`);
+    const source = this.#link.fromCache ? 'the cache from its last visit' : 'the server';
+    throw new StepFailure(`${source} has no such characteristic; it has ${known || 'none'}`);
   }
 
   #addressing({ handle }: Characteristic): { connection: number; characteristic: number } {

@@ -2,17 +2,20 @@
  * A phone, for one boot. It runs one step at a time: those from outside first, and then the next of its own.
  * A failed step of its own ends the round, and fails the run; one from outside only shows as an error.
  */
+import { results } from '../../../../stack/bgapi/v2/messages/results.ts';
 import { durationMs } from '../../../config/duration.ts';
 import type { PeerOf } from '../../../config/peers.ts';
+import { timingOf } from '../../../config/phone-profiles.ts';
 import type { OutsideStep, Step } from '../../../config/phone-steps.ts';
 import { CommandError } from '../../host/host.ts';
 import type { AppChip } from '../../scripts/app.ts';
 import { Central } from './central.ts';
+import type { GattCache } from './gatt-cache.ts';
 import { Prompts } from './prompts.ts';
+import type { StepLog } from './step-log.ts';
 import { StepFailure, type Task } from './task.ts';
+import { timingFields } from './timing.ts';
 import type { PhoneView } from './view.ts';
-import { type StepLog } from './step-log.ts';
-import { results } from '../../../../stack/bgapi/v2/messages/results.ts';
 
 const DEFAULT_TIMEOUT = '30s';
 /** Between two rounds of the steps. */
@@ -38,6 +41,13 @@ interface Running extends Job {
   awaited: string;
 }
 
+/** What outlasts a boot. */
+export interface PhoneParts {
+  readonly log: StepLog;
+  readonly cache: GattCache | undefined;
+  readonly onFailure: (why: string) => void;
+}
+
 export class PhoneApp {
   readonly #chip: AppChip;
   readonly #spec: PeerOf<'phone'>;
@@ -51,12 +61,17 @@ export class PhoneApp {
   #passedRound = false;
   #error: string | undefined;
 
-  constructor(chip: AppChip, spec: PeerOf<'phone'>, log: StepLog, onFailure: (why: string) => void) {
+  constructor(chip: AppChip, spec: PeerOf<'phone'>, { log, cache, onFailure }: PhoneParts) {
     this.#chip = chip;
     this.#spec = spec;
     this.#log = log;
     this.#onFailure = onFailure;
-    this.#central = new Central(chip, () => this.#resume());
+    const timing = timingOf(spec);
+    if (spec.timing) chip.call('le_gap_set_conn_parameters', timingFields(timing));
+    const discoveryTiming = spec.discoveryInterval
+      ? timingFields({ ...timing, interval: spec.discoveryInterval, latency: 0 })
+      : undefined;
+    this.#central = new Central(chip, { cache, discoveryTiming }, () => this.#resume());
     this.#prompts = new Prompts(chip, spec);
     chip.on('le_connection_closed', ({ reason }, { why }) => {
       if (ORDERLY_CLOSES.includes(reason)) return;

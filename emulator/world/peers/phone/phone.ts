@@ -1,16 +1,18 @@
 /** A central that follows its steps, and takes further ones from outside. */
 import type { Flash } from '../../../../ps-store/store.ts';
+import { MS } from '../../../../radio/base/clock.ts';
+import { LIMITS } from '../../../config/limits.ts';
 import type { PeerOf } from '../../../config/peers.ts';
+import { withProfile } from '../../../config/phone-profiles.ts';
 import type { OutsideStep } from '../../../config/phone-steps.ts';
 import type { NodeContext } from '../../core/node.ts';
-import { Device } from '../../device/device.ts';
-import { geckoPeerOptions, setUp } from '../gecko-peer.ts';
+import { GeckoPeer } from '../gecko-peer.ts';
 import { Appearance, productTable } from '../product.ts';
+import { GattCache } from './gatt-cache.ts';
 import { PhoneApp } from './phone-app.ts';
-import type { PhoneView } from './view.ts';
 import { StepLog, type StepOutcome } from './step-log.ts';
-import { LIMITS } from '../../../config/limits.ts';
-import { MS } from '../../../../radio/base/clock.ts';
+import { grantTiming } from './timing.ts';
+import type { PhoneView } from './view.ts';
 
 const NOT_RUNNING: PhoneView = {
   heard: [],
@@ -20,19 +22,28 @@ const NOT_RUNNING: PhoneView = {
   error: 'the phone is not running',
 };
 
-export class Phone extends Device {
+export class Phone extends GeckoPeer {
   readonly steps = new StepLog();
   readonly #hasSteps: boolean;
   #app: PhoneApp | undefined;
 
-  constructor(context: NodeContext, spec: PeerOf<'phone'>, flash: Flash) {
-    const table = productTable(spec, Appearance.phone, []);
+  constructor(context: NodeContext, written: PeerOf<'phone'>, flash: Flash) {
+    const spec = withProfile(written);
+    const cache = spec.cache ? new GattCache() : undefined;
+    const onFailure = (why: string): void => context.observe({ kind: 'failure', why });
     super(
       context,
-      geckoPeerOptions(context, spec, flash, table, (chip) => {
-        setUp(chip, { ...spec, pairing: { io: 'keyboard-display', ...spec.pairing } });
-        this.#app = new PhoneApp(chip, spec, this.steps, (why) => context.observe({ kind: 'failure', why }));
-      }),
+      { ...spec, pairing: { io: 'keyboard-display', ...spec.pairing } },
+      {
+        flash,
+        table: productTable(spec, Appearance.phone, []),
+        app: (chip) => {
+          this.#app = new PhoneApp(chip, spec, { log: this.steps, cache, onFailure });
+        },
+      },
+    );
+    this.onBoot(
+      ({ connections }) => (connections.timingPolicy = (request) => grantTiming(spec.grants, request)),
     );
     this.#hasSteps = Boolean(spec.steps?.length);
     this.prependListener('state', () => {
@@ -64,7 +75,7 @@ export class Phone extends Device {
       const mustHurry = pacer.mode !== 'real' && this.steps.get(id)?.status === 'pending';
       const stopHurrying = mustHurry ? pacer.hurry(LIMITS.advanceMs * MS, () => undefined) : undefined;
       this.steps.onEnd(id, (outcome) => {
-        stopHurrying?.();
+        if (stopHurrying) pacer.deliver(stopHurrying);
         resolve(outcome);
       });
     });

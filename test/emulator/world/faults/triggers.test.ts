@@ -53,8 +53,16 @@ test('each strike and each end is observed', () => {
   const faults = observed(world, 'fault');
   world.advance(5000);
   expect(faults).toEqual([
-    { timeUs: 1e6, node: 'dut', kind: 'fault', id: 1, do: 'hang', phase: 'acts' },
-    { timeUs: 3e6, node: 'dut', kind: 'fault', id: 1, do: 'hang', phase: 'ends' },
+    {
+      timeUs: 1e6,
+      node: 'dut',
+      kind: 'fault',
+      id: 1,
+      do: 'hang',
+      phase: 'acts',
+      why: 'Firmware hang started',
+    },
+    { timeUs: 3e6, node: 'dut', kind: 'fault', id: 1, do: 'hang', phase: 'ends', why: 'Firmware hang ended' },
   ]);
 });
 
