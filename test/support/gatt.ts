@@ -4,7 +4,7 @@ import type { DatabaseDefinition } from '../../gatt-db/definition.ts';
 import { parseUuid } from '../../gatt-db/uuid.ts';
 import { bytes } from './bytes.ts';
 import { rawPeer } from './raw-peer.ts';
-import { connect, devices, observed } from './world.ts';
+import { connect, devices, named, observed } from './world.ts';
 
 const custom = (number: string) => `c0de${number}-0000-4000-8000-00000000a77e`;
 
@@ -122,24 +122,25 @@ export async function gattLink(client: Host, server: Host, { mtuExchange = true 
       link.run('gatt_write_characteristic_value', { characteristic, value }),
     subscribe: (characteristic: number, flags: number) =>
       link.run('gatt_set_characteristic_notification', { characteristic, flags }),
-    notify: (characteristic: number, value = bytes('01')) =>
-      server.attempt('gatt_server_send_characteristic_notification', {
+    /** In sl_bt the host chooses the `method`; in 2.13 the subscription does. */
+    notify: (characteristic: number, value = bytes('01'), method = 'notification') =>
+      server.attempt(`gatt_server_send_${server.api === '2.13' ? 'characteristic_notification' : method}`, {
         connection: p,
         characteristic,
         value,
       }),
     async close() {
-      await link.start('le_connection_close');
-      await client.waitFor('le_connection_closed', { connection: c });
-      await server.waitFor('le_connection_closed', { connection: p });
+      await link.start(named(client, 'connection_close'));
+      await client.waitFor(named(client, 'connection_closed'), { connection: c });
+      await server.waitFor(named(server, 'connection_closed'), { connection: p });
     },
   };
   return link;
 }
 
 /** Two connected devices, of which the peripheral serves `DATABASE`. */
-export async function linked({ mtu = 247, gatt = DATABASE } = {}) {
-  const { world, hosts } = devices({}, { gatt });
+export async function linked({ mtu = 247, gatt = DATABASE, api = '2.13' } = {}) {
+  const { world, hosts } = devices({ api }, { api, gatt });
   for (const host of hosts) await host.call('gatt_set_max_mtu', { max_mtu: mtu });
   const link = await gattLink(hosts[0], hosts[1], { mtuExchange: mtu > 23 });
   return { ...link, world, mistakes: observed(world, 'mistake'), notes: observed(world, 'note') };
@@ -155,6 +156,42 @@ export async function foreign({ mtu = 23 } = {}) {
   const next = () => peer.next('att', 100)?.toString('hex');
   const ask = (pdu: Buffer | string) => (send(pdu), next());
   return { world, host, peer, connection: peer.connection, send, next, ask };
+}
+
+/** A gattdb session, with shorthands whose parameters have defaults. Each `add…` gives the handle. */
+export async function editing(host: Host) {
+  const { session } = await host.call('gattdb_new_session');
+  const call = (command, params = {}) => host.call(`gattdb_${command}`, { session, ...params });
+  const value = {
+    property: 0x0a,
+    security: 0,
+    uuid: uuid('ff01'),
+    value_type: 2,
+    maxlen: 20,
+    value: bytes(''),
+  };
+  const defaults = {
+    add_service: { type: 0, property: 0, uuid: uuid('ff00') },
+    add_uuid16_characteristic: { ...value, flag: 0 },
+    add_uuid16_descriptor: { ...value, property: 0x01, uuid: uuid('2901') },
+  };
+  const add = (command, params) => call(command, { ...defaults[command], ...params });
+  return {
+    session,
+    call,
+    result: async (command, params = {}) =>
+      (await host.attempt(`gattdb_${command}`, { session, ...defaults[command], ...params })).result,
+    async addService(params = {}, { started = true } = {}) {
+      const { service } = await add('add_service', params);
+      if (started) await call('start_service', { service });
+      return service;
+    },
+    addCharacteristic: async (service, params = {}) =>
+      (await add('add_uuid16_characteristic', { service, ...params })).characteristic,
+    addDescriptor: async (characteristic, params = {}) =>
+      (await add('add_uuid16_descriptor', { characteristic, ...params })).descriptor,
+    commit: () => call('commit'),
+  };
 }
 
 export async function localValue(host: Host, attribute: number, offset = 0) {

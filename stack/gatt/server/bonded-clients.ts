@@ -10,7 +10,7 @@
 import { Limits } from '../../../gatt-db/limits.ts';
 import { FlashError } from '../../../ps-store/store.ts';
 import { NO_BYTES, pack, uint16 } from '../../../radio/base/bytes.ts';
-import type { Reporter } from '../../core/context.ts';
+import type { Context } from '../../core/context.ts';
 import type { KnownPeers } from '../../core/known-peers.ts';
 import { splitList } from '../att/pdus.ts';
 import type { LocalDatabase } from './local-database.ts';
@@ -49,12 +49,16 @@ export function renumbered(
 export class BondedClients {
   readonly #knownPeers: KnownPeers;
   readonly #local: LocalDatabase;
-  readonly #reporter: Reporter;
+  readonly #context: Context;
 
-  constructor(knownPeers: KnownPeers, local: LocalDatabase, reporter: Reporter) {
+  constructor(knownPeers: KnownPeers, local: LocalDatabase, context: Context) {
     this.#knownPeers = knownPeers;
     this.#local = local;
-    this.#reporter = reporter;
+    this.#context = context;
+  }
+
+  isLoading(connection: number): boolean {
+    return this.#knownPeers.isLoading(connection);
   }
 
   /** Bytes of another version, or of none, count as a new client. */
@@ -62,14 +66,20 @@ export class BondedClients {
     const stored = this.#knownPeers.clientState(bonding);
     if (stored.length < Offset.subscriptions || stored[Offset.version] !== VERSION) return NEW_CLIENT;
     const entries = splitList(stored.subarray(Offset.subscriptions), SUBSCRIPTION_BYTES) ?? [];
+    const { database, serviceChanged } = this.#local;
+    const outdated = !stored.subarray(Offset.fingerprint, Offset.subscriptions).equals(this.#fingerprint);
+    // A commit cannot reach the records that the host keeps, so their handles may be those of another table.
+    const isStale = outdated && this.#context.externalBonding;
     return {
       subscriptions: new Map(
         entries
           .map((entry) => [entry.readUInt16LE(), entry.readUInt8(2)] as const)
-          .filter(([handle]) => this.#local.database.at(handle)?.kind === 'value'),
+          .filter(([handle]) =>
+            isStale ? handle === serviceChanged?.handle : database.at(handle)?.kind === 'value',
+          ),
       ),
       features: stored.readUInt8(Offset.features),
-      outdated: !stored.subarray(Offset.fingerprint, Offset.subscriptions).equals(this.#fingerprint),
+      outdated,
     };
   }
 
@@ -81,7 +91,7 @@ export class BondedClients {
       this.#knownPeers.saveClientState(bonding, bytes);
     } catch (error) {
       if (!(error instanceof FlashError)) throw error;
-      this.#reporter.explain(`the GATT settings of bonding ${bonding} could not be stored: ${error.message}`);
+      this.#context.explain(`the GATT settings of bonding ${bonding} could not be stored: ${error.message}`);
     }
   }
 
@@ -102,7 +112,7 @@ export class BondedClients {
       .filter(([, configuration]) => configuration !== 0)
       .map(([handle, configuration]) => pack(uint16(handle), configuration));
     const lost = entries.splice(Limits.notifyingCharacteristics).length;
-    if (lost > 0) this.#reporter.explain(`bonding ${bonding} has no room for ${lost} of its subscriptions`);
+    if (lost > 0) this.#context.explain(`bonding ${bonding} has no room for ${lost} of its subscriptions`);
     if (entries.length === 0 && features === 0) return NO_BYTES;
     return pack(VERSION, features, outdated ? NO_FINGERPRINT : this.#fingerprint, ...entries);
   }

@@ -44,6 +44,11 @@ export class ClientState {
     return this.#features | this.#remembered.features;
   }
 
+  /** Whether the host, which keeps the bonds, has yet to supply this client's. */
+  get loading(): boolean {
+    return this.#bondedClients.isLoading(this.#connection.handle);
+  }
+
   get changeAware(): boolean {
     return this.#awareness === 'aware';
   }

@@ -29,6 +29,7 @@ import { findByType, findByTypeValue, findInformation, readByGroupType, readByTy
 import { UserRequests } from './user-requests.ts';
 
 const CONFIRMATION = opcodeOf({ name: 'handle_value_confirmation' });
+const MAX_HELD_PDUS = 32;
 
 export class Server {
   readonly bearer: Bearer;
@@ -37,6 +38,8 @@ export class Server {
   readonly client: ClientState;
   readonly #access: Access;
   readonly #queue: PrepareQueue;
+  /** What the client sent while its bond, which decides what it may do, was still with the host. */
+  readonly #held: (Pdu | Undecodable)[] = [];
 
   constructor(bearer: Bearer, local: LocalDatabase, bondedClients: BondedClients, behavior: GattBehavior) {
     this.bearer = bearer;
@@ -49,9 +52,17 @@ export class Server {
       this.#access,
       behavior.forwardsQueuedWrites ? this.userRequests : undefined,
     );
+    bearer.connection.on('secured', () => {
+      for (const pdu of this.#held.splice(0)) this.receive(pdu);
+    });
   }
 
   receive(pdu: Pdu | Undecodable): void {
+    if (this.client.loading) {
+      if (this.#held.length < MAX_HELD_PDUS) this.#held.push(pdu);
+      else this.bearer.explain(`ignored ${describe(pdu)}: the host has yet to supply the bonding data`);
+      return;
+    }
     const opcode = 'why' in pdu ? pdu.opcode : opcodeOf(pdu);
     const isRequest = !isCommand(opcode) && opcode !== CONFIRMATION;
     if (isRequest && this.userRequests.waiting) {

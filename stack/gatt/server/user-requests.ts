@@ -27,7 +27,7 @@ function answerTo({ name }: UserRequest): Answer {
 }
 
 function commandFor(answer: Answer, terms: Terms): string {
-  if (answer === 'prepare') return 'the answer to a queued write';
+  if (answer === 'prepare') return terms.answerQueuedWrite;
   return answer === 'read' ? terms.answerUserRead : terms.answerUserWrite;
 }
 

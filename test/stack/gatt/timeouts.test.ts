@@ -4,10 +4,10 @@ import { foreign, gattLink, H, linked } from '../../support/gatt.ts';
 
 const READ = 'gatt_read_characteristic_value';
 
-async function indicated() {
-  const link = await linked();
+async function indicated(api = '2.13') {
+  const link = await linked({ api });
   await link.subscribe(H.alarm, 2);
-  await link.notify(H.alarm);
+  await link.notify(H.alarm, bytes('01'), 'indication');
   return link;
 }
 
@@ -48,15 +48,24 @@ describe('a request that gets no response', () => {
 });
 
 describe('an indication that is not confirmed', () => {
-  it("ends the server's GATT after 30 s, and a late confirmation changes nothing", async () => {
-    const { notify, start, server, world, mistakes } = await indicated();
-    world.advance(31_000);
-    expect(mistakes).toMatchObject([{ node: 'd0', rule: 'unconfirmed-indication' }]);
-    await start('gatt_send_characteristic_confirmation');
-    world.advance(1000);
-    expect(server.take('gatt_server_characteristic_status', { status_flags: 2 })).toEqual([]);
-    expect(await notify(H.alarm, bytes('02'))).toMatchObject({ result: 0x0103 });
-  });
+  it.each([
+    ['2.13', 'gatt_procedure_completed', { result: 0x0103 }, 0x0103],
+    ['9.0', 'gatt_server_indication_timeout', {}, 0x0007],
+  ])(
+    "ends the server's GATT after 30 s, which %s reports, and a late confirmation changes nothing",
+    async (api, event, fields, result) => {
+      const { notify, start, server, p, world, mistakes } = await indicated(api);
+      world.advance(29_000);
+      expect(server.take(event)).toEqual([]);
+      world.advance(2000);
+      expect(server.take(event)).toEqual([{ connection: p, ...fields }]);
+      expect(mistakes).toMatchObject([{ node: 'd0', rule: 'unconfirmed-indication' }]);
+      await start('gatt_send_characteristic_confirmation');
+      world.advance(1000);
+      expect(server.take('gatt_server_characteristic_status', { status_flags: 2 })).toEqual([]);
+      expect(await notify(H.alarm, bytes('02'), 'indication')).toMatchObject({ result });
+    },
+  );
 
   it('does no harm if the confirmation comes just in time', async () => {
     const { notify, start, world, mistakes } = await indicated();
