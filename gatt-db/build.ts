@@ -14,7 +14,7 @@ import type { CharacteristicDefinition, DatabaseDefinition, ServiceDefinition } 
 import { descriptorsOf, hasUuid, impliedServices, uuidOf, type PlacedDescriptor } from './implied.ts';
 import { InputError } from './input/input-error.ts';
 import { handleBytes, Property, type Attribute, type AttributeTable, type Capability } from './table.ts';
-import { Uuids } from './uuid.ts';
+import { shortened, Uuids, type Uuid } from './uuid.ts';
 import { accessOf, contentOf, fixedContent } from './value.ts';
 
 const CLIENT_SUPPORTED_FEATURES = fixedContent('client', Buffer.alloc(1));
@@ -29,20 +29,29 @@ export function buildTable(definition: DatabaseDefinition): AttributeTable {
   }));
   const allCapabilities = capabilities.reduce((bits, { bit }) => bits | bit, 0);
 
-  const layout = new Layout(capabilities);
-  for (const service of impliedServices(definition)) layout.addService(service, ALWAYS_VISIBLE);
+  const layout = new Layout(capabilities, definition.generator === '3.x');
+  for (const service of impliedServices(definition)) layout.addImpliedService(service);
   for (const service of definition.services) layout.addService(service, allCapabilities);
   return { attributes: layout.finish(), capabilities };
 }
 
 class Layout {
   readonly #capabilities: readonly Capability[];
+  readonly #isGenerator3: boolean;
   readonly #attributes: Draft[] = [];
   /** Values that name other attributes, which may come later in the table. */
   readonly #references = new Map<Draft, () => Buffer>();
+  /** How many attributes come ahead of the author's own. */
+  #implied = 0;
 
-  constructor(capabilities: readonly Capability[]) {
+  constructor(capabilities: readonly Capability[], isGenerator3: boolean) {
+    this.#isGenerator3 = isGenerator3;
     this.#capabilities = capabilities;
+  }
+
+  addImpliedService(service: ServiceDefinition): void {
+    this.addService(service, ALWAYS_VISIBLE);
+    this.#implied = this.#attributes.length;
   }
 
   addService(service: ServiceDefinition, inherited: number): void {
@@ -53,7 +62,7 @@ class Layout {
       capabilities,
       id: service.id,
       advertised: service.advertise ?? false,
-      ...fixedContent('constant', uuidOf(service)),
+      ...fixedContent('constant', this.#typeOf(service)),
     });
     for (const id of service.includes ?? []) {
       const include = this.#add({ kind: 'include', type: Uuids.include, capabilities });
@@ -71,7 +80,7 @@ class Layout {
   }
 
   #addCharacteristic(characteristic: CharacteristicDefinition, inherited: number): void {
-    const type = uuidOf(characteristic);
+    const type = this.#typeOf(characteristic);
     const descriptors = descriptorsOf(characteristic);
     const access = accessOf(characteristic);
     const isExtended = descriptors.some((each) => hasUuid(each, Uuids.extendedProperties));
@@ -99,17 +108,19 @@ class Layout {
   #addDescriptor(descriptor: PlacedDescriptor, owner: CharacteristicDefinition, value: Attribute): void {
     const attribute = this.#add({
       kind: 'descriptor',
-      type: uuidOf(descriptor),
+      type: this.#typeOf(descriptor),
       capabilities: value.capabilities,
       valueHandle: value.handle,
       ...accessOf(descriptor),
       ...contentOf(descriptor),
     });
-    const { lists, requires } = descriptor;
+    const { automatic, lists, requires } = descriptor;
     if (hasUuid(descriptor, Uuids.clientConfiguration)) {
-      // Subscribing takes the security that the notifications do.
-      const write = [...(requires?.write ?? []), ...(owner.requires?.notify ?? [])];
+      // Subscribing takes the security that the notifications do, but 3.x leaves a written-out descriptor as it is.
+      const inherited = automatic || !this.#isGenerator3 ? owner.requires?.notify : undefined;
+      const write = [...(requires?.write ?? []), ...(inherited ?? [])];
       attribute.requires = accessOf({ requires: { ...requires, write } }).requires;
+      if (automatic && this.#isGenerator3) attribute.properties &= ~Property.writeWithoutResponse;
       if (!descriptor.user) Object.assign(attribute, CLIENT_CONFIGURATION);
     } else if (lists) {
       this.#references.set(attribute, () =>
@@ -124,8 +135,13 @@ class Layout {
     return draft;
   }
 
+  #typeOf(part: { uuid: string }): Uuid {
+    return this.#isGenerator3 ? shortened(uuidOf(part)) : uuidOf(part);
+  }
+
+  /** Services can share an id. Like the vendor's generator, this takes the first of the author's. */
   #named(kind: Attribute['kind'], id: string): Attribute {
-    const found = this.#attributes.findLast((each) => each.kind === kind && each.id === id);
+    const found = this.#attributes.slice(this.#implied).find((each) => each.kind === kind && each.id === id);
     if (!found) throw new InputError(`no ${kind} has the id "${id}"`);
     return found;
   }

@@ -5,6 +5,8 @@ export interface DatabaseDefinition {
   genericAttributeService?: boolean;
   /** Adds Database Hash and Client Supported Features to that service. Default: true. */
   caching?: boolean;
+  /** Whose rules to follow where the vendor's generators differ. A .btconf has `3.x`. Default: `2.x`. */
+  generator?: '2.x' | '3.x';
   /** What the names in a C header begin with. Default: `gattdb_`. */
   prefix?: string;
   /** They take the bits 1, 2, 4 and so on, in this order. */
@@ -58,7 +60,7 @@ export interface ValueDefinition {
   requires?: { read?: Requirement[]; write?: Requirement[]; notify?: Requirement[] };
   /** The starting value, as UTF-8. */
   text?: string;
-  /** The starting value, as pairs of hex digits in wire order. */
+  /** The starting value, in hex and in wire order. */
   hex?: string;
   /** The host answers reads and writes, and the stack holds nothing. */
   user?: boolean;

@@ -30,7 +30,8 @@ const CACHING_CHARACTERISTICS: readonly CharacteristicDefinition[] = [
   },
 ];
 
-const CLIENT_CONFIGURATION: DescriptorDefinition = {
+const CLIENT_CONFIGURATION: PlacedDescriptor = {
+  automatic: true,
   uuid: formatUuid(Uuids.clientConfiguration),
   properties: ['read', 'write', 'writeWithoutResponse'],
 };
@@ -48,8 +49,8 @@ export function impliedServices(database: DatabaseDefinition): ServiceDefinition
   return [{ id: 'generic_attribute', uuid: formatUuid(Uuids.genericAttribute), characteristics }];
 }
 
-/** A descriptor, or the aggregate format, whose value is the handles of the descriptors that it `lists`. */
-export type PlacedDescriptor = DescriptorDefinition & { lists?: readonly string[] };
+/** A descriptor, which may be `automatic`, or the aggregate format, which `lists` the handles of others. */
+export type PlacedDescriptor = DescriptorDefinition & { automatic?: boolean; lists?: readonly string[] };
 
 /** Every descriptor of a characteristic, written or implied, in handle order. */
 export function descriptorsOf(characteristic: CharacteristicDefinition): PlacedDescriptor[] {

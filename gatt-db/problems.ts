@@ -40,12 +40,11 @@ export function* problemsOf(database: DatabaseDefinition): Problems {
   }
 }
 
-/** Services, capabilities and values each have names of their own. */
+/** Capabilities and values each have names of their own. Services can share an id, since 2.x headers name none. */
 function* nameProblems(database: DatabaseDefinition): Problems {
   const implied = impliedServices(database).flatMap(({ characteristics = [] }) => characteristics);
   const values = characteristicsOf(database).flatMap((each) => [each, ...writtenDescriptorsOf(...each)]);
   yield* repeats('name', located(database.capabilities, 'capabilities'));
-  yield* repeats('id', servicesOf(database));
   yield* repeats('id', [...located(implied), ...values]);
   for (const [{ id = '' }, path] of values) {
     if (database.prefix === '' && /^\d/.test(id)) {
@@ -73,22 +72,26 @@ function* includeProblems(
   path: Path,
   { services }: DatabaseDefinition,
 ): Problems {
-  const ids = services.flatMap(({ id }) => id ?? []);
+  const ids = [...new Set(services.flatMap(({ id }) => id ?? []))];
   for (const [id, at] of located(service.includes, ...path, 'includes')) {
     if (!ids.includes(id)) {
       yield { path: at, message: `no service has the id ${quoted(id)}; ${choices(ids)}` };
-    } else if (service.id !== undefined && includedFrom(id, services).has(service.id)) {
+    } else if (service.id !== undefined && includedFrom(id, services).has(service)) {
       // Core Vol 3, Part G, 3.2.
       yield { path: at, message: `including ${quoted(id)} makes ${quoted(service.id)} include itself` };
     }
   }
 }
 
-/** A service's id, and those of all that it includes, however indirectly. */
-function includedFrom(first: string, services: readonly ServiceDefinition[]): Set<string> {
-  const reached = new Set([first]);
-  for (const id of reached) {
-    for (const next of services.find((each) => each.id === id)?.includes ?? []) reached.add(next);
+/** The service with an id, and all that it includes, however indirectly. */
+function includedFrom(
+  first: string,
+  services: readonly ServiceDefinition[],
+): Set<ServiceDefinition | undefined> {
+  const named = (id: string): ServiceDefinition | undefined => services.find((each) => each.id === id);
+  const reached = new Set([named(first)]);
+  for (const service of reached) {
+    for (const id of service?.includes ?? []) reached.add(named(id));
   }
   return reached;
 }
@@ -116,9 +119,9 @@ function* characteristicProblems(
   path: Path,
   database: DatabaseDefinition,
 ): Problems {
-  yield* valueProblems(owner, path);
+  yield* valueProblems(owner, path, database);
   for (const [descriptor, at] of writtenDescriptorsOf(owner, path)) {
-    yield* valueProblems(descriptor, at);
+    yield* valueProblems(descriptor, at, database);
     const misplaced = propertiesOf(descriptor).find((name) => !DESCRIPTOR_PROPERTIES.includes(name));
     if (misplaced) {
       yield {
@@ -163,16 +166,17 @@ function* aggregateProblems(
   }
 }
 
-function* valueProblems(value: ValueDefinition, path: Path): Problems {
+function* valueProblems(value: ValueDefinition, path: Path, { generator }: DatabaseDefinition): Problems {
   const [source, rival] = (['text', 'hex', 'user'] as const).filter((key) => (value[key] ?? false) !== false);
   if (source && rival) yield { path: [...path, rival], message: `give ${source} or ${rival}, but not both` };
 
   const writtenLength = writtenBytes(value).length;
   const length = value.length ?? writtenLength;
-  const limit = value.user ? Limits.userValueBytes : Limits.valueBytes;
+  const held = generator === '3.x' ? Limits.userValueBytes : Limits.valueBytes;
+  const limit = value.user ? Limits.userValueBytes : held;
   const at = [...path, value.length === undefined && source ? source : 'length'];
   if (length > limit) {
-    const limits = `the stack holds at most ${Limits.valueBytes}, and a user value ${Limits.userValueBytes}`;
+    const limits = `the stack holds at most ${held}, and a user value ${Limits.userValueBytes}`;
     yield { path: at, message: `a value of ${length} bytes is too long: ${limits}` };
   } else if (writtenLength > length) {
     yield { path: at, message: `the value has ${writtenLength} bytes, more than its length of ${length}` };

@@ -2,11 +2,11 @@
 import * as z from 'zod';
 import type { DatabaseDefinition } from './definition.ts';
 import { C_IDENTIFIER } from './header.ts';
+import { parseHexBytes } from './input/hex.ts';
 import { quoted } from './input/input-error.ts';
 import { problemsOf } from './problems.ts';
 import { parseUuid } from './uuid.ts';
 
-const HEX_BYTES = /^ *([0-9a-fA-F]{2} *)*$/;
 const NAME = /^[A-Za-z0-9_]+$/;
 const PREFIX = /^([A-Za-z_][A-Za-z0-9_]*)?$/;
 
@@ -38,7 +38,12 @@ const value = z.strictObject({
     .optional(),
   requires: z.strictObject({ read: requirements, write: requirements, notify: requirements }).optional(),
   text: digits.optional(),
-  hex: digits.regex(HEX_BYTES, isNot('hex; write two digits for each byte, as in 01ff')).optional(),
+  hex: digits
+    .refine(
+      (text) => parseHexBytes(text) !== undefined,
+      isNot('hex; write two digits for each byte, as in 01ff'),
+    )
+    .optional(),
   user: flag,
   length: z.int().min(0).optional(),
   variableLength: flag,
@@ -69,6 +74,7 @@ export const databaseSchema: z.ZodType<DatabaseDefinition, DatabaseDefinition> =
   .strictObject({
     genericAttributeService: flag,
     caching: flag,
+    generator: z.enum(['2.x', '3.x']).optional(),
     prefix: z.string().regex(PREFIX, inC).optional(),
     capabilities: z
       .array(z.strictObject({ name: z.string().regex(C_IDENTIFIER, inC), enabled: flag }))

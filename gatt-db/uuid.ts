@@ -30,6 +30,7 @@ export const Uuids = {
 } as const;
 
 const BASE_UUID = Buffer.from('0000000000001000800000805f9b34fb', 'hex').reverse();
+const SHORT_UUID_OFFSET = 12;
 
 /** Compares as ATT does: a 16-bit UUID equals its 128-bit form. */
 export function sameUuid(a: Uuid, b: Uuid): boolean {
@@ -46,8 +47,14 @@ export function isDeclarationType(type: Uuid): boolean {
 function expanded(uuid: Uuid): Uuid {
   if (uuid.length !== 2) return uuid;
   const full = Buffer.from(BASE_UUID);
-  full.set(uuid, 12);
+  full.set(uuid, SHORT_UUID_OFFSET);
   return full;
+}
+
+/** The 16-bit form of a UUID that has one; otherwise the UUID itself. */
+export function shortened(uuid: Uuid): Uuid {
+  const short = uuid.subarray(SHORT_UUID_OFFSET, SHORT_UUID_OFFSET + 2);
+  return uuid.length > 2 && sameUuid(short, uuid) ? short : uuid;
 }
 
 /** Reads `180f` or `1d14d6ee-fd63-4fa1-bfa4-8f47b42119f0`; undefined if the text is neither. */

@@ -1,5 +1,6 @@
 /** What a value's definition means for its attribute. */
 import type { PropertyName, Requirement, ValueDefinition } from './definition.ts';
+import { parseHexBytes } from './input/hex.ts';
 import { propertiesOf } from './implied.ts';
 import { Limits } from './limits.ts';
 import { Property, type Attribute, type Requirements } from './table.ts';
@@ -11,7 +12,7 @@ const PROPERTY_BITS: Record<PropertyName, number> = { ...Property, reliableWrite
 
 /** The starting value as it is written, before any padding. */
 export function writtenBytes({ text, hex }: ValueDefinition): Buffer {
-  return hex === undefined ? Buffer.from(text ?? '') : Buffer.from(hex.replaceAll(' ', ''), 'hex');
+  return (hex === undefined ? undefined : parseHexBytes(hex)) ?? Buffer.from(text ?? '');
 }
 
 export function fixedContent(storage: Attribute['storage'], initialValue: Buffer): Content {

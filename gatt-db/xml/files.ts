@@ -1,10 +1,12 @@
 /** Which files make up a database, and in what order they are merged. */
-import { readdirSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { InputError } from '../input/input-error.ts';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { InputError, quoted } from '../input/input-error.ts';
 import { explainingFailure } from '../input/text-file.ts';
 
 const MAX_FILES = 64;
+/** Where a project may keep a .btconf, from its own folder or from its config folder. */
+const BTCONF_FOLDERS = ['.', 'config/btconf', 'btconf'];
 
 export function isBtconf(file: string): boolean {
   return /\.btconf$/i.test(file);
@@ -25,7 +27,7 @@ export function filesOf(paths: readonly string[]): [main: string, ...fragments: 
 
   const [main = files[0], second] = files.filter(isBtconf);
   if (main === undefined)
-    throw new InputError('no GATT file is given; name a gatt.xml, a .btconf or its folder');
+    throw new InputError("no GATT file is given; name a gatt.xml, an .isc, a .btconf or a project's folder");
   if (second !== undefined) {
     throw new InputError(`a database has one .btconf, and ${main} is already given`, { file: second });
   }
@@ -36,13 +38,26 @@ function isFolder(path: string): boolean {
   return explainingFailure(path, () => statSync(path).isDirectory());
 }
 
-/** Hidden files are passed over: editors and macOS leave copies under such names. */
+/** The database of a btconf folder or of a project. Studio 4 writes gatt.xml from the .isc, and builds from that. */
 function filesIn(folder: string): string[] {
-  const names = explainingFailure(folder, () => readdirSync(folder))
-    .filter((name) => /^[^.].*\.(btconf|xml)$/i.test(name))
-    .sort();
-  if (!names.some(isBtconf)) {
-    throw new InputError('this folder has no .btconf file; name the gatt.xml itself', { file: folder });
+  for (const inner of BTCONF_FOLDERS.map((name) => join(folder, name))) {
+    const files = existsSync(inner) && isFolder(inner) ? matching(inner, /\.(btconf|xml)$/i) : [];
+    if (files.some(isBtconf)) return files;
   }
-  return names.map((name) => join(folder, name));
+  const found = [/^gatt\.xml$/i, /\.isc$/i]
+    .map((name) => matching(folder, name))
+    .find(({ length }) => length > 0);
+  if (found?.length === 1) return found;
+  const problem = found
+    ? `this folder has ${found.length} databases (${found.map((file) => quoted(basename(file))).join(', ')}); name one`
+    : "this folder has no gatt.xml, .isc, .btconf or config/btconf; name the database's file itself";
+  throw new InputError(problem, { file: folder });
+}
+
+/** Hidden files are passed over: editors and macOS leave copies under such names. */
+function matching(folder: string, pattern: RegExp): string[] {
+  return explainingFailure(folder, () => readdirSync(folder))
+    .filter((name) => !name.startsWith('.') && pattern.test(name))
+    .sort()
+    .map((name) => join(folder, name));
 }

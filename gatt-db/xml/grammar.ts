@@ -49,6 +49,9 @@ export function gattElementOf(root: Element): Element {
   if (gatt?.name !== 'gatt') {
     throw new InputError(`<${printable(root.name)}> is not a GATT database; expected <gatt>`, root.place);
   }
+  // A BGScript project (.bgproj) has an empty <gatt> that only names the file.
+  const named = gatt.children.length === 0 ? gatt.string('in') : undefined;
+  if (named) throw new InputError(`the database is in ${quoted(named)}; give that file`, gatt.place);
   check(gatt);
   return gatt;
 }

@@ -12,7 +12,7 @@ import { readXml } from './parse.ts';
 import { Translation } from './translate.ts';
 
 /**
- * Reads a gatt.xml, a .btconf with its fragments, or their folder. `caching: false` is for the files of
+ * Reads a gatt.xml, an .isc, a .btconf with its fragments, or a project's folder. `caching: false` is for the files of
  * generators that predate GATT caching, which look no different. Throws an InputError if anything is wrong.
  */
 export function importDatabase(
@@ -26,6 +26,7 @@ export function importDatabase(
 
   const translation = new Translation(gatt);
   const { definition } = translation;
+  if (isBtconf(main)) definition.generator = '3.x';
   if (options.caching === false) definition.caching = false;
   const [issue] = databaseSchema.safeParse(definition).error?.issues ?? [];
   if (issue) throw new InputError(issue.message, translation.placeOf(issue.path));

@@ -1,29 +1,17 @@
 /** XML as a tree of elements. saxes never opens a file or expands a declared entity. */
 import { SaxesParser } from 'saxes';
 import { InputError, printable, type Place } from '../input/input-error.ts';
-import { readTextFile } from '../input/text-file.ts';
 import { Element } from './element.ts';
+import { lineBreaksIn, readSource } from './source.ts';
 
-const MAX_FILE_BYTES = 2 * 1024 * 1024;
 const MAX_DEPTH = 32;
 const MAX_ELEMENTS = 20_000;
 const BARE_AMPERSAND = /&(?!#?\w+;)/;
 
 /** The root element of a file. */
 export function readXml(file: string): Element {
-  const text = readTextFile(file, MAX_FILE_BYTES);
-  // XML allows nothing ahead of its declaration, but text pasted into an editor often starts a line down.
-  const markup = text.trimStart();
-  if (!markup.startsWith('<')) {
-    const problem = markup === '' ? 'the file is empty' : 'this is not XML';
-    throw new InputError(`${problem}; a GATT database begins with <gatt>`, { file, line: 1 });
-  }
-  const linesSkipped = lineBreaksIn(text.slice(0, text.length - markup.length));
+  const { markup, linesSkipped } = readSource(file);
   return new TreeBuilder(markup, file, linesSkipped).build();
-}
-
-function lineBreaksIn(text: string): number {
-  return text.match(/\r\n?|\n/g)?.length ?? 0;
 }
 
 class TreeBuilder {

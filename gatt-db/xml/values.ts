@@ -1,11 +1,14 @@
 /** Reads the `<properties>` and `<value>` of a characteristic, a descriptor or a description. */
 import type { PropertyName, Requirement, ValueDefinition } from '../definition.ts';
+import { parseHexBytes } from '../input/hex.ts';
 import { InputError, quoted } from '../input/input-error.ts';
 import type { Element } from './element.ts';
 import { OPERATIONS, PROPERTIES, REQUIREMENTS, type Operation } from './grammar.ts';
 
 type Access = Pick<ValueDefinition, 'properties' | 'requires' | 'constant' | 'discoverable'>;
 type Content = Pick<ValueDefinition, 'text' | 'hex' | 'user' | 'length' | 'variableLength'>;
+
+const LONE_DIGIT = /(?<![^\s,:])[\da-f](?![^\s,:])/gi;
 
 /** Both styles count: 2.x files use attributes of `<properties>`, and 3.x files use its children. */
 export function readAccess(owner: Element): Access {
@@ -43,7 +46,7 @@ function isRequired(properties: Element, requirement: Requirement, operation: Op
 export function readContent(value: Element): Content {
   const type = value.choice('type', ['utf-8', 'hex', 'user']) ?? 'utf-8';
   const variableLength = value.boolean('variable_length');
-  const lengths = { stated: value.number('length'), greatest: value.number('max_length') };
+  const lengths = { stated: lengthOf(value, 'length'), greatest: lengthOf(value, 'max_length') };
   const length = variableLength ? (lengths.greatest ?? lengths.stated) : (lengths.stated ?? lengths.greatest);
   if (type === 'user') return { user: true, length, variableLength };
 
@@ -58,6 +61,12 @@ export function readContent(value: Element): Content {
   };
 }
 
+/** To the vendor's generator, a length of 0 means none. */
+function lengthOf(value: Element, attribute: string): number | undefined {
+  const length = value.number(attribute);
+  return length === 0 ? undefined : length;
+}
+
 /** Spaces belong to the text, unless a line break shows that they only indent it. */
 export function textOf({ text }: Element): string {
   const start = text.length - text.trimStart().length;
@@ -68,16 +77,11 @@ export function textOf({ text }: Element): string {
   );
 }
 
-/** People write `0102`, `0x0102`, `0x01 0x02` and, for a single byte, `1`. */
-function hexOf(value: Element): Buffer {
-  const groups = value.text.match(/[^\s,:]+/g) ?? [];
-  const digits = groups.map((group) => {
-    const bare = group.replace(/^0x(?=.)/i, '').padStart(2, '0');
-    if (bare.length % 2 === 0 && /^[\da-f]+$/i.test(bare)) return bare;
-    throw new InputError(
-      `${quoted(group)} is not hex; write two digits for each byte, as in 01ff`,
-      value.place,
-    );
-  });
-  return Buffer.from(digits.join(''), 'hex');
+/** A byte that stands alone may have a single digit. */
+function hexOf({ text, place }: Element): Buffer {
+  const parse = (hex: string): Buffer | undefined => parseHexBytes(hex.replace(LONE_DIGIT, '0$&'));
+  const bytes = parse(text);
+  if (bytes) return bytes;
+  const culprit = text.split(/\s+/).find((word) => !parse(word)) ?? text;
+  throw new InputError(`${quoted(culprit)} is not hex; write two digits for each byte, as in 01ff`, place);
 }

@@ -44,6 +44,9 @@ describe('a gatt.xml', () => {
     ['<value type="hex">0x01, 0x02\n03:04</value>', '01020304'],
     ['<value type="hex" length="4" variable_length="true"/>', ''],
     ['<value type="hex" length="1" max_length="4" variable_length="true">0102</value>', '0102'],
+    ['<value length="0">ab</value>', '6162'],
+    ['<value type="hex" length="0" variable_length="true">2a</value>', '2a'],
+    ['<value length="2" max_length="0" variable_length="true">ab</value>', '6162'],
     ['<value type="user" length="1">00</value>', ''],
   ])('reads %j as "%s"', (xml, hex) => {
     expect(valueIn(xml).initialValue.toString('hex')).toBe(hex);
@@ -89,6 +92,15 @@ describe('a gatt.xml', () => {
     ]);
   });
 
+  it('lets two services share an id, and includes the first', () => {
+    const { attributes } = tableOf(
+      fileWith(
+        '<gatt><service id="s" uuid="180f"/><service id="s" uuid="180a"><include id="s"/></service></gatt>',
+      ),
+    );
+    expect(attributes[2].initialValue.toString('hex')).toBe('010001000f18');
+  });
+
   it('names a client configuration only if it is of type user', () => {
     const named = (type) =>
       handlesOf(
@@ -103,7 +115,56 @@ describe('a btconf', () => {
   const servicesOf = (...paths) => importDatabase(paths).services.map(({ uuid }) => uuid);
 
   it('gives, with its fragment, the table of the same database in a gatt.xml', () => {
-    expect(tableOf(fixture('greenhouse-btconf'))).toEqual(tableOf(GREENHOUSE));
+    expect(importDatabase([fixture('greenhouse-btconf')]).generator).toBe('3.x');
+    expect(tableOf(fixture('greenhouse-btconf'))).toEqual(
+      buildTable({ ...importDatabase([GREENHOUSE]), generator: '3.x' }),
+    );
+  });
+
+  /** The attributes of one service, from a .btconf and from a gatt.xml. */
+  const inBoth = (uuid, characteristics) =>
+    ['a.btconf', 'gatt.xml'].map(
+      (name) =>
+        tableOf(fileWith(`<gatt><service uuid="${uuid}">${characteristics}</service></gatt>`, name))
+          .attributes,
+    );
+
+  it('shortens a 16-bit UUID that is written in full, which a gatt.xml does not', () => {
+    const full = (start) => `${start}-0000-1000-8000-00805F9B34FB`;
+    const [newer, older] = inBoth(
+      full('0000180F'),
+      `<characteristic uuid="${full('00002a19')}"/><characteristic uuid="${full('00012a19')}"/>`,
+    );
+    expect(newer.slice(0, 2).map(({ initialValue }) => initialValue.toString('hex'))).toEqual([
+      '0f18',
+      '020300192a',
+    ]);
+    expect([newer[4].type.length, older[2].type.length]).toEqual([16, 16]);
+  });
+
+  it('guards only an automatic client configuration, and takes no write command to it', () => {
+    const guarded = '<properties><indicate bonded="true"/></properties>';
+    const written = '<descriptor uuid="2902"><properties><read/><write/></properties></descriptor>';
+    const tables = inBoth(
+      '180f',
+      `<characteristic uuid="2a19">${guarded}${written}</characteristic><characteristic uuid="2a1a">${guarded}</characteristic>`,
+    );
+    const summary = (table) =>
+      [3, 6].flatMap((index) => [table[index].requires.write.bonded, table[index].properties]);
+    expect(tables.map(summary)).toEqual([
+      [false, 0x0a, true, 0x0a],
+      [true, 0x0a, true, 0x0e],
+    ]);
+  });
+
+  it('holds values of up to 512 bytes', () => {
+    const holding = (length) =>
+      fileWith(
+        `<gatt><service uuid="fff0"><characteristic uuid="fff1"><value length="${length}"/></characteristic></service></gatt>`,
+        'a.btconf',
+      );
+    expect(tableOf(holding(512)).attributes[2].maxLength).toBe(512);
+    expect(() => tableOf(holding(513))).toThrow('the stack holds at most 512');
   });
 
   it('comes first, and its fragments follow as they are listed, or by name in a folder', () => {
@@ -136,6 +197,30 @@ describe('a btconf', () => {
   it('drops a written Generic Attribute service for its own, which a gatt.xml does not', () => {
     const xml = '<gatt generic_attribute_service="true"><service uuid="1801"/></gatt>';
     expect([servicesOf(fileWith(xml, 'a.btconf')), servicesOf(fileWith(xml))]).toEqual([[], ['1801']]);
+  });
+});
+
+describe('a Simplicity Studio project', () => {
+  const xml = (name) =>
+    `<gatt><service uuid="1800"><characteristic uuid="2a00"><value>${name}</value></characteristic></service></gatt>`;
+  const isc = (name) =>
+    `#ISD afv6\r\n{setupId:other\r\n}\r\n{setupId:bleGattConfigurator\r\n<?xml version="1.0"?><project>${xml(name)}</project>\r\n}\r\n{setupId:last\r\n}\r\n`;
+  const nameIn = (path) => tableOf(path).attributes[2].initialValue.toString();
+
+  it('has its database read out of the .isc, braces and all', () => {
+    expect(nameIn(fileWith(isc('a\n}\nb'), 'lamp.isc'))).toBe('a\n}\nb');
+  });
+
+  it('is given by its folder, where config/btconf counts before gatt.xml, and that before an .isc', () => {
+    const files = { 'lamp.isc': isc('isc'), 'hardware.xml': '<hardware/>' };
+    expect(nameIn(folderWith(files))).toBe('isc');
+    files['gatt.xml'] = xml('xml');
+    expect(nameIn(folderWith(files))).toBe('xml');
+    files['config/btconf/gatt_configuration.btconf'] = xml('btconf');
+    expect([nameIn(folderWith(files)), nameIn(join(folderWith(files), 'config'))]).toEqual([
+      'btconf',
+      'btconf',
+    ]);
   });
 });
 

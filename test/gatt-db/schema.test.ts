@@ -38,6 +38,13 @@ it('accepts a database at each limit', () => {
   expect(issuesOf(holding(...many(64, { properties: ['notify'], user: true, length: 512 })))).toEqual([]);
 });
 
+it('takes hex as a gatt.xml does', () => {
+  const definition = holding({ hex: '0x64' }, { hex: '0x01, 0x02' });
+  expect(issuesOf(definition)).toEqual([]);
+  const values = buildTable(definition).attributes.filter(({ kind }) => kind === 'value');
+  expect(values.map(({ initialValue }) => initialValue.toString('hex'))).toEqual(['64', '0102']);
+});
+
 it.each([
   [holding({ uuid: '2A0' }), '0.uuid: "2A0" is not a UUID'],
   [holding({ uuid: 1800 }), '0.uuid: this is read as a number; put it in quotes'],
@@ -86,7 +93,6 @@ it.each([
     },
     'services.0.includes.0: including "b" makes "a" include itself',
   ],
-  [{ services: many(2, { uuid: 'fff0', id: 'a' }) }, 'services.1.id: the id "a" is already'],
   [{ services: many(256, { uuid: 'fff0' }) }, 'services.255: too many attributes'],
   [{ services: [], capabilities: many(2, { name: 'a' }) }, 'capabilities.1.name: the name "a" is already'],
   [{ services: [], capabilities: many(17, { name: 'a' }) }, 'capabilities.16: too many capabilities'],

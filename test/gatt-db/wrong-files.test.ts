@@ -54,6 +54,33 @@ it.each([
   expect(() => importDatabase([fileWith(content)])).toThrow(`gatt.xml${message}`);
 });
 
+it.each([
+  ['gatt_db.c', '/* generated */', ': generated C is not read; give the gatt.xml'],
+  ['gatt_db.txt', '// generated\n#ifndef __GATT_DB_H', ': generated C is not read'],
+  [
+    'zigbee.isc',
+    '#ISD afv6\nappId: zigbee',
+    ': this Simplicity Studio project has no bleGattConfigurator block',
+  ],
+  [
+    'lamp.isc',
+    '#ISD afv6\n{setupId:bleGattConfigurator\n<gatt>\n<service/></gatt>\n}',
+    ':4: <service> needs',
+  ],
+  [
+    'lamp.slcp',
+    'project_name: lamp',
+    ': a Simplicity Studio project file holds no GATT database; give its folder',
+  ],
+  [
+    'lamp.bgproj',
+    '<project><gatt in="gatt.xml"/></project>',
+    ':1: the database is in "gatt.xml"; give that file',
+  ],
+])('says what is wrong with %s', (name, content, message) => {
+  expect(() => importDatabase([fileWith(content, name)])).toThrow(name + message);
+});
+
 it('refuses to declare an entity, so that none is ever read', () => {
   const xml = `<!DOCTYPE gatt [\n<!ENTITY other SYSTEM "other.txt">\n]>\n<gatt>&other;</gatt>`;
   const folder = folderWith({ 'gatt.xml': xml, 'other.txt': '<service uuid="1800"/>' });
@@ -73,7 +100,10 @@ it('refuses paths that are not one database', () => {
   expect(() => importDatabase([])).toThrow('no GATT file is given');
   expect(() => importDatabase([join(folder, 'c.xml')])).toThrow('c.xml: cannot be read: no such file');
   expect(() => importDatabase([folder])).toThrow('b.btconf: a database has one .btconf');
-  expect(() => importDatabase([folderWith({})])).toThrow('this folder has no .btconf file');
+  expect(() => importDatabase([folderWith({})])).toThrow('this folder has no gatt.xml, .isc, .btconf or');
+  expect(() => importDatabase([folderWith({ 'a.isc': '', 'b.isc': '' })])).toThrow(
+    '2 databases ("a.isc", "b.isc")',
+  );
   expect(() => importDatabase([file, file])).toThrow('a.btconf: this file is given twice');
   expect(() => importDatabase(Array(65).fill(file))).toThrow('too many files');
 });
