@@ -109,6 +109,8 @@ const echo = product.extend({ kind: z.literal('echo') });
 
 const throughput = product.extend({ kind: z.literal('throughput') });
 
+const voice = product.extend({ kind: z.literal('voice') });
+
 const otaTarget = product.extend({ kind: z.literal('ota-target') });
 
 const change = z
@@ -188,6 +190,7 @@ export const peerSchema = z.discriminatedUnion('kind', [
   heartRate,
   echo,
   throughput,
+  voice,
   otaTarget,
   peripheral,
   phone,

@@ -15,6 +15,7 @@ import { Phone } from './peers/phone/phone.ts';
 import { Server } from './peers/server.ts';
 import { thermometer } from './peers/thermometer.ts';
 import { throughput } from './peers/throughput.ts';
+import { voice } from './peers/voice.ts';
 import { walk } from './peers/walk.ts';
 
 export function createPeer(
@@ -75,6 +76,8 @@ function createNode(context: NodeContext, { spec, inCrowd }: Member<PeerSpec>, f
       return new Server(context, spec, flash, echo(spec));
     case 'throughput':
       return new Server(context, spec, flash, throughput(spec));
+    case 'voice':
+      return new Server(context, spec, flash, voice(spec));
     case 'ota-target':
       return new Server(context, spec, flash, otaTarget(spec));
     case 'peripheral':

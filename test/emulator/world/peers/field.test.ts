@@ -175,3 +175,25 @@ test.each([
     expect(Buffer.from(characteristic(result).hex, 'hex').readUInt32LE()).toBeGreaterThan(leastBps);
   },
 );
+
+test.each([
+  ['00', 16_000, '0000960a'],
+  ['01', 4000, '07777777'],
+])(
+  'the voice peer with encoding %s streams %i bytes a second at 8 kHz',
+  (encoding, bytesPerSecond, start) => {
+    const { world, take } = withPhone([{ name: 'peer', kind: 'voice' }]);
+    const uuid = (ending) => `00ce7a72-ec08-473d-943e-81ec27fd${ending}`;
+    const received = notifications(world);
+    take(CONNECT, { do: 'subscribe', characteristic: uuid('c5f2') });
+    take(
+      { do: 'write', characteristic: uuid('c601'), hex: '08' },
+      { do: 'write', characteristic: uuid('c603'), hex: encoding },
+    );
+    take({ do: 'wait', characteristic: uuid('c5f2') });
+    const before = received.length;
+    world.advance(2000);
+    expect(received[0].slice(0, 8)).toBe(start);
+    expect(received.slice(before).join('').length / 2 / 2 / bytesPerSecond).toBeCloseTo(1, 1);
+  },
+);
