@@ -1,10 +1,14 @@
 /** A link of the real adapter, as the stack sees it. The backend holds the link itself. */
 import type { Address } from '../address.ts';
 import type { CteRequest, CteResponse } from '../cte.ts';
-import { MIN_DATA_LENGTH } from '../hci/information.ts';
 import {
   Channel,
+  HciStatus,
   L2CAP_HEADER_BYTES,
+  MAX_PACKET_US,
+  MIN_OCTETS,
+  MIN_PACKET_US,
+  type DataLength,
   type KeyId,
   type Link,
   type LinkListener,
@@ -27,9 +31,20 @@ export class BridgeLink implements Link {
   readonly peerAddress: Address;
   timing: Timing;
   phy: Phy = '1m';
-  txOctets: number = MIN_DATA_LENGTH.octets;
+  dataLength: DataLength = {
+    txOctets: MIN_OCTETS,
+    txTimeUs: MIN_PACKET_US,
+    rxOctets: MIN_OCTETS,
+    rxTimeUs: MIN_PACKET_US,
+  };
+  peerFeatures: Buffer | undefined;
+  peerVersion: Buffer | undefined;
   rssiDbm = RSSI_NOT_AVAILABLE;
   queuedBytes = 0;
+  /** These are there only if the adapter can do them. */
+  readonly setDataLength?: (txOctets: number, txTimeUs?: number) => void;
+  readonly readFeatures?: () => void;
+  readonly readVersion?: () => void;
   readonly #id: number;
   readonly #adapter: Adapter;
   readonly #queuedSizes: number[] = [];
@@ -38,6 +53,7 @@ export class BridgeLink implements Link {
   /** Absent once the link has closed, since a backend that is started again uses the same numbers. */
   #request: ((request: Request) => void) | undefined;
   #preferredPhys: number = PhyBit['1m'];
+  #awaitsFeatures = true;
 
   constructor(
     origin: LinkOrigin,
@@ -52,6 +68,19 @@ export class BridgeLink implements Link {
     this.#id = origin.id;
     this.#adapter = adapter;
     this.#request = request;
+    if (adapter.path === 'api') return;
+    if (adapter.hasDataLength)
+      this.setDataLength = (octets, timeUs = MAX_PACKET_US) =>
+        this.#request?.(['setDataLength', this.#id, octets, timeUs]);
+    this.readVersion = () => this.#request?.(['readVersion', this.#id]);
+    this.readFeatures = () => {
+      this.#awaitsFeatures = true;
+      this.#request?.(['readFeatures', this.#id]);
+    };
+  }
+
+  get txOctets(): number {
+    return this.dataLength.txOctets;
   }
 
   get channelMap(): Buffer {
@@ -120,20 +149,32 @@ export class BridgeLink implements Link {
         this.queuedBytes -= this.#queuedSizes.shift() ?? 0;
         listener.sent();
       },
-      timingUpdated: (timing = this.timing) => {
-        this.timing = timing;
+      timingUpdated: (outcome) => {
         this.#timingUpdate.completed();
-        listener.timingChanged();
+        if (typeof outcome !== 'number') this.timing = outcome;
+        if (typeof outcome === 'number' && this.role === 'peripheral') listener.timingRefused?.(outcome);
+        else listener.timingChanged();
       },
       phyUpdated: (phy = this.phy) => {
         this.phy = phy;
         this.#phyUpdate.completed();
         listener.phyUpdated();
       },
-      txOctetsChanged: (txOctets) => {
-        if (txOctets === this.txOctets) return;
-        this.txOctets = txOctets;
-        listener.txOctetsChanged();
+      dataLengthChanged: (dataLength) => {
+        const before = this.txOctets;
+        this.dataLength = dataLength;
+        if (this.txOctets !== before) listener.txOctetsChanged();
+        listener.dataLengthChanged?.();
+      },
+      featuresRead: (outcome) => {
+        if (typeof outcome !== 'number') this.peerFeatures = outcome;
+        if (!this.#awaitsFeatures) return;
+        this.#awaitsFeatures = false;
+        listener.featuresRead?.(typeof outcome === 'number' ? outcome : HciStatus.success);
+      },
+      versionRead: (outcome) => {
+        if (typeof outcome !== 'number') this.peerVersion = outcome;
+        listener.versionRead?.();
       },
       rssiRead: (rssiDbm) => {
         this.rssiDbm = rssiDbm;

@@ -3,7 +3,7 @@
  * that it can also pass between processes.
  */
 import type { Address } from '../address.ts';
-import type { KeyId, Role, Timing, TimingRequest } from '../link.ts';
+import type { DataLength, KeyId, Role, Timing, TimingRequest } from '../link.ts';
 import type { Phy } from '../phy.ts';
 import type { AdvertisingParameters, Direction, ScanParameters } from '../radio.ts';
 
@@ -18,6 +18,7 @@ export interface Adapter {
   readonly shared: boolean;
   /** The set of `PhyBit` that links can change to. */
   readonly phys: number;
+  readonly hasDataLength: boolean;
   /** Why it cannot be a peripheral, if it cannot. */
   readonly cannotAdvertise: string | undefined;
 }
@@ -82,6 +83,9 @@ export interface Backend {
 export interface LinkControl {
   updateTiming(link: number, request: TimingRequest): void;
   updatePhy(link: number, phys: number): void;
+  setDataLength(link: number, txOctets: number, txTimeUs: number): void;
+  readFeatures(link: number): void;
+  readVersion(link: number): void;
   encrypt(link: number, ltk: Buffer, id: KeyId): void;
   provideKey(link: number, ltk: Buffer | undefined): void;
 }
@@ -97,10 +101,14 @@ export const RSSI_INTERVAL_MS = 1000;
 export interface LinkEvents {
   received(channel: number, payload: Buffer): void;
   sent(): void;
-  /** For these two, undefined means that the update failed, and nothing changed. */
-  timingUpdated(timing: Timing | undefined): void;
+  /** A number is the HCI status of an update that failed. */
+  timingUpdated(outcome: Timing | number): void;
+  /** Undefined means that the update failed. */
   phyUpdated(phy: Phy | undefined): void;
-  txOctetsChanged(txOctets: number): void;
+  dataLengthChanged(dataLength: DataLength): void;
+  /** Each gives its bytes, or an HCI status. */
+  featuresRead(outcome: Buffer | number): void;
+  versionRead(outcome: Buffer | number): void;
   rssiRead(rssiDbm: number): void;
   keyRequested(id: KeyId): void;
   encryptionChanged(status: number): void;

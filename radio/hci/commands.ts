@@ -56,6 +56,8 @@ const declarations = {
   LE_Read_Supported_States:                 { opcode: 0x201c, takes: 0,  returns: 8,  listedAt: [28, 3] },
   LE_Remote_Connection_Parameter_Request_Reply:
                                             { opcode: 0x2020, takes: 14, returns: 2,  listedAt: [33, 4], returnsHandle: true },
+  LE_Remote_Connection_Parameter_Request_Negative_Reply:
+                                            { opcode: 0x2021, takes: 3,  returns: 2,  listedAt: [33, 5], returnsHandle: true },
   LE_Set_Data_Length:                       { opcode: 0x2022, takes: 6,  returns: 2,  listedAt: [33, 6], returnsHandle: true },
   LE_Read_Suggested_Default_Data_Length:    { opcode: 0x2023, takes: 0,  returns: 4,  listedAt: [33, 7] },
   LE_Write_Suggested_Default_Data_Length:   { opcode: 0x2024, takes: 4,  returns: 0,  listedAt: [34, 0] },

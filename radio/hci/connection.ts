@@ -8,15 +8,24 @@ import {
   type LinkListener,
   type PhyPreference,
   type Role,
+  type TimingRequest,
 } from '../link.ts';
 import { aclPackets, Reassembly } from './acl.ts';
 import type { Context } from './context.ts';
-import { dataLengthBytes, LE_FEATURES, PEER_VERSION } from './information.ts';
-import { HciRefusal, readTimingRequest } from './parameters.ts';
+import { dataLengthBytes, type PacketLimit } from './data-length.ts';
+import { HciRefusal, readTimingRequest, timingRequestBytes } from './parameters.ts';
 import { DISCONNECT_REASONS, PhyCode } from './protocol.ts';
 
+const NO_FEATURES = Buffer.alloc(8);
+
 /** What the host has asked for and not yet had the event of. It may ask for each once at a time. */
-type Procedure = 'disconnection' | 'connection update' | 'encryption' | 'PHY update';
+type Procedure =
+  | 'disconnection'
+  | 'connection update'
+  | 'encryption'
+  | 'PHY update'
+  | 'feature exchange'
+  | 'version exchange';
 
 export class Connection {
   readonly link: Link;
@@ -28,6 +37,7 @@ export class Connection {
   readonly #running = new Set<Procedure>();
   #encrypted = false;
   #awaitsKey = false;
+  #awaitsTimingReply = false;
 
   constructor(context: Context, handle: number, link: Link) {
     this.link = link;
@@ -61,7 +71,7 @@ export class Connection {
 
   update(parameters: Buffer): void {
     const request = readTimingRequest(parameters, 2);
-    this.#begin('connection update', 'central');
+    this.#begin('connection update');
     this.link.updateTiming(request);
   }
 
@@ -76,19 +86,32 @@ export class Connection {
     return pack(PhyCode[this.link.phy], PhyCode[this.link.phy]);
   }
 
-  /** Every peer runs this controller's own link layer, so the features that both can use are all of ours. */
+  setDataLength({ octets, timeUs }: PacketLimit): void {
+    this.link.setDataLength?.(octets, timeUs);
+  }
+
   readRemoteFeatures(): void {
-    const handle = uint16(this.#handle);
-    this.#context.host.leEvent('readRemoteFeaturesComplete', HciStatus.success, handle, LE_FEATURES);
+    this.#begin('feature exchange');
+    if (this.link.peerFeatures) this.#featuresRead(HciStatus.success);
+    else this.link.readFeatures?.();
   }
 
   readRemoteVersion(): void {
-    const handle = uint16(this.#handle);
-    this.#context.host.event('readRemoteVersionInformationComplete', HciStatus.success, handle, PEER_VERSION);
+    this.#begin('version exchange');
+    this.link.readVersion?.();
   }
 
-  grantTiming(): void {
-    throw new HciRefusal('commandDisallowed', 'the peer has not asked for new parameters');
+  grantTiming(parameters: Buffer): void {
+    const request = readTimingRequest(parameters, 2);
+    this.#answerTimingRequest();
+    this.link.updateTiming(request);
+  }
+
+  rejectTiming(reason: number): void {
+    if (reason === HciStatus.success)
+      throw new HciRefusal('invalidParameters', 'Reason is 0, which is no error');
+    this.#answerTimingRequest();
+    this.link.rejectTiming?.(reason);
   }
 
   encrypt(parameters: Buffer): void {
@@ -115,11 +138,18 @@ export class Connection {
         this.buffersInUse--;
         host.packetCompleted(this.#handle);
       },
-      timingChanged: () => {
-        this.#running.delete('connection update');
-        host.leEvent('connectionUpdateComplete', HciStatus.success, handle, timingBytes(link.timing));
+      timingChanged: () => this.#timingSettled(HciStatus.success),
+      timingRefused: (status) => this.#timingSettled(status),
+      timingRequested: (request) => this.#timingRequested(request),
+      txOctetsChanged: () => undefined,
+      dataLengthChanged: () => {
+        if (link.dataLength) host.leEvent('dataLengthChange', handle, dataLengthBytes(link.dataLength));
       },
-      txOctetsChanged: () => host.leEvent('dataLengthChange', handle, dataLengthBytes(link.txOctets)),
+      featuresRead: (status) => this.#featuresRead(status),
+      versionRead: () => {
+        if (this.#running.delete('version exchange') && link.peerVersion)
+          host.event('readRemoteVersionInformationComplete', HciStatus.success, handle, link.peerVersion);
+      },
       phyUpdated: () => {
         this.#running.delete('PHY update');
         host.leEvent('phyUpdateComplete', HciStatus.success, handle, this.phys());
@@ -142,6 +172,40 @@ export class Connection {
     const obstacle = (['disconnection', procedure] as const).find((each) => this.#running.has(each));
     if (obstacle) throw new HciRefusal('commandDisallowed', `the ${obstacle} has not yet completed`);
     this.#running.add(procedure);
+  }
+
+  #featuresRead(status: number): void {
+    if (!this.#running.delete('feature exchange')) return;
+    const features = this.link.peerFeatures ?? NO_FEATURES;
+    this.#context.host.leEvent('readRemoteFeaturesComplete', status, uint16(this.#handle), features);
+  }
+
+  #timingSettled(status: number): void {
+    this.#running.delete('connection update');
+    this.#context.host.leEvent(
+      'connectionUpdateComplete',
+      status,
+      uint16(this.#handle),
+      timingBytes(this.link.timing),
+    );
+  }
+
+  /** With its event masked, the request is rejected (Core Vol 6, Part B, 5.1.7.2). */
+  #timingRequested(request: TimingRequest): void {
+    const { host, complain } = this.#context;
+    this.#awaitsTimingReply = host.wants('remoteConnectionParameterRequest');
+    if (this.#awaitsTimingReply) {
+      host.leEvent('remoteConnectionParameterRequest', uint16(this.#handle), timingRequestBytes(request));
+    } else {
+      complain("the peer's request for new parameters was rejected: the host has masked its event");
+      this.link.rejectTiming?.(HciStatus.unsupportedRemoteFeature);
+    }
+  }
+
+  #answerTimingRequest(): void {
+    if (!this.#awaitsTimingReply)
+      throw new HciRefusal('commandDisallowed', 'the peer has not asked for new parameters');
+    this.#awaitsTimingReply = false;
   }
 
   #keyRequested({ rand, ediv }: KeyId): void {

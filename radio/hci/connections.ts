@@ -13,6 +13,7 @@ import { ALL_PHYS } from '../phy.ts';
 import { ACL_BUFFERS, ACL_PACKET_BYTES, readAclHeader } from './acl.ts';
 import { Connection } from './connection.ts';
 import type { Context } from './context.ts';
+import { SHORTEST } from './data-length.ts';
 import { HciRefusal, inRange, typedAddressBytes } from './parameters.ts';
 import { RoleCode } from './protocol.ts';
 
@@ -45,7 +46,8 @@ export function readPhyPreference(bytes: Buffer, options = 0): PhyPreference {
 }
 
 export class Connections {
-  /** For connections yet to open. */
+  /** These two are for connections yet to open. */
+  suggestedLimit = SHORTEST;
   phyPreference: PhyPreference = { preferred: ALL_PHYS, accepted: ALL_PHYS, coding: 'coded-s8' };
   readonly #context: Context;
   readonly #byHandle = new Map<number, Connection>();
@@ -78,6 +80,7 @@ export class Connections {
     const connection = new Connection(this.#context, handle, link);
     this.#byHandle.set(handle, connection);
     link.setPhyPreference(this.phyPreference);
+    connection.setDataLength(this.suggestedLimit);
     this.#context.host.leEvent(
       'connectionComplete',
       HciStatus.success,

@@ -7,6 +7,7 @@ import { ACCEPT_LIST_SIZE } from './addresses.ts';
 import { ADVERTISING_POWER_DBM } from './advertising.ts';
 import type { CommandName } from './commands.ts';
 import { readPhyPreference } from './connections.ts';
+import { limitBytes, LONGEST, readLimit } from './data-length.ts';
 import * as information from './information.ts';
 import { flag, readTypedAddress } from './parameters.ts';
 import type { ControllerState } from './state.ts';
@@ -77,19 +78,18 @@ export const handlers: Readonly<Record<Exclude<CommandName, 'Reset'>, Handler<Bu
   Read_Remote_Version_Information: ({ connections }, parameters) =>
     connections.namedBy(parameters).readRemoteVersion(),
   LE_Remote_Connection_Parameter_Request_Reply: ({ connections }, parameters) =>
-    connections.namedBy(parameters).grantTiming(),
+    connections.namedBy(parameters).grantTiming(parameters),
+  LE_Remote_Connection_Parameter_Request_Negative_Reply: ({ connections }, parameters) =>
+    connections.namedBy(parameters).rejectTiming(parameters.readUInt8(2)),
 
   // Data length and PHY
-  LE_Read_Maximum_Data_Length: () => information.dataLengthBytes(information.MAX_DATA_LENGTH.octets),
-  LE_Read_Suggested_Default_Data_Length: ({ suggestedDataLength }) => suggestedDataLength,
-  LE_Write_Suggested_Default_Data_Length: (state, parameters) => {
-    information.checkDataLength(parameters);
-    state.suggestedDataLength = Buffer.from(parameters);
+  LE_Read_Maximum_Data_Length: () => pack(limitBytes(LONGEST), limitBytes(LONGEST)),
+  LE_Read_Suggested_Default_Data_Length: ({ connections }) => limitBytes(connections.suggestedLimit),
+  LE_Write_Suggested_Default_Data_Length: ({ connections }, parameters) => {
+    connections.suggestedLimit = readLimit(parameters);
   },
-  LE_Set_Data_Length: ({ connections }, parameters) => {
-    connections.namedBy(parameters);
-    information.checkDataLength(parameters.subarray(2));
-  },
+  LE_Set_Data_Length: ({ connections }, parameters) =>
+    connections.namedBy(parameters).setDataLength(readLimit(parameters.subarray(2))),
   LE_Read_PHY: ({ connections }, parameters) => connections.namedBy(parameters).phys(),
   LE_Set_Default_PHY: ({ connections }, parameters) => {
     connections.phyPreference = readPhyPreference(parameters);

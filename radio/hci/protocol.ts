@@ -74,6 +74,8 @@ export const PhyCode = { '1m': 1, '2m': 2, 'coded-s8': 3, 'coded-s2': 3 } as con
 /** Bits of the link layer's feature set (Core Vol 6, Part B, 4.6). */
 export const LeFeature = {
   encryption: 1 << 0,
+  connectionParametersRequest: 1 << 1,
+  extendedReject: 1 << 2,
   peripheralFeatureExchange: 1 << 3,
   dataLengthExtension: 1 << 5,
   extendedScannerFilterPolicies: 1 << 7,

@@ -1,12 +1,10 @@
 /** All that a reset wipes. */
-import { pack, uint16 } from '../base/bytes.ts';
 import type { Random } from '../base/random.ts';
 import type { Radio } from '../radio.ts';
 import { AcceptList, OwnAddresses } from './addresses.ts';
 import { Advertising } from './advertising.ts';
 import { Connections } from './connections.ts';
 import type { Context } from './context.ts';
-import { MAX_DATA_LENGTH } from './information.ts';
 import { Initiating } from './initiating.ts';
 import { HciRefusal } from './parameters.ts';
 import { Scanning } from './scanning.ts';
@@ -31,7 +29,6 @@ export class ControllerState {
   leHostSupport = false;
   /** Padded with zeros when it is read. */
   localName: Buffer = Buffer.from('virtual-gecko');
-  suggestedDataLength = pack(uint16(MAX_DATA_LENGTH.octets), uint16(MAX_DATA_LENGTH.timeUs));
   readonly #acceptList = new AcceptList();
 
   constructor({ radio, random, address, send, complain }: Surroundings) {

@@ -60,10 +60,10 @@ export const Handle = Object.fromEntries(
 const silentLog = { info: () => undefined, warn: () => undefined };
 
 /** The world holds a Gecko, whose host is `far`. `env` gives a process the adapter. */
-export async function airWithAdapter() {
+export async function airWithAdapter(gatt = DATABASE) {
   const world = simulate({
     clock: 'real',
-    devices: [{ name: 'far', address: FAR, position: [0, 0], gatt: DATABASE }],
+    devices: [{ name: 'far', address: FAR, position: [0, 0], gatt }],
     peers: [{ name: 'adapter', kind: 'hci', address: ADAPTER, position: [1, 0] }],
   });
   const port = await openTcpPort(world.node('adapter').line, { host: '127.0.0.1', port: 0 }, silentLog);
@@ -100,9 +100,9 @@ export async function bridgeIn(world: World, { radio, ...env }: Record<string, s
 }
 
 /** A Gecko on the bridge, whose host is `near`, in a world of its own. */
-export async function bridgedGecko(env: Record<string, string>) {
+export async function bridgedGecko(env: Record<string, string>, api = '2.13') {
   const air = await airWithAdapter();
-  const nearWorld = new World({ clock: 'real', devices: [{ name: 'near', gatt: DATABASE }] });
+  const nearWorld = new World({ clock: 'real', devices: [{ name: 'near', api, gatt: DATABASE }] });
   onTestFinished(() => nearWorld.stop());
   const bridge = await bridgeIn(nearWorld, { ...air.env, ...env });
   nearWorld.populate(new Map([['near', bridge]]));

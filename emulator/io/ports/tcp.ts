@@ -103,6 +103,8 @@ function hostEndOf(socket: Socket): HostEnd {
 }
 
 function explainListenError({ code, message }: NodeJS.ErrnoException, { host, port }: TcpOptions): string {
+  if (code === 'EADDRNOTAVAIL' && host.startsWith('127.'))
+    return `${host} is not an address of this machine yet; on macOS, add it with: sudo ifconfig lo0 alias ${host}`;
   switch (code) {
     case 'EADDRINUSE':
       return `TCP port ${port} on ${host} is in use; stop the program that has it, or choose another port (0 takes any free one)`;

@@ -1,5 +1,6 @@
 /** A controller that has started up, under the emulator's own host stack: its activities, links and data buffers. */
 import { readAclHeader } from '../../hci/acl.ts';
+import { LONGEST } from '../../hci/data-length.ts';
 import { HciStatus, type KeyId, type TimingRequest } from '../../link.ts';
 import type { AdapterEvents, Advertisement, Attempt, Backend, Call, LinkControl, Scan } from '../messages.ts';
 import type { CommandQueue, Task } from './command-queue.ts';
@@ -64,6 +65,18 @@ export class HciBackend implements Backend, LinkControl {
     this.#run(id, (link) => link.updatePhy(phys));
   }
 
+  setDataLength(id: number, octets: number, timeUs: number): void {
+    this.#run(id, (link) => link.setDataLength({ octets, timeUs }));
+  }
+
+  readFeatures(id: number): void {
+    this.#run(id, (link) => link.readFeatures());
+  }
+
+  readVersion(id: number): void {
+    this.#run(id, (link) => link.readVersion());
+  }
+
   encrypt(id: number, ltk: Buffer, keyId: KeyId): void {
     this.#run(id, (link) => link.encrypt(ltk, keyId));
   }
@@ -124,9 +137,9 @@ export class HciBackend implements Backend, LinkControl {
     );
     this.#byHandle.set(handle, link);
     this.#byId.set(id, link);
+    // A controller sends 27 bytes at a time until its host asks for more. The chip does all this by itself.
+    for (const task of [link.readRssi(), link.readFeatures(), link.setDataLength(LONGEST)]) link.run(task);
     emit('opened', { id, ...origin });
-    link.run(link.raiseDataLength());
-    link.run(link.readRssi());
   }
 
   /** The controller frees a closed link's buffers without a word (Core Vol 4, Part E, 4.3). */

@@ -20,6 +20,7 @@ const MIN_BYTES = {
   disconnectionComplete: 4,
   encryptionChange: 4,
   encryptionKeyRefreshComplete: 3,
+  readRemoteVersionInformationComplete: 8,
   connectionComplete: 17,
   enhancedConnectionComplete: 29,
   advertisingReport: 1,

@@ -96,7 +96,7 @@ export class HciHost {
     const { write, events, name, shared } = this.#options;
     try {
       const capabilities = yield* startUp(staticAddressOf(name));
-      const { address, phys } = capabilities;
+      const { address, phys, maxDataLength } = capabilities;
       this.#backend = new HciBackend({
         queue: this.#queue,
         capabilities,
@@ -104,7 +104,14 @@ export class HciHost {
         emit: (...event) => events.fromAdapter(event),
       });
       this.#pollLater();
-      events.ready({ path: 'hci', address, phys, shared, cannotAdvertise: undefined });
+      events.ready({
+        path: 'hci',
+        address,
+        phys,
+        shared,
+        hasDataLength: maxDataLength !== undefined,
+        cannotAdvertise: undefined,
+      });
     } catch (error) {
       if (!(error instanceof UnusableController)) throw error;
       this.#fail(error.message);

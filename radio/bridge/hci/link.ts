@@ -1,6 +1,7 @@
 /** One link of the controller. L2CAP packets pass as they are, so the emulator's own ATT and SMP are on the air. */
 import { hex, uint16 } from '../../base/bytes.ts';
 import { aclPackets, Reassembly } from '../../hci/acl.ts';
+import { limitBytes, readDataLength, type PacketLimit } from '../../hci/data-length.ts';
 import { timingRequestBytes } from '../../hci/parameters.ts';
 import { ANY_EVENT_LENGTH, DISCONNECT_REASONS, PhyCode } from '../../hci/protocol.ts';
 import { HciStatus, RAND_BYTES, type KeyId, type Role, type TimingRequest } from '../../link.ts';
@@ -21,6 +22,11 @@ const PHYS: Readonly<Record<number, Phy>> = {
   [PhyCode['2m']]: '2m',
   [PhyCode['coded-s8']]: 'coded-s8',
 };
+
+/** Command Disallowed means that the same question is already out, perhaps the kernel's. Its answer will serve. */
+function isFinalRefusal(status: number): boolean {
+  return status !== HciStatus.success && status !== HciStatus.commandDisallowed;
+}
 
 interface Fragment {
   readonly packet: Buffer;
@@ -97,11 +103,15 @@ export class HciLink {
     const status = parameters.readUInt8(0);
     const succeeded = status === HciStatus.success;
     if (name === 'connectionUpdateComplete') {
-      this.#emit('timingUpdated', succeeded ? readTiming(parameters, 3) : undefined);
+      this.#emit('timingUpdated', succeeded ? readTiming(parameters, 3) : status);
     } else if (name === 'phyUpdateComplete') {
       this.#emit('phyUpdated', succeeded ? PHYS[parameters.readUInt8(3)] : undefined);
     } else if (name === 'dataLengthChange') {
-      this.#emit('txOctetsChanged', parameters.readUInt16LE(2));
+      this.#emit('dataLengthChanged', readDataLength(parameters.subarray(2)));
+    } else if (name === 'readRemoteFeaturesComplete') {
+      this.#emit('featuresRead', succeeded ? parameters.subarray(3, 11) : status);
+    } else if (name === 'readRemoteVersionInformationComplete') {
+      this.#emit('versionRead', succeeded ? parameters.subarray(3, 8) : status);
     } else if (name === 'longTermKeyRequest') {
       this.#keyExchange = 'requested';
       this.#emit('keyRequested', { rand: parameters.subarray(2, 10), ediv: parameters.readUInt16LE(10) });
@@ -129,10 +139,21 @@ export class HciLink {
     this.#open = false;
   }
 
-  /** A controller sends 27 bytes at a time until its host asks for more. The chip always does. */
-  *raiseDataLength(): Task {
+  *setDataLength({ octets, timeUs }: PacketLimit): Task {
     const max = this.#capabilities.maxDataLength;
-    if (max) yield ['LE_Set_Data_Length', this.#handle, uint16(max.octets), uint16(max.timeUs)];
+    if (!max) return;
+    const limit = { octets: Math.min(octets, max.octets), timeUs: Math.min(timeUs, max.timeUs) };
+    yield ['LE_Set_Data_Length', this.#handle, limitBytes(limit)];
+  }
+
+  *readFeatures(): Task {
+    const { status } = yield ['LE_Read_Remote_Features', this.#handle];
+    if (isFinalRefusal(status)) this.#emit('featuresRead', status);
+  }
+
+  *readVersion(): Task {
+    const { status } = yield ['Read_Remote_Version_Information', this.#handle];
+    if (isFinalRefusal(status)) this.#emit('versionRead', status);
   }
 
   *readRssi(): Task {
@@ -157,7 +178,7 @@ export class HciLink {
       timingRequestBytes(request),
       ANY_EVENT_LENGTH,
     );
-    if (status !== HciStatus.success) this.#emit('timingUpdated', undefined);
+    if (status !== HciStatus.success) this.#emit('timingUpdated', status);
   }
 
   *updatePhy(phys: number): Task {

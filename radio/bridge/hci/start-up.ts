@@ -1,7 +1,7 @@
 /** Resets a controller and learns what it has (Core Vol 6, Part D, 2.1). */
 import { addressBytes, AddressType, readAddress, type Address } from '../../address.ts';
 import { hex } from '../../base/bytes.ts';
-import { MAX_DATA_LENGTH } from '../../hci/information.ts';
+import { LONGEST, type PacketLimit } from '../../hci/data-length.ts';
 import { DEFAULT_EVENT_MASK, EventCode, LeEventCode, LeFeature, maskBit } from '../../hci/protocol.ts';
 import { HciStatus } from '../../link.ts';
 import { PhyBit } from '../../phy.ts';
@@ -13,7 +13,7 @@ export interface Capabilities {
   readonly phys: number;
   readonly buffers: { readonly bytes: number; readonly count: number };
   /** The longest packet that it can send. Absent if it cannot change the data length. */
-  readonly maxDataLength: { readonly octets: number; readonly timeUs: number } | undefined;
+  readonly maxDataLength: PacketLimit | undefined;
 }
 
 /** The controller cannot serve as an LE adapter. */
@@ -62,8 +62,8 @@ function* readMaxDataLength(): Task<Capabilities['maxDataLength']> {
   const { status, returned } = yield ['LE_Read_Maximum_Data_Length'];
   if (status !== HciStatus.success) return undefined;
   return {
-    octets: Math.min(returned.readUInt16LE(0), MAX_DATA_LENGTH.octets),
-    timeUs: Math.min(returned.readUInt16LE(2), MAX_DATA_LENGTH.timeUs),
+    octets: Math.min(returned.readUInt16LE(0), LONGEST.octets),
+    timeUs: Math.min(returned.readUInt16LE(2), LONGEST.timeUs),
   };
 }
 

@@ -1,9 +1,7 @@
 /** The bundles start the child process from dist/, where the tests beside this one start it from source. */
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import {
   ADAPTER,
   advertise,
@@ -11,7 +9,6 @@ import {
   dial,
   FAR,
   librariesMissing,
-  Log,
   procedure,
   uuidBytes,
 } from '../../support/adapter.ts';
@@ -39,38 +36,36 @@ describe.skipIf(librariesMissing)('with an adapter', () => {
     expect(await ended).toMatchObject({ code: 0, stderr: expect.not.stringContaining('down') });
   });
 
-  test.each(['hci', 'api'])(
-    'the five-minute check of the docs passes on the %s path',
-    async (VGECKO_BRIDGE) => {
-      const { far: phone, env } = await airWithAdapter();
-      const [, script] = /<<'EOF'\n(.*)\nEOF/s.exec(readFileSync('docs/bridge.md', 'utf8'));
-      const check = spawn(process.execPath, ['--input-type=module'], {
-        env: { ...process.env, ...env, VGECKO_BRIDGE, PEER: 'Gecko' },
-        stdio: ['pipe', 'pipe', 'inherit'],
-      });
-      onTestFinished(() => void check.kill('SIGKILL'));
-      const ended = once(check, 'close');
-      const lines = new Log<string>();
-      createInterface({ input: check.stdout }).on('line', (line) => lines.add(line));
-      check.stdin.end(script);
+  test.each(['hci', 'api'])('bridge-check passes on the %s path', async (VGECKO_BRIDGE) => {
+    const { far: phone, env } = await airWithAdapter();
+    const { ended } = start(['bridge-check', 'Gecko'], { env: { ...process.env, ...env, VGECKO_BRIDGE } });
+    await advertise(phone);
+    await phone.waitFor('le_connection_opened');
+    await phone.waitFor('le_connection_closed');
+    await dial(phone, ADAPTER);
+    await procedure(phone, 'gatt_discover_characteristics_by_uuid', {
+      service: 0x0001_ffff,
+      uuid: uuidBytes('aa01'),
+    });
+    const [{ characteristic }] = phone.take('gatt_characteristic');
+    await phone.call('gatt_write_characteristic_value', {
+      connection: 1,
+      characteristic,
+      value: Buffer.of(0x2a),
+    });
+    const { code, stdout } = await ended;
+    expect(stdout).toMatch(
+      new RegExp(`1. scan: heard ${FAR}.*3. discover: found 2 services.*6. serve: received 2a`, 's'),
+    );
+    expect(code).toBe(0);
+  });
+});
 
-      await advertise(phone);
-      expect([await lines.next(), await lines.next()]).toEqual([`1. heard ${FAR}`, '2. found 2 services']);
-      await phone.waitFor('le_connection_opened');
-      await phone.waitFor('le_connection_closed');
-      await dial(phone, ADAPTER);
-      await procedure(phone, 'gatt_discover_characteristics_by_uuid', {
-        service: 0x0001_ffff,
-        uuid: uuidBytes('aa01'),
-      });
-      const [{ characteristic }] = phone.take('gatt_characteristic');
-      await phone.call('gatt_write_characteristic_value', {
-        connection: 1,
-        characteristic,
-        value: Buffer.of(0x2a),
-      });
-      await lines.next((line) => line === '4. received 2a');
-      expect(await ended).toEqual([0, null]);
-    },
-  );
+test('bridge-check stops with code 1 at a discovery that finds nothing', async () => {
+  const { far, port } = await airWithAdapter({ services: [] });
+  await advertise(far);
+  const { code, stdout } = await start(['bridge-check', FAR, '--radio', `hci:tcp:127.0.0.1:${port.port}`])
+    .ended;
+  expect(stdout).toMatch(/3. discover: FAILED: no service was found.*\n$/);
+  expect(code).toBe(1);
 });

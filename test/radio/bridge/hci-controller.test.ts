@@ -163,7 +163,7 @@ describe('a controller', () => {
     ]);
     advance(20 * SECOND);
     expect(told('warn')).toContain('the controller did not answer HCI_LE_Connection_Update');
-    expect(told('fromAdapter')).toContainEqual(['onLink', 1, ['timingUpdated', undefined]]);
+    expect(told('fromAdapter')).toContainEqual(['onLink', 1, ['timingUpdated', 0x01]]);
     expect(told('failed')).toEqual([]);
     returns[0x2003] = null;
     advance(20 * SECOND);

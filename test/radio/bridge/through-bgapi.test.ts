@@ -13,6 +13,7 @@ import {
   read,
 } from '../../support/adapter.ts';
 import { counting } from '../../support/bytes.ts';
+import { connect } from '../../support/world.ts';
 
 const NOT_SUPPORTED = 0x0191;
 
@@ -135,6 +136,19 @@ test.skipIf(librariesMissing).each(['hci', 'shared'])(
 
 describe('on an HCI controller', () => {
   const [{ env }] = SET_UPS;
+
+  test.each(['central', 'peripheral'])(
+    'an sl_bt %s connects, raises its data length and bonds',
+    async (role) => {
+      const { near, far } = await bridgedGecko(env, '9.0');
+      await (role === 'central' ? connect(near, far) : connect(far, near));
+      await near.waitFor('connection_data_length', { tx_data_len: 251 });
+      await near.waitFor('connection_remote_used_features');
+      for (const host of [near, far]) await host.call('sm_set_bondable_mode', { bondable: 1 });
+      await near.call('sm_increase_security', { connection: 1 });
+      for (const host of [near, far]) expect((await host.waitFor('sm_bonded')).bonding).not.toBe(0xff);
+    },
+  );
 
   test.each(['central', 'peripheral'])(
     'a %s has true handles and errors, and pairs by Secure Connections',

@@ -98,6 +98,19 @@ describe.each(RADIOS.filter(({ path }) => path !== 'api'))('$name', ({ path, ski
       expect(link.phy).toBe('2m');
     });
 
+    it("learns the peer's features and version, changes its data length, and grants a peripheral's request", async () => {
+      const { subject, link, peripheral, peripheralLink } = await linked(path, role);
+      expect(await subject.next('featuresRead')).toEqual([0]);
+      subject.act(() => link.readVersion());
+      await subject.next('versionRead');
+      expect([link.peerFeatures.length, link.peerVersion.length]).toEqual([8, 5]);
+      subject.act(() => link.setDataLength(100));
+      while (link.dataLength.txOctets !== 100) await subject.next('dataLengthChanged');
+      peripheral.act(() => peripheralLink.updateTiming(SLOWER));
+      await subject.next('timingChanged');
+      expect(link.timing.intervalUs).toBe(SLOWER.maxIntervalUs);
+    });
+
     it('ends on the last of several changes that were asked for at once', async () => {
       const { subject, link, central, centralLink } = await linked(path, role);
       central.act(() => [TIMING, TIMING, SLOWER].forEach((timing) => centralLink.updateTiming(timing)));

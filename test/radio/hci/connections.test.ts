@@ -53,21 +53,52 @@ describe('an open connection', () => {
     hci.command(0x2013, `0100 ${TIMING}`);
   });
 
-  test('leaves timing and encryption to the central', () => {
-    const { peripheral } = linkedPorts();
-    expect(peripheral.attempt(0x2013, `0100 ${TIMING}`)).toBe('0c');
-    expect(peripheral.attempt(0x2019, `0100 ${'00'.repeat(26)}`)).toBe('0c');
+  test('leaves encryption to the central', () => {
+    expect(linkedPorts().peripheral.attempt(0x2019, `0100 ${'00'.repeat(26)}`)).toBe('0c');
   });
 
-  test('tells its strength, channels, features and data length', async () => {
+  test("puts a peripheral's request for new parameters to the central's host, and rejects it if that is masked", () => {
+    const { central, peripheral } = linkedPorts();
+    const wanted = '0100 5000 5000 0100 c800';
+    const ask = () => peripheral.command(0x2013, `${wanted} 0000 0000`);
+    expect(central.attempt(0x2021, '0100 3b')).toBe('0c0100');
+    ask();
+    expect(central.next('3e06')).toBe(hex(wanted));
+    central.command(0x2021, '0100 3b');
+    expect(peripheral.next('3e03')).toMatch(/^3b0100/);
+    ask();
+    central.next('3e06');
+    central.command(0x2020, `${wanted} 0000 0000`);
+    for (const host of [central, peripheral]) expect(host.next('3e03')).toBe(hex('00 0100 5000 0100 c800'));
+    central.command(0x2001, '1f00000000000000');
+    ask();
+    expect(peripheral.next('3e03')).toMatch(/^1a0100/);
+  });
+
+  test("tells its strength and channels, and the peer's features and version", async () => {
     const { hci } = await connectedToGecko();
-    expect(hci.next('3e07')).toBe(hex('0100 fb00 9042 fb00 9042'));
+    hci.command(0x2016, '0100');
+    expect(hci.next('3e04')).toBe(hex('00 0100 3f79e60000000000'));
+    hci.command(0x041d, '0100');
+    expect(hci.next('0c')).toBe(hex('00 0100 0a ff02 0000'));
     expect(hci.command(0x1405, '0100')).toMatch(/^0100[b-e].$/);
     expect(hci.command(0x2015, '0100')).toBe(hex('0100 ffffffff1f'));
-    hci.command(0x2016, '0100');
-    expect(hci.next('3e04')).toBe(hex('00 0100 a909000000000000'));
+  });
+
+  test('sends 27 bytes at a time until the host asks for more', async () => {
+    const { hci } = await connectedToGecko();
+    expect(hci.next('3e07')).toBe(hex('0100 1b00 4801 fb00 4808'));
     expect(hci.command(0x2022, '0100 fb00 4808')).toBe('0100');
+    expect(hci.next('3e07')).toBe(hex('0100 fb00 4808 fb00 4808'));
     expect(hci.attempt(0x2022, '0100 fc00 4808')).toBe('120100');
+  });
+
+  test('starts with the data length that the host has suggested', async () => {
+    const { hci, gecko } = geckoAndPort();
+    hci.command(0x2024, '6400 4808');
+    await gecko.call('le_gap_start_advertising', { handle: 0, discover: 2, connect: 2 });
+    hci.command(0x200d, createConnection());
+    expect(hci.next('3e07')).toBe(hex('0100 6400 4808 fb00 4808'));
   });
 
   test('changes to the PHY that the host asks for', async () => {

@@ -7,7 +7,7 @@ describe('a host that starts the controller', () => {
     const { hci } = geckoAndPort();
     expect(hci.command(0x1001)).toBe(hex('09 0000 09 ffff 0000'));
     expect(hci.command(0x1003)).toBe('0000000060000000');
-    expect(hci.command(0x2003)).toBe('a909000000000000');
+    expect(hci.command(0x2003)).toBe('af09000000000000');
     expect(hci.command(0x1009)).toBe(wire(CONTROLLER));
     expect(hci.command(0x2002)).toBe(hex('fb00 10'));
     expect(hci.command(0x1005)).toBe(hex('fb00 00 1000 0000'));
@@ -35,7 +35,7 @@ describe('a host that starts the controller', () => {
     hci.command(0x2024, '6400 4808');
     expect([hci.command(0x0c6c), hci.command(0x2023)]).toEqual(['0100', '64004808']);
     hci.command(0x0c03);
-    expect([hci.command(0x0c6c), hci.command(0x2023)]).toEqual(['0000', 'fb009042']);
+    expect([hci.command(0x0c6c), hci.command(0x2023)]).toEqual(['0000', '1b004801']);
   });
 
   test('has a name that it can change', () => {

@@ -58,6 +58,7 @@ class ApiBackend implements Backend, Serving {
       path: 'api',
       address,
       shared: false,
+      hasDataLength: false,
       phys: PhyBit['1m'],
       cannotAdvertise: failed ? blenoOrProblem : undefined,
     };

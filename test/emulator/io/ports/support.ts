@@ -65,8 +65,8 @@ export function servePty({ line = new EchoLine(), link = undefined } = {}) {
   return serve(openPtyPort, line, { link });
 }
 
-export function serveTcp({ line = new EchoLine(), port = 0 } = {}) {
-  return serve(openTcpPort, line, { host: '127.0.0.1', port });
+export function serveTcp({ line = new EchoLine(), host = '127.0.0.1', port = 0 } = {}) {
+  return serve(openTcpPort, line, { host, port });
 }
 
 /** A host that makes no settings. It opens, writes and closes without letting the event loop turn. */
@@ -110,8 +110,8 @@ export class PtyHost {
   }
 }
 
-export async function tcpHost(port: number) {
-  const socket = connect(port, '127.0.0.1').on('error', () => undefined);
+export async function tcpHost(port: number, address = '127.0.0.1') {
+  const socket = connect(port, address).on('error', () => undefined);
   onTestFinished(() => void socket.destroy());
   const chunks: Buffer[] = [];
   socket.on('data', (chunk) => chunks.push(chunk));

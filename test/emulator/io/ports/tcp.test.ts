@@ -80,6 +80,18 @@ describe('a TCP port', () => {
     expect(line.texts).toEqual(['before', 'after']);
   });
 
+  it.runIf(process.platform === 'linux')(
+    'shares its number with a port on another loopback address',
+    async () => {
+      const first = await serveTcp({ host: '127.0.0.2' });
+      const { port } = first.port;
+      const second = await serveTcp({ host: '127.0.0.3', port });
+      await (await tcpHost(port, '127.0.0.2')).echo('first');
+      await (await tcpHost(port, '127.0.0.3')).echo('second');
+      expect([first.line.texts, second.line.texts]).toEqual([['first'], ['second']]);
+    },
+  );
+
   it('says what to do when its number is taken', async () => {
     const { port } = await serveTcp();
     const again = serveTcp({ port: port.port });
