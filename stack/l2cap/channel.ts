@@ -92,8 +92,7 @@ export class Channel {
 
   /** Passes the peer's request on to the host. */
   requested(request: Request, spsm: number, remoteCid: number, peer: Endpoint): void {
-    const { level } = this.#context.connection.security;
-    const keyBytes = 0;
+    const { level, keyBytes = 0 } = this.#context.connection.security;
     this.#state = 'requested';
     this.#request = request;
     this.#remoteCid = remoteCid;

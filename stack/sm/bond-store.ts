@@ -11,6 +11,8 @@ export interface Bond {
 export interface BondStore {
   readonly handles: number[];
   get(handle: number | undefined): Bond | undefined;
+  /** Whether the limit on the number of bonds leaves a place for that peer's. */
+  hasSlotFor(connection: Connection): boolean;
   /** Holds room for a pairing's bond until `release`, or throws what `add` would throw for lack of it. */
   reserve(connection: Connection): void;
   release(connection: Connection): void;

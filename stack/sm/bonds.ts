@@ -74,6 +74,10 @@ export class Bonds implements BondStore {
     this.#store.save(SystemKey.bonding_db_config, encodeConfiguration(configuration));
   }
 
+  hasSlotFor(connection: Connection): boolean {
+    return this.#slotFor(connection.peer, this.#newcomers(connection)) !== undefined;
+  }
+
   reserve(connection: Connection): void {
     const others = this.#newcomers(connection);
     const handle = this.#handleFor(connection.peer, others);
@@ -151,13 +155,18 @@ export class Bonds implements BondStore {
       .length;
   }
 
-  #handleFor(address: Address, reserved: number): number {
+  #slotFor(address: Address, reserved: number): number | undefined {
     const { policy } = this.#configuration;
-    const handle =
+    return (
       this.directory.find(address)?.handle ??
       // Under the other policies a bond always finds a place.
       this.#freeHandle(policy === 'refuse' ? reserved : 0) ??
-      this.#handleToReplace();
+      this.#handleToReplace()
+    );
+  }
+
+  #handleFor(address: Address, reserved: number): number {
+    const handle = this.#slotFor(address, reserved);
     if (handle === undefined)
       throw this.#outOfBonds(reserved, 'with policy_flags 0 a new bond replaces none');
     return handle;

@@ -3,7 +3,7 @@
  * bottom like the specification's charts: it yields wherever it waits, and is resumed with whatever happens
  * next. If that is not what the step waits for, the step throws a `Failure`.
  */
-import { SECOND, type Timer } from '../../radio/base/clock.ts';
+import { MS, SECOND, type Timer } from '../../radio/base/clock.ts';
 import { HciStatus, type KeyId, type Link } from '../../radio/link.ts';
 import type { Connection } from '../core/connection.ts';
 import { hciCause, smpCause } from '../facts/cause.ts';
@@ -14,6 +14,9 @@ import { dataBytesOf, encodePdu, type Pdu, type PduName } from './pdu.ts';
 
 /** Core Vol 3, Part H, 3.4. */
 export const SMP_TIMEOUT_US = 30 * SECOND;
+
+/** Time enough to answer a packet with an empty one, on any PHY. */
+const ACKNOWLEDGEMENT_US = MS;
 
 /** A question to the host, named by the term for the command that answers it. */
 export type Question = 'confirmPairing' | 'enterPasskey' | 'confirmComparison';
@@ -43,7 +46,8 @@ export class Exchange {
   #question: Question | undefined;
   /** What has come in and no step has taken yet. */
   #held: Input | undefined;
-  #spokeLast = false;
+  /** Which end's packet was the latest thing to happen, if any. */
+  #lastSpeaker: 'self' | 'peer' | undefined;
   #awaitsCentral = false;
 
   constructor(connection: Connection, timer: Timer, terms: Terms, resume: (input: Input) => void) {
@@ -78,17 +82,37 @@ export class Exchange {
   send(name: PduName, data: Buffer): void {
     this.#connection.send('smp', encodePdu(name, data));
     this.#timer.after(SMP_TIMEOUT_US);
-    this.#spokeLast = true;
+    this.#lastSpeaker = 'self';
   }
 
   /** The end that sends the last key has finished only when the peer has acknowledged it (3.6.1). */
   *conclude(): Steps {
-    if (!this.#spokeLast) return;
+    if (this.#lastSpeaker !== 'self') return;
     // A link that is closing sends no more keys, so the wait then ends with the link.
     if (!this.#connection.closing)
       this.#connection.afterDelivery(() => this.#resume({ kind: 'acknowledgement' }));
     const input = yield* this.#next("the peer's acknowledgement of the last key");
     if (input.kind !== 'acknowledgement') throw this.#unexpected(input);
+  }
+
+  /**
+   * The end that receives the last key has finished, but must not tell its host before the link layer has acknowledged
+   * that key: a host that reset the chip at once, in no virtual time, would leave the peer without its bond.
+   */
+  afterAcknowledging(announce: () => void): void {
+    const connection = this.#connection;
+    if (this.#lastSpeaker !== 'peer') {
+      announce();
+      return;
+    }
+    const flush = (): void => {
+      timer.cancel();
+      connection.off('att', flush).off('closed', flush);
+      announce();
+    };
+    const timer = connection.clock.after(ACKNOWLEDGEMENT_US, flush);
+    // Whatever the peer does next is reported after it.
+    connection.prependListener('att', flush).prependListener('closed', flush);
   }
 
   /** Shows how the central begins, and leaves that for the next step. */
@@ -161,7 +185,7 @@ export class Exchange {
     this.#awaited = awaited;
     const input = this.#held ?? (yield);
     this.#held = undefined;
-    this.#spokeLast = false;
+    this.#lastSpeaker = input.kind === 'pdu' ? 'peer' : undefined;
     return input;
   }
 

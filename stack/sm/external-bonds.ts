@@ -82,19 +82,8 @@ export class ExternalBonds implements BondStore {
 
   /** Asks the host for the bond of a new connection. */
   load(connection: Connection): void {
-    const { handle } = connection;
-    const unanswered = new Set(REQUESTED.keys());
-    this.#bonds.set(handle, { fields: {}, unanswered });
-    connection.on('closed', () => this.#bonds.delete(handle));
-    for (const field of REQUESTED.keys())
-      this.#host.report('bondFieldRequested', { connection: handle, field });
-    connection.clock.after(SMP_TIMEOUT_US, () => {
-      if (unanswered.size === 0) return;
-      this.#host.mistake(
-        'unanswered-pairing-request',
-        `connection ${handle} has waited ${SMP_TIMEOUT_US / SECOND} s for ${unanswered.size} parts of its bonding data, and serves neither security nor GATT until each request is answered`,
-      );
-    });
+    connection.on('closed', () => this.#bonds.delete(connection.handle));
+    this.#request(connection, {});
   }
 
   isLoading(connection: number): boolean {
@@ -103,9 +92,12 @@ export class ExternalBonds implements BondStore {
 
   /** Takes the host's answer, which is empty if it has no such part. */
   supply(connection: Connection, field: BondField | undefined, data: Buffer): void {
-    const { handle } = connection;
+    const { handle, link, bonding } = connection;
     const bond = this.#bonds.get(handle);
-    if (!field || !bond?.unanswered.has(field)) {
+    // A host that had no bond when it was asked may begin again later, with the key of the device's role.
+    const isLate =
+      !this.isLoading(handle) && bonding === undefined && field === `${link.role}Ltk` && data.length > 0;
+    if (!field || !bond || !(isLate || bond.unanswered.has(field))) {
       throw new Refusal('wrong-state', `connection ${handle} is not waiting for bonding data of that type`);
     }
     const expectedBytes = REQUESTED.get(field) ?? data.length;
@@ -114,6 +106,10 @@ export class ExternalBonds implements BondStore {
         'invalid-parameter',
         `data has ${data.length} bytes, but that type has ${expectedBytes}, or none if it is not stored`,
       );
+    }
+    if (isLate) {
+      this.#request(connection, { [field]: Buffer.from(data) });
+      return;
     }
     bond.fields[field] = Buffer.from(data);
     bond.unanswered.delete(field);
@@ -133,8 +129,13 @@ export class ExternalBonds implements BondStore {
     return fields && { keys: keysFrom(fields), clientState: fields.clientState ?? NO_BYTES };
   }
 
+  /** The host is taken to have room. */
+  hasSlotFor(): boolean {
+    return true;
+  }
+
   reserve(): void {
-    // The host is taken to have room.
+    // There is nothing to hold.
   }
 
   release(): void {
@@ -156,6 +157,20 @@ export class ExternalBonds implements BondStore {
       );
     }
     this.#save(handle, 'clientState', clientState);
+  }
+
+  /** Asks for the parts that `fields` lacks. */
+  #request({ handle, clock }: Connection, fields: Fields): void {
+    const unanswered = new Set([...REQUESTED.keys()].filter((field) => !fields[field]));
+    this.#bonds.set(handle, { fields, unanswered });
+    for (const field of unanswered) this.#host.report('bondFieldRequested', { connection: handle, field });
+    clock.after(SMP_TIMEOUT_US, () => {
+      if (unanswered.size === 0) return;
+      this.#host.mistake(
+        'unanswered-pairing-request',
+        `connection ${handle} has waited ${SMP_TIMEOUT_US / SECOND} s for ${unanswered.size} parts of its bonding data, and serves neither security nor GATT until each request is answered`,
+      );
+    });
   }
 
   #save(connection: number, field: BondField, data: Buffer): void {

@@ -42,7 +42,7 @@ export class LocalIdentity {
     return irk;
   }
 
-  /** Takes the key from the host that keeps it. If the host has none, it is given a new one. */
+  /** Takes the key from the host that keeps it. Without one, the host is given a new key. */
   supplyIrk(irk: Buffer | undefined): void {
     if (!this.#keptByHost) {
       throw new Refusal(
@@ -50,8 +50,8 @@ export class LocalIdentity {
         'the device keeps its own identity key unless it has externalBonding: true',
       );
     }
-    if (irk) this.#store.save(SystemKey.device_irk, irk);
-    else this.durableIrk();
+    this.#store.update([[SystemKey.device_irk, irk]]);
+    this.durableIrk();
   }
 
   discardIrk(): void {

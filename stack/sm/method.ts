@@ -22,9 +22,13 @@ export interface Agreement {
 const { displayOnly, displayYesNo, keyboardOnly, noInputNoOutput, keyboardDisplay } = IoCapability;
 
 /** This device's Pairing Request, or its Pairing Response to `request`. */
-export function offer(settings: Settings, request?: Features): Features {
+export function offer(
+  settings: Settings,
+  { request, withoutBond }: { request: Features | undefined; withoutBond: boolean },
+): Features {
   const prefersMitm = settings.required.mitmIfPossible && settings.ioCapability !== noInputNoOutput;
-  const authReq = settings.authReq | (prefersMitm ? AuthReq.mitm : 0);
+  const authReq =
+    (settings.authReq | (prefersMitm ? AuthReq.mitm : 0)) & ~(withoutBond ? AuthReq.bonding : 0);
   const mayBond = authReq & (request?.authReq ?? authReq) & AuthReq.bonding;
   const keys = mayBond ? KeyDistribution.encKey | KeyDistribution.idKey : 0;
   return {

@@ -111,7 +111,7 @@ export class Procedures {
     yield* exchange.encrypt(keys[connection.link.role]);
     connection.security = {
       level: securityLevelOf(keys.strength),
-      ...{ keyBytes: keys.strength.keyBytes },
+      keyBytes: keys.strength.keyBytes,
       // The host may have deleted the bond meanwhile.
       bonded: fromBond && connection.bonding !== undefined,
     };
@@ -127,7 +127,7 @@ export class Procedures {
   }
 
   *#pairAsInitiator(exchange: Exchange): Steps {
-    const request = offer(this.#shared.settings);
+    const request = this.#offer();
     exchange.send('Pairing Request', encodeFeatures(request));
     const response = decodeFeatures(yield* exchange.receive('Pairing Response'));
     this.#backOff.requireElapsed();
@@ -137,9 +137,15 @@ export class Procedures {
   *#pairAsResponder(exchange: Exchange): Steps {
     const request = decodeFeatures(yield* exchange.receive('Pairing Request'));
     yield* this.#admit(exchange);
-    const agreement = this.#agree(offer(this.#shared.settings, request), request);
+    const agreement = this.#agree(this.#offer(request), request);
     exchange.send('Pairing Response', encodeFeatures(agreement.own));
     yield* this.#pair(exchange, agreement);
+  }
+
+  #offer(request?: Features): Features {
+    const { settings, bonds, context } = this.#shared;
+    const mayForgoBond = context.behavior.security.pairsUnbondedWhenFull && !settings.required.bonding;
+    return offer(settings, { request, withoutBond: mayForgoBond && !bonds.hasSlotFor(this.#connection) });
   }
 
   #agree(own: Features, peer: Features): Agreement {
@@ -188,11 +194,12 @@ export class Procedures {
       ? this.#bond(peerIdentity ?? { address: connection.peer, irk: undefined }, keys)
       : undefined;
     this.#unbondedKeys = bonding ? undefined : linkKeys;
-    context.report('paired', {
+    const paired = {
       connection: connection.handle,
       bonding: context.externalBonding ? undefined : handle,
       securityLevel: connection.security.level,
-    });
+    };
+    exchange.afterAcknowledging(() => context.report('paired', paired));
   }
 
   #bond(peer: Identity, keys: Keys): number {

@@ -36,8 +36,8 @@ export class Session {
   #running: { readonly exchange: Exchange; readonly steps: Steps } | undefined;
   #timedOut = false;
   #securityRequests = 0;
-  /** Whether the peer began something while the host had yet to hand over the bond. */
-  #deferred = false;
+  /** What the peer began with while the host had yet to hand over the bond. */
+  #deferred: Input | undefined;
 
   constructor(shared: Shared, connection: Connection) {
     this.#shared = shared;
@@ -52,6 +52,11 @@ export class Session {
       else this.#respond({ kind: 'key request', id });
     });
     connection.on('encryptionChanged', (status) => this.#advance({ kind: 'encryption change', status }));
+    connection.on('secured', () => {
+      const input = this.#deferred;
+      this.#deferred = undefined;
+      if (input && !connection.closing) this.#respond(input);
+    });
     connection.on('closed', () => this.#end());
   }
 
@@ -141,10 +146,8 @@ export class Session {
   }
 
   #respond(input: Input): void {
-    if (this.#shared.knownPeers.isLoading(this.#connection.handle)) {
-      if (!this.#deferred)
-        this.#connection.once('secured', () => this.#connection.closing || this.#respond(input));
-      this.#deferred = true;
+    if (!this.#running && this.#shared.knownPeers.isLoading(this.#connection.handle)) {
+      this.#deferred ??= input;
       return;
     }
     if (!this.#running) this.#begin((exchange) => this.#procedures.respond(exchange));

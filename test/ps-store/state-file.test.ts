@@ -1,4 +1,15 @@
-import { copyFileSync, lstatSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  copyFileSync,
+  linkSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -7,7 +18,9 @@ import { decodeContents } from '../../ps-store/format.ts';
 import { scratchFile, scratchFolder, serve, vgecko } from '../support/cli.ts';
 
 const SAMPLE = 'fixtures/formats/state-v1.ps';
-const open = (state) => createWorld({ devices: [{ name: 'dut', state }] });
+const LARGE_SAMPLE = 'fixtures/formats/state-v2.ps';
+const open = (state, api = '2.13') => createWorld({ devices: [{ name: 'dut', state, api }] });
+const save = (world) => world.host().call('flash_ps_save', { key: 0x4001, value: Buffer.of(1) });
 const serveOn = (state) => serve('--tcp', '0', '--no-pty', '--state', state);
 
 test('a version 1 file opens whole', async () => {
@@ -16,6 +29,60 @@ test('a version 1 file opens whole', async () => {
   await using world = await open(state);
   expect((await world.host().call('flash_ps_load', { key: 0x4000 })).value.toString()).toBe('kept');
   expect((await world.host().call('system_get_bt_address')).address).toBe('c1:02:03:04:05:06');
+});
+
+test('a version 1 file opens on sl_bt, and stays one until its store outgrows 2048 bytes', async () => {
+  const state = scratchFile('dut.ps', readFileSync(SAMPLE));
+  await using world = await open(state, '9.0');
+  expect((await world.host().call('nvm_load', { key: 0x4000 })).value.toString()).toBe('kept');
+  const versions = [];
+  for (let key = 0x4001; key <= 0x4008; key++) {
+    await world.host().call('nvm_save', { key, value: Buffer.alloc(253) });
+    versions.push(readFileSync(state).readUInt16LE(4));
+  }
+  expect(versions).toEqual([1, 1, 1, 1, 1, 1, 1, 2]);
+});
+
+test('a version 2 file is too big for 2.13, which leaves it untouched, and opens whole on sl_bt', async () => {
+  const state = scratchFile('dut.ps', readFileSync(LARGE_SAMPLE));
+  await expect(open(state)).rejects.toThrow(/it holds 2361 bytes.*room for 2048/);
+  expect(readFileSync(state)).toEqual(readFileSync(LARGE_SAMPLE));
+  await using world = await open(state, '9.0');
+  expect((await world.host().call('nvm_load', { key: 0x4000 })).value.toString()).toBe('kept');
+  expect((await world.host().call('nvm_load', { key: 0x5fff })).value).toEqual(Buffer.alloc(253, 0xff));
+});
+
+test('a read-only file is refused, at the start or at the next write, and keeps its bytes and mode', async () => {
+  const state = scratchFile('dut.ps', readFileSync(SAMPLE));
+  {
+    await using world = await open(state);
+    chmodSync(state, 0o444);
+    await expect(save(world)).rejects.toThrow('it is read-only');
+  }
+  await expect(open(state)).rejects.toThrow(`${state}: it is read-only`);
+  expect([readFileSync(state), statSync(state).mode & 0o777]).toEqual([readFileSync(SAMPLE), 0o444]);
+});
+
+test.each([0o600, 0o666])('a write keeps the mode %o, and the owner', async (mode) => {
+  const state = scratchFile('dut.ps', readFileSync(SAMPLE));
+  chmodSync(state, mode);
+  if (process.getuid() === 0) chownSync(state, 1234, 5678);
+  const { uid, gid } = statSync(state);
+  await using world = await open(state);
+  await save(world);
+  expect(statSync(state)).toMatchObject({ uid, gid, mode: 0o100000 | mode });
+});
+
+test('a write reaches the target of a symlink that led nowhere, and every hard link', async () => {
+  const folder = scratchFolder();
+  const [state, symlink, hardLink] = ['dut.ps', 'symlink', 'hard-link'].map((name) => join(folder, name));
+  symlinkSync('dut.ps', symlink);
+  await using world = await open(symlink);
+  await save(world);
+  linkSync(state, hardLink);
+  await world.host().call('flash_ps_erase_all');
+  expect(lstatSync(symlink).isSymbolicLink()).toBe(true);
+  expect(decodeContents(readFileSync(hardLink)).entries.size).toBe(0);
 });
 
 test('a save that was acknowledged survives SIGKILL, and the lock that is left is taken over', async () => {

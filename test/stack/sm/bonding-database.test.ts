@@ -65,8 +65,21 @@ describe('a bond', () => {
     for (const peer of peers.slice(0, 2)) await bondOnce(peer, hub);
     await hub.call('sm_delete_bonding', { bonding: 0 });
     await expect(hub.call('sm_delete_bonding', { bonding: 0 })).rejects.toThrow(/0x0192.*stored: 1/);
+    await expect(hub.call('sm_delete_bonding', { bonding: NO_BONDING })).rejects.toThrow('0x0180');
     await bondOnce(peers[2], hub);
     expect(await listBonds(hub)).toEqual({ 0: addresses[2], 1: addresses[1] });
+  });
+
+  it("shows its peer's identity key under PS key 0x8006 + 0x100 × bonding", async () => {
+    const { hub, peers } = await hubAndPeers(2);
+    for (const [i, peer] of peers.entries()) {
+      await bondOnce(peer, hub);
+      const irk = await peer.call('flash_ps_load', { key: 55 });
+      expect(await hub.call('flash_ps_load', { key: 0x8006 + 0x100 * i })).toEqual(irk);
+    }
+    for (const key of [0x8007, 0x8206])
+      await expect(hub.call('flash_ps_load', { key })).rejects.toThrow('0x0502');
+    await expect(hub.call('flash_ps_erase', { key: 0x8006 })).rejects.toThrow('0x0180');
   });
 
   it.each([
@@ -130,6 +143,28 @@ describe('the count limit', () => {
     expect(await listBonds(hub)).toEqual({ 0: addresses[2], 1: addresses[3] });
   });
 
+  it('counts a pairing in progress, so that a second one for the last slot leaves no one-sided bond', async () => {
+    const { world, hub, peers } = await hubAndPeers(2);
+    await limit(hub, 1, 0);
+    const links = [await connect(peers[0], hub), await connect(peers[1], hub)];
+    for (const link of links) await secure(link);
+    expect(await hub.waitFor('sm_bonding_failed')).toMatchObject({ reason: 0x018b });
+    await expect(hub.call('sm_add_to_whitelist', STRANGER)).rejects.toThrow('1 held for pairings');
+    world.advance(2000);
+    const lists = await Promise.all([hub, ...peers].map(listBonds));
+    expect(lists.map((list) => Object.keys(list).length).sort()).toEqual([0, 1, 1]);
+  });
+
+  it('has the slot of a pairing back when its link closes', async () => {
+    const { world, hub, peers } = await hubAndPeers(2);
+    await limit(hub, 1, 0);
+    const link = await connect(peers[0], hub);
+    await secure(link);
+    world.advance(120);
+    await close(link);
+    expect(await bondOnce(peers[1], hub)).toEqual([0, 0]);
+  });
+
   it('counts whitelist entries, which replace nothing', async () => {
     const { hub, peers } = await hubAndPeers(1);
     await limit(hub, 1, 1);
@@ -153,6 +188,29 @@ describe('a store that cannot take a write', () => {
     for (const key of [0x4000, 0x4001, 0x4002]) await hub.call('flash_ps_erase', { key });
     world.advance(1000);
     expect(await bond(link)).toEqual([0, 1]);
+  });
+
+  it('fails the second of two pairings that want its last bytes, before either peer has a bond', async () => {
+    const { world, hub, peers } = await hubAndPeers(3);
+    await bondOnce(peers[2], hub);
+    await fillStore(hub);
+    for (const key of [0x4000, 0x4001, 0x4002]) await hub.call('flash_ps_erase', { key });
+    const links = [await connect(peers[0], hub), await connect(peers[1], hub)];
+    for (const link of links) await secure(link);
+    world.advance(2000);
+    expect(hub.take('sm_bonding_failed')).toMatchObject([{ reason: 0x0501 }]);
+    const lists = [await listBonds(peers[0]), await listBonds(peers[1])];
+    expect(lists.flatMap(Object.keys)).toHaveLength(1);
+  });
+
+  it('fails a bonding at both ends if the host fills it in mid-pairing', async () => {
+    const { world, hub, peers } = await hubAndPeers(1);
+    const link = await connect(peers[0], hub);
+    await secure(link);
+    world.advance(120);
+    await fillStore(hub);
+    expect(await failed(link)).toEqual([0x0308, 0x0501]);
+    expect(await listBonds(peers[0])).toEqual({});
   });
 
   it('fails a bonding with 0x018d if the flash is broken, and still serves the bonds that it has', async () => {

@@ -183,6 +183,24 @@ describe('sm_set_minimum_key_size', () => {
     expect(await host.waitFor('sm_bonding_failed')).toMatchObject({ reason: 0x0306 });
   });
 
+  it.each([
+    [10, 'encrypts with', 1, []],
+    [11, 'pairs again in place of', 0, [Code.request]],
+  ])('raised to %i %s a stored key of 10 bytes', async (minimum_key_size, _, keyRequests, codes) => {
+    const link = await foreignLink('peripheral');
+    await link.host.call('sm_set_minimum_key_size', { minimum_key_size: 7 });
+    link.peer.exchangeFeatures({ authReq: SC, keyBytes: 10 });
+    link.peer.encrypt(link.peer.secureConnections());
+    await link.host.waitFor('sm_bonded', { bonding: 0 });
+
+    const { raw } = await reconnect(link);
+    await link.host.call('sm_set_minimum_key_size', { minimum_key_size });
+    await link.host.call('sm_increase_security', { connection: raw.connection });
+    link.world.advance(500);
+    expect(raw.keyRequests).toHaveLength(keyRequests);
+    expect(raw.take('smp').map(([code]) => code)).toEqual(codes);
+  });
+
   it('allows a shorter key, to which the encryption and the distributed key are masked', async () => {
     const { host, peer } = await foreignLink('central');
     await host.call('sm_set_minimum_key_size', { minimum_key_size: 7 });

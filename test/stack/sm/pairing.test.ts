@@ -17,7 +17,7 @@ import {
   secure,
 } from '../../support/pairing.ts';
 import { foreignLink } from '../../support/smp-peer.ts';
-import { addressOf, connect, devices, observed } from '../../support/world.ts';
+import { addressOf, APIS, connect, devices, named, observed } from '../../support/world.ts';
 
 describe('sm_increase_security', () => {
   it.each(['central', 'peripheral'])('bonds both ends when the %s starts', async (role) => {
@@ -182,6 +182,72 @@ describe('sm_increase_security', () => {
       return peer.secureConnections();
     };
     expect(await run()).toEqual(await run());
+  });
+});
+
+describe.each(APIS)('on %s, a pairing', (api) => {
+  const ask = (host) => host.attempt('sm_increase_security', { connection: 1 });
+  const bondCounts = async ({ hosts }) =>
+    Promise.all(hosts.map(async (host) => Object.keys(await listBonds(host)).length));
+
+  it('lasts until its last key is acknowledged, so that no second request overtakes that key', async () => {
+    const link = await pairable({ api });
+    await secure(link);
+    while ((await ask(link.central)).result !== 0) link.world.advance(10);
+    link.world.advance(3000);
+    expect(link.hosts.flatMap((host) => host.take('sm_bonding_failed'))).toEqual([]);
+    expect(link.hosts.map(raisedModes)).toEqual([
+      [1, 1],
+      [1, 1],
+    ]);
+    expect(await bondCounts(link)).toEqual([1, 1]);
+  });
+
+  it.each(['central', 'peripheral'])(
+    'bonds both ends or neither, whenever the %s closes the link',
+    async (role) => {
+      const outcomes = new Set();
+      for (const afterMs of [0, 0.2, 0.5, 1, 10, 49.9, 50.2, 50.5, 51, 60, 100, 110, 160]) {
+        const link = await pairable({ api });
+        await secure(link);
+        await link.peripheral.waitFor(named(link.peripheral, 'connection_parameters'), { security_mode: 1 });
+        link.world.advance(afterMs);
+        await link[role].call(named(link[role], 'connection_close'), { connection: 1 });
+        link.world.advance(1000);
+        outcomes.add((await bondCounts(link)).join());
+      }
+      expect([...outcomes]).toEqual(['0,0', '1,1']);
+    },
+  );
+
+  it('is complete at both ends if the peripheral resets as soon as it is told', async () => {
+    const link = await pairable({ api });
+    await secure(link);
+    await link.peripheral.waitFor('sm_bonded');
+    await link.peripheral.reset();
+    link.world.advance(2000);
+    expect(await bondCounts(link)).toEqual([1, 1]);
+  });
+
+  it('follows a Security Request that is repeated because the central ignored the first', async () => {
+    const link = await pairable({ api });
+    link.world.device('d0').chip.firmware.sm.settings.ignoredSecurityRequests = 1;
+    await ask(link.peripheral);
+    link.world.advance(5000);
+    expect(await ask(link.peripheral)).toEqual({ result: 0 });
+    expect(await bonded(link)).toEqual([0, 0]);
+  });
+
+  it('follows a Security Request that is made on the same link after a timeout', async () => {
+    const link = await pairable({ api, flags: Flag.confirm }, { api });
+    await ask(link.peripheral);
+    expect(await failed(link)).toEqual(Array(2).fill(api === '2.13' ? 0x0185 : 0x0007));
+    expect((await ask(link.central)).result).not.toBe(0);
+    link.central.take('sm_confirm_bonding');
+    await ask(link.peripheral);
+    await link.central.waitFor('sm_confirm_bonding');
+    await link.central.call('sm_bonding_confirm', { connection: 1, confirm: 1 });
+    expect(await bonded(link)).toEqual([0, 0]);
   });
 });
 

@@ -66,6 +66,30 @@ describe('a private address', () => {
     expect(await encrypt(link)).toEqual([1, 1]);
   });
 
+  it.each([
+    ['flash_ps_erase_all', {}],
+    ['flash_ps_erase', { key: 55 }],
+    ['flash_ps_save', { key: 55, value: Buffer.alloc(16, 7) }],
+  ])('is replaced after %s by one that a new bond resolves', async (command, params) => {
+    const {
+      world,
+      hosts: [central, hidden],
+    } = devices(2);
+    await hide(hidden);
+    await advertise(hidden);
+    await hidden.call(command, params);
+    const [{ address }] = await scan(world, central);
+    const { connection: c } = await central.call('le_gap_connect', {
+      address,
+      address_type: 1,
+      initiating_phy: 1,
+    });
+    await central.waitFor('le_connection_opened');
+    await bond({ central, peripheral: hidden, c });
+    await advertise(hidden);
+    expect(distinct(await scan(world, central), 'bonding')).toEqual([0]);
+  });
+
   it('no longer resolves once its owner has erased the identity key', async () => {
     const {
       world,

@@ -104,5 +104,9 @@ export const smEvents: Events = {
 };
 
 export function securityBehavior({ since }: Output): SecurityBehavior {
-  return { closesLinkOfDeletedBond: true, hostKeepsIdentityKey: since('10.0') };
+  return {
+    closesLinkOfDeletedBond: true,
+    pairsUnbondedWhenFull: since('11.0'),
+    hostKeepsIdentityKey: since('10.0'),
+  };
 }

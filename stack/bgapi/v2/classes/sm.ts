@@ -36,5 +36,6 @@ export const smEvents: Events = {
 
 export const securityBehavior: SecurityBehavior = {
   closesLinkOfDeletedBond: false,
+  pairsUnbondedWhenFull: false,
   hostKeepsIdentityKey: false,
 };

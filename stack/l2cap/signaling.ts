@@ -1,1 +1,0 @@
-export { ParameterUpdates as Signaling } from './parameter-updates.ts';
