@@ -1,13 +1,17 @@
 /** Trouble for a world: every action of the fault table, and peers that send nonsense. */
-import { faultSchema } from '../../emulator/config/faults.ts';
+import { faultProblems } from '../../emulator/config/fault-problems.ts';
 import type { Device } from '../../emulator/world/device/device.ts';
 import type { World } from '../../emulator/world/world.ts';
 import type { Random } from '../../radio/base/random.ts';
 import { pick } from './effort.ts';
 import { mutated } from './mutations.ts';
 
+/** Here and in the actions, what is not in a device's dialect is passed over. */
 const TRIGGERS = [
   ...[{}, {}, {}],
+  ...['connection_open', 'connection_close'].map((command) => ({ command })),
+  { response: 'legacy_advertiser_start' },
+  ...['connection_opened', 'connection_parameters', 'connection_closed'].map((event) => ({ event })),
   ...['sm_increase_security', 'le_gap_connect', 'le_connection_close'].map((command) => ({ command })),
   ...['gatt_read_characteristic_value', 'le_gap_start_advertising'].map((response) => ({ response })),
   ...['le_connection_opened', 'le_connection_parameters', 'le_connection_closed'].map((event) => ({ event })),
@@ -21,6 +25,7 @@ export const HONEST_FAULTS = [
   { do: 'stall', for: '200ms' },
   { do: 'unplug', for: '100ms' },
   { do: 'fail', result: 'hardware', command: 'gatt_write_characteristic_value' },
+  { do: 'fail', result: 'fail', command: 'gatt_write_characteristic_value' },
   { do: 'reset' },
   { do: 'reset', offset: 3 },
   { do: 'reset-pin' },
@@ -30,7 +35,7 @@ export const HONEST_FAULTS = [
   { do: 'loss', rate: 1, for: '700ms' },
   { do: 'jam', channels: [0, 1, 2, 3, 4, 5, 6, 7, 8, 37], for: '2s' },
   { do: 'disconnect' },
-  { do: 'disconnect', reason: 'remote_user_terminated', connection: 1 },
+  { do: 'disconnect', reason: 0x13, connection: 1 },
   { do: 'fail-to-establish' },
   { do: 'power-off', for: '300ms' },
   { do: 'forget-bonds' },
@@ -58,15 +63,20 @@ export const LYING_FAULTS = [
   { do: 'hang', for: '300ms' },
   { do: 'inject', emit: 'le_connection_closed', params: { connection: 1 } },
   { do: 'execute', send: 'le_connection_close', params: { connection: 1 } },
+  { do: 'inject', emit: 'connection_closed', params: { connection: 1 } },
+  { do: 'execute', send: 'connection_close', params: { connection: 1 } },
+  { do: 'execute', send: 'nvm_erase_all' },
   { do: 'execute', send: 'system_reset' },
   { do: 'execute', send: 'flash_ps_erase_all' },
 ];
 
 export function addRandomFault(world: World, random: Random, actions: object[]) {
-  const fault = { device: pick(random, world.devices).name, times: 1 + random.below(2) };
-  const { data } = faultSchema.safeParse({ ...fault, ...pick(random, TRIGGERS), ...pick(random, actions) });
+  const { name: device, dialect } = pick(random, world.devices);
   // Not every action goes with every trigger.
-  if (data) world.addFault(data);
+  for (let tries = 0; tries < 10; tries++) {
+    const fault = { device, times: 1 + random.below(2), ...pick(random, TRIGGERS), ...pick(random, actions) };
+    if (faultProblems(fault, () => dialect).next().done) return void world.addFault(fault);
+  }
 }
 
 /** Damages packets as a faulty link layer would have made them, with a good CRC. Returns the way to stop. */
