@@ -23,7 +23,10 @@ interface BridgeOptions {
   /** Runs what comes from the adapter, with the world's clock up to date. */
   readonly enter: (work: () => void) => void;
   readonly log: PortLog;
-  /** The device's database. Where the system is the GATT server, it must know this before a central comes. */
+  /**
+   * The device's database. Where the system is the GATT server, it must know this before a central comes. A host
+   * can replace it, so it is read again whenever advertising starts.
+   */
   readonly table: AttributeTable;
 }
 
@@ -105,6 +108,7 @@ class Supervisor implements AdapterAccess {
   #driver: Driver | undefined;
   #retry: NodeJS.Timeout | undefined;
   #lastProblem: string | undefined;
+  #served: AttributeTable | undefined;
   #ready = false;
   #closed = false;
 
@@ -122,7 +126,9 @@ class Supervisor implements AdapterAccess {
   }
 
   request(request: Request): void {
-    if (this.#ready) this.#driver?.request(request);
+    if (!this.#ready) return;
+    if (this.adapter.path === 'api' && request[0] === 'advertise' && request[1]) this.#serveDatabase();
+    this.#driver?.request(request);
   }
 
   revive(): void {
@@ -145,8 +151,14 @@ class Supervisor implements AdapterAccess {
     await this.#driver?.stop();
   }
 
+  #serveDatabase(): void {
+    const { table } = this.#options;
+    if (table !== this.#served) this.#driver?.request(['serve', outline(table)]);
+    this.#served = table;
+  }
+
   #started(adapter: Adapter): void {
-    const { enter, log, table } = this.#options;
+    const { enter, log } = this.#options;
     const address = adapter.address?.value;
     const before = this.#adapter?.address?.value ?? address;
     if (address !== before) {
@@ -159,7 +171,7 @@ class Supervisor implements AdapterAccess {
     this.#ready = true;
     this.#lastProblem = undefined;
     log.info(`bridged to ${address ?? "the system's adapter"} through ${this.#route.through}`);
-    if (adapter.path === 'api') this.request(['serve', outline(table)]);
+    this.#served = undefined;
     enter(() => this.radio.adapterReady());
     this.#firstStart.started(adapter);
   }
