@@ -113,10 +113,9 @@ export class Circuit {
   /** Replaced rather than changed, since a reception may add or remove a listener. */
   listeners: readonly { readonly port: AirPort; readonly receiver: Receiver }[] = [];
 
-  /** Of a link: what seeds its CRCs, when its latest event began, and when the latest packet of that leaves the air. */
+  /** Of a link: what seeds its CRCs, and when its latest event began. */
   crcInit = 0;
   eventStartUs = 0;
-  occupiedUntilUs = 0;
 
   listen(port: AirPort, receiver: Receiver): void {
     this.wake();

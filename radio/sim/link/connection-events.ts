@@ -33,8 +33,7 @@ export class ConnectionEvents implements Receiver, Sleeper {
   #channel: number | undefined;
   /** What this event has brought so far. */
   #heard: 'nothing' | 'one empty packet' | 'more' = 'nothing';
-  /** Whether the event before this one is still on the air, so that this one is skipped. */
-  #overrun = false;
+
   #usesLatency = true;
   /** The peripheral's latency lets it miss the events before this one. */
   #attendsFrom = 0;
@@ -167,13 +166,10 @@ export class ConnectionEvents implements Receiver, Sleeper {
   #beginEvent(): void {
     const state = this.#state;
     const { port } = state;
-    const { circuit } = port;
     const { nowUs } = port.clock;
+    this.#channel = undefined;
+    this.#heard = 'nothing';
     if (state.partingWith) return;
-    // Only the repeat of a packet that was cut for a faster PHY or a longer interval can last this long.
-    this.#overrun = circuit.eventStartUs < nowUs && nowUs < circuit.occupiedUntilUs;
-    if (!this.#overrun) this.#channel = undefined;
-    this.#heard = this.#overrun ? 'more' : 'nothing';
     state.anchorUs = nowUs;
     state.eventCounter++;
     const awake = state.isCentral || state.eventCounter >= this.#attendsFrom || !this.#isIdle();
@@ -183,19 +179,20 @@ export class ConnectionEvents implements Receiver, Sleeper {
     const onGrid = this.#eventsOffGrid() === 0;
     const inTransition = this.#retimedUs !== undefined || state.changingSubrate;
     const due = onGrid ? awake || inTransition : state.eventCounter <= this.#continuesTo;
-    state.statistics.eventBegins(due && !this.#overrun);
-    if (!(due || inTransition) || this.#overrun || port.closed || !port.radio.claim('connection')) return;
+    state.statistics.eventBegins(due);
+    if (!(due || inTransition) || port.closed || !port.radio.claim('connection')) return;
     this.#channel = state.hopping.channel(state.eventCounter);
     if (!state.isCentral) return;
-    circuit.eventStartUs = nowUs;
+    port.circuit.eventStartUs = nowUs;
     this.#send(nowUs, this.#channel);
   }
 
+  /** Whatever is sent leaves the air before the next anchor. */
   #send(startUs: number, channel: number): Packet {
     const { port, eventCounter, subrate } = this.#state;
     const packet = this.#transport.nextPacket(startUs, channel, this.#nextAnchorUs() - T_IFS_US - startUs);
     if (packet.pdu[1] !== 0) this.#continuesTo = eventCounter + subrate.continuation;
-    port.circuit.occupiedUntilUs = packet.endUs + T_IFS_US;
+
     port.send(packet);
     return packet;
   }
@@ -208,8 +205,7 @@ export class ConnectionEvents implements Receiver, Sleeper {
     const { port, timing, anchorUs } = this.#state;
     const transport = this.#transport;
     const leftUs = anchorUs + Math.min(this.maxEventUs, timing.intervalUs - UNUSED_TAIL_US) - packet.endUs;
-    const wanted = (peerHasMore || transport.hasMore) && !this.#overrun;
-    if (wanted && T_IFS_US + transport.exchangeUs(peerHasMore) <= leftUs) {
+    if ((peerHasMore || transport.hasMore) && T_IFS_US + transport.exchangeUs(peerHasMore) <= leftUs) {
       this.#reply(packet);
     } else {
       this.#channel = undefined;

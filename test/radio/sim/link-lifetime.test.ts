@@ -97,6 +97,15 @@ describe('closing a link', () => {
     expect([closer.radio.links, field.clock.pendingTimers]).toEqual([[], 0]);
   });
 
+  test.each([0, 1])('from end %d takes no longer when events are as short as they can be', (index) => {
+    const field = new Field();
+    const { ends } = field.link();
+    for (const { link } of ends) link.limitEventLength(0);
+    ends[index].link.disconnect(0x13);
+    field.run(100);
+    expect([ends[index].told('closed'), ends[1 - index].told('closed')]).toEqual([[0x16], [0x13]]);
+  });
+
   test('ends as the host’s own doing even if the peer has gone', () => {
     const field = new Field();
     const { central, peripheral } = field.link();

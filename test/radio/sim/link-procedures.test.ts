@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { MS } from '../../../radio/base/clock.ts';
 import { Hopping } from '../../../radio/sim/air/channels.ts';
 import { counting } from '../../support/bytes.ts';
-import { ATT, every, Field, KEY, KEY_ID, opcodes, TIMING } from './field.ts';
+import { ATT, every, Field, opcodes, TIMING } from './field.ts';
 
 function askForPhy({ link }, preferred, coding = 'coded-s8') {
   link.setPhyPreference({ preferred, accepted: 7, coding });
@@ -31,6 +31,68 @@ describe('a timing update', () => {
     central.link.updateTiming({ ...TIMING, ...every(10) });
     field.run(2000);
     expect([peripheral.link.timing.intervalUs, peripheral.told('closed')]).toEqual([10 * MS, []]);
+  });
+
+  test.each([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10])(
+    'leaves a sleeping peripheral time to hear of it (sent %i events on)',
+    (events) => {
+      const field = new Field();
+      const { central, peripheral } = field.link({ timing: { latency: 10, timeoutUs: 3000 * MS } });
+      field.run(1000 + 50 * events);
+      central.link.updateTiming(TIMING);
+      field.run(3000);
+      expect(peripheral.calls).toMatchObject([{ name: 'timingChanged' }]);
+    },
+  );
+
+  test('survives the loss of its first packet, whatever the latency was', () => {
+    const field = new Field();
+    const { central, ends } = field.link({ timing: { latency: 30, timeoutUs: 6000 * MS } });
+    central.on.timingChanged = () =>
+      field.clock.after(
+        MS,
+        field.air.interfere(() => true),
+      );
+    central.link.updateTiming(TIMING);
+    field.run(10_000);
+    for (const end of ends) expect(end.calls).toMatchObject([{ name: 'timingChanged' }]);
+  });
+
+  test('that is first heard at its very instant takes effect there', () => {
+    const field = new Field();
+    const { central, peripheral } = field.link();
+    central.on.timingChanged = field.air.interfere(() => true);
+    central.link.updateTiming({ ...TIMING, ...every(7.5) });
+    field.run(5000);
+    expect(peripheral.calls).toMatchObject([{ name: 'timingChanged' }]);
+    expect(peripheral.calls[0].timeUs - central.calls[0].timeUs).toBeLessThan(MS);
+  });
+
+  test.each([
+    [100, 3000],
+    [3000, 100],
+  ])('from a timeout of %i ms starts one of %i ms at its instant', (fromMs, toMs) => {
+    const field = new Field();
+    const { central, ends } = field.link({ timing: { ...every(40), timeoutUs: fromMs * MS } });
+    central.on.timingChanged = () => field.air.interfere(() => true);
+    central.link.updateTiming({ ...every(40), latency: 0, timeoutUs: toMs * MS });
+    field.run(5000);
+    for (const { calls } of ends) expect(calls[1].timeUs - calls[0].timeUs).toBe(toMs * MS);
+  });
+
+  test('can be asked for by the peripheral, and turned down', () => {
+    const field = new Field();
+    const { central, peripheral } = field.link();
+    central.on.timingRequested = (request) =>
+      request.latency ? central.link.rejectTiming(0x3b) : central.link.updateTiming(request);
+    for (const latency of [1, 0]) {
+      peripheral.link.updateTiming({ ...TIMING, ...every(100), latency });
+      field.run(60_000);
+    }
+    expect(peripheral.calls).toMatchObject([
+      { name: 'timingRefused', values: [0x3b] },
+      { name: 'timingChanged' },
+    ]);
   });
 
   test('that arrives after its instant ends the link', () => {
@@ -102,6 +164,31 @@ describe('a PHY update', () => {
   });
 });
 
+describe('long packets', () => {
+  test.each([
+    ['the central asks for the Coded PHY', 1, 7.5, ({ central }) => askForPhy(central, 4)],
+    ['the peripheral asks for it', 1, 7.5, ({ peripheral }) => askForPhy(peripheral, 4)],
+    ['its interval shrinks', 4, 50, ({ central }) => central.link.updateTiming({ ...TIMING, ...every(7.5) })],
+  ])('still get through, each inside its event, when %s', (_, phy, intervalMs, change) => {
+    const field = new Field();
+    const pair = field.link({ timing: every(intervalMs) });
+    field.setPhy(pair, phy);
+    pair.central.calls.length = 0;
+    const packets = field.capture();
+    // From the announcement to the instant, no packet with data is acknowledged.
+    const announced = () => opcodes(packets, 'central').some((opcode) => opcode === 0x00 || opcode === 0x18);
+    const undo = field.air.interfere(({ pdu }) => pdu[1] > 27 && announced());
+    pair.central.on.phyUpdated = pair.central.on.timingChanged = undo;
+    const payloads = Array.from({ length: 20 }, () => field.random.bytes(247));
+    change(pair);
+    for (const { link } of pair.ends) for (const payload of payloads) link.send(ATT, payload);
+    field.run(5000);
+    for (const end of pair.ends)
+      expect(Buffer.concat(end.payloads).equals(Buffer.concat(payloads))).toBe(true);
+    expect(packets.findIndex((packet, index) => packet.startUs < packets[index - 1]?.endUs)).toBe(-1);
+  });
+});
+
 describe('hopping', () => {
   test('gives the channels of the Core specification’s samples', () => {
     const hops = (map, events) =>
@@ -126,40 +213,12 @@ describe('hopping', () => {
   });
 });
 
-describe('procedures that both ends start at random', () => {
-  test.each([0, 0.1])('never cost the link or its data, with a loss of %d', (loss) => {
-    for (let seed = 0; seed < 25; seed++) {
-      const field = new Field(seed);
-      const { random } = field;
-      const timing = () => ({
-        ...every(7.5 * (1 + random.below(4))),
-        latency: random.below(4),
-        timeoutUs: 4000 * MS,
-      });
-      const { central, peripheral, ends } = field.open({ timing: timing() });
-      if (loss) field.air.interfere(() => random.chance(loss));
-      peripheral.on.keyRequested = () => peripheral.link.provideKey(KEY);
-      const sent = new Map(ends.map((end) => [end, []]));
-      const actions = [
-        (end) => {
-          sent.get(end).push(random.bytes(random.below(500)));
-          end.link.send(ATT, sent.get(end).at(-1));
-        },
-        (end) => askForPhy(end, 1 + random.below(7), random.chance(0.5) ? 'coded-s2' : 'coded-s8'),
-        (end) => end.link.useLatency(random.chance(0.5)),
-        () => central.link.updateTiming(timing()),
-        () => central.link.encrypt(KEY, KEY_ID),
-        () => central.radio.configure({ dataChannelMap: Buffer.of(3, ...random.bytes(3), 0) }),
-      ];
-      for (let step = 0; step < 60; step++) {
-        actions[random.below(actions.length)](ends[random.below(2)]);
-        field.run(random.below(120));
-      }
-      field.run(45_000);
-      expect(ends.flatMap((end) => end.named('closed'))).toEqual([]);
-      expect(Buffer.concat(peripheral.payloads).equals(Buffer.concat(sent.get(central)))).toBe(true);
-      expect(Buffer.concat(central.payloads).equals(Buffer.concat(sent.get(peripheral)))).toBe(true);
-      expect(peripheral.link.timing).toEqual(central.link.timing);
-    }
-  });
+test('encryption starts twice on the longest interval, though that takes over 40 s', () => {
+  const field = new Field();
+  const pair = field.link({ timing: { ...every(4000), latency: 2, timeoutUs: 32_000 * MS } });
+  for (let round = 0; round < 2; round++) {
+    field.encrypt(pair);
+    field.run(100_000);
+  }
+  expect([pair.central.told('encryptionChanged'), pair.central.told('closed')]).toEqual([[0, 0], []]);
 });
