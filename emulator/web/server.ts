@@ -4,10 +4,13 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { isIPv6 } from 'node:net';
 import { InputError } from '../../gatt-db/input/input-error.ts';
 import { listen } from '../io/ports/tcp.ts';
-import type { ControlServer, Session } from '../io/session.ts';
+import type { ControlServer, SessionOptions } from '../io/session.ts';
 import type { PortLog } from '../world/core/line.ts';
-import { HttpError, requireOwnOrigin, sendJson } from './control/http.ts';
-import { apiRoutes, type Route } from './control/routes.ts';
+import type { World } from '../world/world.ts';
+import { History } from './control/history.ts';
+import { HttpError, requireOwnOrigin, sendJson, type Exchange, type Route } from './control/http.ts';
+import { apiRoutes } from './control/routes.ts';
+import { Recorder } from './dashboard/recorder.ts';
 import { dashboardRoutes } from './dashboard/routes.ts';
 
 const MAX_CONNECTIONS = 256;
@@ -20,17 +23,17 @@ function decoded(segment: string): string {
   }
 }
 
-/** Routes are keyed `METHOD /path`, where one segment may be a `:parameter`. */
+/** Routes are keyed `METHOD /path`, where a segment may be a `:parameter`. */
 function findRoute(
   routes: Record<string, Route>,
   { method, url = '' }: IncomingMessage,
-): [Route, parameter: string] {
+): [Route, Exchange['parameters']] {
   const path = url.replace(/\?.*/s, '');
   const allowed: string[] = [];
   for (const [key, route] of Object.entries(routes)) {
     const [routeMethod = '', pattern = ''] = key.split(' ');
-    const match = new RegExp(`^${pattern.replaceAll('.', '\\.').replace(/:\w+/, '([^/]+)')}$`).exec(path);
-    if (match && routeMethod === method) return [route, decoded(match[1] ?? '')];
+    const match = new RegExp(`^${pattern.replaceAll('.', '\\.').replace(/:\w+/g, '([^/]+)')}$`).exec(path);
+    if (match && routeMethod === method) return [route, [decoded(match[1] ?? ''), decoded(match[2] ?? '')]];
     if (match) allowed.push(routeMethod);
   }
   if (allowed.length > 0) throw new HttpError(405, `use ${allowed.join(' or ')} here`);
@@ -38,20 +41,19 @@ function findRoute(
   throw new HttpError(404, `no such route; there are ${published.join(', ')}`);
 }
 
-export async function openControl(
-  session: Session,
+async function serveRoutes(
+  routes: Record<string, Route>,
   host: string,
   port: number,
   log: PortLog,
 ): Promise<ControlServer> {
-  const routes = { ...apiRoutes(session), ...dashboardRoutes(session) };
-
   async function serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
     response.setHeader('Cache-Control', 'no-store').setHeader('X-Content-Type-Options', 'nosniff');
     try {
       requireOwnOrigin(request, host);
-      const [route, parameter] = findRoute(routes, request);
-      const body = await route({ request, response, parameter });
+      const [route, parameters] = findRoute(routes, request);
+      const query = Object.fromEntries(new URLSearchParams(request.url?.replace(/^[^?]*/, '')));
+      const body = await route({ request, response, parameters, query });
       if (body) sendJson(response, 200, body);
     } catch (error) {
       const status = error instanceof HttpError ? error.status : error instanceof InputError ? 400 : 500;
@@ -71,4 +73,12 @@ export async function openControl(
       await once(server, 'close');
     },
   };
+}
+
+/** Starts to record a world that is not yet populated, and returns what opens its server. */
+export function prepareControl(world: World): SessionOptions['openControl'] {
+  const history = new History(world.observations);
+  const recorder = new Recorder(world);
+  return (session, ...where) =>
+    serveRoutes({ ...apiRoutes(session, history), ...dashboardRoutes(session, recorder) }, ...where);
 }

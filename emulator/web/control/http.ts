@@ -4,6 +4,17 @@ import { LIMITS } from '../../config/limits.ts';
 
 const LOOPBACK_NAMES = ['localhost', '127.0.0.1', '[::1]'];
 
+export interface Exchange {
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+  /** What stood in the places of the route's `:name` segments. */
+  readonly parameters: readonly [first: string, second: string];
+  readonly query: Readonly<Record<string, string>>;
+}
+
+/** Returns the JSON to answer with, or undefined if it has answered by itself. */
+export type Route = (exchange: Exchange) => Promise<object | undefined> | object | undefined;
+
 export class HttpError extends Error {
   readonly status: number;
 
@@ -25,7 +36,8 @@ export function requireOwnOrigin({ headers, socket }: IncomingMessage, boundHost
     throw new HttpError(403, 'other web pages may not use this API');
 }
 
-export async function readJson(request: IncomingMessage): Promise<unknown> {
+/** `ifEmpty` stands in for a body that may be left out. */
+export async function readJson(request: IncomingMessage, ifEmpty?: object): Promise<unknown> {
   const tooLarge = new HttpError(413, `the body may have at most ${LIMITS.requestBytes} bytes`);
   if (Number(request.headers['content-length']) > LIMITS.requestBytes) throw tooLarge;
   const body = await new Promise<Buffer>((resolve, reject) => {
@@ -37,6 +49,7 @@ export async function readJson(request: IncomingMessage): Promise<unknown> {
     request.on('end', () => resolve(bytes));
     request.on('error', () => reject(new HttpError(400, 'the body was cut short')));
   });
+  if (ifEmpty && body.length === 0) return ifEmpty;
   try {
     return JSON.parse(new TextDecoder().decode(body));
   } catch (error) {

@@ -1,4 +1,4 @@
-/** The page's files: read from beside the built command, or bundled at first use when running from source. */
+/** The pages' files: read from beside the built command, or bundled at first use when running from source. */
 import { readFile } from 'node:fs/promises';
 import type { ServerResponse } from 'node:http';
 import { basename } from 'node:path';
@@ -40,15 +40,15 @@ async function bundlePage(): Promise<Map<string, Uint8Array>> {
   return new Map(outputFiles.map(({ path, contents }) => [basename(path), contents]));
 }
 
-async function contentsOf(name: string): Promise<Uint8Array | undefined> {
+export async function readAsset(name: string): Promise<Buffer> {
   if (!import.meta.url.endsWith('.ts')) return readFile(new URL(`dashboard/${name}`, import.meta.url));
-  return (await (bundled ??= bundlePage())).get(name);
+  return Buffer.from((await (bundled ??= bundlePage())).get(name) ?? []);
 }
 
 export async function sendAsset(name: string, response: ServerResponse): Promise<undefined> {
   const type = CONTENT_TYPES.get(name);
   if (!type) throw new HttpError(404, 'the dashboard has no such file');
-  const contents = await contentsOf(name);
+  const contents = await readAsset(name);
   response.writeHead(200, { 'Content-Type': `${type}; charset=utf-8`, 'Content-Security-Policy': POLICY });
   response.end(contents);
 }

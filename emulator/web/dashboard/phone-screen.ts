@@ -3,8 +3,8 @@ import { printable } from '../../../gatt-db/input/input-error.ts';
 import { Phone } from '../../world/peers/phone/phone.ts';
 import type { CharacteristicView, ConnectionView } from '../../world/peers/phone/view.ts';
 import type { World } from '../../world/world.ts';
-import { nameOfUuid, ownServicesFirst, valueView } from './gatt-words.ts';
-import type { PhoneLinkView, PhoneScreen, RemoteCharacteristicView } from './protocol.ts';
+import { nameOfUuid, ownServicesFirst, valueView } from '../describe/gatt-values.ts';
+import type { PhoneLinkView, PhoneScreen, RemoteCharacteristicView } from '../protocol/dashboard.ts';
 
 /** The one that was asked for; or else one with no steps of its own, which is there to be used by hand. */
 export function choosePhone(world: World, wanted: string | undefined): Phone | undefined {

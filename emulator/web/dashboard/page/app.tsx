@@ -1,60 +1,64 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import type { Interest } from '../protocol.ts';
-import { Chart } from './chart/chart.tsx';
+import type { Selection } from '../../protocol/dashboard.ts';
+import { LiveChart } from './chart/live-chart.tsx';
 import { ClockControls } from './controls/clock-controls.tsx';
-import { FaultPanel } from './controls/fault-panel.tsx';
-import { ThemeButton } from './controls/theme-button.tsx';
-import { Inspector } from './inspector/inspector.tsx';
 import { Api, ApiContext } from './lib/api.ts';
-import type { Picture } from './lib/picture.ts';
+import type { LiveWorld } from './lib/live-world.ts';
 import { useFeed } from './lib/use-feed.ts';
+import { useStored } from './lib/use-stored.ts';
 import { WorldMap } from './map/world-map.tsx';
-import { Notices } from './notices.tsx';
-import { PhonePanel } from './phone/phone-panel.tsx';
+import { FadingError } from './parts/fading-error.tsx';
+import { TopBar } from './parts/top-bar.tsx';
+import { NodePanel } from './state/node-panel.tsx';
+import { ToolTabs } from './tool-tabs.tsx';
 
-function Panels({ picture, look }: { picture: Picture; look: (at: Interest) => void }): VNode {
-  const { inspection, clock, namesByKind } = picture;
-  const select = (node: string): void => look({ node });
-  if (!inspection) return <p class="empty">This world has no devices and no peers.</p>;
+function Panels({ world, onSelect }: { world: LiveWorld; onSelect: (change: Selection) => void }): VNode {
+  const { selected } = world;
+  const select = (node: string): void => onSelect({ node });
+  if (!selected) return <p class="empty">This world has no devices and no peers.</p>;
   return (
     <>
-      <WorldMap picture={picture} selected={inspection} onSelect={select} />
-      <Inspector picture={picture} node={inspection} onSelect={select} />
-      <Chart node={inspection} rows={picture.rows} links={picture.links} onSelect={select} />
-      <div class="side">
-        <PhonePanel
-          phone={picture.phone}
-          names={namesByKind.get('phone') ?? []}
-          clockStands={clock.paused || clock.mode === 'manual'}
-          onChoose={(phone) => look({ phone })}
-        />
-        <FaultPanel node={inspection} faults={picture.faults} />
-      </div>
+      <WorldMap world={world} selected={selected} onSelect={select} />
+      <NodePanel world={world} node={selected} onSelect={select} />
+      <LiveChart world={world} node={selected} onSelect={select} />
+      <ToolTabs world={world} node={selected} onSelect={onSelect} />
     </>
   );
 }
 
 export function App(): VNode {
-  const [interest, setInterest] = useState<Interest>({});
-  const [error, setError] = useState<string>();
-  const api = useMemo(() => new Api(setError), []);
-  const { picture, lost } = useFeed(interest);
+  const [selection, setSelection] = useStored<Selection>('selection', {});
+  const [error, setError] = useState({ count: 0, message: '' });
+  const api = useMemo(
+    () => new Api((message) => setError(({ count }) => ({ count: count + 1, message }))),
+    [],
+  );
+  const { world, lost } = useFeed(selection);
 
   return (
     <ApiContext.Provider value={api}>
-      <header class="top-bar">
-        <h1>
-          <img src="/dashboard/icon.svg" alt="" />
-          virtual-gecko
-        </h1>
-        {picture && <ClockControls clock={picture.clock} timeUs={picture.timeUs} />}
-        <ThemeButton />
-      </header>
-      <main data-lost={lost}>
-        {picture && <Panels picture={picture} look={(at) => setInterest((last) => ({ ...last, ...at }))} />}
+      <TopBar title="virtual-gecko">
+        {world && <ClockControls clock={world.clock} timeUs={world.timeUs} />}
+      </TopBar>
+      <main class="dashboard" data-lost={lost}>
+        {world && <Panels world={world} onSelect={(change) => setSelection({ ...selection, ...change })} />}
       </main>
-      <Notices lost={lost} error={error} onDismiss={() => setError(undefined)} />
+      <div class="notices">
+        {lost && (
+          <p class="error" role="alert">
+            <span>
+              <strong>The server is not answering.</strong> This is the last that was seen of the world.
+              Trying again…
+            </span>
+          </p>
+        )}
+        {error.count > 0 && (
+          <FadingError key={error.count}>
+            <strong>That did not work:</strong> {error.message}
+          </FadingError>
+        )}
+      </div>
     </ApiContext.Provider>
   );
 }

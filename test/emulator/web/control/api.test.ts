@@ -1,6 +1,8 @@
 import { request } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { createWorld } from '../../../../emulator/index.ts';
+import { History } from '../../../../emulator/web/control/history.ts';
+import { Observations } from '../../../../emulator/world/core/observations.ts';
 
 async function setUp(spec = {}) {
   const world = await createWorld({ control: 0, devices: [{ name: 'dut' }, { name: 'other' }], ...spec });
@@ -56,16 +58,94 @@ test('a paused clock stands still but for advances, and resumes at the speed tha
   expect(world.timeMs).toBeGreaterThan(3600_000);
 });
 
-test('a phone takes steps in turn', async () => {
+test('a phone takes steps in turn, and tells what became of each', async () => {
   const { world, host, api } = await setUp({ peers: [{ name: 'phone', kind: 'phone' }] });
   await host.call('le_gap_start_advertising', { handle: 0, discover: 2, connect: 2 });
-  for (const step of [
-    { do: 'connect', address: world.node('dut').address },
-    { do: 'write', characteristic: '2a00', text: 'New name!!' },
-  ]) {
-    expect(await api('POST', '/api/nodes/phone/steps', step)).toEqual({ status: 200 });
+  const steps = '/api/nodes/phone/steps';
+  await api('POST', steps, { do: 'connect', address: world.node('dut').address });
+  const write = await api('POST', steps, { do: 'write', characteristic: '2a00', text: 'New name!!' });
+  expect(write).toMatchObject({ id: 2, status: 'pending' });
+  expect(await api('GET', `${steps}/2?wait=true`)).toMatchObject({ status: 'passed' });
+  expect(await api('POST', `${steps}?wait=true`, { do: 'read', characteristic: '2a00' })).toMatchObject({
+    hex: Buffer.from('New name!!').toString('hex'),
+  });
+  await api('POST', `${steps}?wait=true`, { do: 'read', characteristic: '2a19' });
+  expect((await api('GET', steps)).steps.at(-1)).toMatchObject({
+    status: 'failed',
+    error: expect.stringContaining('no such characteristic'),
+  });
+});
+
+test("a peer's values are set while it runs", async () => {
+  const { api } = await setUp({
+    peers: [
+      { name: 'phone', kind: 'phone' },
+      { name: 'heart', kind: 'heart-rate' },
+    ],
+  });
+  await api('POST', '/api/nodes/phone/steps', { do: 'connect', name: 'heart' });
+  await api('PATCH', '/api/nodes/heart', { values: { battery: 7 } });
+  const read = await api('POST', '/api/nodes/phone/steps?wait=true', { do: 'read', characteristic: '2a19' });
+  expect(read.hex).toBe('07');
+});
+
+test('the reset pin is pulsed, or held', async () => {
+  const { host, api } = await setUp();
+  await api('POST', '/api/nodes/dut/reset');
+  await host.waitFor('system_boot');
+  await api('POST', '/api/nodes/dut/reset', { held: true });
+  expect((await api('GET', '/api/state')).devices[0].state).toBe('off');
+});
+
+test('the history has all since the start, and is filtered by node, kind, name and time', async () => {
+  const { world, host, api } = await setUp();
+  const history = async (query) => (await api('GET', `/api/history?${query}`)).observations;
+  await host.call('flash_ps_save', { key: 0x4000, value: Buffer.from('a') });
+  world.advance(250);
+  await host.call('flash_ps_save', { key: 0x4001, value: Buffer.from('b') });
+  expect(await history('kind=event&name=system_boot&node=')).toMatchObject([
+    { node: 'dut' },
+    { node: 'other' },
+  ]);
+  for (const since of ['250000', '250ms']) {
+    expect(await history(`node=dut&kind=command&name=gecko_flash_ps_save&since=${since}`)).toEqual([
+      {
+        timeUs: 250_000,
+        node: 'dut',
+        kind: 'command',
+        name: 'flash_ps_save',
+        params: { key: 0x4001, value: '62' },
+      },
+    ]);
   }
-  expect(String((await host.waitFor('gatt_server_attribute_value')).value)).toBe('New name!!');
+});
+
+test('the history is bounded, and says how much it has dropped', () => {
+  const clock = { nowUs: 0 };
+  const observations = new Observations(clock);
+  const history = new History(observations);
+  for (; clock.nowUs < 100; clock.nowUs++)
+    observations.publish('dut', { kind: 'note', why: 'x'.repeat(100_000) });
+  const { observations: kept, dropped, droppedUntilUs } = history.select({});
+  expect(dropped).toBeGreaterThan(0);
+  expect([kept.length + dropped, kept[0].timeUs]).toEqual([100, droppedUntilUs + 1]);
+});
+
+test.each([
+  ['2.13', 'flash_ps_load', 'ps_key_not_found'],
+  ['9.0', 'nvm_load', 'not_found'],
+])('a free device of API %s takes a command, and gives its decoded answer', async (version, name, result) => {
+  const { api } = await setUp({ devices: [{ name: 'dut' }, { name: 'other', api: version, baud: 9600 }] });
+  expect(await api('POST', '/api/nodes/other/commands', { name, params: { key: '0x4000' } })).toMatchObject({
+    ...{ name, result, params: { value: '' } },
+    why: expect.stringContaining('0x4000'),
+  });
+  expect((await api('GET', '/api/state')).timeUs).toBeLessThan(20_000);
+  await api('POST', '/api/faults', { do: 'power-off', device: 'other' });
+  expect(await api('POST', '/api/nodes/other/commands', { name: 'system_hello' })).toMatchObject({
+    status: 504,
+    error: expect.stringContaining('"off"'),
+  });
 });
 
 test('a fault is set and removed by its id', async () => {
@@ -113,6 +193,21 @@ test.each([
   ['PATCH', '/api/nodes/nobody', { position: [0, 0] }, 404, 'no node named'],
   ['PATCH', '/api/nodes/%', {}, 400, 'percent escape'],
   ['PATCH', '/api/nodes/dut', { position: [1] }, 400, 'position'],
+  ['PATCH', '/api/nodes/dut', {}, 400, 'must have a position, or values'],
+  ['GET', '/api/history?node=dud', undefined, 404, 'did you mean "dut"'],
+  ['GET', '/api/history?kinds=event', undefined, 400, 'did you mean "kind"'],
+  ['GET', '/api/history?name=system_bot', undefined, 400, 'did you mean "system_boot"'],
+  ['GET', '/api/history?since=soon', undefined, 400, 'must be a timeUs'],
+  ['POST', '/api/nodes/dut/commands', { name: 'system_hello' }, 409, 'dut has a host'],
+  ['POST', '/api/nodes/other/commands', { name: 'system_helo' }, 400, 'did you mean "system_hello"'],
+  ['POST', '/api/nodes/other/commands', { name: 'flash_ps_load' }, 400, 'also needs key'],
+  [
+    'POST',
+    '/api/nodes/other/commands',
+    { name: 'flash_ps_load', params: { key: -1 } },
+    400,
+    'params.key must be',
+  ],
   ['DELETE', '/api/faults/9', undefined, 404, 'no fault 9'],
   ['GET', '/api/faults', undefined, 405, 'use POST'],
   ['GET', '/api/nothing', undefined, 404, 'GET /api/state'],

@@ -1,4 +1,5 @@
 import { describe, expect, onTestFinished } from 'vitest';
+import { DEMO_PEERS } from '../../../../emulator/cli/demo-world.ts';
 import { createWorld } from '../../../../emulator/index.ts';
 import { connect } from '../../../support/world.ts';
 import { eventually, openDashboard, test } from './browser.ts';
@@ -23,19 +24,21 @@ describe('the map', () => {
 
   test('weakens the link of a node that is dragged away, until it drops', async () => {
     const { world, page, panel, marker, shows, state } = await openDashboard(PAIR);
+    await marker('dut').click();
     await connect(world.host(), world.host('other'));
     const link = page.getByRole('img', { name: 'Link from dut to other' });
-    await eventually(() => link.textContent()).toBe('−44 dBm');
+    const signal = () => link.getAttribute('aria-label');
+    await eventually(() => signal()).toMatch(/: −44 dBm$/);
 
     const map = await panel('Map').boundingBox();
     const { x, y, width, height } = await marker('other').boundingBox();
     await page.mouse.move(x + width / 2, y + height / 2);
     await page.mouse.down();
     await page.mouse.move(x + 75, y + height / 2, { steps: 3 });
-    await eventually(() => link.textContent()).toMatch(/^−(4[5-9]|[5-8]\d) dBm$/);
+    await eventually(() => signal()).toMatch(/: −(4[5-9]|[5-8]\d) dBm$/);
     await page.mouse.move(map.x + map.width - 5, y + height / 2, { steps: 3 });
     await page.mouse.up();
-    await eventually(() => link.textContent()).toMatch('100% lost');
+    await eventually(() => signal()).toMatch('100% lost');
     expect((await state()).devices[1].position[0]).toBeGreaterThan(400);
 
     world.advance(5000);
@@ -46,6 +49,8 @@ describe('the map', () => {
   test('selects with a click, which moves nothing, and also with the keyboard, whose arrows do', async () => {
     const { page, marker, shows, state } = await openDashboard(PAIR);
     await marker('other').click();
+    await shows('Sequence', 'at other');
+    await page.reload();
     await shows('Sequence', 'at other');
     await marker('dut').focus();
     await page.keyboard.press('Enter');
@@ -60,13 +65,42 @@ describe('the map', () => {
     await eventually(async () => (await state()).devices[1].position).toEqual([1000, 0]);
   });
 
+  test('keeps the labels of the demo apart on a small laptop, and zooms and pans', async () => {
+    const { world, page, button, marker, shows } = await openDashboard(
+      { devices: [{ name: 'dut', position: [0, 0] }], peers: DEMO_PEERS },
+      { viewport: { width: 1366, height: 650 } },
+    );
+    world.advance(5000);
+    await shows('Map', /gardener.*dBm/);
+    const boxes = await page
+      .locator('.labels text, .marker')
+      .evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
+    const overlap = (a, b) =>
+      Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 &&
+      Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1;
+    expect(boxes.filter((a) => boxes.some((b) => a !== b && overlap(a, b)))).toEqual([]);
+
+    const xOf = async (name) => (await marker(name).boundingBox()).x;
+    const apart = async () => (await xOf('heart-rate')) - (await xOf('thermometer'));
+    const [apartBefore, { x, y }] = [await apart(), await marker('dut').boundingBox()];
+    await page.mouse.move(x + 13, y - 15);
+    await page.mouse.wheel(0, -300);
+    await eventually(apart).toBeCloseTo(2 * apartBefore, 0);
+    await page.mouse.down();
+    await page.mouse.move(x + 63, y - 15);
+    await page.mouse.up();
+    await eventually(() => xOf('dut')).toBeCloseTo(x + 50, -1);
+    await button('Show the whole map').click();
+    await eventually(() => xOf('dut')).toBe(x);
+  });
+
   test('draws 1000 beacons without an element for each, and any of them can be chosen', async () => {
     const { world, page, panel, marker, shows } = await openDashboard({
       peers: [{ name: 'tag', kind: 'beacon', count: 1000 }],
     });
     world.advance(1000);
     await shows('Map', '1000 advertising');
-    expect(await panel('Map').locator('*').count()).toBeLessThan(50);
+    expect(await panel('Map').locator('*').count()).toBeLessThan(60);
     await page.getByLabel('Selected node').selectOption('tag-777');
     const { x, y, width, height } = await marker('tag-777').boundingBox();
     await shows('Advertising sets', 'Set 0');
@@ -79,48 +113,50 @@ describe('the map', () => {
 
 describe('the sequence chart', () => {
   test('decodes host and air, gives the reason for a refusal, and filters', async () => {
-    const { world, page, panel, button, shows } = await openDashboard(PAIR);
+    const { world, page, panel, button, shows } = await openDashboard(PAIR, {
+      viewport: { width: 1400, height: 1400 },
+    });
+    await page.getByLabel('Selected node').selectOption('dut');
     const titles = () => panel('Sequence').locator('li strong').allTextContents();
     await connect(world.host(), world.host('other'));
     await world.host().attempt('flash_ps_load', { key: 0x4000 });
-    await shows('Sequence', /le_gap_connect.*CONNECT_IND\s*to other.*ATT_EXCHANGE_MTU_REQ/);
+    await shows('Sequence', /CONNECT_IND\s*to other.*ATT_EXCHANGE_MTU_REQ/);
     await shows('Sequence', 'nothing is stored under key 0x4000');
 
-    await button('Problems only').click();
+    await button('Problems').click();
     await eventually(titles).toEqual(['flash_ps_load']);
-    await button('Problems only').click();
+    await button('Problems').click();
     await page.getByLabel('Filter by text').fill('MTU');
     await eventually(titles).toContain('gatt_mtu_exchanged');
     await button('ATT').click();
     await eventually(titles).toEqual(['gatt_mtu_exchanged']);
   });
 
-  test('keeps to the latest row, but holds still while it is scrolled back', async () => {
+  test('keeps to the latest row, but holds still while it is scrolled back or a row is open', async () => {
     const { world, page, panel, button, shows } = await openDashboard();
-    const rows = panel('Sequence').getByRole('listitem');
-    for (let calls = 0; calls < 60; calls++) await world.host().call('system_hello');
+    const messages = page.getByRole('listbox', { name: 'Messages' });
+    const rows = messages.getByRole('option');
+    for (let calls = 0; calls < 100; calls++) await world.host().call('system_hello');
     await shows('Sequence', 'system_hello');
-    await eventually(() => rows.count()).toBe(50);
-    const messages = page.getByRole('group', { name: 'Messages' });
-    await page.setViewportSize({ width: 400, height: 600 });
-    await eventually(() =>
-      messages.evaluate((list) => list.scrollHeight - list.clientHeight - list.scrollTop),
-    ).toBeLessThan(2);
-    await messages.press('Home');
-    await button('Follow the latest').waitFor();
+    await messages.hover();
+    await page.mouse.wheel(0, -100_000);
+    await rows.filter({ hasText: 'system_boot' }).click();
+    await shows('Selected row', /system_boot.*minor13/);
+    expect(await rows.count()).toBeLessThan(50);
 
     await world.host().call('flash_ps_save', { key: 0x4000, value: Buffer.from([1]) });
     await shows('Store', '0x4000');
-    expect(await rows.last().textContent()).toMatch('system_hello');
-    await button('Show earlier').press('Enter');
-    await eventually(() => rows.count()).toBe(100);
+    await messages.press('End');
+    await shows('Selected row', 'system_hello');
     await button('Follow the latest').click();
     await eventually(() => rows.last().textContent()).toMatch('flash_ps_save');
+    expect(await panel('Selected row').count()).toBe(0);
   });
 });
 
 test("a device's panel has its sets, connections, values, bonds, timers and store", async () => {
-  const { world, shows } = await openDashboard(PAIR);
+  const { world, marker, shows } = await openDashboard(PAIR);
+  await marker('dut').click();
   const [host, other] = [world.host(), world.host('other')];
   for (const each of [host, other]) await each.call('sm_set_bondable_mode', { bondable: 1 });
   const { c } = await connect(host, other);
@@ -130,7 +166,7 @@ test("a device's panel has its sets, connections, values, bonds, timers and stor
   await host.call('hardware_set_soft_timer', { time: 65536, handle: 7, single_shot: 0 });
   await host.call('flash_ps_save', { key: 0x4001, value: Buffer.from('c0ffee', 'hex') });
 
-  await shows('Advertising sets', /Set 1.*100 ms.*02 01 06/);
+  await shows('Advertising sets', /Set 1.*100 ms.*general discoverable.*02 01 06/);
   await shows('Connections', /other−44 dBm.*as central.*encrypted, bonded.*MTU 247/);
   await shows('GATT values', '11Device Name"BLE Device"');
   await shows('Bonds', /otherbonding \d+ · Secure Connections/);
@@ -200,14 +236,32 @@ describe('the phone', () => {
     await runUntil(button('Scan'));
     await marker('odd').press('Enter');
     for (const name of ['Advertising sets', 'GATT values']) await shows(name, MARKUP);
-    await runUntil(page.getByRole('group', { name: 'Messages' }).getByText('<img'));
+    await runUntil(page.getByRole('listbox', { name: 'Messages' }).getByText('<img'));
     expect(await page.locator('main img').count()).toBe(0);
   });
 
   test('says how to add one to a world that has none', async () => {
-    const { shows } = await openDashboard();
+    const { tool, shows } = await openDashboard();
+    await tool('Phone');
     await shows('Phone', 'kind: phone');
   });
+});
+
+test('the console sends a command in the dialect of a free device, also with seven tabs open', async () => {
+  const { world, page, button, shows } = await openDashboard({ devices: [{ name: 'dut', api: '9.0' }] });
+  // Seven pages of one browser share its six connections to the server.
+  for (let tabs = 1; tabs < 7; tabs++) await (await page.context().newPage()).goto(world.control);
+  await page.getByLabel('Find a command').fill('nvm save');
+  await page.getByLabel('key uint16').fill('0x4001');
+  await page.getByLabel('value uint8array').fill('"hi"');
+  await button('Send').click();
+  await shows('Console', /nvm_saveresult\w+ \(0x0000\)/);
+  await shows('Store', /0x4001.*68 69/);
+  await page.getByLabel('Find a command').fill('nvm_load');
+  await button('Send').click();
+  await shows('Console', /nvm_loadresult\w+ \(0x(?!0000)/);
+  world.host();
+  await eventually(() => button('Send').isDisabled()).toBe(true);
 });
 
 test('the clock pauses, steps, changes speed and resumes', async () => {
@@ -225,9 +279,10 @@ test('the clock pauses, steps, changes speed and resumes', async () => {
 });
 
 test('each fault button sets a fault, and one that lasts can be removed', async () => {
-  const { world, page, panel, button, shows } = await openDashboard();
+  const { world, page, panel, tool, button, shows } = await openDashboard();
+  await tool('Faults');
   await button('Fail next command').click();
-  await shows('Faults', 'fail on dut');
+  await shows('Faults', 'at dut; has not struck');
   await button('Remove fault 1').click();
   await button('Remove fault 1').waitFor({ state: 'detached' });
   expect((await world.host().attempt('system_hello')).result).toBe(0);
@@ -252,7 +307,7 @@ test('a lost server is shown, and a new world on its port is picked up', async (
   expect([await marker('dut').count(), await page.getByRole('alert').count()]).toEqual([0, 0]);
 });
 
-test("it follows the system's theme until told otherwise, and fits a narrow window", async () => {
+test("it follows the system's theme until told otherwise, remembers that, and fits a narrow window", async () => {
   const { page, button } = await openDashboard(
     { devices: [{ name: 'W'.repeat(64), tcp: 0 }] },
     { colorScheme: 'dark', viewport: { width: 340, height: 640 } },
@@ -261,6 +316,8 @@ test("it follows the system's theme until told otherwise, and fits a narrow wind
     page.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)) < 128);
   expect(await isDark()).toBe(true);
   await button('Switch between light and dark').click();
+  await page.reload();
+  await page.getByRole('timer').waitFor();
   expect(await isDark()).toBe(false);
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(340);
 });

@@ -1,11 +1,12 @@
 import type { VNode } from 'preact';
-import type { Layer } from '../../protocol.ts';
+import type { Layer } from '../../../protocol/rows.ts';
 import type { Filter } from './filter.ts';
 
 const LAYERS: readonly [Layer, label: string][] = [
   ['host', 'BGAPI'],
   ['advertising', 'Advertising'],
   ['link', 'Link'],
+  ['l2cap', 'L2CAP'],
   ['att', 'ATT'],
   ['smp', 'SMP'],
 ];
@@ -47,11 +48,11 @@ export function FilterBar({ filter, onChange }: Props): VNode {
         </button>
       ))}
       <button
-        data-problem
+        data-severity="error"
         aria-pressed={problemsOnly}
         onClick={() => onChange({ ...filter, problemsOnly: !problemsOnly })}
       >
-        Problems only
+        Problems
       </button>
     </div>
   );

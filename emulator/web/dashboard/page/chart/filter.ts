@@ -1,4 +1,4 @@
-import type { Layer, Row } from '../../protocol.ts';
+import { fieldsText, type Layer, type Row } from '../../../protocol/rows.ts';
 
 export interface Filter {
   readonly hidden: readonly Layer[];
@@ -9,12 +9,19 @@ export interface Filter {
 
 export const NO_FILTER: Filter = { hidden: [], problemsOnly: false, text: '' };
 
+const searchTexts = new WeakMap<Row, string>();
+
+function searchTextOf(row: Row): string {
+  const { title, detail, fields, peer, why } = row;
+  const text = searchTexts.get(row) ?? [title, detail, fieldsText(fields), peer, why].join(' ').toLowerCase();
+  searchTexts.set(row, text);
+  return text;
+}
+
 export function filtered(rows: readonly Row[], { hidden, problemsOnly, text }: Filter): Row[] {
   const words = text.toLowerCase().match(/\S+/g) ?? [];
-  return rows.filter(({ layer, problem, title, detail, peer, why }) => {
-    if ((layer && hidden.includes(layer)) || (problemsOnly && !problem)) return false;
-    return words.every((word) =>
-      [title, detail, peer, why].some((part) => part?.toLowerCase().includes(word)),
-    );
+  return rows.filter((row) => {
+    if ((row.layer && hidden.includes(row.layer)) || (problemsOnly && !row.severity)) return false;
+    return words.every((word) => searchTextOf(row).includes(word));
   });
 }

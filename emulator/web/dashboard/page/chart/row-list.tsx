@@ -1,80 +1,123 @@
-import type { ComponentChildren, TargetedEvent, VNode } from 'preact';
+import type { ComponentChildren, TargetedEvent, TargetedKeyboardEvent, VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import type { Row } from '../../protocol.ts';
+import type { Row } from '../../../protocol/rows.ts';
+import { firstIndex } from '../lib/search.ts';
 import { useSize } from '../lib/use-size.ts';
-import { ChartRow } from './chart-row.tsx';
-import { filtered, type Filter } from './filter.ts';
+import { ChartRow, heightOf } from './chart-row.tsx';
 
-/** Rows are drawn this many at a time, from the latest back. */
-const PAGE_ROWS = 50;
-const AT_END_PX = 24;
+/** Rows this far out of view are drawn too, so that scrolling shows no gap. */
+const OVERSCAN_PX = 200;
+const AT_END_PX = 4;
+const KEY_STEPS = new Map([
+  ['ArrowUp', -1],
+  ['ArrowDown', 1],
+  ['PageUp', -10],
+  ['PageDown', 10],
+  ['Home', -Infinity],
+  ['End', Infinity],
+]);
 
 interface Props {
   readonly rows: readonly Row[];
-  readonly filter: Filter;
+  readonly lifelines: readonly [string, string];
+  readonly namesNodes?: boolean;
+  readonly selected: Row | undefined;
+  readonly onSelect: (row: Row) => void;
+  /** Keeps the last row in view. */
+  readonly following?: boolean;
+  /** The user has scrolled back from the end, or on to it. */
+  readonly onScroll?: (toEnd: boolean) => void;
   /** Shown while there are no rows. */
   readonly children: ComponentChildren;
 }
 
-/** Follows the latest row. Scrolled back, it holds still, so that it can be read while the world goes on. */
-export function RowList({ rows, filter, children }: Props): VNode {
+/** Where each row begins, and then where the last one ends. */
+function topsOf(rows: readonly Row[], widthPx: number): Float64Array {
+  const tops = new Float64Array(rows.length + 1);
+  let top = 0;
+  rows.forEach((row, index) => (tops[index + 1] = top += heightOf(row, widthPx)));
+  return tops;
+}
+
+/** The sequence chart's rows. Only those in view are in the page, so their number does not matter. */
+export function RowList(props: Props): VNode {
+  const { rows, lifelines, namesNodes = false, selected, onSelect, following, onScroll, children } = props;
   const scroller = useRef<HTMLDivElement>(null);
-  const size = useSize(scroller);
-  const lastTop = useRef(0);
-  const fromEndPx = useRef(0);
-  const [held, setHeld] = useState<{ rows: readonly Row[]; pages: number }>();
-  const pages = held?.pages ?? 1;
-  const source = held?.rows ?? rows;
-  const matches = useMemo(() => filtered(source, filter), [source, filter]);
-  const shown = matches.slice(-PAGE_ROWS * pages);
+  const { width, height } = useSize(scroller);
+  const [scrolledPx, setScrolledPx] = useState(0);
+  const lastScrollPx = useRef(0);
+  const tops = useMemo(() => topsOf(rows, width), [rows, width]);
+  const endPx = Math.max(0, (tops.at(-1) ?? 0) - height);
+  const topPx = following ? endPx : Math.min(scrolledPx, endPx);
+  const first = Math.max(0, firstIndex(tops, (top) => top > topPx - OVERSCAN_PX) - 1);
+  const last = firstIndex(tops, (top) => top > topPx + height + OVERSCAN_PX);
+  /** Of the selected row, or of the one after it if that is filtered out. */
+  const place = selected ? firstIndex(rows, ({ id }) => id >= selected.id) : rows.length;
 
-  useLayoutEffect(() => setHeld(undefined), [filter]);
+  function scrollTo(px: number): void {
+    if (!scroller.current) return;
+    scroller.current.scrollTop = px;
+    setScrolledPx((lastScrollPx.current = scroller.current.scrollTop));
+  }
+
   useLayoutEffect(() => {
-    const { current } = scroller;
-    if (!current || held) return;
-    current.scrollTop = current.scrollHeight;
-    lastTop.current = current.scrollTop;
-  }, [matches, held, size]);
+    if (following) scrollTo(endPx);
+  }, [following, endPx]);
 
-  // Earlier rows appear above, and the reader's place stays.
+  // A row just out of view is brought in at that edge, and one further away in the middle.
   useLayoutEffect(() => {
-    const { current } = scroller;
-    if (current && pages > 1) current.scrollTop = current.scrollHeight - fromEndPx.current;
-  }, [pages]);
+    if (!selected) return;
+    const [from = 0, to = from] = [tops[place], tops[place + 1]];
+    const shownPx = scroller.current?.scrollTop ?? 0;
+    const nearestPx = Math.min(from, Math.max(shownPx, to - height));
+    scrollTo(Math.abs(nearestPx - shownPx) <= to - from ? nearestPx : (from + to - height) / 2);
+  }, [selected, tops, height]);
 
-  function onScroll({ currentTarget }: TargetedEvent<HTMLElement>): void {
-    const { scrollTop, scrollHeight, clientHeight } = currentTarget;
-    const wentBack = scrollTop < lastTop.current;
-    const leftPx = scrollHeight - clientHeight - scrollTop;
-    if (!held && wentBack && leftPx > 1) setHeld({ rows, pages: 1 });
-    if (held && !wentBack && leftPx < AT_END_PX) setHeld(undefined);
-    lastTop.current = scrollTop;
-    fromEndPx.current = scrollHeight - scrollTop;
+  function scrolled({ currentTarget: { scrollTop } }: TargetedEvent<HTMLElement>): void {
+    const isAtEnd = scrollTop > endPx - AT_END_PX;
+    if (isAtEnd ? scrollTop > lastScrollPx.current : scrollTop < lastScrollPx.current) onScroll?.(isAtEnd);
+    setScrolledPx((lastScrollPx.current = scrollTop));
+  }
+
+  function keyPressed(event: TargetedKeyboardEvent<HTMLElement>): void {
+    const step = KEY_STEPS.get(event.key);
+    const row = step && rows[Math.min(Math.max(place + step, 0), rows.length - 1)];
+    if (!row) return;
+    event.preventDefault();
+    onSelect(row);
   }
 
   return (
     <>
-      <div class="rows" ref={scroller} tabIndex={0} role="group" aria-label="Messages" onScroll={onScroll}>
-        {held && shown.length < matches.length && (
-          <button class="earlier" onClick={() => setHeld({ ...held, pages: pages + 1 })}>
-            Show earlier
-          </button>
-        )}
-        {shown.length > 0 && (
-          <ol>
-            {shown.map((row) => (
-              <ChartRow key={row.id} row={row} />
-            ))}
-          </ol>
-        )}
-        {source.length === 0 && children}
-        {source.length > 0 && shown.length === 0 && <p class="empty">No row passes the filter.</p>}
+      <div class="lifelines" aria-hidden="true">
+        {[...lifelines, 'Air'].map((name) => (
+          <span key={name}>{name}</span>
+        ))}
       </div>
-      {held && (
-        <button class="primary latest" onClick={() => setHeld(undefined)}>
-          Follow the latest
-        </button>
-      )}
+      <div
+        class="rows"
+        ref={scroller}
+        tabIndex={0}
+        role="listbox"
+        aria-label="Messages"
+        aria-activedescendant={selected && `row-${selected.id}`}
+        onScroll={scrolled}
+        onKeyDown={keyPressed}
+      >
+        {rows.length === 0 && children}
+        <ol role="none" style={{ height: `${tops.at(-1) ?? 0}px`, paddingTop: `${tops[first] ?? 0}px` }}>
+          {rows.slice(first, last).map((row) => (
+            <ChartRow
+              key={row.id}
+              row={row}
+              widthPx={width}
+              selected={row.id === selected?.id}
+              namesNode={namesNodes}
+              onSelect={onSelect}
+            />
+          ))}
+        </ol>
+      </div>
     </>
   );
 }

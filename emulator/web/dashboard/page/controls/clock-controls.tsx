@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { ClockView } from '../../protocol.ts';
+import type { ClockView } from '../../../protocol/dashboard.ts';
 import { useApi } from '../lib/api.ts';
-import { duration, seconds } from '../lib/words.ts';
+import { duration, seconds } from '../lib/format.ts';
 import { Choice } from '../parts/choice.tsx';
 import { Icon } from '../parts/icon.tsx';
 

@@ -1,13 +1,12 @@
 import type { VNode } from 'preact';
-import type { FaultView, Inspection } from '../../protocol.ts';
-import { useApi, type Order } from '../lib/api.ts';
-import { Panel } from '../parts/panel.tsx';
+import type { FaultView, SelectedNode } from '../../../protocol/dashboard.ts';
+import { useApi, type Action } from '../lib/api.ts';
 
 type Need = 'nothing' | 'air' | 'chip' | 'host';
 
 const ADVERTISING_CHANNELS = [37, 38, 39];
 
-const COMMON_FAULTS: readonly [label: string, needs: Need, fault: Order][] = [
+const commonFaults = ({ outOfMemory }: SelectedNode): [label: string, needs: Need, fault: Action][] => [
   ['Reset', 'nothing', { do: 'reset' }],
   ['Power off 5 s', 'nothing', { do: 'power-off', for: '5s' }],
   ['Drop links', 'chip', { do: 'disconnect' }],
@@ -16,13 +15,13 @@ const COMMON_FAULTS: readonly [label: string, needs: Need, fault: Order][] = [
   ['Jam advertising', 'air', { do: 'jam', channels: ADVERTISING_CHANNELS }],
   ['Fill buffers', 'chip', { do: 'exhaust-buffers' }],
   ['Fill the store', 'chip', { do: 'flash-full' }],
-  ['Fail next command', 'host', { do: 'fail', result: 'hardware' }],
+  ['Fail next command', 'host', { do: 'fail', result: outOfMemory }],
   ['Corrupt next frame', 'host', { do: 'corrupt-bytes' }],
   ['Hang 5 s', 'host', { do: 'hang', for: '5s' }],
   ['Unplug 5 s', 'host', { do: 'unplug', for: '5s' }],
 ];
 
-export function FaultPanel({ node, faults }: { node: Inspection; faults: readonly FaultView[] }): VNode {
+export function FaultPanel({ node, faults }: { node: SelectedNode; faults: readonly FaultView[] }): VNode {
   const api = useApi();
   const has: Record<Need, boolean> = {
     nothing: true,
@@ -31,9 +30,14 @@ export function FaultPanel({ node, faults }: { node: Inspection; faults: readonl
     host: node.kind === 'device',
   };
   return (
-    <Panel title="Faults" class="faults" tools={<span class="muted">at {node.name}</span>}>
+    <>
+      <header>
+        <span>
+          At <strong>{node.name}</strong>
+        </span>
+      </header>
       <div class="fault-buttons">
-        {COMMON_FAULTS.map(([label, needs, fault]) => (
+        {commonFaults(node).map(([label, needs, fault]) => (
           <button key={label} disabled={!has[needs]} onClick={() => void api.addFault(node.name, fault)}>
             {label}
           </button>
@@ -41,10 +45,13 @@ export function FaultPanel({ node, faults }: { node: Inspection; faults: readonl
       </div>
       {faults.length > 0 && (
         <ul class="active-faults" aria-label="Active faults">
-          {faults.map(({ id, node: target, action, detail }) => (
+          {faults.map(({ id, node: target, text, strikes }) => (
             <li key={id}>
               <span>
-                <strong>{action}</strong> on {target} <span class="muted">{detail}</span>
+                <strong>{text}</strong>{' '}
+                <span class="muted">
+                  at {target}; {strikes === 0 ? 'has not struck' : `struck ${strikes}×`}
+                </span>
               </span>
               <button aria-label={`Remove fault ${id}`} onClick={() => void api.removeFault(id)}>
                 Remove
@@ -53,6 +60,6 @@ export function FaultPanel({ node, faults }: { node: Inspection; faults: readonl
           ))}
         </ul>
       )}
-    </Panel>
+    </>
   );
 }

@@ -1,48 +1,44 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { Frame, Interest } from '../../protocol.ts';
-import { beginPicture, updatePicture, type Picture } from './picture.ts';
+import type { Frame, Selection } from '../../../protocol/dashboard.ts';
+import { fromFirstFrame, withFrame, type LiveWorld } from './live-world.ts';
 
+const FRAME_MS = 100;
 const RETRY_MS = 1000;
 
 interface FeedState {
   /** Absent until the first frame. It stays when the server is lost. */
-  readonly picture: Picture | undefined;
+  readonly world: LiveWorld | undefined;
   readonly lost: boolean;
 }
 
-/** Follows the server's frames. However many come, the page is drawn at most once for each of its own. */
-export function useFeed(interest: Interest): FeedState {
-  const [state, setState] = useState<FeedState>({ picture: undefined, lost: false });
-  const query = new URLSearchParams({ ...interest }).toString();
+/** Asks the server for one frame after another. */
+export function useFeed(selection: Selection): FeedState {
+  const [state, setState] = useState<FeedState>({ world: undefined, lost: false });
+  const query = new URLSearchParams({ ...selection }).toString();
 
   useEffect(() => {
-    let source: EventSource;
-    let retry = 0;
-    let drawing = 0;
+    const stop = new AbortController();
+    let timer = 0;
 
-    function connect(): void {
-      let picture: Picture | undefined;
-      source = new EventSource(`/dashboard/feed?${query}`);
-      source.onmessage = ({ data }: MessageEvent<string>) => {
-        const frame = JSON.parse(data) as Frame;
-        picture = picture ? updatePicture(picture, frame) : beginPicture(frame);
-        cancelAnimationFrame(drawing);
-        drawing = requestAnimationFrame(() => setState({ picture, lost: false }));
-      };
-      // The browser's own retries stop at some errors, and would add a new world's frames to the old picture.
-      source.onerror = () => {
-        source.close();
-        cancelAnimationFrame(drawing);
-        setState((last) => ({ picture: picture ?? last.picture, lost: true }));
-        retry = setTimeout(connect, RETRY_MS);
-      };
+    async function ask(feed: string, known: LiveWorld | undefined): Promise<void> {
+      const frame = await fetch(`/dashboard/feed?${query}&feed=${feed}`, { signal: stop.signal })
+        .then((response) => (response.ok ? (response.json() as Promise<Frame>) : undefined))
+        .catch(() => undefined);
+      if (stop.signal.aborted) return;
+      if (!frame) {
+        setState(({ world }) => ({ world, lost: true }));
+        timer = setTimeout(() => void ask('', undefined), RETRY_MS);
+        return;
+      }
+      const world = known && !frame.feed ? withFrame(known, frame) : fromFirstFrame(frame);
+      if (world !== known) setState({ world, lost: false });
+      timer = setTimeout(() => void ask(frame.feed ?? feed, world), FRAME_MS);
     }
 
-    connect();
+    void ask('', undefined);
     return () => {
-      source.close();
-      clearTimeout(retry);
-      cancelAnimationFrame(drawing);
+      stop.abort();
+      clearTimeout(timer);
     };
   }, [query]);
 

@@ -1,6 +1,8 @@
 import type { VNode } from 'preact';
-import type { NodeView } from '../../protocol.ts';
+import type { NodeView } from '../../../protocol/dashboard.ts';
 import type { Pixel } from './projection.ts';
+
+const CAPTION_RISE_PX = 13;
 
 export interface Placed {
   readonly node: NodeView;
@@ -13,18 +15,17 @@ function pathOf(dots: readonly Placed[]): string {
 }
 
 /** Above the middle of each crowd. */
-function captionsOf(dots: readonly Placed[]): VNode[] {
+export function captionsOf(dots: readonly Placed[]): [text: string, at: Pixel][] {
   const crowds = new Map<string, { count: number; sumX: number; top: number }>();
   for (const { node, at } of dots) {
     if (node.crowd === undefined) continue;
     const { count = 0, sumX = 0, top = Infinity } = crowds.get(node.crowd) ?? {};
     crowds.set(node.crowd, { count: count + 1, sumX: sumX + at[0], top: Math.min(top, at[1]) });
   }
-  return [...crowds].map(([name, { count, sumX, top }]) => (
-    <text key={name} x={sumX / count} y={top} dy="-1.2em">
-      {name} ×{count}
-    </text>
-  ));
+  return [...crowds].map(([name, { count, sumX, top }]) => [
+    `${name} ×${count}`,
+    [sumX / count, top - CAPTION_RISE_PX],
+  ]);
 }
 
 /** Any number of nodes in three elements, by what they are doing. */
@@ -34,7 +35,6 @@ export function Crowd({ dots }: { dots: readonly Placed[] }): VNode {
       <path d={pathOf(dots.filter(({ node }) => !node.advertising && !node.scanning))} />
       <path class="advertising" d={pathOf(dots.filter(({ node }) => node.advertising))} />
       <path class="scanning" d={pathOf(dots.filter(({ node }) => node.scanning))} />
-      {captionsOf(dots)}
     </svg>
   );
 }

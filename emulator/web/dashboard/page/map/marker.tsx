@@ -1,5 +1,5 @@
 import type { TargetedKeyboardEvent, VNode } from 'preact';
-import type { NodeView } from '../../protocol.ts';
+import type { NodeView } from '../../../protocol/dashboard.ts';
 import { Icon } from '../parts/icon.tsx';
 import type { Pixel } from './projection.ts';
 
@@ -10,22 +10,20 @@ const ARROWS: Readonly<Record<string, Pixel>> = {
   ArrowDown: [0, 1],
 };
 const NUDGE_PX = 10;
-const STRIDE_PX = 50;
+const SHIFT_NUDGE_PX = 50;
 
 interface Props {
   readonly node: NodeView;
   readonly at: Pixel;
   readonly selected: boolean;
-  /** Where the other ends of its links are. */
-  readonly partners: readonly Pixel[];
+  readonly connected: boolean;
   readonly onSelect: () => void;
   readonly onMove: (to: Pixel) => void;
 }
 
-export function Marker({ node, at: [x, y], selected, partners, onSelect, onMove }: Props): VNode {
+export function Marker({ node, at: [x, y], selected, connected, onSelect, onMove }: Props): VNode {
   const { name, kind, advertising, scanning, off } = node;
-  const connected = partners.length > 0;
-  const linksRunDown = connected && partners.every(([, partnerY]) => partnerY > y);
+
   const doing = [
     advertising && 'advertising',
     scanning && 'scanning',
@@ -37,7 +35,7 @@ export function Marker({ node, at: [x, y], selected, partners, onSelect, onMove 
     const arrow = ARROWS[event.key];
     if (!arrow || event.altKey || event.metaKey) return;
     event.preventDefault();
-    const lengthPx = event.shiftKey ? STRIDE_PX : NUDGE_PX;
+    const lengthPx = event.shiftKey ? SHIFT_NUDGE_PX : NUDGE_PX;
     onMove([x + arrow[0] * lengthPx, y + arrow[1] * lengthPx]);
   }
 
@@ -45,6 +43,7 @@ export function Marker({ node, at: [x, y], selected, partners, onSelect, onMove 
     <button
       class="marker"
       style={{ translate: `${x}px ${y}px` }}
+      title={name}
       data-node={name}
       data-kind={kind}
       data-connected={connected}
@@ -60,7 +59,6 @@ export function Marker({ node, at: [x, y], selected, partners, onSelect, onMove 
       <span class="disc">
         <Icon name={kind} />
       </span>
-      <span class={linksRunDown ? 'name above' : 'name'}>{name}</span>
     </button>
   );
 }

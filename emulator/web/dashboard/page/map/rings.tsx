@@ -2,37 +2,30 @@ import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import type { Pixel, Projection } from './projection.ts';
 
-const RINGS_METRES = [10, 100, 1000];
+export const RINGS_METRES = [10, 100, 1000];
 const CORNERS = 120;
-/** The labels go to the lower right. */
-const LABEL_TURN = -0.15;
 
-function draw(projection: Projection): VNode {
-  const [x, y] = projection.site.centre;
-  const pixelAt = (metres: number, turn: number): Pixel =>
-    projection.toPixel([
-      x + metres * Math.cos(2 * Math.PI * turn),
-      y + metres * Math.sin(2 * Math.PI * turn),
-    ]);
-  return (
-    <svg class="rings" aria-hidden="true">
-      {RINGS_METRES.map((metres) => {
-        const corners = Array.from({ length: CORNERS }, (_, index) => pixelAt(metres, index / CORNERS));
-        const label = pixelAt(metres, LABEL_TURN);
-        return (
-          <g key={metres}>
-            <polygon points={corners.join(' ')} />
-            <text x={label[0]} y={label[1]}>
-              {metres} m
-            </text>
-          </g>
-        );
-      })}
-    </svg>
-  );
+/** The point of a ring that is this share of a turn from the east. */
+export function onRing(projection: Projection, metres: number, turn: number): Pixel {
+  const [x, y] = projection.area.centre;
+  const angle = 2 * Math.PI * turn;
+  return projection.toPixel([x + metres * Math.cos(angle), y + metres * Math.sin(angle)]);
+}
+
+function cornersOf(projection: Projection, metres: number): string {
+  return Array.from({ length: CORNERS }, (_, index) => onRing(projection, metres, index / CORNERS)).join(' ');
 }
 
 /** Distances from the centre. */
 export function Rings({ projection }: { projection: Projection }): VNode {
-  return useMemo(() => draw(projection), [projection]);
+  return useMemo(
+    () => (
+      <svg class="rings" aria-hidden="true">
+        {RINGS_METRES.map((metres) => (
+          <polygon key={metres} points={cornersOf(projection, metres)} />
+        ))}
+      </svg>
+    ),
+    [projection],
+  );
 }

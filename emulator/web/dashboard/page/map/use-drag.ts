@@ -1,4 +1,4 @@
-import type { TargetedPointerEvent } from 'preact';
+import type { TargetedMouseEvent, TargetedPointerEvent } from 'preact';
 import { useRef } from 'preact/hooks';
 import type { Pixel } from './projection.ts';
 
@@ -10,36 +10,51 @@ interface Options {
   readonly pick: (at: Pixel, target: Element) => string | undefined;
   readonly onDrag: (name: string, to: Pixel) => void;
   readonly onClick: (name: string) => void;
+  /** A drag that began on no node has moved this far. */
+  readonly onPan: (by: Pixel) => void;
 }
 
-type PointerEvent = TargetedPointerEvent<HTMLElement>;
-type Handlers = Record<`onPointer${'Down' | 'Move' | 'Up' | 'Cancel'}`, (event: PointerEvent) => void>;
+interface Press {
+  readonly name: string | undefined;
+  /** Where it began, and once it is a drag, where it last was. */
+  at: Pixel;
+  dragging: boolean;
+}
 
-function pixelOf({ currentTarget, clientX, clientY }: PointerEvent): Pixel {
+type Handlers = Record<
+  `onPointer${'Down' | 'Move' | 'Up' | 'Cancel'}`,
+  (event: TargetedPointerEvent<HTMLElement>) => void
+>;
+
+export function pixelOf({ currentTarget, clientX, clientY }: TargetedMouseEvent<HTMLElement>): Pixel {
   const { left, top } = currentTarget.getBoundingClientRect();
   return [clientX - left, clientY - top];
 }
 
 /** Handlers for the whole map, since the dots of a crowd have no elements of their own. */
-export function useDrag({ pick, onDrag, onClick }: Options): Handlers {
-  const press = useRef<{ name: string; from: Pixel; dragging: boolean } | undefined>(undefined);
+export function useDrag({ pick, onDrag, onClick, onPan }: Options): Handlers {
+  const press = useRef<Press | undefined>(undefined);
   return {
     onPointerDown(event) {
-      const from = pixelOf(event);
-      const name = event.button === 0 ? pick(from, event.target as Element) : undefined;
-      if (name === undefined) return;
-      press.current = { name, from, dragging: false };
+      if (event.button !== 0) return;
+      const at = pixelOf(event);
+      press.current = { name: pick(at, event.target as Element), at, dragging: false };
       event.currentTarget.setPointerCapture(event.pointerId);
     },
     onPointerMove(event) {
       const { current } = press;
       if (!current) return;
       const to = pixelOf(event);
-      current.dragging ||= Math.hypot(to[0] - current.from[0], to[1] - current.from[1]) > CLICK_PX;
-      if (current.dragging) onDrag(current.name, to);
+      const by: Pixel = [to[0] - current.at[0], to[1] - current.at[1]];
+      current.dragging ||= Math.hypot(...by) > CLICK_PX;
+      if (!current.dragging) return;
+      current.at = to;
+      if (current.name === undefined) onPan(by);
+      else onDrag(current.name, to);
     },
     onPointerUp() {
-      if (press.current?.dragging === false) onClick(press.current.name);
+      const { name, dragging } = press.current ?? {};
+      if (name !== undefined && !dragging) onClick(name);
       press.current = undefined;
     },
     onPointerCancel() {

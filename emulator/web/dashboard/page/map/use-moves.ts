@@ -1,12 +1,12 @@
 import { useRef, useState } from 'preact/hooks';
-import type { NodeView, Point } from '../../protocol.ts';
+import type { NodeView, Point } from '../../../protocol/dashboard.ts';
 import { useApi } from '../lib/api.ts';
-import type { Picture } from '../lib/picture.ts';
+import type { LiveWorld } from '../lib/live-world.ts';
 
 interface Move {
   readonly name: string;
   readonly position: Point;
-  /** Once the server has taken the move: what the picture then said, which is out of date until it changes. */
+  /** Once the server has taken the move: what the world then said, which is out of date until it changes. */
   readonly replaces?: Point | undefined;
 }
 
@@ -16,7 +16,7 @@ interface Moves {
 }
 
 /** A moved node is drawn in its new place at once. One request is out at a time, with the latest place. */
-export function useMoves(nodes: Picture['nodes']): Moves {
+export function useMoves(nodes: LiveWorld['nodes']): Moves {
   const api = useApi();
   const [shown, setShown] = useState<Move>();
   const { current: outbox } = useRef({ waiting: new Map<string, Point>(), busy: false, nodes });

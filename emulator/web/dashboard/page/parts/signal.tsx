@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { dbm } from '../lib/words.ts';
+import { dbm } from '../lib/format.ts';
 
 /** The least strength that lights each bar. */
 const BARS_DBM = [-95, -85, -75, -60];

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { ValueView } from '../../protocol.ts';
-import { spacedHex } from '../lib/words.ts';
+import type { ValueView } from '../../../protocol/node-state.ts';
+import { spacedHex } from '../lib/format.ts';
 
 /** Beside a meaning, longer bytes than these are left to the tooltip. */
 const SHORT_BYTES = 6;

@@ -1,11 +1,11 @@
 import type { TargetedSubmitEvent, VNode } from 'preact';
-import type { RemoteCharacteristicView } from '../../protocol.ts';
-import type { Order } from '../lib/api.ts';
+import type { RemoteCharacteristicView } from '../../../protocol/dashboard.ts';
+import type { Action } from '../lib/api.ts';
 import { Value } from '../parts/value.tsx';
 
 interface Props {
   readonly characteristic: RemoteCharacteristicView;
-  readonly take: (step: Order) => void;
+  readonly take: (step: Action) => void;
 }
 
 function WriteForm({ handle, take }: { handle: number; take: Props['take'] }): VNode {

@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
-import type { PhoneLinkView } from '../../protocol.ts';
-import type { Order } from '../lib/api.ts';
+import type { PhoneLinkView } from '../../../protocol/dashboard.ts';
+import type { Action } from '../lib/api.ts';
 import { Tags } from '../parts/tags.tsx';
 import { Characteristic } from './characteristic.tsx';
 
 interface Props {
   readonly link: PhoneLinkView;
-  readonly take: (step: Order) => void;
+  readonly take: (step: Action) => void;
 }
 
 export function LinkScreen({ link: { peer, mtu, security, bonded, services }, take }: Props): VNode {

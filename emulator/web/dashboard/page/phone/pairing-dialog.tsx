@@ -1,6 +1,6 @@
 import type { TargetedSubmitEvent, VNode } from 'preact';
-import type { PairingPrompt } from '../../protocol.ts';
-import type { Order } from '../lib/api.ts';
+import type { PairingPrompt } from '../../../protocol/dashboard.ts';
+import type { Action } from '../lib/api.ts';
 
 const QUESTIONS = {
   enter: 'Enter the passkey of the other device.',
@@ -10,7 +10,7 @@ const QUESTIONS = {
 
 interface Props {
   readonly prompt: PairingPrompt;
-  readonly take: (step: Order) => void;
+  readonly take: (step: Action) => void;
 }
 
 export function PairingDialog({ prompt, take }: Props): VNode {

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
-import type { PhoneScreen } from '../../protocol.ts';
-import { useApi, type Order } from '../lib/api.ts';
+import type { PhoneScreen } from '../../../protocol/dashboard.ts';
+import { useApi, type Action } from '../lib/api.ts';
 import { Choice } from '../parts/choice.tsx';
-import { Panel } from '../parts/panel.tsx';
+import { FadingError } from '../parts/fading-error.tsx';
 import { LinkScreen } from './link-screen.tsx';
 import { PairingDialog } from './pairing-dialog.tsx';
 import { ScanScreen } from './scan-screen.tsx';
@@ -27,60 +27,57 @@ const CHANGES_SCREEN = ['connect', 'pair', 'answer', 'leave'];
 interface Props {
   readonly phone: PhoneScreen | null;
   readonly names: readonly string[];
-  readonly clockStands: boolean;
+  readonly clockStopped: boolean;
   readonly onChoose: (name: string) => void;
 }
 
 function NoPhone(): VNode {
   return (
-    <Panel title="Phone" class="phone">
-      <div class="empty">
-        <p>This world has no phone. Add one to the world file and start again:</p>
-        <pre>{'peers:\n  - { name: phone, kind: phone }'}</pre>
-        <p>
-          Or try <code>vgecko demo</code>.
-        </p>
-      </div>
-    </Panel>
+    <div class="empty">
+      <p>This world has no phone. Add one to the world file and start again:</p>
+      <pre>{'peers:\n  - { name: phone, kind: phone }'}</pre>
+      <p>
+        Or try <code>vgecko demo</code>.
+      </p>
+    </div>
   );
 }
 
-export function PhonePanel({ phone, names, clockStands, onChoose }: Props): VNode {
+export function PhonePanel({ phone, names, clockStopped, onChoose }: Props): VNode {
   const api = useApi();
   const screen = useRef<HTMLDivElement>(null);
   if (!phone) return <NoPhone />;
   const { name, heard, link, prompt, doing, error } = phone;
 
-  function take(step: Order): void {
+  function take(step: Action): void {
     if (CHANGES_SCREEN.includes(step.do)) screen.current?.focus({ preventScroll: true });
     void api.step(name, step);
   }
 
-  const tools = (
-    <>
-      {names.length > 1 && (
+  const header = (
+    <header>
+      {names.length > 1 ? (
         <Choice label="Which phone" value={name} onChoose={onChoose}>
           {names.map((each) => (
             <option key={each}>{each}</option>
           ))}
         </Choice>
+      ) : (
+        <strong>{name}</strong>
       )}
       <span class="muted" role="status">
-        {doing && `${DOING[doing] ?? doing}${clockStands ? ' (step the clock)' : '…'}`}
+        {doing && `${DOING[doing] ?? doing}${clockStopped ? ' (step the clock)' : '…'}`}
       </span>
-    </>
+    </header>
   );
   return (
-    <Panel title="Phone" class="phone" tools={tools}>
+    <>
+      {header}
       <div class="screen" ref={screen} tabIndex={-1} key={name}>
-        {error && (
-          <p class="problem" role="alert">
-            {error}
-          </p>
-        )}
+        {error && <FadingError key={error}>{error}</FadingError>}
         {prompt && <PairingDialog prompt={prompt} take={take} />}
         {link ? <LinkScreen link={link} take={take} /> : <ScanScreen heard={heard} take={take} />}
       </div>
-    </Panel>
+    </>
   );
 }

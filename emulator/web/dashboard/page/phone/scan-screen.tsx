@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
-import type { HeardView } from '../../protocol.ts';
-import type { Order } from '../lib/api.ts';
+import type { ScanResultView } from '../../../protocol/dashboard.ts';
+import type { Action } from '../lib/api.ts';
 import { Signal } from '../parts/signal.tsx';
 
 interface Props {
-  readonly heard: readonly HeardView[];
-  readonly take: (step: Order) => void;
+  readonly heard: readonly ScanResultView[];
+  readonly take: (step: Action) => void;
 }
 
 export function ScanScreen({ heard, take }: Props): VNode {

@@ -1,0 +1,35 @@
+import type { VNode } from 'preact';
+import type { NodeState } from '../../../protocol/node-state.ts';
+import { Bonds, GattValues, Timers } from './chip-cards.tsx';
+import { AdvertisingSets, Connections } from './radio-cards.tsx';
+import { Store } from './store.tsx';
+
+export function tagsOf({ address, chip, scanning, kind }: NodeState): string[] {
+  const tags = [
+    address,
+    kind === 'device' && chip?.api,
+    chip && chip.state !== 'application' && `state: ${chip.state}`,
+    scanning && 'scanning',
+  ];
+  return tags.filter((tag) => typeof tag === 'string');
+}
+
+export function NodeCards({ node, timeUs }: { node: NodeState; timeUs: number }): VNode {
+  const { name, chip, connections, advertising } = node;
+  return (
+    <div class="cards" tabIndex={0} role="group" aria-label={`State of ${name}`}>
+      <div>
+        <Connections connections={connections} />
+        <AdvertisingSets sets={advertising} />
+        {chip && <Bonds bonds={chip.bonds} />}
+        {chip && <Timers timers={chip.timers} timeUs={timeUs} />}
+      </div>
+      {chip && (
+        <div>
+          <GattValues services={chip.services} />
+          <Store store={chip.store} />
+        </div>
+      )}
+    </div>
+  );
+}
