@@ -41,11 +41,12 @@ export function readSource(file: string): Source {
   const linesSkipped = lineBreaksIn(text.slice(0, end - markup.length));
   if (markup.startsWith('<')) return { markup, linesSkipped };
 
-  const neighbour = start === 0 && NEIGHBOURS.find((each) => each.name.test(file) || each.text.test(markup));
-  if (neighbour) throw new InputError(neighbour.problem, { file });
-  const problem = text.trim() === '' ? 'the file is empty' : 'this is not XML';
-  const line = start === 0 ? 1 : linesSkipped + 1;
-  throw new InputError(`${problem}; a GATT database begins with <gatt>`, { file, line });
+  const refuse = (problem: string, line: number): InputError =>
+    new InputError(`${problem}; a GATT database begins with <gatt>`, { file, line });
+  if (text.trim() === '') throw refuse('the file is empty', 1);
+  if (start > 0) throw refuse('this block is not XML', linesSkipped + 1);
+  const neighbour = NEIGHBOURS.find((each) => each.name.test(file) || each.text.test(markup));
+  throw neighbour ? new InputError(neighbour.problem, { file }) : refuse('this is not XML', 1);
 }
 
 export function lineBreaksIn(text: string): number {
