@@ -103,6 +103,20 @@ describe('sending a value', () => {
     ]);
   });
 
+  it('is reported once it has arrived, on links opened since the host asked for that', async () => {
+    const { world, client, server, ...earlier } = await linked({ api });
+    async function reportsOn({ subscribe, notify, close }) {
+      await subscribe(H.stream, 1);
+      await notify(H.stream);
+      world.advance(500);
+      await close();
+      return server.take('gatt_server_notification_tx_completed');
+    }
+    await server.call('resource_enable_connection_tx_report', { packet_count: 8 });
+    expect(await reportsOn(earlier)).toEqual([]);
+    expect(await reportsOn(await gattLink(client, server))).toEqual([{ connection: 1, count: 1 }]);
+  });
+
   it('can ignore the subscription from 10.0 on, but not the security', async () => {
     const { client, server, p, world } = await linked({ api: '11.0' });
     const send = async (method, characteristic, options) =>
