@@ -1,7 +1,7 @@
 import { AddressType, randomKind } from '../../../../radio/address.ts';
 import { pack, uint32 } from '../../../../radio/base/bytes.ts';
 import type { SecurityBehavior } from '../../../behavior/security.ts';
-import { Refusal, requireChoice, requireFlag, requireRange } from '../../../core/refusal.ts';
+import { Refusal, requireChoice, requireFlag } from '../../../core/refusal.ts';
 import { SecurityLevel } from '../../../facts/connection.ts';
 import { builtInBonds } from '../../../sm/bonded-peers.ts';
 import { VALUE_BYTES, ZERO_VALUE } from '../../../sm/crypto.ts';
@@ -46,9 +46,10 @@ export const smHandlers: Handlers<'sm' | 'external_bondingdb'> = {
 
   sm_list_all_bondings: listBonds,
 
-  sm_get_bonding_handles({ sm }, { reserved }) {
+  sm_get_bonding_handles({ sm, context }, { reserved }) {
     const { entries } = builtInBonds(sm).directory;
-    requireRange('reserved', reserved, 0, 0);
+    if (reserved !== 0)
+      context.mistake('reserved-value', `reserved of sm_get_bonding_handles is ${reserved}, but should be 0`);
     const mask = entries.reduce((sum, { handle }) => sum + 2 ** handle, 0);
     return { num_bondings: entries.length, bondings: uint32(mask) };
   },
