@@ -13,6 +13,15 @@ export interface Address {
   readonly type: AddressType;
 }
 
+/** A device to look for. */
+export interface Target {
+  readonly peer: Address;
+  /** Whether another address on the air is that same device behind a private address. */
+  resolvesToPeer(address: Address): boolean;
+  /** Whether to pass over the device even where it shows `peer` itself. */
+  ignores?(address: Address): boolean;
+}
+
 export const ADDRESS_BYTES = 6;
 
 const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));

@@ -1,5 +1,6 @@
 /** Advertising data is a run of structures: length, type, value (Core Vol 3, Part C, 11). */
 import { pack } from './base/bytes.ts';
+import type { ReceivedCte } from './cte.ts';
 
 export const MAX_LEGACY_DATA_BYTES = 31;
 export const MAX_EXTENDED_DATA_BYTES = 1650;
@@ -20,11 +21,23 @@ export const AdType = {
   appearance: 0x19,
   deviceAddress: 0x1b,
   serviceData128: 0x21,
+  responseTiming: 0x32,
   manufacturerData: 0xff,
 } as const;
 
 /** The bits of the flags structure (Core Specification Supplement, Part A, 1.3). */
 export const AdFlag = { limitedDiscoverable: 0x01, generalDiscoverable: 0x02, noBrEdr: 0x04 } as const;
+
+export type DataStatus = 'complete' | 'more' | 'truncated';
+
+/** One received packet. Chained data comes as several, all but the last with status `more`. */
+export interface ReceivedData {
+  readonly data: Buffer;
+  readonly status: DataStatus;
+  readonly rssiDbm: number;
+  readonly txPowerDbm: number | undefined;
+  readonly cte?: ReceivedCte | undefined;
+}
 
 export interface AdField {
   readonly type: number;

@@ -11,9 +11,23 @@ export interface Cte {
   readonly switchingPattern: Buffer;
 }
 
-export interface CteSampling extends Cte {
-  /** The receiver's slot for AoA. For AoD the type sets it. */
+/** A periodic train sends this many in each event. */
+export interface PeriodicCte extends Cte {
+  readonly count: number;
+}
+
+/** How a receiver samples an AoA tone. For AoD the sender has settled both. */
+export interface Sampling {
   readonly slotUs: 1 | 2;
+  readonly switchingPattern: Buffer;
+}
+
+export interface CteSampling extends Cte, Sampling {}
+
+/** The tone at the end of an advertising packet that has just been received. */
+export interface ReceivedCte {
+  readonly type: CteType;
+  sample(sampling: Sampling): IqReport | undefined;
 }
 
 export interface CteRequest extends CteSampling {
@@ -31,7 +45,7 @@ export interface IqReport {
   readonly type: CteType;
   readonly slotUs: 1 | 2;
   readonly phy: Phy;
-  /** The data channel index on a link, the RF channel in a test. */
+  /** The link layer's channel index, or in a test the RF channel. */
   readonly channel: number;
   readonly rssiDbm: number;
   readonly rssiAntenna: number;

@@ -5,10 +5,25 @@
  * Two rules hold throughout. A listener is never called from inside the call that set it up, and never after
  * its activity was stopped. A buffer that crosses the line is not changed afterwards by either side.
  */
-import type { Address } from './address.ts';
+import type { Address, Target } from './address.ts';
+import type { ReceivedData } from './advertising-data.ts';
 import type { Cte, CteSampling, IqReport } from './cte.ts';
-import type { Link, LinkListener, TimingRequest } from './link.ts';
+import type { AnalyzerListener, AnalyzerParameters, Link, LinkListener, TimingRequest } from './link.ts';
+import type {
+  PawrListener,
+  PawrParameters,
+  PawrTrain,
+  PeriodicParameters,
+  PeriodicTrain,
+  Sync,
+  SyncListener,
+  SyncParameters,
+  SyncTransfer,
+  Train,
+} from './periodic.ts';
 import type { Phy } from './phy.ts';
+
+export type { Target };
 
 /** Thrown by a radio that cannot do what was asked. Its message says why. */
 export class Unsupported extends Error {}
@@ -21,11 +36,17 @@ export interface Radio {
   advertise(parameters: AdvertisingParameters, listener: AdvertiserListener): Advertiser;
   /** Starts a periodic train. Scanners find it once an advertiser names it as its `train`. */
   advertisePeriodically(parameters: PeriodicParameters): PeriodicTrain;
+  /** The same, for a train with responses. */
+  advertiseWithResponses?(parameters: PawrParameters, listener: PawrListener): PawrTrain;
   scan(parameters: ScanParameters, onReport: (report: AdvertisingReport) => void): Scanner;
   /** Tries until a link opens or the activity is stopped. */
   connect(parameters: ConnectParameters, onLink: (link: Link) => LinkListener): Activity;
   /** Follows a periodic train. It can be found only while a scan runs. */
-  synchronize(parameters: SyncParameters, listener: SyncListener): Activity;
+  synchronize(parameters: SyncParameters, listener: SyncListener): Sync;
+  /** Takes the sync transfers that come over a link from now on. Until then the peer is told that they are unknown. */
+  receiveSyncTransfers?(link: Link, onTransfer: (transfer: SyncTransfer) => void): void;
+  /** Follows a connection between two other devices. */
+  analyzeConnection?(parameters: AnalyzerParameters, listener: AnalyzerListener): Activity;
   transmitTest(parameters: TransmitTestParameters): RadioTest;
   receiveTest(parameters: ReceiveTestParameters, onIq: (report: IqReport) => void): RadioTest;
 
@@ -44,7 +65,9 @@ export interface AdvertisingContent {
   readonly address: Address;
   readonly data: Buffer;
   readonly scanResponse: Buffer;
-  readonly train: PeriodicTrain | undefined;
+  readonly train: Train | undefined;
+  /** The tone that the vendor's own direction finding appends to each extended advertisement. */
+  readonly cte?: Cte | undefined;
 }
 
 export interface AdvertisingParameters extends AdvertisingContent {
@@ -95,18 +118,6 @@ export interface Advertiser extends Activity {
   update(content: Partial<AdvertisingContent>): void;
 }
 
-export interface PeriodicParameters {
-  readonly intervalUs: number;
-  readonly phy: Phy;
-  readonly txPowerDbm: number;
-  readonly includeTxPower: boolean;
-  readonly data: Buffer;
-}
-
-export interface PeriodicTrain extends Activity {
-  setData(data: Buffer): void;
-}
-
 // Scanning and initiating
 
 export interface ScanWindow {
@@ -133,16 +144,6 @@ export interface Scanner extends Activity {
   setAddress(address: Address): void;
 }
 
-export type DataStatus = 'complete' | 'more' | 'truncated';
-
-/** One received packet. Chained data comes as several, all but the last with status `more`. */
-export interface ReceivedData {
-  readonly data: Buffer;
-  readonly status: DataStatus;
-  readonly rssiDbm: number;
-  readonly txPowerDbm: number | undefined;
-}
-
 export interface AdvertisingReport extends ReceivedData {
   /** Absent when the advertising is anonymous. */
   readonly address: Address | undefined;
@@ -164,37 +165,10 @@ interface ExtendedInfo {
   readonly periodicIntervalUs: number | undefined;
 }
 
-/** A device to look for. */
-export interface Target {
-  readonly peer: Address;
-  /** Whether another address on the air is that same device behind a private address. */
-  resolvesToPeer(address: Address): boolean;
-}
-
 export interface ConnectParameters extends ScanWindow, Target {
   readonly timing: TimingRequest;
   /** Set when `peer` means nothing, and `resolvesToPeer` stands for a filter accept list. */
   readonly byAcceptList?: boolean;
-}
-
-export interface SyncParameters extends Target {
-  readonly sid: number;
-  readonly skip: number;
-  readonly timeoutUs: number;
-}
-
-export interface SyncInfo {
-  readonly address: Address;
-  readonly phy: Phy;
-  readonly intervalUs: number;
-  readonly clockAccuracyPpm: number;
-}
-
-export interface SyncListener {
-  established(info: SyncInfo): void;
-  received(report: ReceivedData): void;
-  /** The train was lost, or was found but never heard. `reason` is an HCI status. */
-  lost(reason: number): void;
 }
 
 // Direct Test Mode (Core Vol 6, Part F)

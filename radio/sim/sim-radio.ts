@@ -1,6 +1,17 @@
 import type { Random } from '../base/random.ts';
 import type { IqReport } from '../cte.ts';
-import type { Link, LinkListener } from '../link.ts';
+import type { AnalyzerListener, AnalyzerParameters, Link, LinkListener } from '../link.ts';
+import type {
+  PawrListener,
+  PawrParameters,
+  PawrTrain,
+  PeriodicParameters,
+  PeriodicTrain,
+  Sync,
+  SyncListener,
+  SyncParameters,
+  SyncTransfer,
+} from '../periodic.ts';
 import type {
   Activity,
   Advertiser,
@@ -10,28 +21,29 @@ import type {
   CoexCounters,
   ConnectParameters,
   PacketCounters,
-  PeriodicParameters,
-  PeriodicTrain,
   Radio,
   RadioSettings,
   RadioTest,
   ReceiveTestParameters,
   Scanner,
   ScanParameters,
-  SyncListener,
-  SyncParameters,
   TransmitTestParameters,
 } from '../radio.ts';
 import { SimAdvertiser } from './advertising/advertiser.ts';
+import type { Sighting } from './advertising/announcement.ts';
 import { Initiator } from './advertising/initiator.ts';
 import { SimScanner } from './advertising/scanner.ts';
-import { Sync } from './advertising/sync.ts';
-import { Train } from './advertising/train.ts';
+import { isTarget } from './advertising/target.ts';
 import type { Air } from './air/air.ts';
 import type { Position } from './air/propagation.ts';
 import { Transceiver } from './air/transceiver.ts';
 import { receiveTest, transmitTest } from './direct-test.ts';
+import { Analyzer } from './link/analyzer.ts';
 import { SimLink, type OpenLink } from './link/sim-link.ts';
+import { SimPawrTrain } from './periodic/pawr-train.ts';
+import { SimPeriodicTrain } from './periodic/periodic-train.ts';
+import { infoOf, SimSync } from './periodic/sync.ts';
+import { receiveTransfers } from './periodic/transfer.ts';
 
 /** The activities of one kind that have not yet ended. */
 class Running<Item extends { readonly ended: boolean }> {
@@ -53,7 +65,7 @@ export class SimRadio implements Radio {
   readonly #radio: Transceiver;
   readonly #advertisers = new Running<SimAdvertiser>();
   readonly #scanners = new Running<SimScanner>();
-  readonly #syncs = new Running<Sync>();
+  readonly #syncs = new Running<SimSync>();
   readonly #links = new Running<SimLink>();
 
   constructor(air: Air, name: string, position: Position, random: Random) {
@@ -110,7 +122,11 @@ export class SimRadio implements Radio {
   }
 
   advertisePeriodically(parameters: PeriodicParameters): PeriodicTrain {
-    return new Train(this.#radio, parameters);
+    return new SimPeriodicTrain(this.#radio, parameters);
+  }
+
+  advertiseWithResponses(parameters: PawrParameters, listener: PawrListener): PawrTrain {
+    return new SimPawrTrain(this.#radio, parameters, listener, this.#openLink);
   }
 
   scan(parameters: ScanParameters, onReport: (report: AdvertisingReport) => void): Scanner {
@@ -124,8 +140,30 @@ export class SimRadio implements Radio {
     return new Initiator(this.#radio, parameters, (origin) => this.#openLink(origin, onLink));
   }
 
-  synchronize(parameters: SyncParameters, listener: SyncListener): Activity {
-    return this.#syncs.add(new Sync(this.#radio, parameters, listener));
+  synchronize(parameters: SyncParameters, listener: SyncListener): Sync {
+    const wants = ({ sid, address }: Sighting): boolean =>
+      sid === parameters.sid && isTarget(parameters, address);
+    return this.#syncs.add(new SimSync(this.#radio, parameters, listener, this.#openLink, wants));
+  }
+
+  receiveSyncTransfers(link: Link, onTransfer: (transfer: SyncTransfer) => void): void {
+    receiveTransfers(link, (sighting, serviceData) =>
+      onTransfer({
+        info: infoOf(sighting),
+        serviceData,
+        follow: (timing, listener) => {
+          const sync = this.#syncs.add(
+            new SimSync(this.#radio, timing, listener, this.#openLink, () => true),
+          );
+          sync.consider(sighting);
+          return sync;
+        },
+      }),
+    );
+  }
+
+  analyzeConnection(parameters: AnalyzerParameters, listener: AnalyzerListener): Activity {
+    return new Analyzer(this.#radio, parameters, listener);
   }
 
   transmitTest(parameters: TransmitTestParameters): RadioTest {

@@ -1,22 +1,11 @@
 /** Direction finding: hands the IQ samples of a Constant Tone Extension to the host. */
 import { hex, NO_BYTES } from '../../radio/base/bytes.ts';
 import { CteType, type IqReport } from '../../radio/cte.ts';
-import { HciStatus } from '../../radio/link.ts';
-import { isUncoded, type Phy } from '../../radio/phy.ts';
 import type { Connection } from '../core/connection.ts';
 import type { Reporter } from '../core/context.ts';
-import { Refusal } from '../core/refusal.ts';
 import { hciCause } from '../facts/cause.ts';
 
-/** Core Vol 6, Part B, 2.2. */
-export function requireCtePhy(phy: Phy): void {
-  if (!isUncoded(phy)) {
-    throw new Refusal(
-      hciCause(HciStatus.commandDisallowed),
-      'the PHY is Coded, whose packets cannot carry a Constant Tone Extension',
-    );
-  }
-}
+export { requireCtePhy } from '../gap/shared/cte.ts';
 
 /** Reports the samples taken on a connection, and a peer's refusal to send a tone. */
 export function reportIqSamples(reporter: Reporter, connection: Connection): void {

@@ -22,7 +22,15 @@ const Flag = {
 } as const;
 const ALWAYS = Flag.dewhitened | Flag.signalValid | Flag.accessAddressValid | Flag.crcChecked | Flag.crcValid;
 const PduType = { advertising: 0, auxiliary: 1, central: 2, peripheral: 3 } as const;
-const AUXILIARY_BITS = { AUX_ADV_IND: 0, AUX_CHAIN_IND: 1, AUX_SYNC_IND: 2, AUX_SCAN_RSP: 3 } as const;
+/** The format has no value for the packets of a train with responses, so they go as what they resemble. */
+const AUXILIARY_BITS = {
+  AUX_ADV_IND: 0,
+  AUX_CHAIN_IND: 1,
+  AUX_SYNC_IND: 2,
+  AUX_SYNC_SUBEVENT_IND: 2,
+  AUX_SYNC_SUBEVENT_RSP: 2,
+  AUX_SCAN_RSP: 3,
+} as const;
 const PHY_BITS: Record<Phy, number> = { '1m': 0, '2m': 1, 'coded-s8': 2, 'coded-s2': 2 };
 const CODING_INDICATOR: Record<Phy, number[]> = { '1m': [], '2m': [], 'coded-s8': [0], 'coded-s2': [1] };
 

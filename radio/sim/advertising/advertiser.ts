@@ -17,9 +17,10 @@ import type { Transceiver } from '../air/transceiver.ts';
 import type { LinkData } from '../link/link-state.ts';
 import type { OpenLink } from '../link/sim-link.ts';
 import { extendedSet, legacySet, type AdvertisingSet } from './advertising-set.ts';
+import { sendConnectResponse } from './connecting.ts';
 import { AdvertisingDelays } from './delays.ts';
-import { AdvMode, decodeExtended, encodeExtended } from './extended-pdu.ts';
-import { decodeLegacy, decodeRequest, PduType, type Request } from './pdu.ts';
+import { decodeExtended } from './extended-pdu.ts';
+import { decodeLegacy, decodeRequest, type Request } from './pdu.ts';
 
 /** Core Vol 6, Part B, 4.4.2.4.3. */
 const HIGH_DUTY_INTERVAL_US = 3750;
@@ -115,8 +116,8 @@ export class SimAdvertiser implements Advertiser {
     if (!link) {
       const invited = scannable && (legacy ? !directed : !connectable);
       if (invited && this.#listener.acceptsScan?.(sender) !== false) this.#answerScan(packet, sender);
-    } else if ((connectable || (legacy && directed)) && this.#listener.accepts(sender)) {
-      this.#accept(packet, request, link, rssiDbm);
+    } else if ((connectable || (legacy && directed)) && !this.#port.radio.isLinkedTo(sender)) {
+      if (this.#listener.accepts(sender)) this.#accept(packet, request, link, rssiDbm);
     }
   };
 
@@ -125,7 +126,8 @@ export class SimAdvertiser implements Advertiser {
     this.#listener.scanRequested(scanner);
   }
 
-  #accept(packet: Packet, { sender, advertiser }: Request, data: LinkData, rssiDbm: number): void {
+  #accept(packet: Packet, request: Request, data: LinkData, rssiDbm: number): void {
+    const { sender, advertiser } = request;
     const open = (): void => {
       this.stop();
       this.#openLink(
@@ -137,11 +139,7 @@ export class SimAdvertiser implements Advertiser {
       open();
       return;
     }
-    const fields = { mode: AdvMode.plain, address: advertiser, target: sender };
-    const response = this.#port.replyTo(packet, encodeExtended(fields, PduType.auxConnectRsp));
-    response.prevails = true;
     this.#connecting = true;
-    this.#port.send(response);
-    this.#port.clock.timer(open).at(response.endUs);
+    this.#port.clock.timer(open).at(sendConnectResponse(this.#port, packet, request));
   }
 }

@@ -7,10 +7,10 @@ import { airtimeUs, MAX_PAYLOAD_BYTES, PDU_HEADER_BYTES, T_IFS_US } from '../air
 import { primaryChannels, type Hopping } from '../air/channels.ts';
 import { Packet, type ReplyHandler } from '../air/packet.ts';
 import type { Port } from '../air/port.ts';
+import { AnnouncedTrain } from './announcement.ts';
 import { chainPackets, T_MAFS_US } from './chain.ts';
-import { AdvMode, encodeExtended, SID_SHIFT } from './extended-pdu.ts';
+import { AdvMode, DID_MASK, encodeExtended, SID_SHIFT } from './extended-pdu.ts';
 import { encodeLegacy, PduType, SCAN_REQ_BYTES } from './pdu.ts';
-import { Train } from './train.ts';
 
 export interface AdvertisingSet {
   /** The packets of one advertising event. */
@@ -24,7 +24,6 @@ export interface AdvertisingSet {
 const ADV_EXT_IND_BYTES = 7;
 /** A connectable AUX_ADV_IND cannot be chained; its header holds the flags, AdvA, AdvDataInfo and TxPower. */
 const MAX_CONNECTABLE_DATA_BYTES = MAX_PAYLOAD_BYTES - 11;
-const DID_MASK = (1 << SID_SHIFT) - 1;
 
 function requireFit(
   { data, scanResponse }: Pick<AdvertisingParameters, 'data' | 'scanResponse'>,
@@ -79,7 +78,7 @@ export function extendedSet(
   onReply: ReplyHandler,
   { hopping, dataVersion }: { hopping: Hopping; dataVersion: number },
 ): AdvertisingSet {
-  const { primaryPhy, secondaryPhy: phy, connectable, scannable, train } = parameters;
+  const { primaryPhy, secondaryPhy: phy, connectable, scannable, train, cte } = parameters;
   const mode = connectable ? AdvMode.connectable : scannable ? AdvMode.scannable : AdvMode.plain;
   const data = mode === AdvMode.scannable ? NO_BYTES : parameters.data;
   const scanResponse = mode === AdvMode.scannable ? parameters.scanResponse : NO_BYTES;
@@ -88,13 +87,13 @@ export function extendedSet(
   if (connectable) requireFit(sent, MAX_CONNECTABLE_DATA_BYTES - (target ? ADDRESS_BYTES : 0), 'connectable');
   else requireFit(sent, MAX_EXTENDED_DATA_BYTES, 'extended');
 
-  const adi = (parameters.sid << SID_SHIFT) | (dataVersion & DID_MASK);
+  const adiOf = (version: number): number => (parameters.sid << SID_SHIFT) | (version & DID_MASK);
   const address = parameters.anonymous && mode === AdvMode.plain ? undefined : parameters.address;
   const txPowerDbm = parameters.includeTxPower ? parameters.txPowerDbm : undefined;
   const channels = primaryChannels(parameters.channelMap);
   const stepUs = airtimeUs(primaryPhy, ADV_EXT_IND_BYTES) + T_MAFS_US;
   const auxOffsetUs = channels.length * stepUs;
-  const responseHeader = { mode: AdvMode.plain, address, adi, txPowerDbm };
+  const responseHeader = { mode: AdvMode.plain, address, adi: adiOf(dataVersion), txPowerDbm };
   const responseChain = (startUs: number, channel: number): Packet[] =>
     chainPackets(port, 'AUX_SCAN_RSP', { startUs, channel, phy }, responseHeader, scanResponse);
   const requestUs = 3 * T_IFS_US + airtimeUs(phy, MAX_PAYLOAD_BYTES);
@@ -102,14 +101,17 @@ export function extendedSet(
   return {
     lingerUs: mode === AdvMode.plain ? T_IFS_US : (responseChain(requestUs, 0).at(-1)?.endUs ?? 0),
     event: (startUs, eventCounter) => {
+      // With a tone, the data ID counts events, so that several locators can match up their samples.
+      const adi = adiOf(cte ? eventCounter : dataVersion);
       const slot = { startUs: startUs + auxOffsetUs, channel: hopping.channel(eventCounter), phy };
       const pointers = channels.map((channel, index) => {
         const aux = { ...slot, offsetUs: auxOffsetUs - index * stepUs };
         const pdu = encodeExtended({ mode, adi, aux });
         return new Packet(port, startUs + index * stepUs, channel, primaryPhy, pdu);
       });
-      const pointer = mode === AdvMode.plain && train instanceof Train ? train.pointer(slot) : undefined;
-      const header = { mode, address, target, adi, train: pointer, txPowerDbm };
+      const announcement =
+        mode === AdvMode.plain && train instanceof AnnouncedTrain ? train.announce(slot) : undefined;
+      const header = { mode, address, target, cte, adi, txPowerDbm, ...announcement };
       const chain = chainPackets(port, 'AUX_ADV_IND', slot, header, data);
       if (chain[0] && mode !== AdvMode.plain) chain[0].onReply = onReply;
       return [...pointers, ...chain];

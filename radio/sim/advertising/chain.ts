@@ -1,11 +1,12 @@
 /** Data that spans several packets, each pointing to the next (Core Vol 6, Part B, 4.4.2.2). */
-import { MAX_EXTENDED_DATA_BYTES } from '../../advertising-data.ts';
+import { MAX_EXTENDED_DATA_BYTES, type ReceivedData } from '../../advertising-data.ts';
 import { NO_BYTES } from '../../base/bytes.ts';
 import type { Timer } from '../../base/clock.ts';
 import { DATA_CHANNELS } from '../../channel-map.ts';
+import type { ReceivedCte } from '../../cte.ts';
 import { PhyBit, type Phy } from '../../phy.ts';
-import type { ReceivedData } from '../../radio.ts';
 import { airtimeUs, MAX_PAYLOAD_BYTES, PDU_HEADER_BYTES } from '../air/airtime.ts';
+import { MAX_CTE_US, sampleTone } from '../air/antenna-array.ts';
 import { Packet } from '../air/packet.ts';
 import type { Port } from '../air/port.ts';
 import type { AuxiliaryPdu } from '../air/transmission.ts';
@@ -32,26 +33,37 @@ function roomBeside(fields: ExtendedPdu): number {
   return PDU_HEADER_BYTES + MAX_PAYLOAD_BYTES - encodeExtended(fields).length;
 }
 
-/** A packet with the header `first`, and as many AUX_CHAIN_IND after it as `data` needs. */
+/** One packet on a secondary channel, with the tone that its header announces. */
+export function auxiliaryPacket(port: Port, name: AuxiliaryPdu, slot: Slot, fields: ExtendedPdu): Packet {
+  const packet = new Packet(port, slot.startUs, slot.channel, slot.phy, encodeExtended(fields));
+  packet.auxiliary = name;
+  if (fields.cte) packet.extend(fields.cte);
+  return packet;
+}
+
+/** A packet with the header `first`, and as many AUX_CHAIN_IND after it as `data` and the tones need. */
 export function chainPackets(
   port: Port,
   name: AuxiliaryPdu,
   slot: Slot,
   first: ExtendedPdu,
   data: Buffer,
+  tones = 1,
 ): Packet[] {
-  const { startUs, channel, phy } = slot;
-  const offsetUs = airtimeUs(phy, MAX_PAYLOAD_BYTES) + T_MAFS_US;
-  const fits = data.length <= roomBeside(first);
-  const aux = fits ? undefined : { channel: (channel + CHAIN_HOP) % DATA_CHANNELS, offsetUs, phy };
-  const room = fits ? data.length : roomBeside({ ...first, aux });
-  const pdu = encodeExtended({ ...first, aux, data: data.subarray(0, room) });
-  const packet = new Packet(port, startUs, channel, phy, pdu);
-  packet.auxiliary = name;
-  if (!aux) return [packet];
-  const nextSlot = { ...aux, startUs: startUs + offsetUs };
-  const header = { mode: AdvMode.plain, adi: first.adi };
-  return [packet, ...chainPackets(port, 'AUX_CHAIN_IND', nextSlot, header, data.subarray(room))];
+  if (data.length <= roomBeside(first) && tones <= 1)
+    return [auxiliaryPacket(port, name, slot, { ...first, data })];
+  const { startUs, phy } = slot;
+  const channel = (slot.channel + CHAIN_HOP) % DATA_CHANNELS;
+  const room = roomBeside({ ...first, aux: { channel, phy, offsetUs: 0 } });
+  const payloadBytes = MAX_PAYLOAD_BYTES - Math.max(0, room - data.length);
+  const offsetUs = airtimeUs(phy, payloadBytes) + (first.cte?.lengthUs ?? 0) + T_MAFS_US;
+  const fields = { ...first, aux: { channel, phy, offsetUs }, data: data.subarray(0, room) };
+  const next = { mode: AdvMode.plain, adi: first.adi, cte: tones > 1 ? first.cte : undefined };
+  const nextSlot = { startUs: startUs + offsetUs, channel, phy };
+  return [
+    auxiliaryPacket(port, name, slot, fields),
+    ...chainPackets(port, 'AUX_CHAIN_IND', nextSlot, next, data.subarray(room), tones - 1),
+  ];
 }
 
 export interface Heard {
@@ -84,11 +96,11 @@ export class AuxFollower {
   follow(from: Heard, aux: AuxPointer, settle: Expectation['settle']): void {
     const startUs = from.packet.startUs + aux.offsetUs;
     this.#expected = { startUs, channel: aux.channel, phy: aux.phy, adi: from.pdu.adi, settle };
-    this.#deadline.at(startUs + OFFSET_SLACK_US + airtimeUs(aux.phy, MAX_PAYLOAD_BYTES));
+    this.#deadline.at(startUs + OFFSET_SLACK_US + airtimeUs(aux.phy, MAX_PAYLOAD_BYTES) + MAX_CTE_US);
   }
 
-  /** Reports the data of `heard`, and then that of each packet chained to it. */
-  collect(heard: Heard, report: (part: ReceivedData, packet: Packet) => void): void {
+  /** Reports the data of `heard`, and then that of each packet chained to it. IQ reports name `eventCounter`. */
+  collect(heard: Heard, eventCounter: number, report: (part: ReceivedData, packet: Packet) => void): void {
     const { txPowerDbm } = heard.pdu;
     let roomBytes = MAX_EXTENDED_DATA_BYTES;
     const take = (link: Heard): void => {
@@ -96,7 +108,7 @@ export class AuxFollower {
       const data = pdu.data.subarray(0, roomBytes);
       roomBytes -= pdu.data.length;
       const status = roomBytes < 0 ? 'truncated' : pdu.aux ? 'more' : 'complete';
-      report({ data, status, rssiDbm, txPowerDbm }, packet);
+      report({ data, status, rssiDbm, txPowerDbm, cte: this.#toneOf(link, eventCounter) }, packet);
       if (!pdu.aux || status !== 'more') return;
       this.follow(link, pdu.aux, (next) => {
         if (next) take(next);
@@ -119,6 +131,18 @@ export class AuxFollower {
 
   abandon(): void {
     this.#settle(undefined);
+  }
+
+  #toneOf({ packet, rssiDbm }: Heard, eventCounter: number): ReceivedCte | undefined {
+    return (
+      packet.cte && {
+        type: packet.cte.type,
+        sample: (sampling) => {
+          const tone = sampleTone(packet, this.#port.radio.position, sampling);
+          return tone && { ...tone, channel: packet.channel, rssiDbm, eventCounter };
+        },
+      }
+    );
   }
 
   #settle(heard: Heard | undefined): void {

@@ -1,10 +1,14 @@
 /** The Common Extended Advertising Payload Format (Core Vol 6, Part B, 2.3.4). */
 import { ADDRESS_BYTES, addressBytes, type Address } from '../../address.ts';
+import { adFields, adStructure, AdType } from '../../advertising-data.ts';
 import { NO_BYTES, pack, uint16, uint32 } from '../../base/bytes.ts';
 import { CHANNEL_MAP_BYTES, DATA_CHANNELS, isChannelMap } from '../../channel-map.ts';
+import type { Cte } from '../../cte.ts';
 import { CONNECTION_INTERVAL_UNIT_US } from '../../link.ts';
+import { SLOT_SPACING_UNIT_US, type SubeventLayout } from '../../periodic.ts';
 import { PhyBit, type Phy } from '../../phy.ts';
 import { PDU_HEADER_BYTES } from '../air/airtime.ts';
+import { cteInfo } from '../air/antenna-array.ts';
 import { CRC_INIT_BYTES, encodePdu, PduType, pduType, SCA_FIELD, senderAt, targetAt } from './pdu.ts';
 
 export const AdvMode = { plain: 0, connectable: 1, scannable: 2 } as const;
@@ -29,22 +33,35 @@ export interface TrainPointer {
   readonly eventCounter: number;
 }
 
+/** The Periodic Advertising Response Timing Information (Core Specification Supplement, Part A, 1.24). */
+export interface ResponseTiming extends SubeventLayout {
+  /** Of the responses. */
+  readonly accessAddress: number;
+}
+
 export interface ExtendedPdu {
   readonly mode: number;
   readonly address?: Address | undefined;
   readonly target?: Address | undefined;
+  /** For the CTEInfo field. It is not read back, since the packet tells of its tone. */
+  readonly cte?: Cte | undefined;
   /** The AdvDataInfo field: the set in the top four bits, and the data's version below. */
   readonly adi?: number | undefined;
   readonly aux?: AuxPointer | undefined;
   readonly train?: TrainPointer | undefined;
   readonly txPowerDbm?: number | undefined;
+  /** In the ACAD field. */
+  readonly responses?: ResponseTiming | undefined;
   readonly data?: Buffer;
 }
 
 export const SID_SHIFT = 12;
+export const DID_MASK = (1 << SID_SHIFT) - 1;
+export const SYNC_INFO_BYTES = 18;
+const RESPONSE_TIMING_BYTES = 8;
 
 /** The header's fields in the order of their flags. */
-const FIELD_BYTES = [ADDRESS_BYTES, ADDRESS_BYTES, 1, 2, 3, 18, 1];
+const FIELD_BYTES = [ADDRESS_BYTES, ADDRESS_BYTES, 1, 2, 3, SYNC_INFO_BYTES, 1];
 const HEADER_LENGTH_MASK = 0x3f;
 const MODE_SHIFT = 6;
 
@@ -83,7 +100,7 @@ function trainOffsetField(offsetUs: number): number {
   return coarse >> OFFSET_BITS === 1 ? (coarse & OFFSET_MASK) | TRAIN_COARSE | TRAIN_ADJUST : 0;
 }
 
-function trainBytes(train: TrainPointer): Buffer {
+export function trainBytes(train: TrainPointer): Buffer {
   const { channelMap } = train;
   return pack(
     uint16(trainOffsetField(train.offsetUs)),
@@ -96,7 +113,7 @@ function trainBytes(train: TrainPointer): Buffer {
   );
 }
 
-function readTrain(pdu: Buffer, offset: number): TrainPointer | undefined {
+export function readTrain(pdu: Buffer, offset: number): TrainPointer | undefined {
   const field = pdu.readUInt16LE(offset);
   const units = (field & OFFSET_MASK) + (field & TRAIN_ADJUST ? 1 << OFFSET_BITS : 0);
   const train = {
@@ -110,19 +127,48 @@ function readTrain(pdu: Buffer, offset: number): TrainPointer | undefined {
   return train.intervalUs >= MIN_TRAIN_INTERVAL_US && isChannelMap(train.channelMap) ? train : undefined;
 }
 
+export function responseTimingBytes(timing: ResponseTiming): Buffer {
+  return pack(
+    uint32(timing.accessAddress),
+    timing.subevents,
+    timing.subeventIntervalUs / CONNECTION_INTERVAL_UNIT_US,
+    timing.slotDelayUs / CONNECTION_INTERVAL_UNIT_US,
+    timing.slotSpacingUs / SLOT_SPACING_UNIT_US,
+  );
+}
+
+export function readResponseTiming(bytes: Buffer): ResponseTiming | undefined {
+  if (bytes.length !== RESPONSE_TIMING_BYTES) return undefined;
+  const timing = {
+    accessAddress: bytes.readUInt32LE(0),
+    subevents: bytes.readUInt8(4),
+    subeventIntervalUs: bytes.readUInt8(5) * CONNECTION_INTERVAL_UNIT_US,
+    slotDelayUs: bytes.readUInt8(6) * CONNECTION_INTERVAL_UNIT_US,
+    slotSpacingUs: bytes.readUInt8(7) * SLOT_SPACING_UNIT_US,
+  };
+  return timing.subevents > 0 && timing.subeventIntervalUs > 0 ? timing : undefined;
+}
+
+function responseTimingIn(acad: Buffer): ResponseTiming | undefined {
+  for (const { type, value } of adFields(acad))
+    if (type === AdType.responseTiming) return readResponseTiming(value);
+  return undefined;
+}
+
 export function encodeExtended(fields: ExtendedPdu, type: number = PduType.extended): Buffer {
-  const { address, target, adi, aux, train, txPowerDbm } = fields;
+  const { address, target, cte, adi, aux, train, txPowerDbm, responses } = fields;
   const parts = [
     address && addressBytes(address.value),
     target && addressBytes(target.value),
-    undefined, // CTEInfo
+    cte && pack(cteInfo(cte)),
     adi === undefined ? undefined : uint16(adi),
     aux && auxBytes(aux),
     train && trainBytes(train),
     txPowerDbm === undefined ? undefined : pack(Math.round(txPowerDbm)),
   ];
   const flags = parts.reduce((bits, part, index) => (part ? bits | (1 << index) : bits), 0);
-  const header = flags ? pack(flags, ...parts.filter((part) => part !== undefined)) : NO_BYTES;
+  const acad = responses ? adStructure(AdType.responseTiming, responseTimingBytes(responses)) : NO_BYTES;
+  const header = flags ? pack(flags, ...parts.filter((part) => part !== undefined), acad) : NO_BYTES;
   const payload = pack(header.length | (fields.mode << MODE_SHIFT), header, fields.data ?? NO_BYTES);
   return encodePdu(type, payload, address, target);
 }
@@ -149,6 +195,7 @@ export function decodeExtended(
     aux: aux === undefined ? undefined : readAux(pdu, aux),
     train: train === undefined ? undefined : readTrain(pdu, train),
     txPowerDbm: txPower === undefined ? undefined : pdu.readInt8(txPower),
+    responses: offset < dataOffset ? responseTimingIn(pdu.subarray(offset, dataOffset)) : undefined,
     data: pdu.subarray(dataOffset),
   };
 }

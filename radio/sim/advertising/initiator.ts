@@ -2,18 +2,17 @@
  * The Initiating state (Core Vol 6, Part B, 4.4.4). A legacy advertiser does not answer CONNECT_IND, so the link
  * opens on trust; an extended one must answer AUX_CONNECT_REQ, or the search goes on.
  */
-import { sameAddress } from '../../address.ts';
 import { DATA_CHANNELS } from '../../channel-map.ts';
 import type { Activity, ConnectParameters } from '../../radio.ts';
-import { ADVERTISING_ACCESS_ADDRESS, newAccessAddress } from '../air/channels.ts';
+import { ADVERTISING_ACCESS_ADDRESS } from '../air/channels.ts';
 import type { Packet, Receiver } from '../air/packet.ts';
 import { Port } from '../air/port.ts';
 import type { Transceiver } from '../air/transceiver.ts';
 import type { LinkOrigin } from '../link/link-state.ts';
-import { chooseTiming } from '../link/timing.ts';
 import { AuxFollower } from './chain.ts';
+import { isConnectResponse, newLinkData } from './connecting.ts';
 import { AdvMode, decodeExtended, type ExtendedPdu } from './extended-pdu.ts';
-import { CRC_INIT_BYTES, decodeLegacy, encodeRequest, isConnectable, PduType } from './pdu.ts';
+import { decodeLegacy, encodeRequest, isConnectable } from './pdu.ts';
 import { ScanWindows } from './scan-windows.ts';
 import { isAddressed, isTarget } from './target.ts';
 
@@ -70,14 +69,9 @@ export class Initiator implements Activity, Receiver {
     const port = this.#port;
     const { radio } = port;
     const sender = this.#parameters.address;
-    if (!advertiser || !isTarget(this.#parameters, advertiser)) return;
+    if (!advertiser || !isTarget(this.#parameters, advertiser) || radio.isLinkedTo(advertiser)) return;
     if (!isAddressed(this.#parameters, sender, target) || !radio.claim('initiate')) return;
-    const data = {
-      accessAddress: newAccessAddress(radio.random),
-      crcInit: radio.random.bytes(CRC_INIT_BYTES),
-      timing: chooseTiming(this.#parameters.timing),
-      channelMap: radio.settings.dataChannelMap,
-    };
+    const data = newLinkData(radio, this.#parameters.timing);
     const legacy = advertisement.channel >= DATA_CHANNELS;
     const request = port.replyTo(advertisement, encodeRequest({ sender, advertiser, link: data }, legacy));
     request.prevails = true;
@@ -100,8 +94,7 @@ export class Initiator implements Activity, Receiver {
       return;
     }
     request.onReply = (reply) => {
-      const invited = decodeExtended(reply.pdu, PduType.auxConnectRsp)?.target;
-      if (invited && sameAddress(invited, sender)) open();
+      if (isConnectResponse(reply, sender)) open();
     };
   }
 }

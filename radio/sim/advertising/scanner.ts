@@ -10,12 +10,12 @@ import { ADVERTISING_ACCESS_ADDRESS } from '../air/channels.ts';
 import type { Packet, Receiver } from '../air/packet.ts';
 import { Port } from '../air/port.ts';
 import type { Transceiver } from '../air/transceiver.ts';
+import type { Sighting } from './announcement.ts';
 import { Backoff } from './backoff.ts';
 import { AuxFollower, type Heard } from './chain.ts';
-import { AdvMode, decodeExtended, SID_SHIFT } from './extended-pdu.ts';
+import { AdvMode, decodeExtended, DID_MASK, SID_SHIFT } from './extended-pdu.ts';
 import { decodeLegacy, encodeRequest, isConnectable, PduType, type LegacyPdu } from './pdu.ts';
 import { ScanWindows } from './scan-windows.ts';
-import type { Sighting } from './sync.ts';
 import { isAddressed } from './target.ts';
 
 type ResponseHandler = (response: Packet, rssiDbm: number) => void;
@@ -124,9 +124,10 @@ export class SimScanner implements Scanner, Receiver {
 
   #receiveExtended(heard: Heard, primaryPhy: Phy): void {
     const { packet, pdu } = heard;
-    const { address, target, train, mode } = pdu;
-    const sid = (pdu.adi ?? 0) >> SID_SHIFT;
-    if (address && train) this.#onTrain({ address, sid, train, packet });
+    const { address, target, train, responses, mode, adi = 0 } = pdu;
+    const sid = adi >> SID_SHIFT;
+    if (address && train)
+      this.#onTrain({ address, sid, train, responses, phy: packet.phy, fromUs: packet.startUs });
     if (!this.#accepts(address, target)) return;
 
     const properties = {
@@ -138,7 +139,7 @@ export class SimScanner implements Scanner, Receiver {
       extended: { sid, secondaryPhy: packet.phy, periodicIntervalUs: train?.intervalUs },
     };
     const collect = (first: Heard, isScanResponse: boolean): void =>
-      this.#follower.collect(first, (part, { channel }) =>
+      this.#follower.collect(first, adi & DID_MASK, (part, { channel }) =>
         this.#onReport({ ...properties, ...part, isScanResponse, channel }),
       );
     collect(heard, false);

@@ -1,5 +1,5 @@
 /** The IQ samples of a Constant Tone Extension (Core Vol 6, Part B, 2.5), from the geometry in docs/radio.md. */
-import { CteType, type Cte, type CteSampling, type IqReport } from '../../cte.ts';
+import { CteType, type Cte, type IqReport, type Sampling } from '../../cte.ts';
 import { isUncoded } from '../../phy.ts';
 import { rfChannelOf } from './channels.ts';
 import type { Position } from './propagation.ts';
@@ -19,6 +19,7 @@ const TONE_MHZ = { '1m': 0.25, '2m': 0.5 };
 const GUARD_US = 4;
 const REFERENCE_US = 8;
 export const CTE_UNIT_US = 8;
+export const MAX_CTE_US = 160;
 export const CTE_TIME_MASK = 0x1f;
 export const CTE_TYPE_SHIFT = 6;
 
@@ -40,7 +41,7 @@ function pathMetres(origin: Position, antenna: number, distant: Position): numbe
 export function sampleTone(
   { cte, phy, channel, sender }: Transmission,
   position: Position,
-  sampling: CteSampling,
+  sampling: Sampling,
 ): Pick<IqReport, 'type' | 'slotUs' | 'phy' | 'rssiAntenna' | 'samples'> | undefined {
   if (!cte || !isUncoded(phy)) return undefined;
   const arrival = cte.type === CteType.aoa;

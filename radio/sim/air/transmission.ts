@@ -8,7 +8,13 @@ export interface Station {
   readonly position: Position;
 }
 
-export type AuxiliaryPdu = 'AUX_ADV_IND' | 'AUX_CHAIN_IND' | 'AUX_SYNC_IND' | 'AUX_SCAN_RSP';
+export type AuxiliaryPdu =
+  | 'AUX_ADV_IND'
+  | 'AUX_CHAIN_IND'
+  | 'AUX_SYNC_IND'
+  | 'AUX_SCAN_RSP'
+  | 'AUX_SYNC_SUBEVENT_IND'
+  | 'AUX_SYNC_SUBEVENT_RSP';
 
 export interface Transmission {
   readonly sender: Station;
@@ -26,7 +32,7 @@ export interface Transmission {
   readonly clearPdu: Buffer;
   readonly txPowerDbm: number;
   readonly cte: Cte | undefined;
-  /** Which of the four PDUs it is that look alike on a secondary channel. */
+  /** Which of the PDUs it is that look alike on a secondary channel. */
   readonly auxiliary: AuxiliaryPdu | undefined;
   /** The packet that this one replies to, if only that one's sender is listening for it. */
   readonly answers: Transmission | undefined;

@@ -1,10 +1,9 @@
 /** Checks and conversions that the radio-facing classes share. */
 import { AddressType, type Address } from '../../../radio/address.ts';
 import { hex } from '../../../radio/base/bytes.ts';
-import { SLOT_US } from '../../../radio/link.ts';
 import { ALL_PHYS } from '../../../radio/phy.ts';
 import type { Reporter } from '../../core/context.ts';
-import { Refusal, requireChoice, requireOrder } from '../../core/refusal.ts';
+import { Refusal, requireChoice } from '../../core/refusal.ts';
 import type { Gap } from '../../gap/gap.ts';
 import type { PrimaryPhy } from '../../gap/shared/scan-settings.ts';
 import type { Firmware } from '../../system/firmware.ts';
@@ -59,18 +58,6 @@ export function phySet(name: string, value: number, knownBits: number = ALL_PHYS
     );
   }
   return value;
-}
-
-/** The longest that a connection event may last. */
-export function eventLengthUs(
-  reporter: Reporter,
-  { min_ce_length, max_ce_length }: { min_ce_length: number; max_ce_length: number },
-): number {
-  requireOrder({ min_ce_length, max_ce_length }, 'min_ce_length', 'max_ce_length');
-  if (min_ce_length !== 0) {
-    reporter.mistake('reserved-value', `min_ce_length is ${min_ce_length}, but is reserved and should be 0`);
-  }
-  return max_ce_length * SLOT_US;
 }
 
 /** Points out bits of a flags parameter that have no meaning. They are ignored. */

@@ -5,19 +5,17 @@
  */
 import type { Address } from '../../../radio/address.ts';
 import { MAX_EXTENDED_DATA_BYTES, MAX_LEGACY_DATA_BYTES } from '../../../radio/advertising-data.ts';
-import { NO_BYTES } from '../../../radio/base/bytes.ts';
-import type {
-  Activity,
-  Advertiser,
-  AdvertiserListener,
-  AdvertisingParameters,
-  PeriodicTrain,
-} from '../../../radio/radio.ts';
+import type { Cte } from '../../../radio/cte.ts';
+import { HciStatus, type Link } from '../../../radio/link.ts';
+import type { TrainName } from '../../../radio/periodic.ts';
+import { isUncoded } from '../../../radio/phy.ts';
 import { Refusal } from '../../core/refusal.ts';
+import { hciCause } from '../../facts/cause.ts';
+import { requireCtePhy } from '../shared/cte.ts';
 import type { GapParts } from '../shared/parts.ts';
 import { toDbm } from '../shared/tx-power.ts';
 import { generatePayload } from './generated-data.ts';
-import { PeriodicAdvertising } from './periodic.ts';
+import { PeriodicAdvertising, type TrainOnAir, type TrainRequest } from './periodic.ts';
 import {
   carried,
   chooseFormat,
@@ -27,38 +25,55 @@ import {
   requirePeriodicFormat,
   type Format,
 } from './rules.ts';
-import { DEFAULT_SETTINGS, type AdvertisingSettings, type Modes, type Payload } from './settings.ts';
-
-/** An advertising set identifier has four bits. */
-export const MAX_SID = 0x0f;
+import { AdvertisingRun, MAX_SID } from './run.ts';
+import {
+  DEFAULT_SETTINGS,
+  NO_PAYLOAD,
+  singlePayload,
+  type AdvertisingSettings,
+  type Modes,
+  type PacketKind,
+  type Payload,
+} from './settings.ts';
 
 /** How a set runs when periodic advertising has to start it. */
-const MODES_FOR_PERIODIC: Modes = { flags: undefined, connectable: false, scannable: false };
+const LASTING_ANNOUNCEMENT: Modes = { flags: undefined, connectable: false, scannable: false };
+const MOMENTARY_ANNOUNCEMENT: Modes = {
+  ...LASTING_ANNOUNCEMENT,
+  momentary: true,
+  overrides: { maxEvents: 1, durationUs: 0 },
+};
 
-type Content = Pick<AdvertisingParameters, 'data' | 'scanResponse' | 'train' | 'txPowerDbm'>;
-
-interface Running {
-  readonly advertiser: Advertiser;
-  readonly format: Format;
-  readonly rotation: Activity | undefined;
-}
+const DISALLOWED = hciCause(HciStatus.commandDisallowed);
 
 export class AdvertisingSet {
   readonly handle: number;
+  readonly periodic: PeriodicAdvertising;
   readonly #parts: GapParts;
-  readonly #periodic: PeriodicAdvertising;
   #settings = DEFAULT_SETTINGS;
-  #payload: Payload = { data: NO_BYTES, scanResponse: NO_BYTES };
-  #running: Running | undefined;
+  #payload = NO_PAYLOAD;
+  #cte: Cte | undefined;
+  /** The latest, which may have ended. */
+  #run: AdvertisingRun | undefined;
 
   constructor(handle: number, parts: GapParts) {
     this.handle = handle;
     this.#parts = parts;
-    this.#periodic = new PeriodicAdvertising(parts.context.radio);
+    this.periodic = new PeriodicAdvertising(handle, parts.context);
   }
 
   get onAir(): boolean {
-    return this.#running !== undefined || this.#periodic.train !== undefined;
+    return this.#run?.active === true || this.periodic.running !== undefined;
+  }
+
+  /** What scanners know the set's train by. */
+  get trainName(): TrainName {
+    return { address: this.#run?.address ?? this.#parts.context.identity, sid: this.handle & MAX_SID };
+  }
+
+  /** The advertising that is under way. The one event that announces a train does not count. */
+  get #running(): AdvertisingRun | undefined {
+    return this.#run?.active && !this.#run.plan.modes.momentary ? this.#run : undefined;
   }
 
   configure(changes: Partial<AdvertisingSettings>): void {
@@ -76,65 +91,87 @@ export class AdvertisingSet {
     this.configure({ address });
   }
 
-  setData(packet: keyof Payload, data: Buffer): void {
-    const payload = { ...this.#payload, [packet]: data };
-    if (this.#running) {
-      const { advertiser, format } = this.#running;
+  setData(packet: PacketKind, data: Buffer): void {
+    const format = this.#running?.plan.format;
+    if (format) {
       requireCarried(packet, format);
       requireFit(data, format);
-      advertiser.update(carried(payload, format));
     } else {
       this.#requireStorable(data);
     }
-    this.#payload = payload;
+    this.#usePayload({ ...(this.#payload.single ? NO_PAYLOAD : this.#payload), [packet]: data });
   }
 
-  generateData(flags: number): void {
-    const { context, privacy, txPower } = this.#parts;
-    const format = chooseFormat(
-      this.#settings,
-      { flags, connectable: true, scannable: true },
-      this.#payload,
-      false,
-    );
-    const power = txPower.forAdvertising(this.#settings.maxPower);
-    const payload = generatePayload(context.database, { format, flags, power, private: privacy.enabled });
-    this.setData('data', payload.data);
-    this.setData('scanResponse', payload.scanResponse);
+  /** Replaces both packets. */
+  setExtendedData(data: Buffer): void {
+    requireLength(data, MAX_EXTENDED_DATA_BYTES, 'extended advertising');
+    this.#usePayload(singlePayload(data));
+  }
+
+  /** Replaces both packets with what the database gives now. `flags` are `AdFlag` bits. */
+  generateData(legacy: boolean, flags: number): void {
+    const payload = this.#generate({ legacy, scannable: legacy }, flags, this.#settings);
+    this.#usePayload(legacy ? payload : singlePayload(payload.data));
   }
 
   setPeriodicData(data: Buffer): void {
     this.#requireStorable(data);
-    this.#periodic.setData(data);
+    this.periodic.update({ data });
+  }
+
+  /** Appends a tone to each extended advertisement, or with undefined no longer. */
+  setCte(cte: Cte | undefined): void {
+    const format = this.#running?.plan.format;
+    if (cte && format?.legacy !== false) {
+      throw new Refusal(
+        DISALLOWED,
+        `set ${this.handle} is not sending extended advertisements; start them first`,
+      );
+    }
+    if (cte && format) requireCtePhy(format.secondaryPhy);
+    if (format && !format.legacy) this.#running?.update({ cte });
+    this.#cte = cte;
   }
 
   /** Starts afresh if the set is running. `changes` are kept only if it does start. */
   start(modes: Modes, changes: Partial<AdvertisingSettings> = {}): void {
-    this.#begin(modes, { ...this.#settings, ...changes }, this.#periodic.train);
+    const settings = { ...this.#settings, ...changes };
+    this.#begin(modes, settings, this.periodic.running);
+    this.#settings = settings;
   }
 
   stop(): void {
-    this.#running?.advertiser.stop();
-    this.#stopped();
+    this.#run?.stop();
   }
 
-  startPeriodic(intervalUs: number, includeTxPower: boolean): void {
+  /** An idle set starts too: to stay, or with `momentary` for the one event that must come before a train. */
+  startPeriodic(request: TrainRequest, momentary: boolean): void {
+    const { context, txPower } = this.#parts;
+    const { independentTrains } = context.behavior.advertising;
     const settings = this.#settings;
+    const running = this.#running;
     // The configuration must allow a train, even where the set is running on an earlier one.
-    const configured = chooseFormat(settings, MODES_FOR_PERIODIC, this.#payload, true);
-    const format = this.#running?.format ?? configured;
+    const configured = chooseFormat(settings, LASTING_ANNOUNCEMENT, this.#payload, true);
+    const format = running?.plan.format ?? configured;
     requirePeriodicFormat(format);
-    const txPowerDbm = toDbm(this.#parts.txPower.forAdvertising(settings.maxPower));
-    this.#periodic.start({ intervalUs, phy: format.secondaryPhy, txPowerDbm, includeTxPower }, (train) => {
-      if (this.#running) this.#running.advertiser.update({ train });
-      else this.#begin(MODES_FOR_PERIODIC, settings, train);
+    const phy = (independentTrains ? configured : format).secondaryPhy;
+    const txPowerDbm = toDbm(txPower.forAdvertising(independentTrains ? Infinity : settings.maxPower));
+    this.periodic.start(request, { phy, txPowerDbm }, (onAir) => {
+      if (!running) this.#begin(momentary ? MOMENTARY_ANNOUNCEMENT : LASTING_ANNOUNCEMENT, settings, onAir);
+      else if (phy === format.secondaryPhy) running.update({ train: onAir.train });
+      else this.#begin(running.plan.modes, { ...running.plan.settings, secondaryPhy: phy }, onAir);
     });
   }
 
   stopPeriodic(): void {
-    if (!this.#periodic.train) return;
-    this.#running?.advertiser.update({ train: undefined });
-    this.#periodic.stop();
+    if (!this.periodic.running) return;
+    if (this.#running) this.#running.update({ train: undefined });
+    else this.stop();
+    this.periodic.stop();
+  }
+
+  transferTrain(link: Link, serviceData: number): boolean {
+    return this.periodic.requireRunning().train.transfer(link, serviceData, this.trainName);
   }
 
   #requireStorable(data: Buffer): void {
@@ -142,77 +179,79 @@ export class AdvertisingSet {
     requireLength(data, MAX_EXTENDED_DATA_BYTES, 'extended advertising');
   }
 
-  #begin(modes: Modes, settings: AdvertisingSettings, train: PeriodicTrain | undefined): void {
-    const { context, links, privacy, txPower } = this.#parts;
-    const { flags } = modes;
-    const format = chooseFormat(settings, modes, this.#payload, train !== undefined);
-    const power = txPower.forAdvertising(settings.maxPower);
-    const payload =
-      flags === undefined
-        ? this.#payload
-        : generatePayload(context.database, { format, flags, power, private: privacy.enabled });
-    const sent = carried(payload, format);
-    requireFit(sent.data, format);
-    requireFit(sent.scanResponse, format);
-    if (format.connectable) links.requireSlot(this.handle);
-
-    this.#run(format, settings, { train, txPowerDbm: toDbm(power), ...sent });
-    this.#settings = settings;
+  #usePayload(payload: Payload): void {
+    const running = this.#running;
+    running?.update(fitted(payload, running.plan.format));
     this.#payload = payload;
-    if (sent.data.length < payload.data.length) {
+  }
+
+  #generate(
+    format: Pick<Format, 'legacy' | 'scannable'>,
+    flags: number,
+    { maxPower }: AdvertisingSettings,
+  ): Payload {
+    const { context, privacy, txPower } = this.#parts;
+    return generatePayload(context.database, {
+      format,
+      flags,
+      power: txPower.forAdvertising(maxPower),
+      private: privacy.enabled,
+    });
+  }
+
+  #begin(modes: Modes, configured: AdvertisingSettings, onAir: TrainOnAir | undefined): void {
+    const { handle } = this;
+    const { context, links, txPower } = this.#parts;
+    // Scanners take a train to be on the PHY of the packet that points to it.
+    const secondaryPhy = onAir?.phy ?? configured.secondaryPhy;
+    const settings = { ...configured, ...modes.overrides, secondaryPhy };
+    const own = modes.directed && settings.legacy ? NO_PAYLOAD : this.#payload;
+    const format = chooseFormat(settings, modes, own, onAir !== undefined);
+    const payload = modes.flags === undefined ? own : this.#generate(format, modes.flags, settings);
+    const sent = fitted(payload, format);
+    if (
+      format.scannable &&
+      !format.legacy &&
+      sent.scanResponse.length === 0 &&
+      context.behavior.advertising.needsScanResponse
+    ) {
+      throw new Refusal(
+        DISALLOWED,
+        `scannable extended advertising needs a scan response, but set ${handle} has no data for one`,
+      );
+    }
+    if (format.connectable) links.requireSlot(handle);
+
+    this.stop();
+    this.#run = new AdvertisingRun(
+      handle,
+      this.#parts,
+      { modes, settings, format },
+      {
+        ...sent,
+        train: onAir?.train,
+        cte: !format.legacy && isUncoded(secondaryPhy) ? this.#cte : undefined,
+        txPowerDbm: toDbm(txPower.forAdvertising(settings.maxPower)),
+      },
+    );
+    if (modes.flags !== undefined) this.#payload = payload;
+    if (secondaryPhy !== configured.secondaryPhy) {
       context.explain(
-        `set ${this.handle} uses scannable extended PDUs, so its ${payload.data.length} bytes of advertising data are not sent`,
+        `set ${handle} stays on the ${secondaryPhy} PHY of its periodic train, until that is started again`,
+      );
+    }
+    if (!payload.single && sent.data.length < payload.data.length) {
+      context.explain(
+        `set ${handle} uses scannable extended PDUs, so its ${payload.data.length} bytes of advertising data are not sent`,
       );
     }
   }
+}
 
-  #run(format: Format, settings: AdvertisingSettings, content: Content): void {
-    const { context, links, privacy } = this.#parts;
-    const fixedAddress =
-      settings.address ?? (settings.nonResolvable ? privacy.newNonResolvableAddress() : undefined);
-    const address = fixedAddress ?? privacy.ownAddress();
-    const { channelMap, durationUs, maxEvents, primaryPhy, includeTxPower } = settings;
-    const radioSettings = { channelMap, durationUs, maxEvents, primaryPhy, includeTxPower };
-    this.stop();
-    const advertiser = context.radio.advertise(
-      { address, sid: this.handle & MAX_SID, ...format, ...radioSettings, ...content },
-      this.#listener(settings),
-    );
-    const rotation = fixedAddress
-      ? undefined
-      : privacy.follow((next) => advertiser.update({ address: next }));
-    this.#running = { advertiser, format, rotation };
-    if (format.connectable) links.holdSlot(this.handle);
-  }
-
-  #stopped(): void {
-    this.#running?.rotation?.stop();
-    this.#running = undefined;
-    this.#parts.links.releaseSlot(this.handle);
-  }
-
-  #listener({ reportScanRequests }: AdvertisingSettings): AdvertiserListener {
-    const { handle } = this;
-    const { context, connections, knownPeers, links } = this.#parts;
-    return {
-      accepts: (initiator) => knownPeers.mayConnect(initiator),
-      connected: (link) => {
-        this.#stopped();
-        return links.open(connections.reserve(), link, handle);
-      },
-      scanRequested: (scanner) => {
-        if (!reportScanRequests) return;
-        const known = knownPeers.identify(scanner);
-        context.report('scanRequested', {
-          set: handle,
-          scanner: known?.identity ?? scanner,
-          bonding: known?.bonding,
-        });
-      },
-      ended: () => {
-        this.#stopped();
-        context.report('advertisingEnded', { set: handle });
-      },
-    };
-  }
+/** The part of a payload that goes on the air, provided that it fits. */
+function fitted(payload: Payload, format: Format): Payload {
+  const sent = carried(payload, format);
+  requireFit(sent.data, format);
+  requireFit(sent.scanResponse, format);
+  return sent;
 }

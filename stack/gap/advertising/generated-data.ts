@@ -25,7 +25,7 @@ const UUID_LISTS = [
 ] as const;
 
 interface Recipe {
-  readonly format: Format;
+  readonly format: Pick<Format, 'legacy' | 'scannable'>;
   readonly flags: number;
   /** In tenths of a dBm. */
   readonly power: number;

@@ -1,48 +1,109 @@
 import { NO_BYTES } from '../../../radio/base/bytes.ts';
-import type { PeriodicParameters, PeriodicTrain, Radio } from '../../../radio/radio.ts';
-import { requireAirtime } from './rules.ts';
+import type { PeriodicCte } from '../../../radio/cte.ts';
+import { HciStatus } from '../../../radio/link.ts';
+import type { PeriodicContent, PeriodicTrain, Train, TrainParameters } from '../../../radio/periodic.ts';
+import type { Phy } from '../../../radio/phy.ts';
+import type { Context } from '../../core/context.ts';
+import { Refusal } from '../../core/refusal.ts';
+import { hciCause } from '../../facts/cause.ts';
+import { requireCtePhy } from '../shared/cte.ts';
+import { withinTiming } from '../shared/timing-refusals.ts';
+import { Pawr, type PawrLayout } from './pawr.ts';
 
-type TrainSettings = Omit<PeriodicParameters, 'data'>;
+export interface TrainRequest extends Pick<TrainParameters, 'intervalUs' | 'includeTxPower'> {
+  /** Present for a train with responses. */
+  readonly layout?: PawrLayout;
+}
+
+export interface TrainOnAir {
+  readonly train: Train;
+  readonly phy: Phy;
+}
+
+type Running = TrainOnAir &
+  ({ readonly train: PeriodicTrain; readonly pawr?: undefined } | { readonly pawr: Pawr });
+
+const DISALLOWED = hciCause(HciStatus.commandDisallowed);
 
 /** The periodic train of one advertising set. It outlives the set's starts and stops, which only point to it. */
 export class PeriodicAdvertising {
-  readonly #radio: Radio;
-  #data = NO_BYTES;
-  #running: { readonly train: PeriodicTrain; readonly settings: TrainSettings } | undefined;
+  readonly #set: number;
+  readonly #context: Context;
+  #content: PeriodicContent = { data: NO_BYTES };
+  #running: Running | undefined;
 
-  constructor(radio: Radio) {
-    this.#radio = radio;
+  constructor(set: number, context: Context) {
+    this.#set = set;
+    this.#context = context;
   }
 
-  get train(): PeriodicTrain | undefined {
-    return this.#running?.train;
+  get running(): TrainOnAir | undefined {
+    return this.#running;
   }
 
-  setData(data: Buffer): void {
-    if (this.#running) {
-      const { train, settings } = this.#running;
-      requireAirtime(data, settings.phy, settings.intervalUs);
-      train.setData(data);
-    }
-    this.#data = data;
+  /** The train with responses that a command needs. */
+  get pawr(): Pawr {
+    if (this.#running?.pawr) return this.#running.pawr;
+    throw new Refusal(DISALLOWED, `set ${this.#set} is not sending a train with responses; start one first`);
+  }
+
+  requireRunning(): TrainOnAir {
+    if (this.#running) return this.#running;
+    throw new Refusal(DISALLOWED, `set ${this.#set} is not advertising periodically; start that first`);
+  }
+
+  /** A train with responses has data of its own for each subevent, and takes none of this. */
+  update(content: Partial<PeriodicContent>): void {
+    const running = this.#running;
+    if (running?.pawr)
+      throw new Refusal(
+        DISALLOWED,
+        `set ${this.#set} is sending a train with responses, which has only subevent data`,
+      );
+    if (running) withinTiming(() => running.train.update(content), 'invalid-parameter');
+    this.#content = { ...this.#content, ...content };
+  }
+
+  setCte(cte: PeriodicCte | undefined): void {
+    if (cte) requireCtePhy(this.requireRunning().phy);
+    this.update({ cte });
   }
 
   /** The new train replaces a running one only if `announce` does not refuse it. */
-  start(settings: TrainSettings, announce: (train: PeriodicTrain) => void): void {
-    requireAirtime(this.#data, settings.phy, settings.intervalUs);
-    const train = this.#radio.advertisePeriodically({ ...settings, data: this.#data });
+  start(
+    { layout, ...request }: TrainRequest,
+    radio: Pick<TrainParameters, 'phy' | 'txPowerDbm'>,
+    announce: (onAir: TrainOnAir) => void,
+  ): void {
+    const parameters = { ...request, ...radio };
+    const running = layout ? this.#startPawr(parameters, layout) : this.#startPlain(parameters);
     try {
-      announce(train);
+      announce(running);
     } catch (error) {
-      train.stop();
+      running.train.stop();
       throw error;
     }
     this.stop();
-    this.#running = { train, settings };
+    this.#running = running;
   }
 
   stop(): void {
-    this.#running?.train.stop();
+    const running = this.#running;
     this.#running = undefined;
+    (running?.pawr ?? running?.train)?.stop();
+  }
+
+  #startPawr(parameters: TrainParameters, layout: PawrLayout): Running {
+    const pawr = new Pawr(this.#set, this.#context, parameters, layout);
+    return { train: pawr.train, phy: parameters.phy, pawr };
+  }
+
+  #startPlain(parameters: TrainParameters): Running {
+    const { phy } = parameters;
+    const { data, cte } = this.#content;
+    if (cte) requireCtePhy(phy);
+    const start = (): PeriodicTrain =>
+      this.#context.radio.advertisePeriodically({ ...parameters, data, cte });
+    return { train: withinTiming(start, 'invalid-parameter'), phy };
   }
 }

@@ -6,7 +6,7 @@ import { MS } from '../../../radio/base/clock.ts';
 import { BYTE_US, type Phy } from '../../../radio/phy.ts';
 import type { AdvertisingParameters } from '../../../radio/radio.ts';
 import { Refusal } from '../../core/refusal.ts';
-import type { AdvertisingSettings, Modes, Payload } from './settings.ts';
+import type { AdvertisingSettings, Modes, PacketKind, Payload } from './settings.ts';
 
 export const MAX_CONNECTABLE_BYTES = 191;
 
@@ -36,7 +36,7 @@ export function chooseFormat(
   }
   const need = needForExtended(settings, modes, payload, periodic);
   if (need !== undefined && settings.legacy === true) {
-    refuse(`the set is configured for legacy PDUs (flag 1), but needs extended ones because ${need}`);
+    refuse(`the set is to use legacy PDUs, but needs extended ones because ${need}`);
   }
   const legacy = settings.legacy ?? need === undefined;
   if (!legacy && connectable && scannable) {
@@ -48,7 +48,7 @@ export function chooseFormat(
   const anonymous = settings.anonymous && !legacy;
   // Core Vol 6, Part B, 2.3.1.5 and 2.3.1.6.
   if (anonymous && (connectable || scannable)) {
-    refuse('connect is a connectable or scannable mode, but the set is anonymous (flag 2)');
+    refuse('connect is a connectable or scannable mode, but the set is anonymous');
   }
   const format = { legacy, connectable, scannable, anonymous, intervalUs, secondaryPhy };
   if (periodic) requirePeriodicFormat(format);
@@ -61,7 +61,8 @@ function needForExtended(
   payload: Payload,
   periodic: boolean,
 ): string | undefined {
-  if (modes.connectable && !modes.scannable) return 'connect is 4 (connectable_non_scannable)';
+  if (modes.connectable && !modes.scannable && !modes.directed)
+    return 'connect is 4 (connectable_non_scannable)';
   if (settings.primaryPhy !== '1m') return 'its primary_phy is 4 (Coded)';
   const bytes = Math.max(payload.data.length, modes.scannable ? payload.scanResponse.length : 0);
   if (modes.flags === undefined && bytes > MAX_LEGACY_DATA_BYTES) return `its data is ${bytes} bytes long`;
@@ -71,22 +72,22 @@ function needForExtended(
 /** Refuses a format that cannot point scanners to a periodic train. */
 export function requirePeriodicFormat(format: Format): void {
   if (format.legacy) refuse('periodic advertising needs extended PDUs, but the set is sending legacy ones');
-  if (format.anonymous) refuse('periodic advertising needs an address, but the set is anonymous (flag 2)');
+  if (format.anonymous) refuse('periodic advertising needs an address, but the set is anonymous');
   if (format.connectable || format.scannable) {
     refuse('periodic advertising needs a set whose connect mode is 0 (non_connectable)');
   }
 }
 
 /** The part of a payload that goes on the air. Extended advertising has data or a scan response, never both. */
-export function carried({ data, scanResponse }: Payload, format: Format): Payload {
+export function carried({ data, scanResponse, single }: Payload, format: Format): Payload {
   return {
     data: format.scannable && !format.legacy ? NO_BYTES : data,
-    scanResponse: format.scannable ? scanResponse : NO_BYTES,
+    scanResponse: format.scannable && !(single && format.legacy) ? scanResponse : NO_BYTES,
   };
 }
 
 /** Refuses a packet that the running format has no place for. */
-export function requireCarried(packet: keyof Payload, format: Format): void {
+export function requireCarried(packet: PacketKind, format: Format): void {
   if (format.legacy || !(packet === 'data' ? format.scannable : format.connectable)) return;
   const mode = format.scannable ? 'scannable' : 'connectable';
   refuse(`the set is sending ${mode} extended PDUs, which carry no ${PACKET_NAMES[packet]}`);
@@ -105,7 +106,7 @@ export function requireLength(data: Buffer, maxBytes: number, carrier: string): 
 }
 
 /** Refuses data that could not be sent before the next advertisement is due. */
-export function requireAirtime(data: Buffer, phy: Phy, intervalUs: number): void {
+function requireAirtime(data: Buffer, phy: Phy, intervalUs: number): void {
   const airtimeUs = data.length * BYTE_US[phy];
   if (airtimeUs > intervalUs) {
     refuse(

@@ -1,4 +1,5 @@
 import type { Address } from '../../../radio/address.ts';
+import { NO_BYTES } from '../../../radio/base/bytes.ts';
 import { MS } from '../../../radio/base/clock.ts';
 import { ALL_PRIMARY_CHANNELS } from '../../../radio/channel-map.ts';
 import type { Phy } from '../../../radio/phy.ts';
@@ -21,6 +22,11 @@ export interface AdvertisingSettings {
   readonly includeTxPower: boolean;
   /** A random address in place of the device's own. */
   readonly address: Address | undefined;
+  /** Whether the set shows the device's identity even while privacy is on. */
+  readonly identityInPrivacy: boolean;
+  /** Whether only devices on the accept list may ask for the scan response, or connect. */
+  readonly filterScans: boolean;
+  readonly filterConnections: boolean;
 }
 
 export const DEFAULT_SETTINGS: AdvertisingSettings = {
@@ -37,6 +43,9 @@ export const DEFAULT_SETTINGS: AdvertisingSettings = {
   nonResolvable: false,
   includeTxPower: false,
   address: undefined,
+  identityInPrivacy: false,
+  filterScans: false,
+  filterConnections: false,
 };
 
 /** The discoverable and connectable modes that a set is started in. */
@@ -45,9 +54,24 @@ export interface Modes {
   readonly flags: number | undefined;
   readonly connectable: boolean;
   readonly scannable: boolean;
+  readonly directed?: { readonly peer: Address; readonly highDuty: boolean };
+  /** They hold for this start alone. */
+  readonly overrides?: Partial<AdvertisingSettings>;
+  /** One event, to make a train known, whose end the host is not told of. */
+  readonly momentary?: boolean;
 }
 
 export interface Payload {
   readonly data: Buffer;
   readonly scanResponse: Buffer;
+  /** Set where both are the one packet of extended advertising, which goes wherever the mode has room for it. */
+  readonly single?: boolean;
+}
+
+export const NO_PAYLOAD: Payload = { data: NO_BYTES, scanResponse: NO_BYTES };
+
+export type PacketKind = 'data' | 'scanResponse';
+
+export function singlePayload(data: Buffer): Payload {
+  return { data, scanResponse: data, single: true };
 }

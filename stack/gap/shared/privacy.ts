@@ -1,26 +1,26 @@
 /**
- * The address that this device shows (Core Vol 3, Part C, 10.7). With privacy on, all roles share one
- * resolvable address. It is replaced when its time is up: by a timer while an advertiser or a scanner
- * follows it, and otherwise at its next use.
+ * The addresses that this device shows (Core Vol 3, Part C, 10.7). With privacy on, its resolvable addresses are
+ * replaced together when their time is up: by a timer while an advertiser or a scanner follows them, and
+ * otherwise at the next use.
  */
-import { drawNonResolvableAddress, sameAddress, type Address } from '../../../radio/address.ts';
+import { drawNonResolvableAddress, type Address } from '../../../radio/address.ts';
 import type { Timer } from '../../../radio/base/clock.ts';
 import type { Random } from '../../../radio/base/random.ts';
-import type { Activity, Target } from '../../../radio/radio.ts';
+import type { Activity } from '../../../radio/radio.ts';
 import type { Context } from '../../core/context.ts';
 import type { KnownPeers } from '../../core/known-peers.ts';
-
-type Follower = (address: Address) => void;
 
 export class Privacy {
   readonly #context: Context;
   readonly #knownPeers: KnownPeers;
-  readonly #followers = new Set<Follower>();
+  readonly #followers = new Set<() => void>();
   readonly #rotation: Timer;
+  /** By advertising set. The one that the other roles share has none. */
+  readonly #addresses = new Map<number | undefined, Address>();
   #random: Random | undefined;
   #enabled = false;
   #intervalUs = 0;
-  #current: { readonly address: Address; readonly expiresUs: number } | undefined;
+  #expiresUs = 0;
 
   constructor(context: Context, knownPeers: KnownPeers) {
     this.#context = context;
@@ -35,7 +35,7 @@ export class Privacy {
   enable(intervalUs: number): void {
     this.#enabled = true;
     this.#intervalUs = intervalUs;
-    this.#current = undefined;
+    this.#expiresUs = 0;
   }
 
   /** What is already running stays private until it is started again. */
@@ -43,24 +43,31 @@ export class Privacy {
     this.#enabled = false;
   }
 
-  /** Replaces the private address at once. One made from a key that has gone resolves for nobody. */
+  /** Replaces the private addresses at once. One made from a key that has gone resolves for nobody. */
   renew(): void {
-    this.#current = undefined;
     if (this.#followers.size > 0) this.#rotate();
+    else this.#expiresUs = 0;
   }
 
   /** The address for an activity that starts now. */
-  ownAddress(): Address {
-    if (!this.#enabled) return this.#context.identity;
-    const current = this.#current;
-    return current && this.#context.clock.nowUs < current.expiresUs ? current.address : this.#rotate();
+  ownAddress(set?: number): Address {
+    return this.#enabled ? this.privateAddress(set) : this.#context.identity;
   }
 
-  /** Hands each later address to an activity that began with `ownAddress`. Without privacy there is none. */
-  follow(follower: Follower): Activity | undefined {
-    if (!this.#enabled || !this.#current) return undefined;
+  privateAddress(set?: number): Address {
+    this.#rotateIfDue();
+    const user = this.#context.behavior.advertising.addressPerSet ? set : undefined;
+    const address = this.#addresses.get(user) ?? this.#knownPeers.newPrivateAddress();
+    this.#addresses.set(user, address);
+    return address;
+  }
+
+  /** Tells an activity each time that it is due a new address. Without privacy it never is. */
+  follow(follower: () => void): Activity | undefined {
+    if (!this.#enabled) return undefined;
+    this.#rotateIfDue();
     this.#followers.add(follower);
-    this.#rotation.at(this.#current.expiresUs);
+    this.#rotation.at(this.#expiresUs);
     return {
       stop: () => {
         this.#followers.delete(follower);
@@ -75,24 +82,14 @@ export class Privacy {
     return drawNonResolvableAddress(this.#random);
   }
 
-  #rotate(): Address {
-    const address = this.#knownPeers.newPrivateAddress();
-    const expiresUs = this.#context.clock.nowUs + this.#intervalUs;
-    this.#current = { address, expiresUs };
-    for (const follower of this.#followers) follower(address);
-    if (this.#followers.size > 0) this.#rotation.at(expiresUs);
-    return address;
+  #rotateIfDue(): void {
+    if (this.#context.clock.nowUs >= this.#expiresUs) this.#rotate();
   }
-}
 
-/** Looks for a peer under the given address, and under any private address that its bond resolves. */
-export function targetFor(peer: Address, knownPeers: KnownPeers): Target {
-  const identity = knownPeers.identify(peer)?.identity ?? peer;
-  return {
-    peer,
-    resolvesToPeer(address) {
-      const known = knownPeers.identify(address);
-      return known !== undefined && sameAddress(known.identity, identity);
-    },
-  };
+  #rotate(): void {
+    this.#addresses.clear();
+    this.#expiresUs = this.#context.clock.nowUs + this.#intervalUs;
+    for (const follower of this.#followers) follower();
+    if (this.#followers.size > 0) this.#rotation.at(this.#expiresUs);
+  }
 }

@@ -62,7 +62,10 @@ describe('extended advertising', () => {
     const { reports, set } = hearOneEvent({ scannable: true, scanResponse: counting(900) }, { active: true });
     expect(reports[0]).toMatchObject({ scannable: true, isScanResponse: false, data: Buffer.alloc(0) });
     expect(joined(reports.filter((report) => report.isScanResponse))).toEqual(counting(900));
-    expect(set.calls.map((call) => call.name)).toEqual(['scanRequested', 'ended']);
+    expect(set.calls.map((call) => call.name).filter((name) => name !== 'acceptsScan')).toEqual([
+      'scanRequested',
+      'ended',
+    ]);
   });
 
   test.each([
@@ -119,7 +122,7 @@ describe('a periodic train', () => {
     field.run(500);
     expect(reports[0].extended.periodicIntervalUs).toBe(100 * MS);
     expect(host.told('established')).toEqual([
-      { address: sender.address, phy: '2m', intervalUs: 100 * MS, clockAccuracyPpm: 50 },
+      { address: sender.address, sid: 2, phy: '2m', intervalUs: 100 * MS, clockAccuracyPpm: 50 },
     ]);
     expect(host.told('received')[0]).toEqual({
       data: counting(4),
@@ -128,7 +131,7 @@ describe('a periodic train', () => {
       txPowerDbm: 3,
     });
     scanner.stop();
-    train.setData(counting(600));
+    train.update({ data: counting(600) });
     host.calls.length = 0;
     field.run(100);
     expect(joined(host.told('received'))).toEqual(counting(600));
@@ -173,10 +176,10 @@ describe('a periodic train', () => {
     expect(host.calls).toMatchObject([{ name: 'lost', values: [0x3e] }]);
   });
 
-  test('is truncated where its data outlasts its interval', () => {
-    const { field, host } = follow({ periodic: { intervalUs: 7.5 * MS, data: counting(1650) } });
-    field.run(300);
-    expect(new Set(host.told('received').map((part) => part.status))).toEqual(new Set(['more', 'truncated']));
+  test('is refused data that outlasts its interval', () => {
+    expect(() => follow({ periodic: { intervalUs: 7.5 * MS, data: counting(1650) } })).toThrow(
+      'take 8.836 ms',
+    );
   });
 
   test('is no longer sought after a reset', () => {

@@ -96,7 +96,7 @@ describe('a sync', () => {
     await advertiser.call('le_gap_stop_advertising', { handle: 0 });
     const packets = received(2000);
     expect(packets).toHaveLength(20);
-    expect(packets[0]).toMatchObject({ sync, tx_power: 8, data_status: 0, data: bytes('02ff01') });
+    expect(packets[0]).toMatchObject({ sync, tx_power: 127, data_status: 0, data: bytes('02ff01') });
   });
 
   test('gets new and long data in pieces', async () => {

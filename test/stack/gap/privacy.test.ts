@@ -85,12 +85,11 @@ describe('to a stranger, a private device', () => {
 });
 
 describe('a bonded private device', () => {
-  test('passes the whitelist, and is named by its identity in reports and scan requests', async () => {
+  test('is named by its identity in reports and scan requests', async () => {
     const { world, central, peripheral } = await bonded();
     for (const host of [central, peripheral]) await setPrivacy(host, 1);
     await peripheral.call('le_gap_set_advertise_report_scan_request', { handle: 0, report_scan_req: 1 });
     await advertise(peripheral, Discover.general, Connect.scannable);
-    await central.call('le_gap_enable_whitelisting', { enable: 1 });
     await scan(central, { active: true });
     expect(heard(world, central)[0]).toMatchObject({
       address: await addressOf(peripheral),

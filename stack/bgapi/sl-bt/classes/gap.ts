@@ -1,36 +1,78 @@
+/** The gap and ota classes, gathered with all that advertises, scans and follows trains. */
+import { SystemKey } from '../../../../ps-store/keys.ts';
+import { AddressType, isRandomAddress } from '../../../../radio/address.ts';
 import type { AdvertisingBehavior } from '../../../behavior/advertising.ts';
-import { Refusal, requireChoice } from '../../../core/refusal.ts';
-import { gapOnAir } from '../../common/radio-parameters.ts';
+import { Refusal, requireChoice, requireRange } from '../../../core/refusal.ts';
+import { MAX_OTA_NAME_BYTES } from '../../../dfu/ota-advertising.ts';
+import { OTA_KEYS, storeOtaData } from '../../common/advertising-data.ts';
+import { commonGapHandlers as kept } from '../../common/gap.ts';
+import { scannerHandlers as keptScanner } from '../../common/scanner.ts';
 import type { ClassName } from '../messages/index.ts';
-import type { Events, Handlers, Ncp, Output } from './ncp.ts';
-
-const created = new WeakMap<Ncp, number>();
+import { listHandlers } from './accept-list.ts';
+import { advertiserEvents, advertiserHandlers } from './advertiser.ts';
+import { cteEvents, cteHandlers } from './cte.ts';
+import type { Events, Handlers, Output } from './ncp.ts';
+import { pastHandlers } from './past.ts';
+import { pawrEvents, pawrHandlers } from './pawr.ts';
+import { scannerEvents, scannerHandlers } from './scanner.ts';
+import { syncEvents, syncHandlers } from './sync.ts';
 
 export const gapHandlers: Handlers<ClassName> = {
-  advertiser_create_set(firmware) {
-    const handle = created.get(firmware) ?? 0;
-    if (handle >= firmware.context.limits.advertisers)
-      throw new Refusal('out-of-memory', 'all sets are in use');
-    created.set(firmware, handle + 1);
-    return { handle };
+  ...advertiserHandlers,
+  ...cteHandlers,
+  ...listHandlers,
+  ...pastHandlers,
+  ...pawrHandlers,
+  ...scannerHandlers,
+  ...syncHandlers,
+
+  gap_set_privacy_mode(firmware, params) {
+    const { privacy, advertisingOrScanning } = firmware.gap;
+    if (params.privacy === 0 && privacy.enabled && advertisingOrScanning !== undefined) {
+      throw new Refusal('wrong-state', `privacy cannot be turned off while ${advertisingOrScanning}`);
+    }
+    kept.le_gap_set_privacy_mode(firmware, params);
   },
-  advertiser_stop: ({ gap }, { advertising_set }) => gap.advertisingSet(advertising_set).stop(),
-  legacy_advertiser_generate_data: ({ gap }, { advertising_set, discover }) =>
-    gap.advertisingSet(advertising_set).generateData(discover),
-  legacy_advertiser_start(firmware, { advertising_set, connect }) {
-    const modes = requireChoice('connect', connect, {
-      0: { connectable: false, scannable: false },
-      2: { connectable: true, scannable: true },
-      3: { connectable: false, scannable: true },
-    });
-    gapOnAir(firmware)
-      .advertisingSet(advertising_set)
-      .start({ ...modes, flags: undefined });
+
+  gap_set_data_channel_classification: kept.le_gap_set_data_channel_classification,
+  gap_enable_whitelisting: keptScanner.le_gap_enable_whitelisting,
+
+  gap_set_identity_address({ context }, { address, addr_type }) {
+    const type = requireChoice('addr_type', addr_type, [AddressType.public, AddressType.random]);
+    if (type === AddressType.random && !isRandomAddress(address, 'static')) {
+      throw new Refusal('invalid-parameter', `address is ${address}, which is not a static random address`);
+    }
+    context.identity = { value: address, type };
   },
+
+  gap_get_identity_address: ({ context: { identity } }) => ({ address: identity.value, type: identity.type }),
+  gap_get_max_connections: ({ context }) => ({ num_connections: context.limits.connections }),
+
+  ota_set_device_name({ context }, { name }) {
+    requireRange('the length of name', name.length, 0, MAX_OTA_NAME_BYTES);
+    context.store.save(SystemKey.ota_device_name, name);
+  },
+
+  ota_set_advertising_data: ({ context }, { packet_type, adv_data }) =>
+    storeOtaData(context, requireChoice('packet_type', packet_type, OTA_KEYS), adv_data),
 };
 
-export const gapEvents: Events = {};
+export const gapEvents: Events = {
+  ...advertiserEvents,
+  ...cteEvents,
+  ...pawrEvents,
+  ...scannerEvents,
+  ...syncEvents,
+};
 
-export function advertisingBehavior(_output: Output): AdvertisingBehavior {
-  return { createsSets: true };
+export function advertisingBehavior(output: Output): AdvertisingBehavior {
+  return {
+    createsSets: true,
+    addressPerSet: true,
+    needsScanResponse: true,
+    independentTrains: true,
+    reportsBondedIdentity: false,
+    scansForSyncs: true,
+    receivesSyncTransfers: output.since('4.0'),
+  };
 }

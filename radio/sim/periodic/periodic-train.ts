@@ -1,0 +1,46 @@
+/** A train without responses: each event is one chain of packets. */
+import type { PeriodicContent, PeriodicParameters, PeriodicTrain } from '../../periodic.ts';
+import { chainPackets } from '../advertising/chain.ts';
+import { Cadence } from '../air/cadence.ts';
+import type { Packet } from '../air/packet.ts';
+import type { Transceiver } from '../air/transceiver.ts';
+import { requireRoom, SimTrain } from './train.ts';
+
+export class SimPeriodicTrain extends SimTrain implements PeriodicTrain {
+  readonly #cadence: Cadence;
+  #content: PeriodicContent;
+
+  constructor(radio: Transceiver, parameters: PeriodicParameters) {
+    super(radio, parameters);
+    try {
+      this.#content = this.#checked(parameters);
+    } catch (error) {
+      this.stop();
+      throw error;
+    }
+    this.#cadence = new Cadence(
+      this.port,
+      {
+        task: 'advertise',
+        intervalUs: parameters.intervalUs,
+        packets: (_, event) => this.#event(event, this.#content),
+      },
+      this.schedule.slot({ event: 0, subevent: 0 }).startUs,
+    );
+  }
+
+  update(content: Partial<PeriodicContent>): void {
+    this.#content = this.#checked({ ...this.#content, ...content });
+    this.#cadence.measure();
+  }
+
+  #checked(content: PeriodicContent): PeriodicContent {
+    requireRoom(this.#event(0, content), content.data, this.schedule.intervalUs, 'the interval is');
+    return content;
+  }
+
+  #event(event: number, { data, cte }: PeriodicContent): Packet[] {
+    const slot = this.schedule.slot({ event, subevent: 0 });
+    return chainPackets(this.port, 'AUX_SYNC_IND', slot, { ...this.header, cte }, data, cte?.count);
+  }
+}

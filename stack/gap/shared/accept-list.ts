@@ -1,0 +1,61 @@
+/** The Filter Accept List (Core Vol 6, Part B, 4.3.1). An absent address stands for all anonymous advertising. */
+import type { Address } from '../../../radio/address.ts';
+import { HciStatus } from '../../../radio/link.ts';
+import type { Activity } from '../../../radio/radio.ts';
+import { Refusal } from '../../core/refusal.ts';
+import { hciCause } from '../../facts/cause.ts';
+
+/** The most that the vendor's configuration allows. */
+const CAPACITY = 32;
+/** An HCI status. */
+const CONTROLLER_BUSY = 0x3a;
+
+function keyOf(address: Address | undefined): string {
+  return address ? `${address.type ? 'random' : 'public'} address ${address.value}` : 'anonymous advertising';
+}
+
+export class AcceptList {
+  readonly #entries = new Set<string>();
+  readonly #users = new Set<string>();
+
+  has(address: Address | undefined): boolean {
+    return this.#entries.has(keyOf(address));
+  }
+
+  add(address: Address | undefined): void {
+    this.#requireUnused();
+    if (this.#entries.size >= CAPACITY && !this.has(address)) {
+      throw new Refusal(
+        hciCause(HciStatus.memoryCapacityExceeded),
+        `the accept list is full, with ${CAPACITY} entries`,
+      );
+    }
+    this.#entries.add(keyOf(address));
+  }
+
+  remove(address: Address | undefined): void {
+    this.#requireUnused();
+    if (!this.#entries.delete(keyOf(address)))
+      throw new Refusal('not-found', `${keyOf(address)} is not on the accept list`);
+  }
+
+  clear(): void {
+    this.#requireUnused();
+    this.#entries.clear();
+  }
+
+  /** Keeps the list from changing while an activity filters by it. `user` names that activity. */
+  hold(user: string): Activity {
+    this.#users.add(user);
+    return { stop: () => void this.#users.delete(user) };
+  }
+
+  #requireUnused(): void {
+    const [user] = this.#users;
+    if (user === undefined) return;
+    throw new Refusal(
+      hciCause(CONTROLLER_BUSY),
+      `${user} filters by the accept list; stop it before changing the list`,
+    );
+  }
+}
