@@ -1,4 +1,5 @@
 /** Waits until the hosts can do no more at the present time, and the ports have taken in all that they did. */
+import { writeFileSync } from 'node:fs';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import type { Libc } from '../../io/ports/libc.ts';
 import type { Session } from '../../io/session.ts';
@@ -10,11 +11,20 @@ import type { HostThreads } from './threads.ts';
  * Most hosts are idle again within microseconds, which Node's timers cannot wait for. So the first pauses block this
  * thread. Each pause is a share of the time waited so far, which keeps both the delay and the cost small.
  */
-const PAUSE = { share: 0.25, leastMs: 0.005, blockingUntilMs: 2, mostMs: 10 };
+const PAUSE = { share: 0.25, leastMs: 0.025, blockingUntilMs: 2, mostMs: 10 };
 /** A request to the control API takes several turns of the event loop, and passes no gate. */
 const CONTROL_TURNS = 4;
 const POLLOUT = 4;
 const neverNotified = new Int32Array(new SharedArrayBuffer(4));
+
+/** Linux would add 50 µs to each pause, which is more than most of them. */
+function reduceTimerSlack(): void {
+  try {
+    writeFileSync('/proc/self/timerslack_ns', '1000');
+  } catch {
+    // It only runs more slowly.
+  }
+}
 
 export class IdleDetector {
   /** Whose ports to serve. */
@@ -32,6 +42,7 @@ export class IdleDetector {
     this.#gates = gates;
     this.#programs = programs;
     this.#libc = libc;
+    reduceTimerSlack();
   }
 
   /** False if `keepWaiting`, which is asked now and then with the time waited, has said no. */
