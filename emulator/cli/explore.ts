@@ -20,6 +20,7 @@ import { programsOf } from '../ci/programs/hosts.ts';
 import { signalCode, Signals } from '../ci/programs/signals.ts';
 import type { Suite } from '../ci/run/junit.ts';
 import { commandLines, evidenceLines, failureLines, indented } from '../ci/run/report.ts';
+import { hasFixedEndpoints } from '../ci/run/private-world.ts';
 import { checkStart } from '../ci/run/run.ts';
 import type { WorldSpec } from '../config/schema.ts';
 import { withDatabases } from './load.ts';
@@ -117,10 +118,12 @@ async function exploreWith(
 ): Promise<boolean> {
   const startMs = performance.now();
   const { depth, budget, out, strict = false, shard = { index: 1, count: 1 } } = flags;
-  const { jobs = Math.min(JOBS.most, JOBS.perCore * availableParallelism()) } = flags;
   const kinds = readKinds(flags.faults);
   const world = await worldFor(file, flags);
   requireIndependentTrials(world, flags);
+  const jobs = hasFixedEndpoints(world)
+    ? 1
+    : (flags.jobs ?? Math.min(JOBS.most, JOBS.perCore * availableParallelism()));
   const spec = await withDatabases(world);
   const programs = programsOf(spec, command);
   await checkStart(spec, programs);

@@ -26,6 +26,18 @@ function harsh(applies: (point: Point) => boolean, fault: Fault): Kind {
   return { ...routine(applies, fault), routine: false };
 }
 
+/** A fault that strikes the device's peer, when the device reaches the point. */
+function byPeer(applies: (point: Point) => boolean, fault: FaultSpec): Kind {
+  return {
+    routine: false,
+    at: (point) => {
+      const { peer, trigger } = point;
+      if (peer === undefined || !applies(point)) return undefined;
+      return { ...fault, ...trigger, device: peer, watch: trigger.device };
+    },
+  };
+}
+
 function failWith(cause: StackCause): Fault {
   return ({ results }) => {
     const code = results.of(cause);
@@ -44,6 +56,12 @@ const needsBuffer = ({ message, dialect }: Point): boolean =>
   message.kind === 'command' && dialect.roles.needBuffers.has(message.name);
 const canMeet = ({ message, dialect, inApplication }: Point, cause: StackCause): boolean =>
   inApplication && message.kind === 'command' && dialect.roles.hazardsOf(message.name).includes(cause);
+
+const isLinkCommand = (point: Point): boolean => isCommand(point) && 'connection' in point.message.params;
+const isGatt = ({ message, dialect }: Point): boolean => dialect.roles.isGatt(message.name);
+/** What needs memory and is no mere packet in a queue is a procedure. */
+const asksServer = (point: Point): boolean =>
+  isLinkCommand(point) && isGatt(point) && canMeet(point, 'out-of-memory') && !needsBuffer(point);
 
 /** No fault here makes a random draw, since that would change with its place in a plan. */
 export const KINDS = {
@@ -75,6 +93,13 @@ export const KINDS = {
   unplug: harsh(fromChip, { do: 'unplug', for: '500ms' }),
   'flash-full': harsh((point) => canMeet(point, 'store-full'), failWith('store-full')),
   'power-cut': harsh(savesToFlash, { do: 'power-cut', keeps: 'old' }),
+  'reset-pin': harsh(fromChip, { do: 'reset-pin' }),
+  overrun: harsh(isCommand, { do: 'overrun', rate: 100, buffer: 16, for: '200ms' }),
+  'att-error': byPeer(asksServer, { do: 'att-error', error: 'unlikely_error' }),
+  'ignore-att': byPeer(asksServer, { do: 'ignore-att' }),
+  'ignore-ll': byPeer((point) => isLinkCommand(point) && !isGatt(point), { do: 'ignore-ll' }),
+  'stray-notification': byPeer(isLinkCommand, { do: 'send-packet', channel: 'att', bytes: '1bffff2a' }),
+  'malformed-smp': byPeer(isLinkCommand, { do: 'send-packet', channel: 'smp', bytes: '0b' }),
 } satisfies Record<string, Kind>;
 
 export type KindName = keyof typeof KINDS;

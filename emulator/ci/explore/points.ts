@@ -2,6 +2,7 @@
 import type { Dialect } from '../../../stack/bgapi/dialect.ts';
 import type { Message } from '../../../stack/bgapi/messages.ts';
 import type { FaultSpec } from '../../config/faults.ts';
+import { Device } from '../../world/device/device.ts';
 import type { World } from '../../world/world.ts';
 
 /** Later messages of the same name, such as a scan's hundredth report, rarely lead anywhere new. */
@@ -18,15 +19,22 @@ export interface Point {
   readonly lastCommand: Trigger | undefined;
   /** Whether the device had a connection. */
   readonly connected: boolean;
+  /** The node at the other end of the link that the message names, or else of the newest, if it has a stack to misbehave. */
+  readonly peer: string | undefined;
   /** Whether its chip ran the application, and not a bootloader. */
   readonly inApplication: boolean;
 }
 
 interface DeviceRecord {
   readonly counts: Map<string, number>;
-  readonly connections: Set<unknown>;
+  /** The peer of each connection. */
+  readonly connections: Map<unknown, string | undefined>;
   inApplication: boolean;
   lastCommand?: Trigger;
+}
+
+function peerAt(world: World, address: unknown): string | undefined {
+  return [...world.nodes.values()].find((node) => node instanceof Device && node.address === address)?.name;
 }
 
 /**
@@ -38,7 +46,7 @@ export function watchPoints(world: World, afterFault?: number): readonly Point[]
   const records = new Map(
     world.devices.map(({ name }): [string, DeviceRecord] => [
       name,
-      { counts: new Map(), connections: new Set(), inApplication: true },
+      { counts: new Map(), connections: new Map(), inApplication: true },
     ]),
   );
   let collecting = afterFault === undefined;
@@ -61,13 +69,18 @@ export function watchPoints(world: World, afterFault?: number): readonly Point[]
     const trigger = { device, [kind]: name, nth };
     if (kind === 'command') record.lastCommand = trigger;
     const dialect = world.dialectOf(device);
-    if (name === dialect.roles.linkOpened) record.connections.add(params.connection);
+    if (name === dialect.roles.linkOpened)
+      record.connections.set(params.connection, peerAt(world, params.address));
     if (name === dialect.roles.linkClosed) record.connections.delete(params.connection);
 
     const hasHost = kind === 'command' || (!by && world.device(device).line.attached);
     if (!collecting || !hasHost || nth > MAX_NTH) return;
     const { lastCommand, connections, inApplication } = record;
+    const peer = connections.has(params.connection)
+      ? connections.get(params.connection)
+      : [...connections.values()].at(-1);
     points.push({
+      peer,
       message: observation,
       dialect,
       trigger,

@@ -16,7 +16,7 @@ const TRIALS_PER_LINE = 100;
 export function describePlan(plan: Plan): string {
   const steps = plan.map(({ kind, fault }) => {
     const place = subjectsOf(fault).map((subject) => `${subject.kind} ${subject.name}`);
-    return `${kind} at ${place.join()} #${fault.nth ?? 1} on ${fault.device ?? ''}`;
+    return `${kind} at ${place.join()} #${fault.nth ?? 1} on ${fault.watch ?? fault.device ?? ''}`;
   });
   return steps.join(', then ');
 }

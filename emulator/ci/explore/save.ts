@@ -9,9 +9,13 @@ import { withCopiedStates } from '../run/private-world.ts';
 import { fingerprint } from './search.ts';
 import { withPlan, type Plan } from './trial.ts';
 
-/** `vgecko run` gives each device its ports, so the file need not. */
+/** `vgecko run` gives each device its ports, so the file need name only an address of its own. */
 function withoutDevicePorts(world: WorldSpec): WorldSpec {
-  return mapNodes(world, (node) => ('kind' in node ? node : { ...node, tcp: undefined, pty: undefined }));
+  return mapNodes(world, (node) =>
+    'kind' in node
+      ? node
+      : { ...node, tcp: typeof node.tcp === 'string' ? node.tcp : undefined, pty: undefined },
+  );
 }
 
 function yamlOf(world: WorldSpec, comment: readonly string[]): string {
@@ -33,7 +37,7 @@ export function saveFinding(folder: string, world: WorldSpec, plan: Plan, commen
   try {
     mkdirSync(folder, { recursive: true });
     const copied = withCopiedStates(file.replace(/yaml$/, ''), withoutDevicePorts(withPlan(world, plan)));
-    const { $schema, ...portable } = mapPaths(copied, (path) => relative(folder, path));
+    const { $schema, ...portable } = mapPaths(copied, (path) => relative(folder, path) || '.');
     writeFileSync(file, yamlOf(portable, comment));
   } catch (error) {
     throw error instanceof InputError

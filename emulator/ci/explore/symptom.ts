@@ -1,4 +1,5 @@
 /** What makes two failed trials the same failure, or different ones. */
+import type { HostActivity } from '../run/host-activity.ts';
 import type { Outcome } from '../run/run.ts';
 import { failuresOf } from '../verdict/check.ts';
 
@@ -23,10 +24,18 @@ function lastWords(output: string): string {
   return lines.slice(-LAST_LINES).join('\n').replace(CHANGING_NUMBER, '0');
 }
 
-/** A program that crashes mostly says why. Of any other, we know how far it had got. */
-export function detailOf({ passed, hasExited, errors, output, hosts }: Outcome): string | undefined {
+/** To wait for ever for a response that a reset has lost is one bug, whatever the command. */
+function placeOf({ device, command, awaitsResponse, chipWasDown }: HostActivity): unknown {
+  return awaitsResponse && chipWasDown ? [device] : [device, command?.name, awaitsResponse];
+}
+
+/** A program that crashes mostly says why. Of any other, we know which it is and how far it had got. */
+export function detailOf({ passed, hasExited, errors, output, hosts, running }: Outcome): string | undefined {
   if (passed) return undefined;
   if (hasExited && lastWords(errors)) return lastWords(errors);
-  const places = hosts.map(({ device, command, awaitsResponse }) => [device, command?.name, awaitsResponse]);
-  return JSON.stringify([places, hasExited && lastWords(output).split('\n').at(-1)]);
+  return JSON.stringify([
+    hosts.map(placeOf),
+    running.toSorted(),
+    hasExited && lastWords(output).split('\n').at(-1),
+  ]);
 }

@@ -29,6 +29,8 @@ const DEFAULT_DATE = '2026-01-01T00:00:00Z';
  * step, and so is no cause to end it.
  */
 const ENDLESS = { timeUs: 2 * 3600 * SECOND, steps: 50_000 };
+/** Likewise, hosts that only poll their ports while nothing is due in the world are taken for idle after this. */
+const FUTILE_POLLING_US = 600 * SECOND;
 /** The world alone gets through this many instants in a step. */
 const INSTANTS_PER_STEP = 32;
 /** How long the main program's last bytes may take to have their effect. */
@@ -63,6 +65,8 @@ export class Lockstep implements TimeKeeper {
   readonly #spinners = new Spinners();
   readonly #speedCap = new SpeedCap();
   #steps = 0;
+  /** Since when there has been nothing to look forward to. */
+  #nothingDueSinceUs = Infinity;
   #wokeSpinner = false;
   #hasNotified = false;
 
@@ -157,7 +161,7 @@ export class Lockstep implements TimeKeeper {
       if (this.#serveInstant(waits)) continue;
 
       const dueUs = this.#nextDueUs(waits);
-      const isStuck = Math.min(dueUs, this.#world.clock.nextUs) === Infinity;
+      const isStuck = this.#isStuck(waits, dueUs);
       if (isStuck && this.#spinners.giveLastChance()) continue;
       if (isStuck && this.#world.spec.speed === undefined) {
         if (performance.now() - (stuckSinceMs ??= performance.now()) >= deadlockMs) return 'deadlock';
@@ -205,7 +209,7 @@ export class Lockstep implements TimeKeeper {
     // The control API may have moved the clock.
     this.#page.setTime(nowUs);
     if (this.#gates.some((gate) => gate.release(nowUs))) return true;
-    const due = waits.find(({ kind, deadlineUs }) => kind === 'blocked' && deadlineUs <= nowUs);
+    const due = waits.find(({ isParked, deadlineUs }) => !isParked && deadlineUs <= nowUs);
     const wait = due ?? this.#spinners.next(nowUs);
     if (!wait) return false;
     this.#wokeSpinner = !due;
@@ -217,9 +221,18 @@ export class Lockstep implements TimeKeeper {
   /** When a host next needs attention, unless the world sends it something first. */
   #nextDueUs(waits: readonly Wait[]): number {
     let dueUs = this.#spinners.nextStepUs(this.#nowUs);
-    for (const { kind, deadlineUs } of waits) if (kind === 'blocked') dueUs = Math.min(dueUs, deadlineUs);
+    for (const { isParked, deadlineUs } of waits) if (!isParked) dueUs = Math.min(dueUs, deadlineUs);
     for (const { nextUs } of this.#gates) dueUs = Math.min(dueUs, nextUs);
     return dueUs;
+  }
+
+  #isStuck(waits: readonly Wait[], dueUs: number): boolean {
+    const { nowUs, nextUs } = this.#world.clock;
+    if (nextUs < Infinity || waits.some(({ keepsTime }) => keepsTime)) this.#nothingDueSinceUs = Infinity;
+    else this.#nothingDueSinceUs = Math.min(this.#nothingDueSinceUs, nowUs);
+    const futileUs = nowUs - Math.max(this.#nothingDueSinceUs, this.#spinners.quietSinceUs);
+    const isFutile = futileUs >= FUTILE_POLLING_US && this.#world.spec.timeLimit === undefined;
+    return isFutile || Math.min(dueUs, nextUs) === Infinity;
   }
 
   /** Moves time towards `dueUs`. False if it is paused, or has got as far as its speed allows. */

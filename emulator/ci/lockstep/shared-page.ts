@@ -5,7 +5,7 @@ export const WAKE_SIGNAL = 61;
 const SLOT_COUNT = 4096;
 const SLOT_BYTES = 16;
 const OFFSET = { nowUs: 0, dateUs: 8, limits: 16, wakeBudget: 24, transfers: 32, slotsUsed: 36, slots: 40 };
-const KINDS = ['blocked', 'spins', 'spins-on-clock'] as const;
+const FLAG = { parked: 1, needsSteps: 2, keepsTime: 4 };
 
 /** When a thread is taken to spin. Budgets are in the library's costs: 1 a lock, 16 a clock reading, 256 a poll. */
 export interface SpinLimits {
@@ -16,8 +16,10 @@ export interface SpinLimits {
 
 export interface Wait {
   readonly tid: number;
-  readonly kind: (typeof KINDS)[number];
-  /** For a thread that spins, the earliest time to wake it. */
+  readonly isParked: boolean;
+  readonly needsSteps: boolean;
+  readonly keepsTime: boolean;
+  /** For a parked thread, the earliest time to wake it. */
   readonly deadlineUs: number;
 }
 
@@ -61,8 +63,14 @@ export class SharedPage {
       const tid = this.#words[at / 4] ?? 0;
       if (tid === 0) continue;
       if (isAlive(tid)) {
-        const kind = KINDS[this.#words[at / 4 + 1] ?? 0] ?? 'blocked';
-        waits.push({ tid, kind, deadlineUs: Number(this.#longs[at / 8 + 1]) });
+        const flags = this.#words[at / 4 + 1] ?? 0;
+        waits.push({
+          tid,
+          isParked: (flags & FLAG.parked) !== 0,
+          needsSteps: (flags & FLAG.needsSteps) !== 0,
+          keepsTime: (flags & FLAG.keepsTime) !== 0,
+          deadlineUs: Number(this.#longs[at / 8 + 1]),
+        });
       } else {
         this.#words[at / 4] = 0;
         this.#write(at, 4);

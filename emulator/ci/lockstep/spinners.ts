@@ -26,24 +26,25 @@ const LONGEST_STEP_US = 100 * MS;
 export class Spinners {
   /** What the next one to be woken may spend. */
   budget = SPIN_LIMITS.ioBudget;
+  /** The time of the last transfer. */
+  quietSinceUs = 0;
   #parked: readonly Wait[] = [];
   #watchers = 0;
   #wakesLeft = 0;
   #turn = 0;
-  #quietSinceUs = 0;
   #lastChanceGiven = false;
 
   /** `waits` are in the order to wake them in. */
   update(waits: readonly Wait[], nowUs: number): void {
     const before = [this.#parked.length, this.#watchers];
-    this.#parked = waits.filter(({ kind }) => kind !== 'blocked');
-    this.#watchers = this.#parked.filter(({ kind }) => kind === 'spins-on-clock').length;
+    this.#parked = waits.filter(({ isParked }) => isParked);
+    this.#watchers = this.#parked.filter(({ needsSteps }) => needsSteps).length;
     if (this.#parked.length !== before[0] || this.#watchers !== before[1]) this.noteTransfer(nowUs);
   }
 
   /** Bytes have moved, or the threads have changed what they do. */
   noteTransfer(nowUs: number): void {
-    this.#quietSinceUs = nowUs;
+    this.quietSinceUs = nowUs;
     this.noteActivity();
   }
 
@@ -80,7 +81,7 @@ export class Spinners {
   /** When those that watch the clock are to see it next. */
   nextStepUs(nowUs: number): number {
     if (this.#watchers === 0) return Infinity;
-    const quietUs = nowUs - this.#quietSinceUs;
+    const quietUs = nowUs - this.quietSinceUs;
     const stepUs = STEPS.find(({ untilUs }) => quietUs < untilUs)?.stepUs ?? LONGEST_STEP_US;
     return nowUs + stepUs - (quietUs % stepUs);
   }

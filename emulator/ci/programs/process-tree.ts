@@ -17,12 +17,16 @@ function processIds(): number[] {
 }
 
 /** Empty for a process that has gone, or is another user's. */
-function readProc(pid: number, file: 'stat' | 'environ'): string {
+function readProc(pid: number, file: 'stat' | 'environ' | 'cmdline'): string {
   try {
     return readFileSync(`/proc/${pid}/${file}`, 'latin1');
   } catch {
     return '';
   }
+}
+
+export function commandLineOf(pid: number): string {
+  return readProc(pid, 'cmdline').replaceAll('\0', ' ').trim();
 }
 
 function send(pid: number, signal: NodeJS.Signals): void {

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { cannotStart } from './locate.ts';
 import { keepEnd, labelLines } from './output.ts';
-import { ProcessTree } from './process-tree.ts';
+import { commandLineOf, ProcessTree } from './process-tree.ts';
 import { isEnding, signalCode } from './signals.ts';
 
 /** How long a program has to exit after a signal, before it is killed. */
@@ -88,6 +88,10 @@ export class Program {
   /** It and all that it has started, as far as they are alive. */
   processIds(): number[] {
     return this.#tree.members(this.pid).map(({ pid }) => pid);
+  }
+
+  commandLines(): string[] {
+    return this.processIds().map(commandLineOf);
   }
 
   /** Sends a signal to it and all that it started. One that asks them to end is followed by SIGKILL if need be. */

@@ -16,7 +16,6 @@ export interface HostActivity {
   readonly awaitsResponse?: boolean;
   /** Whether the chip has been down since that command, which it has then forgotten. */
   readonly chipWasDown?: boolean;
-  /** The last one since that command. */
   readonly event?: Sighting;
 }
 
@@ -24,7 +23,7 @@ function next(world: World, activity: HostActivity, observation: Observation, is
   const { kind, node, timeUs } = observation;
   const { messages } = world.dialectOf(node);
   const sent = (name: string): HostActivity => ({
-    device: node,
+    ...activity,
     command: { name, timeUs },
     awaitsResponse: messages.getsResponse(name),
     chipWasDown: isDown,
@@ -73,6 +72,6 @@ export function describeActivity(activity: HostActivity, isWaiting: boolean): st
     const state = isWaiting ? 'is blocked waiting for the response' : 'had no response';
     return `${sent} and ${state}${chipWasDown ? ', which will never come: the chip was reset and lost the command' : ''}`;
   }
-  const since = event ? `the last event was ${at(event)}` : 'no event has come since';
-  return isWaiting ? `${sent} and waits for an event; ${since}` : `${sent}; ${since}`;
+  const last = event ? `the last event was ${at(event)}` : 'no event has come';
+  return isWaiting ? `${sent} and waits for an event; ${last}` : `${sent}; ${last}`;
 }

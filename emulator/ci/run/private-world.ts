@@ -8,14 +8,26 @@ import { mapNodes } from '../../config/resolve.ts';
 import { DEFAULT_DEVICE } from '../../config/roster.ts';
 import type { WorldSpec } from '../../config/schema.ts';
 
-/** Gives each device a pty and any free TCP port, and frees each other port that the world has. */
+/**
+ * Gives each device a pty and any free TCP port, and frees each other port that the world has. A loopback address
+ * stays as it is written, since it is there for a host that cannot be told a port.
+ */
 export function withFreePorts(world: WorldSpec): WorldSpec {
-  const devices = (world.devices ?? [DEFAULT_DEVICE]).map((device) => ({ ...device, tcp: 0, pty: true }));
+  const devices = (world.devices ?? [DEFAULT_DEVICE]).map((device) => ({
+    ...device,
+    tcp: device.tcp ?? 0,
+    pty: true,
+  }));
   return mapNodes({ ...world, devices, ...(world.control !== undefined && { control: 0 }) }, (node) => ({
     ...node,
-    ...(node.tcp !== undefined && { tcp: 0 }),
+    ...(typeof node.tcp === 'number' && { tcp: 0 }),
     ...(node.pty && { pty: true }),
   }));
+}
+
+/** Whether runs of this world cannot go side by side. */
+export function hasFixedEndpoints({ devices = [] }: WorldSpec): boolean {
+  return devices.some(({ tcp, resetPin }) => (typeof tcp === 'string' && !tcp.endsWith(':0')) || typeof resetPin === 'string');
 }
 
 /** A pty's own path changes when it is unplugged, so each one that has no link gets one in `folder`. */

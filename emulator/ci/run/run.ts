@@ -10,7 +10,7 @@ import { preloadLibrary } from '../lockstep/library.ts';
 import { Lockstep } from '../lockstep/lockstep.ts';
 import { requireInReach } from '../lockstep/reach.ts';
 import { checkProgram } from '../programs/hosts.ts';
-import { fillIn, placeholdersOf, variablesOf } from '../programs/placeholders.ts';
+import { fillIn, placeholdersOf, variablesOf, withPlaceholders } from '../programs/placeholders.ts';
 import { Program, type Exit, type ProgramSpec } from '../programs/program.ts';
 import type { Signals } from '../programs/signals.ts';
 import type { Hang, TimeKeeper } from '../programs/time-keeper.ts';
@@ -51,6 +51,8 @@ export interface Outcome extends Judgement {
   /** Whether the run ended with the exit of a program. */
   readonly hasExited: boolean;
   readonly hang: Hang | undefined;
+  /** At a hang, the command lines of all that still ran. */
+  readonly running: readonly string[];
   readonly hosts: readonly HostActivity[];
   /** If it was captured: of the first program that crashed, or else of the main one. */
   readonly output: string;
@@ -98,16 +100,8 @@ async function runToEnd(
   }
 }
 
-/** With this run's own folder and ports as placeholders again, so that the same failure reads the same. */
-function outputOf(program: Program | undefined, { devices }: Session): Pick<Outcome, 'output' | 'errors'> {
-  const [stdout = '', errors = ''] = (program?.captured ?? []).map((text) => {
-    for (const { name, link, tcp } of devices) {
-      if (link !== undefined) text = text.replaceAll(link, `{${name}.pty}`);
-      if (tcp !== undefined)
-        text = text.replace(new RegExp(`(?<=:|port:? )${tcp}\\b`, 'g'), `{${name}.port}`);
-    }
-    return text;
-  });
+function outputOf(program: Program | undefined, session: Session): Pick<Outcome, 'output' | 'errors'> {
+  const [stdout = '', errors = ''] = (program?.captured ?? []).map((text) => withPlaceholders(text, session));
   return { output: stdout && errors ? `${stdout.trimEnd()}\n${errors}` : stdout + errors, errors };
 }
 
@@ -123,6 +117,7 @@ async function supervise(run: Run, programs: readonly Program[], options: RunOpt
   if (exit) await keeper.drain(() => judge.peersFinished || judge.failed);
 
   const hosts = endWatch();
+  const running = hang ? programs.flatMap((program) => program.commandLines()) : [];
   const crashed = programs.find(hasCrashed);
   const own = programChecks(programs, hang && explainHang(hang, world, judge, hosts), judge.failed);
   const judgement = judge.conclude(crashed !== undefined);
@@ -133,7 +128,20 @@ async function supervise(run: Run, programs: readonly Program[], options: RunOpt
   const printed = outputOf(crashed ?? programs[0], session);
   const hasExited = (exit ?? crashed) !== undefined;
   const { seed } = world;
-  return { ...judgement, checks, passed, exit, hasExited, hang, hosts, ...printed, timeUs, wallMs, seed };
+  return {
+    ...judgement,
+    checks,
+    passed,
+    exit,
+    hasExited,
+    hang,
+    hosts,
+    running: running.map((line) => withPlaceholders(line, session)),
+    ...printed,
+    timeUs,
+    wallMs,
+    seed,
+  };
 }
 
 /** Runs `work`, and then `cleanUp`, even if this process exits in between. `cleanUp` must not wait for anything. */

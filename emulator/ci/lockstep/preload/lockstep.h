@@ -19,12 +19,16 @@ _Static_assert(sizeof(long) == 8, "the lockstep clock needs a 64-bit system");
 #define WAKE_SIGNAL 61
 #define SLOT_COUNT 4096
 
-enum wait_kind { BLOCKED, SPINS, SPINS_ON_CLOCK };
+enum wait_flags {
+  PARKED = 1,      /* it spins, and must run again whenever anything happens */
+  NEEDS_STEPS = 2, /* and also as time passes */
+  KEEPS_TIME = 4,  /* it has a timeout of its own or reads a clock, so waiting may lead somewhere */
+};
 
 struct slot {
   _Atomic int32_t tid; /* 0 if free */
-  int32_t kind;
-  int64_t deadline_us; /* for a thread that spins, the earliest time to wake it */
+  int32_t flags;
+  int64_t deadline_us; /* for a parked thread, the earliest time to wake it */
 };
 
 struct page {
@@ -82,6 +86,8 @@ struct wait {
  * The signal handler zeroes it in place, which also ends the waits that libc restarts, such as a condition's.
  */
 extern __thread struct timespec limit;
+/* Set during a wait that stands for a terminal's read timeout, which most programs just try again after. */
+extern __thread bool polls_terminal;
 
 struct wait begin_wait(int64_t deadline_us);
 void end_wait(const struct wait *wait, bool timed_out);

@@ -15,18 +15,19 @@
 #define EXACT_SHORT_WAITS 4
 /* What Linux adds to a sleep. Programs that count their sleeps rely on it. */
 #define TIMER_SLACK_US 50
-/* A thread counts as watching the clock until it has been parked this often without a look at it. */
-#define PARKS_PER_LOOK 16
+/* That a thread has read the clock, or slept, is remembered until it has been parked this often. */
+#define REMEMBERED_PARKS 16
 
 static const struct timespec CENTURIES = {INT64_C(1) << 33, 0}, AT_ONCE = {0, 0};
 
 __thread struct timespec limit;
+__thread bool polls_terminal;
 
 static __thread struct {
   struct slot *volatile slot;
   bool has_started, has_spun;
   int locks_held, short_waits;
-  int watches_clock; /* for so many more parks */
+  int reads_clock, sleeps; /* for so many more parks */
   int64_t budget;
   int64_t seen_us;  /* the time of its last call */
   int64_t slept_us; /* where its short waits would have brought it, had each been exact */
@@ -43,7 +44,7 @@ static void on_wake(int number) {
   withdraw();
 }
 
-static void publish(enum wait_kind kind, int64_t deadline_us) {
+static void publish(int flags, int64_t deadline_us) {
   /* Each time, since a program may reset every handler or block every signal. */
   struct sigaction action = {.sa_handler = on_wake, .sa_flags = SA_ONSTACK};
   sigaction(WAKE_SIGNAL, &action, NULL);
@@ -55,7 +56,7 @@ static void publish(enum wait_kind kind, int64_t deadline_us) {
   for (uint32_t index = 0; index < SLOT_COUNT; index++) {
     struct slot *slot = &page->slots[index];
     if (!atomic_compare_exchange_strong(&slot->tid, &(int32_t){0}, tid)) continue;
-    slot->kind = kind;
+    slot->flags = flags;
     slot->deadline_us = deadline_us;
     for (uint32_t used = 0; used <= index && !atomic_compare_exchange_weak(&page->slots_used, &used, index + 1);) {}
     self.slot = slot;
@@ -65,27 +66,29 @@ static void publish(enum wait_kind kind, int64_t deadline_us) {
   abort();
 }
 
-static struct wait enter(enum wait_kind kind, int64_t deadline_us, bool blocks) {
+static struct wait enter(int flags, int64_t deadline_us, bool blocks) {
   struct wait wait = {deadline_us, false, self.slot ? self.slot->deadline_us : NEVER, limit};
   withdraw();
   limit = blocks ? CENTURIES : AT_ONCE;
-  if (blocks && deadline_us != NEVER) publish(kind, deadline_us);
+  if (blocks && deadline_us != NEVER) publish(flags, deadline_us);
   return wait;
 }
 
 static void leave(const struct wait *wait) {
   withdraw();
   limit = wait->outer_limit;
-  if (wait->outer_deadline_us != NEVER) publish(BLOCKED, wait->outer_deadline_us);
+  if (wait->outer_deadline_us != NEVER) publish(KEEPS_TIME, wait->outer_deadline_us);
 }
 
 static void park(int64_t earliest_us) {
   int error = errno;
-  struct wait wait = enter(self.watches_clock ? SPINS_ON_CLOCK : SPINS, earliest_us, true);
+  int flags = PARKED | (self.reads_clock ? NEEDS_STEPS | KEEPS_TIME : 0) | (self.sleeps ? NEEDS_STEPS : 0);
+  struct wait wait = enter(flags, earliest_us, true);
   REAL(ppoll)(NULL, 0, &limit, NULL);
   leave(&wait);
   self.has_spun = true;
-  if (self.watches_clock) self.watches_clock--;
+  if (self.reads_clock) self.reads_clock--;
+  if (self.sleeps) self.sleeps--;
   self.budget = shared_page()->wake_budget;
   self.seen_us = now_us();
   errno = error;
@@ -96,14 +99,14 @@ static void notice_time(void) {
   if (self.has_started && self.seen_us == now_us()) return;
   self.has_started = true;
   self.has_spun = false;
-  self.short_waits = self.watches_clock = 0;
+  self.short_waits = self.reads_clock = self.sleeps = 0;
   self.budget = shared_page()->first_budget;
   self.seen_us = now_us();
 }
 
 void count_call(enum cost cost) {
   notice_time();
-  if (cost == CLOCK_COST) self.watches_clock = PARKS_PER_LOOK;
+  if (cost == CLOCK_COST) self.reads_clock = REMEMBERED_PARKS;
   self.budget -= cost;
   /* To park with a lock would hold up other threads, so it has a little longer to let go. */
   if (self.budget < (self.locks_held > 0 ? -shared_page()->io_budget : 0)) park(0);
@@ -130,19 +133,19 @@ struct wait begin_wait(int64_t deadline_us) {
     self.slept_us = now_us();
   }
   bool is_deferred = is_short && self.short_waits > EXACT_SHORT_WAITS;
-  struct wait wait = enter(BLOCKED, deadline_us, is_future && !is_deferred);
+  struct wait wait = enter(polls_terminal && !self.reads_clock ? 0 : KEEPS_TIME, deadline_us, is_future && !is_deferred);
   wait.is_short = is_short;
   return wait;
 }
 
 void end_wait(const struct wait *wait, bool timed_out) {
   leave(wait);
-  if (wait->is_short || wait->deadline_us < now_us()) self.watches_clock = PARKS_PER_LOOK;
+  if (wait->is_short || wait->deadline_us < now_us()) self.sleeps = REMEMBERED_PARKS;
   if (wait->is_short) self.seen_us = now_us();
   if (wait->is_short && timed_out && wait->deadline_us > now_us()) {
     int64_t length_us = wait->deadline_us - now_us();
     self.slept_us += length_us > TIMER_SLACK_US ? length_us : TIMER_SLACK_US;
-    for (; now_us() < self.slept_us; park(self.slept_us)) self.watches_clock = PARKS_PER_LOOK;
+    for (; now_us() < self.slept_us; park(self.slept_us)) self.sleeps = REMEMBERED_PARKS;
   } else {
     count_call(timed_out ? POLL_COST : LOCK_COST);
   }
