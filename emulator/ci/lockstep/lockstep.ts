@@ -17,7 +17,7 @@ import { Gate } from './gate.ts';
 import { IdleDetector } from './idle.ts';
 import { preloadLibrary } from './library.ts';
 import { ReachCheck } from './reach.ts';
-import { SharedPage, WAKE_SIGNAL, type Wait } from './shared-page.ts';
+import { FIRST_OF_ALL, SharedPage, WAKE_SIGNAL, type Wait } from './shared-page.ts';
 import { SpeedCap } from './speed-cap.ts';
 import { SPIN_LIMITS, Spinners } from './spinners.ts';
 import { HostThreads } from './threads.ts';
@@ -106,6 +106,8 @@ export class Lockstep implements TimeKeeper {
   begin(session: Session, programs: readonly Program[]): void {
     this.#programs.push(...programs);
     this.#idle.session = session;
+    for (const { line } of session.world.devices)
+      line.on('plugged', () => this.#spinners.noteTransfer(this.#nowUs));
   }
 
   runUntil(isOver: () => boolean, timeout: AbortSignal): Promise<Hang | undefined> {
@@ -208,8 +210,9 @@ export class Lockstep implements TimeKeeper {
     const nowUs = this.#nowUs;
     // The control API may have moved the clock.
     this.#page.setTime(nowUs);
-    if (this.#gates.some((gate) => gate.release(nowUs))) return true;
-    const due = waits.find(({ isParked, deadlineUs }) => !isParked && deadlineUs <= nowUs);
+    const opener = waits.find(({ deadlineUs }) => deadlineUs === FIRST_OF_ALL);
+    if (!opener && this.#gates.some((gate) => gate.release(nowUs))) return true;
+    const due = opener ?? waits.find(({ isParked, deadlineUs }) => !isParked && deadlineUs <= nowUs);
     const wait = due ?? this.#spinners.next(nowUs);
     if (!wait) return false;
     this.#wokeSpinner = !due;

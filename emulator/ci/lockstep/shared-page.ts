@@ -2,6 +2,8 @@
 import { closeSync, ftruncateSync, openSync, readSync, writeSync } from 'node:fs';
 
 export const WAKE_SIGNAL = 61;
+/** The deadline of a thread that is about to open a pty, and waits only for the ports to settle. */
+export const FIRST_OF_ALL = -1;
 const SLOT_COUNT = 4096;
 const SLOT_BYTES = 16;
 const OFFSET = { nowUs: 0, dateUs: 8, limits: 16, wakeBudget: 24, transfers: 32, slotsUsed: 36, slots: 40 };

@@ -27,7 +27,9 @@ export function withFreePorts(world: WorldSpec): WorldSpec {
 
 /** Whether runs of this world cannot go side by side. */
 export function hasFixedEndpoints({ devices = [] }: WorldSpec): boolean {
-  return devices.some(({ tcp, resetPin }) => (typeof tcp === 'string' && !tcp.endsWith(':0')) || typeof resetPin === 'string');
+  return devices.some(
+    ({ tcp, resetPin }) => (typeof tcp === 'string' && !tcp.endsWith(':0')) || typeof resetPin === 'string',
+  );
 }
 
 /** A pty's own path changes when it is unplugged, so each one that has no link gets one in `folder`. */

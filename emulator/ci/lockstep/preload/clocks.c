@@ -28,7 +28,7 @@ void *find_in_libc(const char *name) {
 __attribute__((constructor)) static void map_page(void) {
   if (page) return;
   const char *path = getenv("VGECKO_LOCKSTEP");
-  int fd = path ? open(path, O_RDWR | O_CLOEXEC) : -1;
+  int fd = path ? REAL(open)(path, O_RDWR | O_CLOEXEC) : -1;
   void *mapped = mmap(NULL, sizeof *page, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
   if (mapped == MAP_FAILED) {
     fputs("vgecko: the lockstep clock cannot open the file that VGECKO_LOCKSTEP names\n", stderr);

@@ -7,11 +7,13 @@
 #include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <sys/uio.h>
 #include <termios.h>
 #include <unistd.h>
 
 #define US_PER_VTIME 100000
+#define PTY_MAJOR 136
 
 /* How a descriptor is read. */
 struct source {
@@ -135,6 +137,18 @@ INTERPOSE(int, ioctl, int fd, unsigned long request, ...) {
   }
   return NEXT(ioctl)(fd, request, argument);
 }
+
+/* The emulator makes a pty as new when a host has left it. The next host must not get there first on some runs only. */
+static int open_in_turn(const char *path, int flags, va_list list) {
+  mode_t mode = flags & (O_CREAT | O_TMPFILE) ? va_arg(list, mode_t) : 0;
+  struct stat status;
+  if (stat(path, &status) == 0 && S_ISCHR(status.st_mode) && major(status.st_rdev) == PTY_MAJOR) let_ports_settle();
+  return REAL(open)(path, flags, mode);
+}
+#define OPEN_IN_TURN ({ va_list list; va_start(list, flags); int fd = open_in_turn(path, flags, list); va_end(list); fd; })
+
+INTERPOSE(int, open, const char *path, int flags, ...) { return OPEN_IN_TURN; }
+INTERPOSE(int, open64, const char *path, int flags, ...) { return OPEN_IN_TURN; }
 
 /* Nagle's algorithm would keep a small write back for a time on the wall clock, while the program looks idle. */
 INTERPOSE(int, connect, int fd, const struct sockaddr *address, socklen_t length) {

@@ -47,6 +47,8 @@ struct page {
 enum cost { LOCK_COST = 1, CLOCK_COST = 16, POLL_COST = 256 };
 
 #define NEVER INT64_MAX
+/* A deadline that comes even before the world takes in what hosts have sent. */
+#define FIRST_OF_ALL (-1)
 #define US_PER_SECOND 1000000L
 
 /* Defines our version of a libc function. The label avoids a clash with prototypes, which differ among libcs. */
@@ -91,6 +93,7 @@ extern __thread bool polls_terminal;
 
 struct wait begin_wait(int64_t deadline_us);
 void end_wait(const struct wait *wait, bool timed_out);
+void let_ports_settle(void);
 void count_call(enum cost cost);
 void count_transfer(void);
 void count_lock(int change);

@@ -94,6 +94,12 @@ static void park(int64_t earliest_us) {
   errno = error;
 }
 
+void let_ports_settle(void) {
+  struct wait wait = enter(0, FIRST_OF_ALL, true);
+  while (limit.tv_sec) REAL(ppoll)(NULL, 0, &limit, NULL);
+  leave(&wait);
+}
+
 /* If time has moved and the thread was not parked, it has blocked in some way, and so it does not spin. */
 static void notice_time(void) {
   if (self.has_started && self.seen_us == now_us()) return;

@@ -9,15 +9,17 @@ import { runTrial } from '../../../../emulator/ci/explore/trial.ts';
 import { withFreePorts } from '../../../../emulator/ci/run/private-world.ts';
 import { faultSchema } from '../../../../emulator/config/faults.ts';
 import { scratchFile, scratchFolder, start, vgecko } from '../../../support/cli.ts';
+import { findTool } from '../../../support/tools.ts';
 import { connect, devices } from '../../../support/world.ts';
 import { hostScript, readXml, script } from '../run/support.ts';
 
 const WORLD = 'fixtures/ci/upload.yaml';
 const MENDED = ['--', process.execPath, 'fixtures/hosts/node/uploader.js', '{port}', '{collector.address}'];
 const SCAN = `'le_gap_start_discovery', { scanning_phy: 1, mode: 1 }`;
+const cc = findTool('cc');
 const BUGGY = [...MENDED, '--buggy'];
 
-test('the three planted bugs are found, and the saved worlds repeat them', async () => {
+test.skipIf(!cc)('the three planted bugs are found, and the saved worlds repeat them', async () => {
   const [out, junit] = [scratchFolder(), join(scratchFolder(), 'report.xml')];
   const flags = ['--faults', 'stray-event,fail-to-establish,busy', '--out', out, '--junit', junit];
   const { code, stderr } = await vgecko('explore', WORLD, ...flags, ...BUGGY);
@@ -37,9 +39,9 @@ test('the three planted bugs are found, and the saved worlds repeat them', async
   ]);
 });
 
-test('the mended host comes out clean', async () => {
+test.skipIf(!cc)('the mended host comes out clean', async () => {
   const out = scratchFolder();
-  const { code, stderr } = await vgecko('explore', WORLD, '--out', out, '--timeout', '60s', ...MENDED);
+  const { code, stderr } = await vgecko('explore', WORLD, '--out', out, ...MENDED);
   expect([code, readdirSync(out)]).toEqual([0, []]);
   expect(stderr).toMatch(/^(\d\d) of \1 trials run, 0 failed$/m);
 });
@@ -68,6 +70,8 @@ test('every kind of fault makes a valid entry of a world file', async () => {
     characteristic: 11,
     value,
   });
+  await hosts[0].call('gatt_discover_primary_services', { connection: c });
+  await hosts[0].call('le_connection_set_phy', { connection: c, phy: 2 });
   const candidates = candidatesAt(points, KIND_NAMES);
   for (const { fault } of candidates) expect(faultSchema.parse(fault)).toEqual(fault);
   expect(new Set(candidates.map(({ kind }) => kind))).toEqual(new Set(KIND_NAMES));

@@ -5,7 +5,8 @@ import { watchPoints } from '../../../../emulator/ci/explore/points.ts';
 import { mapInParallel } from '../../../../emulator/ci/explore/pool.ts';
 import { describePlan } from '../../../../emulator/ci/explore/report.ts';
 import { search } from '../../../../emulator/ci/explore/search.ts';
-import { connect, devices } from '../../../support/world.ts';
+import { detailOf } from '../../../../emulator/ci/explore/symptom.ts';
+import { APIS, connect, devices } from '../../../support/world.ts';
 
 const POINTS = [1, 2, 3, 4, 5, 6].map((nth) => ({
   message: { kind: 'response', name: 'system_hello' },
@@ -79,6 +80,41 @@ describe('a finding', () => {
     ]);
   });
 
+  test('is one for each command whose refusal is mishandled', async () => {
+    const { attempt } = model(() => 'crash');
+    const trials = ['le_gap_connect', 'le_gap_connect', 'le_gap_start_discovery'].map((command, nth) =>
+      attempt([{ kind: 'fail', fault: { do: 'fail', command, nth } }]),
+    );
+    const { confirmed } = await findingsOf(await Promise.all(trials), 1, attempt);
+    expect(confirmed.map(({ alike }) => alike.length)).toEqual([1, 0]);
+  });
+
+  const crash = (errors) => ({ hasExited: true, errors, output: errors, hosts: [], running: [] });
+  const hang = (name, awaitsResponse, running = './host') => ({
+    hosts: [{ device: 'dut', command: { name }, awaitsResponse, chipWasDown: true }],
+    running: [running],
+  });
+  test.each([
+    ['crashes with other messages', crash('no link'), crash('bad length'), 2],
+    ['crashes at other lines', crash('app.c:10: failed'), crash('app.c:12: failed'), 2],
+    [
+      'one crash at other times',
+      crash('at 1.5 s, app.c:10: 0x7f10'),
+      crash('at 20.0 s, app.c:10: 0x55e0'),
+      1,
+    ],
+    [
+      'waits for an event after other commands',
+      hang('le_gap_connect', false),
+      hang('sm_configure', false),
+      2,
+    ],
+    ['waits for any response that a reset lost', hang('le_gap_connect', true), hang('sm_configure', true), 1],
+    ['such waits in two programs', hang('sm_configure', true), hang('sm_configure', true, './other'), 2],
+  ])('sorts %s', (_, first, second, count) => {
+    expect(new Set([first, second].map(detailOf)).size).toBe(count);
+  });
+
   test('must happen a second time', async () => {
     const symptoms = ['crash'];
     const { attempt } = model(() => symptoms.pop());
@@ -111,5 +147,25 @@ test('faults are tried only where the host went, and where they make sense', asy
     'fail-to-establish at command le_gap_connect #1 on d0',
     'disconnect at command system_hello #2 on d0',
     'disconnect at command system_hello #3 on d0',
+  ]);
+});
+
+test.each(APIS)('a command is refused only where a chip could refuse it (%s)', async (api) => {
+  const { world, hosts } = devices({ api }, {});
+  const points = watchPoints(world);
+  await hosts[0].call('system_hello');
+  const { c } = await connect(hosts[0], hosts[1]);
+  await hosts[0].call('gatt_discover_primary_services', { connection: c });
+  world.pacer.enter(() => world.devices[0].chip.reset('bootloader'));
+  world.advance(1000);
+  await hosts[0].call('dfu_flash_set_address', { address: 0 });
+  const plans = candidatesAt(points, ['fail', 'stray-event', 'att-error']).map((each) =>
+    describePlan([each]),
+  );
+  expect(plans.filter((plan) => /hello|primary|dfu/.test(plan))).toEqual([
+    'stray-event at command system_hello #1 on d0',
+    'fail at command gatt_discover_primary_services #1 on d0',
+    'stray-event at command gatt_discover_primary_services #1 on d0',
+    'att-error at command gatt_discover_primary_services #1 on d0',
   ]);
 });

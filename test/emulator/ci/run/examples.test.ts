@@ -10,16 +10,19 @@ import { hostScript } from './support.ts';
 const guide = readFileSync('docs/ci.md', 'utf8');
 const pytest = findTool('pytest', 'pytest-3');
 
-test("the guide's world passes a host that advertises again after each visit", async () => {
-  const program = hostScript(`
+test.skipIf(!findTool('cc'))(
+  "the guide's world passes a host that advertises again after each visit",
+  async () => {
+    const program = hostScript(`
     const advertise = () => host.call('le_gap_start_advertising', { handle: 0, discover: 2, connect: 2 });
     host.on('le_connection_closed', advertise);
     await advertise();
     await forEver;`);
-  const world = 'fixtures/ci/visit.yaml';
-  expect(guide).toContain(readFileSync(world, 'utf8').replace(/^#.*\n/, ''));
-  expect(await vgecko('run', world, '--strict', ...program)).toMatchObject({ code: 0 });
-});
+    const world = 'fixtures/ci/visit.yaml';
+    expect(guide).toContain(readFileSync(world, 'utf8').replace(/^#.*\n/, ''));
+    expect(await vgecko('run', world, '--strict', ...program)).toMatchObject({ code: 0 });
+  },
+);
 
 test.skipIf(!pytest)('the pytest examples pass', () => {
   const bin = scratchFolder();
@@ -33,7 +36,8 @@ test.skipIf(!pytest)('the pytest examples pass', () => {
 });
 
 test('the guide lists every kind of fault that a search can try', () => {
-  expect(KIND_NAMES.filter((kind) => !guide.includes(`| \`${kind}\``))).toEqual([]);
+  const table = readFileSync('docs/explore.md', 'utf8');
+  expect(KIND_NAMES.filter((kind) => !table.includes(`| \`${kind}\``))).toEqual([]);
 });
 
 test.each([
