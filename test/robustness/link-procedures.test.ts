@@ -61,7 +61,7 @@ const ACTIONS = [
       accepted_phy: pick(random, [0xff, 0xff, 1, 5]),
     }),
   ({ host }, random) =>
-    host.attempt(`${isSlBt(host) ? 'gap' : 'le_gap'}_set_data_channel_classification`, {
+    host.call(`${isSlBt(host) ? 'gap' : 'le_gap'}_set_data_channel_classification`, {
       channel_map: Buffer.of(3, ...random.bytes(3), 0),
     }),
   (end, random) =>

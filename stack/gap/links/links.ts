@@ -17,6 +17,7 @@ import type { KnownPeers } from '../../core/known-peers.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { hciCause } from '../../facts/cause.ts';
 import { BufferMonitor } from './buffer-monitor.ts';
+import { LinkAnalysis } from './link-analysis.ts';
 import { available, LinkControl, UNLIMITED_EVENT_US } from './link-control.ts';
 import { linkReports } from './link-reports.ts';
 
@@ -41,6 +42,7 @@ export class Links {
   };
   /** How far a peer's power control can turn a link down. */
   minPowerDbm = -3;
+  readonly analysis: LinkAnalysis;
   readonly #context: Context;
   readonly #connections: Connections;
   readonly #knownPeers: Pick<KnownPeers, 'identify'>;
@@ -54,6 +56,7 @@ export class Links {
     this.#context = context;
     this.#connections = connections;
     this.#knownPeers = knownPeers;
+    this.analysis = new LinkAnalysis(context);
     connections.on('opened', (connection) => this.#adopt(connection));
   }
 

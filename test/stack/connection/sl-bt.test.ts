@@ -391,3 +391,61 @@ describe('the resource class', () => {
     });
   });
 });
+
+describe('the connection analyzer', () => {
+  /** A third device, ten metres from the central, that starts on the link so long after its details were read. */
+  async function analyzing(changes = {}, lateMs = 0) {
+    const link = await linked({ others: [{ ...NEW, position: [-10, 0] }] });
+    const { result, role, ...details } = await link.peripheral.call('connection_get_scheduling_details');
+    expect([result, role]).toEqual([0, 0]);
+    link.world.advance(lateMs);
+    const host = link.hosts[2];
+    const start = () => host.attempt('connection_analyzer_start', { ...details, flags: 0, ...changes });
+    expect(await start()).toMatchObject({ result: 0, analyzer: 0 });
+    return { ...link, host, start };
+  }
+
+  test.each([
+    ['its exact start time', {}, 3000],
+    ['a start time of "now" that is late', { flags: 1, start_time_us: 0 }, 200],
+  ])('measures both ends in every event, given %s', async (_, changes, lateMs) => {
+    const { world, host, central } = await analyzing(changes, lateMs);
+    world.advance(1000);
+    host.take('connection_analyzer_report');
+    await central.write(244);
+    world.advance(1000);
+    expect(host.take('connection_analyzer_report')).toEqual(
+      Array(20).fill({ analyzer: 0, central_rssi: -57, peripheral_rssi: -59 }),
+    );
+  });
+
+  test('has no figure for a peripheral that sleeps, and completes after the link has gone', async () => {
+    const { world, host, central } = await analyzing();
+    await central.call('connection_set_parameters', { ...TIMING, latency: 1 });
+    world.advance(2000);
+    const lastTwo = host.take('connection_analyzer_report').slice(-2);
+    expect(lastTwo.map(({ peripheral_rssi }) => peripheral_rssi).toSorted((a, b) => a - b)).toEqual([
+      -59, 127,
+    ]);
+    await central.call('connection_close');
+    expect((await host.waitFor('connection_analyzer_completed')).reason).toBe(0x1008);
+  });
+
+  test.each([{ access_address: 1 }, { crc_init: 1 }, { central_phy: 2, peripheral_phy: 2 }])(
+    'hears nothing with %o',
+    async (changes) => {
+      const { host } = await analyzing(changes);
+      expect((await host.waitFor('connection_analyzer_completed')).reason).toBe(0x103e);
+      expect(host.take('connection_analyzer_report')).toEqual([]);
+    },
+  );
+
+  test('runs once at a time, and stops in silence', async () => {
+    const { world, host, start } = await analyzing();
+    expect((await start()).result).toBe(0x001a);
+    await host.call('connection_analyzer_stop', { analyzer: 0 });
+    world.advance(5000);
+    expect([host.take('connection_analyzer_completed'), world.clock.pendingTimers]).toEqual([[], 0]);
+    expect((await host.attempt('connection_analyzer_stop', { analyzer: 0 })).result).toBe(0x0025);
+  });
+});

@@ -9,7 +9,15 @@ import {
   NOBODY,
   scannerAndAdvertiser,
 } from '../../support/gap.ts';
-import { addressOf, connect, devices, observed } from '../../support/world.ts';
+import {
+  addressOf,
+  advertiseConnectably,
+  APIS,
+  connect,
+  devices,
+  named,
+  observed,
+} from '../../support/world.ts';
 
 const attempt = (host) => host.call('le_gap_connect', { ...NOBODY, initiating_phy: 1 });
 const connectable = (host, handle) => advertise(host, Discover.general, Connect.connectableScannable, handle);
@@ -167,5 +175,36 @@ describe('the limit on connections', () => {
     await expectRefusal(attempt(central), 'connection_limit_exceeded', '1 held');
     await central.call('le_gap_stop_advertising', { handle: 0 });
     await connectable(central, 1);
+  });
+});
+
+describe.each(APIS)('a second link between two devices on %s', (api) => {
+  const open = async (host, peer) =>
+    host.call(api === '2.13' ? 'le_gap_connect' : 'connection_open', {
+      address: await addressOf(peer),
+      address_type: 0,
+      initiating_phy: 1,
+    });
+
+  test('fails for a central that has rebooted, while the old one lasts', async () => {
+    const [central, peripheral] = devices({ api }, { api }).hosts;
+    await connect(central, peripheral);
+    await advertiseConnectably(peripheral);
+    await central.reset();
+    await open(central, peripheral);
+    expect((await central.waitFor(named(central, 'connection_closed'))).reason & 0xff).toBe(0x3e);
+    expect(peripheral.take(named(peripheral, 'connection_opened'))).toEqual([]);
+  });
+
+  test('in the other direction waits until the first has closed', async () => {
+    const { world, hosts } = devices({ api }, { api });
+    const [first, second] = hosts;
+    await connect(first, second);
+    await advertiseConnectably(first);
+    await open(second, first);
+    world.advance(2000);
+    expect(hosts.flatMap((host) => host.take(named(host, 'connection_opened')))).toEqual([]);
+    await first.call(named(first, 'connection_close'), { connection: 1 });
+    expect((await second.waitFor(named(second, 'connection_opened'))).connection).toBe(2);
   });
 });

@@ -28,6 +28,7 @@ import {
 import { gapOnAir, primaryPhy, slBtPeerAddress } from '../../common/radio-parameters.ts';
 import type { ClassName } from '../messages/index.ts';
 import { refuseWith } from '../messages/results.ts';
+import { analyzerEvents, analyzerHandlers, RSSI_UNAVAILABLE } from './connection-analyzer.ts';
 import { powerEvents, powerHandlers } from './connection-power.ts';
 import { subrateEvents, subrateHandlers } from './connection-subrate.ts';
 import type { Events, Handlers, Output } from './ncp.ts';
@@ -35,7 +36,6 @@ import { resourceEvents, resourceHandlers } from './resource.ts';
 
 const NO_HANDLE = 0xff;
 const NO_SYNC = 0xffff;
-const RSSI_UNAVAILABLE = 127;
 
 const STATES = { closed: 0, closing: 1, open: 2, opening: 3 };
 
@@ -45,6 +45,7 @@ function addressType({ type, value }: Address): number {
 }
 
 export const connectionHandlers: Handlers<ClassName> = {
+  ...analyzerHandlers,
   ...powerHandlers,
   ...resourceHandlers,
   ...subrateHandlers,
@@ -85,12 +86,13 @@ export const connectionHandlers: Handlers<ClassName> = {
     return { address: peer.value, address_type: addressType(peer) };
   },
 
-  connection_get_security_status({ connections }, { connection }) {
+  connection_get_security_status({ connections, context }, { connection }) {
     const { security, bonding } = connections.get(connection);
     return {
       security_mode: securityMode(security.level),
       key_size: security.keyBytes ?? 0,
-      bonding_handle: bonding ?? NO_HANDLE,
+      // A bond that the host keeps has no handle.
+      bonding_handle: context.externalBonding ? NO_HANDLE : (bonding ?? NO_HANDLE),
     };
   },
 
@@ -128,6 +130,7 @@ export const connectionHandlers: Handlers<ClassName> = {
 };
 
 export const connectionEvents: Events = {
+  ...analyzerEvents,
   ...powerEvents,
   ...resourceEvents,
   ...subrateEvents,
