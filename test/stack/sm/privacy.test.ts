@@ -104,7 +104,7 @@ describe('a private address', () => {
 });
 
 describe('the whitelist', () => {
-  it('passes bonded devices, private or not, and added ones until they are deleted', async () => {
+  it('passes added devices until they are deleted, and bonded ones unless they use private addresses', async () => {
     const {
       world,
       hosts: [scanner, friend, added, stranger],
@@ -116,7 +116,6 @@ describe('the whitelist', () => {
 
     await scanner.reset();
     await scanner.call('le_gap_enable_whitelisting', { enable: 1 });
-    await hide(friend);
     for (const host of [friend, added, stranger]) await advertise(host);
     const reports = await scan(world, scanner);
     expect(
@@ -129,6 +128,9 @@ describe('the whitelist', () => {
 
     await scanner.call('sm_delete_bonding', { bonding: 1 });
     expect(distinct(await scan(world, scanner), 'bonding')).toEqual([0]);
+    await hide(friend);
+    await advertise(friend);
+    expect(await scan(world, scanner)).toEqual([]);
   });
 
   it("turns a device's entry into its bond, which adding it again does not undo", async () => {

@@ -6,6 +6,7 @@ import { SecurityLevel } from '../../../facts/connection.ts';
 import { builtInBonds } from '../../../sm/bonded-peers.ts';
 import { VALUE_BYTES, ZERO_VALUE } from '../../../sm/crypto.ts';
 import { securityLevelOf, withLtk, type Keys } from '../../../sm/keys.ts';
+import { securityMode } from '../../common/connection.ts';
 import { commonSmEvents, commonSmHandlers, listBonds } from '../../common/sm.ts';
 import { NO_HANDLE } from '../../v2/messages/enums.ts';
 import { externalBondingEvents, externalBondingHandlers } from './external-bondingdb.ts';
@@ -13,14 +14,10 @@ import type { Events, Handlers, Output } from './ncp.ts';
 
 const KEY_TYPES = { 1: 'central', 2: 'peripheral', 3: 'irk' } as const;
 
-function modeOf(level: SecurityLevel): number {
-  return level - SecurityLevel.none;
-}
-
 /** An entry without keys is one of the whitelist. */
 function securityOf(keys: Keys | undefined): { security_mode: number; key_size: number } {
-  if (!keys) return { security_mode: modeOf(SecurityLevel.none), key_size: 0 };
-  return { security_mode: modeOf(securityLevelOf(keys.strength)), key_size: keys.strength.keyBytes };
+  if (!keys) return { security_mode: securityMode(SecurityLevel.none), key_size: 0 };
+  return { security_mode: securityMode(securityLevelOf(keys.strength)), key_size: keys.strength.keyBytes };
 }
 
 export const smHandlers: Handlers<'sm' | 'external_bondingdb'> = {
@@ -101,7 +98,11 @@ export const smEvents: Events = {
   pairingRequested: ({ emit }, { connection, bonding }) =>
     emit('sm_confirm_bonding', { connection, bonding_handle: bonding ?? NO_HANDLE }),
   paired: ({ emit }, { connection, bonding, securityLevel }) =>
-    emit('sm_bonded', { connection, bonding: bonding ?? NO_HANDLE, security_mode: modeOf(securityLevel) }),
+    emit('sm_bonded', {
+      connection,
+      bonding: bonding ?? NO_HANDLE,
+      security_mode: securityMode(securityLevel),
+    }),
 };
 
 export function securityBehavior({ since }: Output): SecurityBehavior {
