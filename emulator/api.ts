@@ -1,12 +1,15 @@
 /** A world as a TypeScript test sees it. */
 import { dirname } from 'node:path';
 import * as z from 'zod';
-import { printable } from '../gatt-db/input/input-error.ts';
+import { InputError, printable } from '../gatt-db/input/input-error.ts';
 import { MS } from '../radio/base/clock.ts';
 import { isBridged } from '../radio/bridge/target.ts';
+import { Verdict } from './ci/verdict/verdict.ts';
 import { faultSchema, type FaultSpec } from './config/faults.ts';
 import { readWorldFile } from './config/file.ts';
 import { LIMITS } from './config/limits.ts';
+import { peerValuesSchema, type PeerValues } from './config/peers.ts';
+import { outsideStepSchema, type OutsideStep } from './config/phone-steps.ts';
 import { validated } from './config/problems.ts';
 import { withAbsolutePaths, withInlineDatabases } from './config/resolve.ts';
 import type { WorldSpec } from './config/schema.ts';
@@ -15,13 +18,17 @@ import { worldSchema } from './config/world-schema.ts';
 import type { Endpoint } from './io/ports/endpoint.ts';
 import { openSession } from './web/open-session.ts';
 import type { Observation } from './world/core/observations.ts';
-import type { Host } from './world/host/host.ts';
+import type { VerdictReport } from './world/core/verdict-report.ts';
+import type { Host, SlBtHost } from './world/host/host.ts';
+import type { StepOutcome } from './world/peers/phone/step-log.ts';
 import { World as Simulation } from './world/world.ts';
 
 export interface WorldOptions {
   /** Files to write, as with the flags of the same names. */
   readonly trace?: string;
   readonly pcap?: string;
+  /** Whether a host's mistakes count against the verdict. */
+  readonly strict?: boolean;
 }
 
 export interface World extends AsyncDisposable {
@@ -33,6 +40,10 @@ export interface World extends AsyncDisposable {
   readonly failures: readonly string[];
   /** The in-process host of a device; with no name, of the first. */
   host(device?: string): Host;
+  /** The same, with the types of sl_bt, for a device whose `api` is a version of that. */
+  slBtHost(device?: string): SlBtHost;
+  /** How the world's expectations, required faults and phones stand now. */
+  verdict(): VerdictReport;
   /** The address and ports of a device or peer. */
   node(name?: string): Endpoint;
   /** Moves the clock forward, at once. */
@@ -40,9 +51,20 @@ export interface World extends AsyncDisposable {
   /** Sets a fault, and returns the way to remove it. */
   inject(fault: FaultSpec): () => void;
   move(name: string, position: readonly [x: number, y: number]): void;
+  /** Gives a phone a step, and waits for its end. Time passes meanwhile, as it does while a host waits. */
+  step(phone: string, step: OutsideStep): Promise<StepOutcome>;
+  /** Sets values of a peer, such as a thermometer's `celsius`. */
+  set(peer: string, values: PeerValues): void;
+  /** Pulses a node's reset pin, or with `held` holds it or lets it go. */
+  resetPin(name?: string, held?: boolean): void;
   close(): Promise<void>;
 }
 
+const optionsSchema = z.strictObject({
+  trace: values.path.optional(),
+  pcap: values.path.optional(),
+  strict: z.boolean().optional(),
+});
 const advanceSchema = z.number().min(0).max(LIMITS.advanceMs);
 
 /** A list that fills as nodes fail. With no log here, the warning is what explains a test that then times out. */
@@ -68,6 +90,7 @@ export async function createWorld(
   description: WorldSpec | string = {},
   options: WorldOptions = {},
 ): Promise<World> {
+  const { trace, pcap, strict } = validated(optionsSchema, options);
   const spec =
     typeof description === 'string'
       ? withAbsolutePaths(readWorldFile(description), dirname(description))
@@ -77,11 +100,16 @@ export async function createWorld(
     withInlineDatabases({ ...spec, clock: spec.clock ?? (bridged ? 'real' : 'manual') }),
   );
   const failures = firstFailures(world);
-  const session = await openSession(world, { trace: options.trace, pcap: options.pcap });
+  const verdict = new Verdict(world, { strict });
+  const session = await openSession(world, { trace, pcap, verdict: () => verdict.report() });
+  verdict.begin();
   const endpoints = new Map(
     [...session.devices, ...session.peers].map((endpoint) => [endpoint.name, endpoint]),
   );
-  const close = (): Promise<void> => session.close();
+  const close = (): Promise<void> => {
+    verdict.conclude();
+    return session.close();
+  };
 
   return {
     get timeMs() {
@@ -90,6 +118,17 @@ export async function createWorld(
     control: session.control,
     failures,
     host: (device) => world.host(device),
+    slBtHost(device) {
+      const { name, dialect } = world.device(device);
+      if (dialect.family !== 'sl_bt')
+        throw new InputError(`${name} speaks ${dialect.messages.title}; give it an api such as 9.0`);
+      return world.host(device) as unknown as SlBtHost;
+    },
+    verdict: () => verdict.report(),
+    step: async (phone, step) =>
+      world.phone(phone).finished(world.takeStep(phone, validated(outsideStepSchema, step))),
+    set: (peer, changes) => world.setValues(peer, validated(peerValuesSchema, changes)),
+    resetPin: (name, held) => world.resetPin(name, validated(z.boolean().optional(), held)),
     node: (name) => endpoints.get(world.node(name).name) ?? world.node(name),
     advance: (ms) => world.advance(validated(advanceSchema, ms)),
     inject(written) {

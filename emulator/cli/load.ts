@@ -90,8 +90,8 @@ export function openLoggedSession(
   world: World,
   { host, trace, pcap }: WorldFlags,
   log: Logger,
-  gate?: SessionOptions['gate'],
+  more: Pick<SessionOptions, 'gate' | 'verdict' | 'holdsFiles'> = {},
 ): Promise<Session> {
   logObservations(world, log);
-  return openSession(world, { host, trace, pcap, log, gate });
+  return openSession(world, { host, trace, pcap, log, ...more });
 }

@@ -8,6 +8,7 @@ import { withWorldFlags, type WorldFlags } from './flags.ts';
 import { withExploreFlags, withRunFlags, type ExploreFlags, type RunFlags } from './program-flags.ts';
 import { apiOption } from './flags.ts';
 import { radioName } from './flags.ts';
+import { type ServeFlags } from './serve.ts';
 
 const Exit = { fine: 0, checkFailed: 1, badInput: 2 } as const;
 
@@ -40,10 +41,12 @@ function requireOneWorld([word, extra]: readonly string[]): void {
 withWorldFlags(program.command('serve', { isDefault: true }))
   .description('run a world until it is stopped (the default command)')
   .argument('[world]', 'a world file (default: one device, on a pty and on TCP port 4901)')
+  .option('--strict', "exit with 1 if the verdict has not passed; a host's mistakes count against it")
+  .option('--exit-with-stdin', 'stop when standard input closes, as when a test process ends')
   .allowExcessArguments()
-  .action(async (file: string | undefined, flags: WorldFlags, { args }: Command) => {
+  .action(async (file: string | undefined, flags: ServeFlags, { args }: Command) => {
     requireOneWorld(args);
-    await (await import('./serve.ts')).serve(file, flags);
+    conclude(await (await import('./serve.ts')).serve(file, flags));
   });
 
 withWorldFlags(program.command('demo'))

@@ -1,7 +1,7 @@
 import { counted } from '../../gatt-db/input/counted.ts';
 import { programsOf } from '../ci/programs/hosts.ts';
 import { Signals } from '../ci/programs/signals.ts';
-import { failureReport, mistakeLines } from '../ci/run/report.ts';
+import { failureReport, mistakeLines, remarkLines, strikeLines } from '../ci/run/report.ts';
 import { checkStart, runPrograms, type Outcome } from '../ci/run/run.ts';
 import { durationMs } from '../config/duration.ts';
 import { createLog } from '../io/log.ts';
@@ -11,11 +11,13 @@ import { junitWriter, programWords, say, sayNotice, worldFor } from './program-s
 import { readyLine } from './ready.ts';
 
 function summarize(outcome: Outcome, report: readonly string[], strict: boolean): void {
-  const { passed, checks, mistakes } = outcome;
-  if (mistakes.length > 0 && !strict)
-    say('vgecko: the host made mistakes, which --strict would fail:', ...mistakeLines(outcome));
+  const { passed, checks, warnings } = outcome;
+  for (const line of remarkLines(outcome, strict)) say(line);
   if (!passed) say('vgecko: the run failed', ...report);
-  else if (checks.length > 1) say(`vgecko: the run passed its ${counted(checks.length, 'check')}`);
+  else if (checks.length > 1)
+    say(
+      `vgecko: the run passed its ${counted(checks.length, 'check')}${warnings.length > 0 ? `, with ${counted(warnings.length, 'warning')}` : ''}`,
+    );
 }
 
 /** Returns the program's exit code if that is not 0, and otherwise whether the run passed. */
@@ -34,12 +36,12 @@ export async function run(operands: readonly string[], flags: RunFlags): Promise
     signals,
     timeoutMs: timeout === undefined ? undefined : durationMs(timeout),
     captured: false,
-    async open(world, gate) {
+    async open(world, sessionOptions) {
       const session = await openLoggedSession(
         world,
         flags,
         createLog(flags.logLevel ?? 'warn', flags.logFormat),
-        gate,
+        sessionOptions,
       );
       if (flags.json) console.log(readyLine(session));
       return session;
@@ -54,7 +56,8 @@ export async function run(operands: readonly string[], flags: RunFlags): Promise
     name: file ?? 'vgecko run',
     wallMs: outcome.wallMs,
     cases: outcome.checks.map((check) => ({ ...check, details: report })),
-    warnings: mistakeLines(outcome),
+    warnings: [...mistakeLines(outcome), ...outcome.warnings],
+    notes: strikeLines(outcome),
   });
   const code = outcome.exit?.code ?? 0;
   return code === 0 ? outcome.passed : code;

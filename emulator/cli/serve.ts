@@ -1,3 +1,4 @@
+import type { Verdict } from '../ci/verdict/verdict.ts';
 import { DEFAULT_DEVICE } from '../config/roster.ts';
 import type { WorldSpec } from '../config/schema.ts';
 import { VENDOR_TCP_PORT } from '../config/tcp-address.ts';
@@ -8,30 +9,69 @@ import { applyFlags, openLoggedSession, readWorld } from './load.ts';
 import { howToConnect, readyLine } from './ready.ts';
 
 const ONE_DEVICE: WorldSpec = { devices: [{ ...DEFAULT_DEVICE, tcp: VENDOR_TCP_PORT, pty: true }] };
-const DAY_MS = 24 * 3600 * 1000;
+const PARENT_POLL_MS = 250;
 
-function stopSignal(): Promise<void> {
-  return new Promise((resolve) => {
+export interface ServeFlags extends WorldFlags {
+  readonly strict?: boolean;
+  readonly exitWithStdin?: boolean;
+}
+
+/** Settles at a signal, or when whoever started this process has gone without being able to send one. */
+function stopRequest({ exitWithStdin }: ServeFlags): { stopped: Promise<void>; release: () => void } {
+  const { ppid, env } = process;
+  // npx passes a signal only to the shell that it starts the command in.
+  const isUnderNpx = env.npm_lifecycle_event === 'npx' && /^"?vgecko\b/.test(env.npm_lifecycle_script ?? '');
+  let poll: NodeJS.Timeout | undefined;
+  const stopped = new Promise<void>((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => resolve());
+    if (exitWithStdin) process.stdin.once('end', resolve).once('error', resolve).resume();
+    // This also keeps a world with no port and nothing to do from ending.
+    poll = setInterval(() => isUnderNpx && process.ppid !== ppid && resolve(), PARENT_POLL_MS);
   });
+  const release = (): void => {
+    clearInterval(poll);
+    if (exitWithStdin) process.stdin.destroy();
+  };
+  return { stopped, release };
 }
 
-/** Runs a world until a signal stops it. */
-export async function serveWorld(spec: WorldSpec, flags: WorldFlags): Promise<void> {
-  const stopped = stopSignal();
-  const log = createLog(flags.logLevel, flags.logFormat);
-  const world = new World(await applyFlags(spec, flags));
-  if (world.spec.clock === 'lockstep')
-    log.warn('the lockstep clock is for vgecko run and explore; this world runs on the real clock');
-  const session = await openLoggedSession(world, flags, log);
-  process.stdout.write(`${flags.json ? readyLine(session) : howToConnect(session, flags.host)}\n`);
-  // A world with no port and nothing to do would otherwise let the process end.
-  const keepAlive = setInterval(() => undefined, DAY_MS);
-  await stopped;
-  clearInterval(keepAlive);
-  await session.close();
+/** Only a world that somebody can ask, or that has something to meet, pays for a verdict. */
+async function verdictFor(world: World, { strict, trace }: ServeFlags): Promise<Verdict | undefined> {
+  const { control, expect = [], faults = [] } = world.spec;
+  const isWanted =
+    strict === true ||
+    control !== undefined ||
+    trace !== undefined ||
+    expect.length > 0 ||
+    faults.some(({ required }) => required);
+  return isWanted ? new (await import('../ci/verdict/verdict.ts')).Verdict(world, { strict }) : undefined;
 }
 
-export async function serve(file: string | undefined, flags: WorldFlags): Promise<void> {
-  await serveWorld(file === undefined ? ONE_DEVICE : await readWorld(file, flags), flags);
+/** Runs a world until it is stopped. Returns false only if `--strict` is given and the verdict has not passed. */
+export async function serveWorld(spec: WorldSpec, flags: ServeFlags): Promise<boolean> {
+  const { stopped, release } = stopRequest(flags);
+  try {
+    const log = createLog(flags.logLevel, flags.logFormat);
+    const world = new World(await applyFlags(spec, flags));
+    if (world.spec.clock === 'lockstep')
+      log.warn('the lockstep clock is for vgecko run and explore; this world runs on the real clock');
+    const verdict = await verdictFor(world, flags);
+    const session = await openLoggedSession(world, flags, log, {
+      verdict: verdict && (() => verdict.report()),
+    });
+    verdict?.begin();
+    process.stdout.write(`${flags.json ? readyLine(session) : howToConnect(session, flags.host)}\n`);
+    await stopped;
+    const { passed = true, failures = [] } = verdict?.conclude() ?? {};
+    for (const failure of failures)
+      log[flags.strict ? 'error' : 'warn'](`the verdict has not passed: ${failure}`);
+    await session.close();
+    return passed || !flags.strict;
+  } finally {
+    release();
+  }
+}
+
+export async function serve(file: string | undefined, flags: ServeFlags): Promise<boolean> {
+  return serveWorld(file === undefined ? ONE_DEVICE : await readWorld(file, flags), flags);
 }

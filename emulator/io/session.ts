@@ -9,6 +9,7 @@ import { tableOf } from '../config/table.ts';
 import { tcpAddressOf } from '../config/tcp-address.ts';
 import type { Line, Port, PortLog } from '../world/core/line.ts';
 import type { SerialLine } from '../world/core/serial-line.ts';
+import type { VerdictReport } from '../world/core/verdict-report.ts';
 import type { NodeHardware, World } from '../world/world.ts';
 import { OutputFile } from './files/output-file.ts';
 import { capturePackets } from './files/pcap.ts';
@@ -39,6 +40,10 @@ export interface SessionOptions {
   readonly trace?: string | undefined;
   readonly pcap?: string | undefined;
   readonly log?: Logger | undefined;
+  /** How the world's expectations stand. */
+  readonly verdict?: (() => VerdictReport) | undefined;
+  /** Leaves an old trace and capture as they are until `startFiles`. */
+  readonly holdsFiles?: boolean | undefined;
 }
 
 type Served = Pick<DeviceSpec, 'name' | 'tcp' | 'pty'>;
@@ -49,12 +54,15 @@ export class Session {
   readonly peers: Endpoint[] = [];
   /** The address of the control API and dashboard, if the world has them. */
   control: string | undefined;
+  readonly verdict: SessionOptions['verdict'];
   readonly #options: SessionOptions;
+  readonly #files: OutputFile[] = [];
   readonly #ports: Port[] = [];
   readonly #cleanups: (() => unknown)[] = [];
 
   private constructor(world: World, options: SessionOptions) {
     this.world = world;
+    this.verdict = options.verdict;
     this.#options = options;
   }
 
@@ -68,6 +76,11 @@ export class Session {
       throw error;
     }
     return session;
+  }
+
+  /** The run has really begun, so its trace and capture replace what was there. */
+  startFiles(): void {
+    for (const file of this.#files) file.start();
   }
 
   /** Ends the kernel's delay on every port. */
@@ -100,7 +113,8 @@ export class Session {
     for (const { name, spec } of world.roster.peers) {
       if ('state' in spec && spec.state) hardware.set(name, { flash: this.#openStateFile(name, spec.state) });
     }
-    if (trace !== undefined) this.#cleanups.push(recordTrace(world, hardware, this.#outputFile(trace)));
+    if (trace !== undefined)
+      this.#cleanups.push(recordTrace(world, hardware, this.#outputFile(trace), this.verdict));
     if (pcap !== undefined) this.#cleanups.push(capturePackets(world.air, this.#outputFile(pcap)));
     world.populate(hardware);
 
@@ -111,6 +125,7 @@ export class Session {
       this.#cleanups.push(() => control.close());
       this.control = control.url;
     }
+    if (!this.#options.holdsFiles) this.startFiles();
     world.pacer.start();
   }
 
@@ -123,7 +138,9 @@ export class Session {
   }
 
   #outputFile(path: string): OutputFile {
-    return new OutputFile(path, (message) => this.#options.log?.error(message));
+    const file = new OutputFile(path, (message) => this.#options.log?.error(message), { held: true });
+    this.#files.push(file);
+    return file;
   }
 
   #openStateFile(name: string, file: string): StateFile {

@@ -83,9 +83,11 @@ export class MessageTable implements Api {
 
   /** The message that a user means, who may write it as C does: `gecko_evt_system_boot_id`, `sl_bt_system_hello`. */
   resolve(kind: Message['kind'], written: string): string | undefined {
+    if (this.#layouts[kind].has(written)) return written;
     const name = written.replace(/^(gecko|sl_bt)_((cmd|rsp|evt|msg)_)?/, '');
-    const names = name === written ? [name] : [name, name.replace(/_id$/, '')];
-    return names.find((each) => this.#layouts[kind].has(each));
+    return name === written
+      ? undefined
+      : [name, name.replace(/_id$/, '')].find((each) => this.#layouts[kind].has(each));
   }
 
   namesOf(kind: Message['kind']): string[] {

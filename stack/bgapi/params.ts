@@ -98,16 +98,14 @@ export function fitsPayload(fields: Fields, params: AnyParams): boolean {
 }
 
 /** Whether `params` has each value that `pattern` gives. */
-export function matchesParams(params: AnyParams, pattern: object): boolean {
+export function matchesParams(params: AnyParams, pattern: AnyParams): boolean {
   for (const name in pattern) {
-    const wanted: unknown = Reflect.get(pattern, name);
-    const value = params[name];
-    if (wanted === undefined || wanted === value) continue;
-    const same =
-      typeof value === 'object'
-        ? wanted instanceof Uint8Array && value.equals(wanted)
-        : typeof wanted === 'string' && wanted.toLowerCase() === value;
-    if (!same) return false;
+    const [wanted, value] = [pattern[name], params[name]];
+    if (
+      wanted !== value &&
+      !(typeof wanted === 'object' && typeof value === 'object' && value.equals(wanted))
+    )
+      return false;
   }
   return true;
 }

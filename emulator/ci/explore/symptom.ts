@@ -1,7 +1,7 @@
 /** What makes two failed trials the same failure, or different ones. */
+import { failuresOf } from '../../world/core/verdict-report.ts';
 import type { HostActivity } from '../run/host-activity.ts';
 import type { Outcome } from '../run/run.ts';
-import { failuresOf } from '../verdict/check.ts';
 
 /** Enough for an error's message and the place that it came from. */
 const LAST_LINES = 3;

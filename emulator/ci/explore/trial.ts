@@ -32,8 +32,8 @@ export async function runTrial(world: WorldSpec, plan: Plan, options: TrialOptio
     ...options,
     copyState: true,
     captured: true,
-    async open(simulation, gate) {
-      const session = await openSession(simulation, { gate });
+    async open(simulation, sessionOptions) {
+      const session = await openSession(simulation, sessionOptions);
       // Faults are numbered from 1 in the order listed.
       const lastToStrike = (world.faults?.length ?? 0) + plan.length;
       points = watchPoints(simulation, plan.length > 0 ? lastToStrike : undefined);

@@ -5,7 +5,7 @@ import type { World } from '../../world/world.ts';
 import type { Program } from '../programs/program.ts';
 import type { Hang, TimeKeeper } from '../programs/time-keeper.ts';
 import { SkipClockLimits } from '../skip-clock/limits.ts';
-import type { Judge } from '../verdict/judge.ts';
+import type { Verdict } from '../verdict/verdict.ts';
 
 const REVIEW_MS = 20;
 /** Bounded, since a port may be held by some other process, or unable to tell that its host has left. */
@@ -17,18 +17,18 @@ export class FreeRunning implements TimeKeeper {
   readonly variables = {};
   readonly gate = undefined;
   readonly #world: World;
-  readonly #judge: Judge;
+  readonly #verdict: Verdict;
   #programs: readonly Program[] = [];
   #skipLimits: SkipClockLimits | undefined;
 
-  constructor(world: World, judge: Judge) {
+  constructor(world: World, verdict: Verdict) {
     this.#world = world;
-    this.#judge = judge;
+    this.#verdict = verdict;
   }
 
   begin({ world }: Session, programs: readonly Program[]): void {
     this.#programs = programs;
-    if (world.pacer.mode === 'skip') this.#skipLimits = new SkipClockLimits(world, this.#judge, programs);
+    if (world.pacer.mode === 'skip') this.#skipLimits = new SkipClockLimits(world, this.#verdict, programs);
   }
 
   runUntil(isOver: () => boolean, timeout: AbortSignal): Promise<Hang | undefined> {
@@ -44,7 +44,7 @@ export class FreeRunning implements TimeKeeper {
         resolve(over ? undefined : 'timeout');
       };
       const reviews = setInterval(review, REVIEW_MS);
-      for (const news of [this.#judge.decided, ...this.#programs.map(({ exited }) => exited)])
+      for (const news of [this.#verdict.decided, ...this.#programs.map(({ exited }) => exited)])
         void news.then(review);
     });
   }

@@ -1,6 +1,6 @@
 /** The JUnit XML report that CI services show. */
 import { printable } from '../../../gatt-db/input/input-error.ts';
-import type { Check } from '../verdict/check.ts';
+import type { Check } from '../../world/core/verdict-report.ts';
 
 const MS_PER_SECOND = 1000;
 
@@ -9,6 +9,7 @@ export interface Suite {
   readonly wallMs: number;
   /** `details` go with a failure. */
   readonly cases: readonly (Check & { readonly details: readonly string[] })[];
+  readonly notes?: readonly string[];
   readonly warnings: readonly string[];
 }
 
@@ -34,7 +35,7 @@ function testCase(check: Suite['cases'][number], suite: string): string {
   return `${open}>\n      ${verdict}\n    </testcase>`;
 }
 
-export function junitXml({ name, wallMs, cases, warnings }: Suite): string {
+export function junitXml({ name, wallMs, cases, notes = [], warnings }: Suite): string {
   const count = (status: Check['status']): number => cases.filter((check) => check.status === status).length;
   const seconds = (wallMs / MS_PER_SECOND).toFixed(3);
   const totals = `tests="${cases.length}" failures="${count('failed')}" errors="0" skipped="${count('skipped')}" time="${seconds}"`;
@@ -43,6 +44,7 @@ export function junitXml({ name, wallMs, cases, warnings }: Suite): string {
     `<testsuites ${totals}>`,
     `  <testsuite name="${escape(name)}" ${totals}>`,
     ...cases.map((check) => testCase(check, name)),
+    ...(notes.length > 0 ? [`    <system-out>${paragraph(notes)}</system-out>`] : []),
     ...(warnings.length > 0 ? [`    <system-err>${paragraph(warnings)}</system-err>`] : []),
     '  </testsuite>',
     '</testsuites>\n',

@@ -1,10 +1,10 @@
 /** How each program fared, as the checks of a run. */
 import { formatTime } from '../../world/core/describe.ts';
+import type { Check } from '../../world/core/verdict-report.ts';
 import type { World } from '../../world/world.ts';
 import type { Exit, Program } from '../programs/program.ts';
 import type { Hang } from '../programs/time-keeper.ts';
-import type { Check } from '../verdict/check.ts';
-import type { Judge } from '../verdict/judge.ts';
+import type { Verdict } from '../verdict/verdict.ts';
 import { describeActivity, type HostActivity } from './host-activity.ts';
 
 /** A program at the moment that its run ended. */
@@ -14,14 +14,19 @@ export function hasCrashed({ exit }: Ended): boolean {
   return exit !== undefined && exit.code !== 0;
 }
 
-export function explainHang(hang: Hang, world: World, judge: Judge, hosts: readonly HostActivity[]): string {
+export function explainHang(
+  hang: Hang,
+  world: World,
+  verdict: Verdict,
+  hosts: readonly HostActivity[],
+): string {
   const now = `${formatTime(world.clock.nowUs)} s`;
   const what = {
     timeout: 'it was still running at the timeout',
     deadlock: `it hung at ${now}, with every host idle and nothing due`,
     'time-limit': `it was still running at ${now} of virtual time, which is the limit (--time-limit sets it)`,
   }[hang];
-  if (judge.hasGoals && judge.allMet) return `${what}, though all was met; --until met ends a run there`;
+  if (verdict.hasGoals && verdict.allMet) return `${what}, though all was met; --until met ends a run there`;
   const activities = hosts.map((activity) => describeActivity(activity, true));
   return `${what}; ${activities.join('; ') || 'no host has used a device'}`;
 }

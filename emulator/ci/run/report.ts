@@ -1,6 +1,7 @@
 /** A run's outcome in words. */
+import { counted } from '../../../gatt-db/input/counted.ts';
 import { printable } from '../../../gatt-db/input/input-error.ts';
-import { failuresOf } from '../verdict/check.ts';
+import type { VerdictReport } from '../../world/core/verdict-report.ts';
 import type { Outcome } from './run.ts';
 
 function quote(word: string): string {
@@ -20,8 +21,8 @@ export function indented(lines: readonly string[]): string[] {
   return lines.map((line) => `  ${printable(line)}`);
 }
 
-export function failureLines({ checks }: Outcome): string[] {
-  return failuresOf(checks).map(({ name, why }) => `${name}: ${why}`);
+export function failureLines({ failures }: VerdictReport): readonly string[] {
+  return failures;
 }
 
 /** What was said last: on the serial lines, and by the program if that was captured. */
@@ -44,6 +45,27 @@ export function failureReport(outcome: Outcome, repeat: readonly string[]): stri
   ];
 }
 
-export function mistakeLines({ mistakes }: Outcome): string[] {
+export function mistakeLines({ mistakes }: VerdictReport): string[] {
   return indented(mistakes.map(({ node, rule, why }) => `${node} (${rule}): ${why}`));
+}
+
+export function strikeLines({ faults }: VerdictReport): string[] {
+  return indented(
+    faults.map(
+      ({ name, strikes }) =>
+        `${name} ${strikes === 0 ? 'never struck' : `struck ${counted(strikes, 'time')}`}`,
+    ),
+  );
+}
+
+/** What is said of a run ahead of whether it passed. */
+export function remarkLines(report: VerdictReport, strict: boolean): string[] {
+  const { mistakes, faults, warnings } = report;
+  return [
+    ...(mistakes.length > 0 && !strict
+      ? ['vgecko: the host made mistakes, which --strict would fail:', ...mistakeLines(report)]
+      : []),
+    ...(faults.length > 0 ? ['vgecko: the faults:', ...strikeLines(report)] : []),
+    ...warnings.map((warning) => `vgecko: warning: ${printable(warning)}`),
+  ];
 }

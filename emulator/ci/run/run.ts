@@ -4,7 +4,8 @@ import { tmpdir } from 'node:os';
 import { join, sep } from 'node:path';
 import { InputError } from '../../../gatt-db/input/input-error.ts';
 import type { WorldSpec } from '../../config/schema.ts';
-import type { Session } from '../../io/session.ts';
+import type { Session, SessionOptions } from '../../io/session.ts';
+import type { VerdictReport } from '../../world/core/verdict-report.ts';
 import { World } from '../../world/world.ts';
 import { preloadLibrary } from '../lockstep/library.ts';
 import { Lockstep } from '../lockstep/lockstep.ts';
@@ -15,8 +16,8 @@ import { Program, type Exit, type ProgramSpec } from '../programs/program.ts';
 import type { Signals } from '../programs/signals.ts';
 import type { Hang, TimeKeeper } from '../programs/time-keeper.ts';
 import { startWatchdog } from '../programs/watchdog.ts';
-import { failuresOf } from '../verdict/check.ts';
-import { Judge, type Judgement } from '../verdict/judge.ts';
+import { History } from '../verdict/history.ts';
+import { Verdict } from '../verdict/verdict.ts';
 import { FreeRunning } from './free-running.ts';
 import { watchHosts, type HostActivity } from './host-activity.ts';
 import { withCopiedStates, withLinksIn } from './private-world.ts';
@@ -38,14 +39,18 @@ export interface RunOptions {
   /** Keeps the programs' output for the outcome, instead of showing it. */
   readonly captured: boolean;
   readonly signals: Signals;
-  readonly open: (world: World, gate: TimeKeeper['gate']) => Promise<Session>;
+  readonly open: (
+    world: World,
+    options: Pick<SessionOptions, 'gate' | 'verdict' | 'holdsFiles'>,
+  ) => Promise<Session>;
   /** Tells the user why a run is taking long. */
   readonly onNotice?: ((notice: string) => void) | undefined;
 }
 
-export interface Outcome extends Judgement {
+export interface Outcome extends VerdictReport {
+  readonly lastExchanges: readonly string[];
   readonly seed: number;
-  readonly passed: boolean;
+
   /** The main program's. Absent if the run ended first, and so the program was stopped. */
   readonly exit: Exit | undefined;
   /** Whether the run ended with the exit of a program. */
@@ -65,14 +70,15 @@ export interface Outcome extends Judgement {
 /** What a run is made of, once its world is open. */
 interface Run {
   readonly session: Session;
-  readonly judge: Judge;
+  readonly verdict: Verdict;
+  readonly history: History;
   readonly keeper: TimeKeeper;
   readonly folder: string;
 }
 
-/** Goes on until the main program exits, another crashes, the judge decides, or the run hangs. */
+/** Goes on until the main program exits, another crashes, the verdict is decided, or the run hangs. */
 async function runToEnd(
-  { judge, keeper }: Run,
+  { verdict, keeper }: Run,
   programs: readonly Program[],
   { timeoutMs = Infinity, onNotice }: RunOptions,
 ): Promise<Hang | undefined> {
@@ -82,16 +88,15 @@ async function runToEnd(
   const watch = setInterval(() => {
     const nowMs = performance.now();
     if (nowMs - startMs >= timeoutMs) timeout.abort();
-    if (!judge.hasGoals || !judge.allMet) unmetMs = nowMs;
+    if (!verdict.hasGoals || !verdict.allMet) unmetMs = nowMs;
     if (nowMs - unmetMs < LINGER_MS) return;
     unmetMs = Infinity;
     onNotice?.(LINGERING);
   }, WATCH_MS);
-  let isDecided = false;
-  void judge.decided.then(() => (isDecided = true));
+
   const isOver = (): boolean => {
-    judge.review();
-    return isDecided || programs[0]?.exit !== undefined || programs.some(hasCrashed);
+    verdict.review();
+    return verdict.isDecided || programs[0]?.exit !== undefined || programs.some(hasCrashed);
   };
   try {
     return await keeper.runUntil(isOver, timeout.signal);
@@ -106,7 +111,7 @@ function outputOf(program: Program | undefined, session: Session): Pick<Outcome,
 }
 
 async function supervise(run: Run, programs: readonly Program[], options: RunOptions): Promise<Outcome> {
-  const { session, judge, keeper } = run;
+  const { session, verdict, keeper } = run;
   const { world } = session;
   const startMs = performance.now();
   const endWatch = watchHosts(world);
@@ -114,24 +119,23 @@ async function supervise(run: Run, programs: readonly Program[], options: RunOpt
   const hang = await runToEnd(run, programs, options);
   const exit = programs[0]?.exit;
   // What the program sent last may still be on its way to a peer.
-  if (exit) await keeper.drain(() => judge.peersFinished || judge.failed);
+  if (exit) await keeper.drain(() => verdict.peersFinished || verdict.failed);
 
   const hosts = endWatch();
   const running = hang ? programs.flatMap((program) => program.commandLines()) : [];
   const crashed = programs.find(hasCrashed);
-  const own = programChecks(programs, hang && explainHang(hang, world, judge, hosts), judge.failed);
-  const judgement = judge.conclude(crashed !== undefined);
-  const checks = [...own, ...judgement.checks];
+  const own = programChecks(programs, hang && explainHang(hang, world, verdict, hosts), verdict.failed);
+  const report = verdict.conclude(crashed !== undefined, own);
+  const lastExchanges = run.history.lines(world);
   const [timeUs, wallMs] = [world.clock.nowUs, performance.now() - startMs];
   await keeper.stopPrograms();
-  const passed = failuresOf(checks).length === 0;
+
   const printed = outputOf(crashed ?? programs[0], session);
   const hasExited = (exit ?? crashed) !== undefined;
   const { seed } = world;
   return {
-    ...judgement,
-    checks,
-    passed,
+    ...report,
+    lastExchanges,
     exit,
     hasExited,
     hang,
@@ -169,10 +173,10 @@ function start({ session, keeper }: Run, spec: ProgramSpec, options: RunOptions)
 }
 
 async function runInSession(run: Run, options: RunOptions): Promise<Outcome> {
-  const { session, judge, folder } = run;
+  const { session, verdict, folder } = run;
   const { signals } = options;
-  judge.begin();
-  if (session.world.spec.until === 'met' && !judge.hasGoals)
+  verdict.begin();
+  if (session.world.spec.until === 'met' && !verdict.hasGoals)
     throw new InputError('"until met" needs something to wait for; add an entry to the world\'s "expect"');
 
   const programs: Program[] = [];
@@ -185,6 +189,7 @@ async function runInSession(run: Run, options: RunOptions): Promise<Outcome> {
         programs.push(program);
         watchdogStops.push(startWatchdog(program.pid, folder));
       }
+      session.startFiles();
       signals.on('signal', passOn);
       if (signals.interruptedBy) passOn(signals.interruptedBy);
       return supervise(run, programs, options);
@@ -213,14 +218,21 @@ export function runPrograms(spec: WorldSpec, options: RunOptions): Promise<Outco
       const world = new World(
         withLinksIn(folder, options.copyState ? withCopiedStates(folder + sep, spec) : spec),
       );
-      const judge = new Judge(world, options.strict);
+      const history = new History();
+      const verdict = new Verdict(world, { strict: options.strict, history });
       const keeper =
         spec.clock === 'lockstep'
           ? await Lockstep.create(world, folder, options.onNotice)
-          : new FreeRunning(world, judge);
+          : new FreeRunning(world, verdict);
       try {
-        const session = await options.open(world, keeper.gate);
-        return await runInSession({ session, judge, keeper, folder }, options).finally(() => session.close());
+        const session = await options.open(world, {
+          gate: keeper.gate,
+          verdict: () => verdict.report(),
+          holdsFiles: true,
+        });
+        return await runInSession({ session, verdict, history, keeper, folder }, options).finally(() =>
+          session.close(),
+        );
       } finally {
         keeper.close();
       }

@@ -6,9 +6,9 @@ import { durationUs } from '../../config/duration.ts';
 import type { ExpectationSpec } from '../../config/expectations.ts';
 import { fieldMatcher, messageType, subjectsOf } from '../../config/fields.ts';
 import { formatTime } from '../../world/core/describe.ts';
+import type { Check, Unfinished } from '../../world/core/verdict-report.ts';
 import type { World } from '../../world/world.ts';
 import { Deadline } from '../skip-clock/deadline.ts';
-import type { Check } from './check.ts';
 
 export type ObservedMessage = Message & { readonly node: string; readonly timeUs: number };
 
@@ -47,6 +47,7 @@ export class Expectation {
   /** What helps to explain a failure: the offending message, or the nearest miss. */
   #evidence: ObservedMessage | undefined;
   #cameEarly = false;
+  #settledUs: number | undefined;
 
   constructor(spec: ExpectationSpec, index: number, world: World, onSettled: () => void) {
     const [subject] = subjectsOf(spec);
@@ -88,17 +89,36 @@ export class Expectation {
     this.#deadline?.cancel();
   }
 
-  /** `cutShort` says that another failure ended the run, so that this one had no fair chance. */
-  check(cutShort: boolean): Check {
-    const name = this.#name;
-    if (this.state === 'broken') return { name, status: 'failed', why: this.#explain('the time ran out') };
-    if (this.state === 'waiting') return { name, status: 'skipped', why: 'its turn never came' };
-    if (this.state === 'met' || this.#spec.never) return { name, status: 'passed' };
-    return { name, status: cutShort ? 'skipped' : 'failed', why: this.#explain('the run ended first') };
+  /** `unfinished` is its status if it has yet to be met. */
+  check(unfinished: Unfinished): Check {
+    const [name, node] = [this.#name, this.#node];
+    const goesOn = unfinished === 'pending';
+    if (this.state === 'broken')
+      return {
+        name,
+        status: 'failed',
+        why: this.#explain('the time ran out'),
+        node,
+        timeUs: this.#settledUs,
+      };
+    if (this.state === 'waiting')
+      return goesOn
+        ? { name, status: 'pending', why: 'its turn has not come' }
+        : { name, status: 'skipped', why: 'its turn never came' };
+    if (this.state === 'met' || (this.#spec.never && !(goesOn && this.isGoal)))
+      return { name, status: 'passed' };
+    if (this.#spec.never) return { name, status: unfinished, why: 'its time has not passed' };
+    return {
+      name,
+      status: unfinished,
+      why: this.#explain(goesOn ? 'it is awaited' : 'the run ended first'),
+      node,
+    };
   }
 
   #settle(state: 'met' | 'broken'): void {
     this.state = state;
+    this.#settledUs = this.#world.clock.nowUs;
     this.stop();
     this.#onSettled();
   }

@@ -1,6 +1,6 @@
 /** A world's `expect` list. Its steps are met in the order written; the other entries watch from the start. */
+import type { Check, Unfinished } from '../../world/core/verdict-report.ts';
 import type { World } from '../../world/world.ts';
-import type { Check } from './check.ts';
 import { Expectation, type ObservedMessage } from './expectation.ts';
 
 export class Expectations {
@@ -41,8 +41,8 @@ export class Expectations {
     for (const expectation of this.#all) expectation.stop();
   }
 
-  checks(cutShort: boolean): Check[] {
-    return this.#all.map((expectation) => expectation.check(cutShort));
+  checks(unfinished: Unfinished): Check[] {
+    return this.#all.map((expectation) => expectation.check(unfinished));
   }
 
   #moveOn(): void {

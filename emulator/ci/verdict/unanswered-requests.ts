@@ -1,14 +1,14 @@
 /** The answers that a host owes its peers. The stack reports those that time out; these are left when a run ends. */
+import { MS } from '../../../radio/base/clock.ts';
 import type { MessageRoles, Request } from '../../../stack/bgapi/dialect.ts';
-import type { Event } from '../../../stack/bgapi/messages.ts';
+import type { Event, Message } from '../../../stack/bgapi/messages.ts';
 import type { Observation } from '../../world/core/observations.ts';
+import type { Mistake } from '../../world/core/verdict-report.ts';
+import { SKIP_ALLOWANCES } from '../../world/time/skip-allowances.ts';
 import type { World } from '../../world/world.ts';
-import { ANSWER_ALLOWANCE_MS, SpeedLimit } from '../skip-clock/speed-limit.ts';
 
 /** A link has a few at most, but a fault can inject requests without end. */
 const MAX_UNANSWERED = 1000;
-
-export type Mistake = Extract<Observation, { kind: 'mistake' }>;
 
 interface Unanswered extends Request {
   readonly event: Observation & Event;
@@ -31,41 +31,56 @@ function settles(
 }
 
 export class UnansweredRequests {
-  /** Keeps the skip clock from jumping to a protocol timeout while the host may be working on its answer. */
-  readonly speedLimit: SpeedLimit;
   readonly #world: World;
+  readonly #roles: readonly MessageRoles[];
   #unanswered: Unanswered[] = [];
 
   constructor(world: World) {
     this.#world = world;
-    this.speedLimit = new SpeedLimit(world.pacer, 1, () => !this.#unanswered.every(isOverdue));
+    this.#roles = [...new Set(world.roster.devices.map(({ dialect }) => dialect.roles))];
+  }
+
+  /** Whether any is unanswered and not yet overdue. */
+  get pending(): boolean {
+    return !this.#unanswered.every((request) => this.#isOverdue(request));
+  }
+
+  concerns(message: Message): boolean {
+    return (
+      this.#unanswered.length > 0 ||
+      (message.kind === 'event' && this.#roles.some((roles) => roles.requestIn(message)))
+    );
   }
 
   see(observation: Observation, hasHost: boolean): void {
     const { roles } = this.#world.dialectOf(observation.node);
-    const before = this.#unanswered.length;
-    if (before > 0)
+    if (this.#unanswered.length > 0)
       this.#unanswered = this.#unanswered.filter((request) => !settles(roles, observation, request));
     if (observation.kind === 'event' && !observation.by && hasHost) this.#note(roles, observation);
-    if (this.#unanswered.length !== before) this.speedLimit.reviewSoon();
   }
 
   overdue(): Mistake[] {
     return this.#unanswered
-      .filter(isOverdue)
+      .filter((request) => this.#isOverdue(request))
       .map(({ rule, answer, event: { node, timeUs, name, params } }) => {
         const why = `the run ended while ${name} on connection ${String(params.connection)} waited for ${answer}`;
-        return { kind: 'mistake', node, timeUs, rule, why };
+        return { node, timeUs, rule, why };
       });
   }
 
   #note(roles: MessageRoles, event: Observation & Event): void {
     const request = roles.requestIn(event);
     if (request && this.#unanswered.length < MAX_UNANSWERED)
-      this.#unanswered.push({ ...request, event, sinceMs: performance.now() });
+      this.#unanswered.push({ ...request, event, sinceMs: this.#nowMs });
   }
-}
 
-function isOverdue({ sinceMs }: Unanswered): boolean {
-  return performance.now() - sinceMs >= ANSWER_ALLOWANCE_MS;
+  /** Under lockstep a host's time is the world's, and nothing may depend on the machine's load. */
+  get #nowMs(): number {
+    const { pacer, clock } = this.#world;
+    return pacer.mode === 'lockstep' ? clock.nowUs / MS : performance.now();
+  }
+
+  #isOverdue({ sinceMs }: Unanswered): boolean {
+    return this.#nowMs - sinceMs >= SKIP_ALLOWANCES.answerMs;
+  }
 }

@@ -1,29 +1,55 @@
-import { closeSync, openSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  existsSync,
+  fstatSync,
+  ftruncateSync,
+  openSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { InputError } from '../../../gatt-db/input/input-error.ts';
+import { releaseLock, takeLock } from '../../../ps-store/lock.ts';
 
 const FLUSH_BYTES = 64 * 1024;
 /** So that a process that is killed loses little, and `tail -f` is of use. */
 const FLUSH_MS = 200;
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOSPC: 'the disk is full',
+  ENOENT: 'its folder does not exist',
+};
 
 /** A file that a run writes as it goes. If the disk fails, the run goes on without it, and `close` throws. */
 export class OutputFile {
   readonly path: string;
   readonly #fd: number;
+  readonly #isNew: boolean;
   readonly #onFailure: (message: string) => void;
-  readonly #flusher = setInterval(() => this.#flush(), FLUSH_MS).unref();
+  #lock: string | undefined;
+  #flusher: NodeJS.Timeout | undefined;
   #pending: Buffer[] = [];
   #pendingBytes = 0;
   #failure: InputError | undefined;
 
-  constructor(path: string, onFailure: (message: string) => void) {
+  /** A `held` file is only reserved: it keeps what it has until `start`, so that a run which fails to start loses nothing. */
+  constructor(path: string, onFailure: (message: string) => void, { held = false } = {}) {
     this.path = path;
     this.#onFailure = onFailure;
+    this.#isNew = !existsSync(path);
     try {
-      this.#fd = openSync(path, 'w');
+      this.#fd = openSync(path, constants.O_WRONLY | constants.O_CREAT);
     } catch (error) {
-      clearInterval(this.#flusher);
       throw this.#describe(error);
     }
+    if (held) this.#takeLock();
+    else this.start();
+  }
+
+  start(): void {
+    if (this.#flusher) return;
+    if (fstatSync(this.#fd).isFile()) ftruncateSync(this.#fd);
+    this.#flusher = setInterval(() => this.#flush(), FLUSH_MS).unref();
   }
 
   write(bytes: Buffer): void {
@@ -33,13 +59,31 @@ export class OutputFile {
   }
 
   close(): void {
-    clearInterval(this.#flusher);
     this.#flush();
+    clearInterval(this.#flusher);
     closeSync(this.#fd);
+    if (!this.#flusher && this.#isNew) rmSync(this.path, { force: true });
+    if (this.#lock !== undefined) releaseLock(this.#lock);
     if (this.#failure) throw this.#failure;
   }
 
+  #takeLock(): void {
+    let owner: number | undefined;
+    try {
+      if (!fstatSync(this.#fd).isFile()) return;
+      const lock = `${realpathSync(this.path)}.lock`;
+      owner = takeLock(lock);
+      if (owner === undefined) this.#lock = lock;
+    } catch {
+      // A file in a folder that cannot be written goes without.
+    }
+    if (owner === undefined) return;
+    closeSync(this.#fd);
+    throw new InputError(`process ${owner} is writing it; name another file`, { file: this.path });
+  }
+
   #flush(): void {
+    if (!this.#flusher) return;
     const pending = this.#pending;
     this.#pending = [];
     this.#pendingBytes = 0;
@@ -53,11 +97,7 @@ export class OutputFile {
   }
 
   #describe(error: unknown): InputError {
-    const { code, message } = error as NodeJS.ErrnoException;
-    const causes: Record<string, string> = {
-      ENOSPC: 'the disk is full',
-      ENOENT: 'its folder does not exist',
-    };
-    return new InputError(`cannot write it: ${causes[code ?? ''] ?? message}`, { file: this.path });
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    return new InputError(`cannot write it: ${CAUSES[code] ?? message}`, { file: this.path });
   }
 }

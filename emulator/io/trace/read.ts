@@ -22,6 +22,8 @@ const MAX_LINE_BYTES = 64 << 20;
 const headerSchema = z.object({
   format: z.literal(TRACE_FORMAT),
   version: z.literal(TRACE_VERSION, `is not a version that this release reads; it reads ${TRACE_VERSION}`),
+  // The first release did not name itself.
+  release: z.string().default('0.1.0'),
   seed: z.int().min(0),
   world: worldSchema,
   states: z.record(z.string(), values.hexBytes),
@@ -63,8 +65,8 @@ function isJson(text: string): boolean {
   }
 }
 
-/** A last line that was cut short when the run was killed is left out. One that only lacks its newline is not. */
-export function* traceLines(file: string): Generator<TraceLine, undefined> {
+/** A last line that was cut short when the run was killed is returned, not yielded. One that only lacks its newline is whole. */
+export function* traceLines(file: string): Generator<TraceLine, TraceLine | undefined> {
   const io = <Result>(operation: () => Result): Result => {
     try {
       return operation();
@@ -91,7 +93,11 @@ export function* traceLines(file: string): Generator<TraceLine, undefined> {
         throw new InputError('the line is too long for a trace', { file, line: number + 1 });
     }
     const text = partial.trim();
-    if (isJson(text) || (number === 0 && text !== '')) yield { number: number + 1, text };
+    if (text === '') return undefined;
+    const last = { number: number + 1, text };
+    if (number > 0 && !isJson(text)) return last;
+    yield last;
+    return undefined;
   } finally {
     closeSync(fd);
   }
@@ -105,15 +111,19 @@ function parseJson(text: string): unknown {
   }
 }
 
-export function parseHeader(text: string): { spec: WorldSpec; hardware: Map<string, NodeHardware> } {
-  const { seed, world, states } = validated(headerSchema, parseJson(text));
+export function parseHeader(text: string): {
+  release: string;
+  spec: WorldSpec;
+  hardware: Map<string, NodeHardware>;
+} {
+  const { release, seed, world, states } = validated(headerSchema, parseJson(text));
   const hardware = new Map<string, NodeHardware>();
   for (const [name, hex] of Object.entries(states)) {
     const contents = decodeContents(Buffer.from(hex, 'hex'));
     if (typeof contents === 'string') throw new InputError(`states.${name}: ${contents}`);
     hardware.set(name, { flash: new MemoryFlash(contents) });
   }
-  return { spec: { ...world, seed }, hardware };
+  return { release, spec: { ...world, seed }, hardware };
 }
 
 export function parseEntry(text: string): TraceEntry {

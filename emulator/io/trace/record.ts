@@ -1,14 +1,18 @@
 /** Writes a trace: a line that describes the run, a line for each observation, and a line that marks the end. */
 import { dirname, relative } from 'node:path';
+import manifest from '../../../package.json' with { type: 'json' };
 import { encodeContents } from '../../../ps-store/format.ts';
 import type { DeviceSpec, WorldSpec } from '../../config/schema.ts';
 import { plainObservation } from '../../world/core/describe.ts';
 import type { Observation } from '../../world/core/observations.ts';
 import type { NodeHardware, World } from '../../world/world.ts';
 import type { OutputFile } from '../files/output-file.ts';
+import { type VerdictReport } from '../../world/core/verdict-report.ts';
 
 export const TRACE_FORMAT = 'vgecko-trace';
 export const TRACE_VERSION = 1;
+/** A trace names the release that recorded it, as another may behave differently. */
+export const RELEASE = manifest.version;
 
 export function traceLine(observation: Observation): string {
   return JSON.stringify(plainObservation(observation));
@@ -37,6 +41,7 @@ export function recordTrace(
   world: World,
   hardware: ReadonlyMap<string, NodeHardware>,
   file: OutputFile,
+  verdict: (() => VerdictReport) | undefined,
 ): () => void {
   const write = (line: string): void => file.write(Buffer.from(`${line}\n`));
   const states = [...hardware].flatMap(([name, { flash }]) =>
@@ -45,6 +50,7 @@ export function recordTrace(
   const header = {
     format: TRACE_FORMAT,
     version: TRACE_VERSION,
+    release: RELEASE,
     seed: world.seed,
     world: portable(world.spec, dirname(file.path)),
     states: Object.fromEntries(states),
@@ -53,7 +59,7 @@ export function recordTrace(
   const unsubscribe = world.observations.subscribe((observation) => write(traceLine(observation)));
   return () => {
     unsubscribe();
-    write(JSON.stringify({ timeUs: world.clock.nowUs, kind: 'end' }));
+    write(JSON.stringify({ timeUs: world.clock.nowUs, kind: 'end', verdict: verdict?.() }));
     file.close();
   };
 }

@@ -20,36 +20,58 @@ interface Replay {
   /** How many observations were the same. */
   readonly matched: number;
   readonly difference: Difference | undefined;
+  /** The release that recorded the trace. */
+  readonly release: string;
+  /** False if the trace stops without its end line, as when the run was killed. */
+  readonly complete: boolean;
+}
+
+interface Watcher {
+  beforePopulate?(world: World): void;
+  afterInstant?(world: World): void;
 }
 
 /** The wording of a reason may improve between releases; the behaviour is what must be the same. */
-function behaviour(fields: unknown): object {
-  return { ...(fields as object), why: undefined };
+export function sameBehaviour(replayed: string | undefined, { fields }: TraceEntry): boolean {
+  const behaviour = (line: unknown): object => ({ ...(line as object), why: undefined });
+  return replayed !== undefined && isDeepStrictEqual(behaviour(JSON.parse(replayed)), behaviour(fields));
 }
 
-class Player {
-  readonly #world: World;
+export class TracePlayer {
+  readonly world: World;
+  readonly release: string;
+  readonly #watcher: Watcher;
   readonly #replayed = new Fifo<string>();
 
-  constructor(header: string, folder: string) {
-    const { spec, hardware } = parseHeader(header);
+  /** Throws an InputError for a run that cannot be replayed. */
+  constructor(header: string, folder: string, watcher: Watcher = {}) {
+    const { release, spec, hardware } = parseHeader(header);
     if (spec.devices?.some(({ radio }) => isBridged(radio))) {
       throw new InputError(
         'this run used a real adapter, whose air is not recorded, so it cannot be replayed',
       );
     }
-    this.#world = new World(withInlineDatabases(withAbsolutePaths({ ...spec, clock: 'manual' }, folder)));
-    this.#world.observations.subscribe((observation) => this.#replayed.push(traceLine(observation)));
-    this.#world.populate(hardware);
+    this.release = release;
+    this.#watcher = watcher;
+    this.world = new World(withInlineDatabases(withAbsolutePaths({ ...spec, clock: 'manual' }, folder)));
+    this.world.observations.subscribe((observation) => this.#replayed.push(traceLine(observation)));
+    watcher.beforePopulate?.(this.world);
+    this.world.populate(hardware);
+    watcher.afterInstant?.(this.world);
   }
 
   /** Plays up to an entry, and returns the line that the world gives in its place. */
   next({ timeUs, node, input }: TraceEntry): string | undefined {
-    const { clock } = this.#world;
-    while (this.#replayed.first === undefined && clock.nextUs <= timeUs) clock.runUntil(clock.nextUs);
+    const { world } = this;
+    const { clock } = world;
+    while (this.#replayed.first === undefined && clock.nextUs <= timeUs) {
+      clock.runUntil(clock.nextUs);
+      this.#watcher.afterInstant?.(world);
+    }
     if (this.#replayed.first === undefined && input) {
       clock.runUntil(timeUs);
-      this.#world.input(node, input);
+      world.input(node, input);
+      this.#watcher.afterInstant?.(world);
     }
     const line = this.#replayed.first;
     if (line !== undefined) this.#replayed.shift();
@@ -57,7 +79,7 @@ class Player {
   }
 
   stop(): void {
-    this.#world.stop();
+    this.world.stop();
   }
 }
 
@@ -70,27 +92,33 @@ export function replayTrace(file: string): Replay {
     }
   };
 
-  let player: Player | undefined;
-  let matched = 0;
+  const lines = traceLines(file);
+  let player: TracePlayer | undefined;
   try {
-    for (const line of traceLines(file)) {
-      if (!player) {
-        player = at(line, () => new Player(line.text, dirname(file)));
-        continue;
-      }
+    const header = lines.next().value;
+    if (!header) throw new InputError('it is empty; give a file that --trace wrote', { file });
+    player = at(header, () => new TracePlayer(header.text, dirname(file)));
+    const outcome = { matched: 0, difference: undefined, release: player.release, complete: false };
+    for (let next = lines.next(); !next.done; next = lines.next()) {
+      const line = next.value;
       const entry = at(line, () => parseEntry(line.text));
       const replayed = at(line, player.next.bind(player, entry));
-      if (entry.kind === 'end' && replayed === undefined) break;
-      const same =
-        replayed === line.text ||
-        (replayed !== undefined &&
-          isDeepStrictEqual(behaviour(JSON.parse(replayed)), behaviour(entry.fields)));
-      if (!same) return { matched, difference: { line: line.number, recorded: line.text, replayed } };
-      matched++;
+      if (entry.kind === 'end' && replayed === undefined) {
+        const surplus = lines.next().value;
+        if (!surplus) return { ...outcome, complete: true };
+        throw new InputError('the trace is damaged: it goes on after its end line', {
+          file,
+          line: surplus.number,
+        });
+      }
+      if (replayed !== line.text && !sameBehaviour(replayed, entry)) {
+        return { ...outcome, difference: { line: line.number, recorded: line.text, replayed } };
+      }
+      outcome.matched++;
     }
+    return outcome;
   } finally {
+    lines.return(undefined);
     player?.stop();
   }
-  if (!player) throw new InputError('it is empty; give a file that --trace wrote', { file });
-  return { matched, difference: undefined };
 }

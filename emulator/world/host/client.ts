@@ -5,15 +5,12 @@ import type {
   CommandIn,
   EventIn,
   EventValues,
-  Fields,
   ResponseValues,
 } from '../../../stack/bgapi/declaration.ts';
-import type { Dialect, Version } from '../../../stack/bgapi/dialect.ts';
+import type { Dialect, Tables, Version } from '../../../stack/bgapi/dialect.ts';
 import { HEADER_BYTES, isEventStart } from '../../../stack/bgapi/frame.ts';
-import type { MessageTable } from '../../../stack/bgapi/message-table.ts';
-import type { AnyParams } from '../../../stack/bgapi/messages.ts';
-import { checkParams, matchesParams } from '../../../stack/bgapi/params.ts';
-import { events } from '../../../stack/bgapi/v2/messages/events.ts';
+import type { AnyParams, Message } from '../../../stack/bgapi/messages.ts';
+import { checkParams, describeFieldType, matchesParams, toFieldValue } from '../../../stack/bgapi/params.ts';
 import { LIMITS } from '../../config/limits.ts';
 import { MAX_TIMEOUT_MS } from '../time/alarm.ts';
 import { FrameSplitter } from './frame-splitter.ts';
@@ -58,17 +55,41 @@ function refuseName(problem: string, name: unknown, known: object): never {
   throw new TypeError(`${problem} named ${String(name)}${suggestion(String(name), Object.keys(known))}`);
 }
 
-function eventFields({ events }: MessageTable, name: string): Fields {
-  const declaration = Object.hasOwn(events, name) ? events[name] : undefined;
-  return declaration?.params ?? refuseName('BGAPI has no event', name, events);
+function resolveName({ messages }: Tables, kind: Message['kind'], name: unknown): string {
+  return (
+    messages.resolve(kind, String(name)) ??
+    refuseName(`BGAPI has no ${kind}`, name, kind === 'event' ? messages.events : messages.commands)
+  );
 }
 
-function matcher(messages: MessageTable, name: string, filter: object): Matcher {
-  const fields = eventFields(messages, name);
+/** A filter's values as messages hold them. One that no message could have is refused, as it would never match. */
+function wantedValues({ messages, results }: Tables, name: string, filter: object): AnyParams {
+  const fields = messages.fieldsOf({ kind: 'event', name });
+  const wanted: Record<string, AnyParams[string]> = {};
+  for (const [field, given] of Object.entries(filter) as [string, unknown][]) {
+    const type =
+      (Object.hasOwn(fields, field) ? fields[field] : undefined) ??
+      refuseName(`${name} has no field`, field, fields);
+    if (given === undefined) continue;
+    const isResultName = type === 'errorcode' && typeof given === 'string';
+    const value = toFieldValue(
+      type,
+      isResultName
+        ? (results.parse(given) ?? refuseName('BGAPI has no result', given, results.codes))
+        : given,
+    );
+    if (value === undefined) throw new TypeError(`${name}: ${field} must be ${describeFieldType(type)}`);
+    wanted[field] = value;
+  }
+  return wanted;
+}
+
+function matcher(dialect: Tables, written: string, filter: object): Matcher {
+  const name = resolveName(dialect, 'event', written);
   if (typeof filter === 'function')
     return (event) => event.name === name && (filter as (params: AnyParams) => boolean)(event.params);
-  for (const field in filter) if (!(field in fields)) refuseName(`${name} has no field`, field, fields);
-  return (event) => event.name === name && matchesParams(event.params, filter);
+  const wanted = wantedValues(dialect, name, filter);
+  return (event) => event.name === name && matchesParams(event.params, wanted);
 }
 
 export class HostClient<A extends Api> implements Host<A> {
@@ -106,10 +127,11 @@ export class HostClient<A extends Api> implements Host<A> {
   waitFor<Name extends EventIn<A>>(
     name: Name,
     filter: EventFilter<A, Name> = {},
-    { timeoutMs = EVENT_TIMEOUT_MS }: WaitOptions = {},
+    { timeoutMs = EVENT_TIMEOUT_MS, ...others }: WaitOptions = {},
   ): Promise<EventValues<A, Name>> {
     return new Promise<AnyParams>((resolve, reject) => {
-      const matches = matcher(this.#dialect.messages, name, filter);
+      const matches = matcher(this.#dialect, name, filter);
+      for (const option in others) refuseName('waitFor has no option', option, { timeoutMs });
       if (!(timeoutMs >= 0 && timeoutMs <= LIMITS.advanceMs))
         throw new RangeError(`timeoutMs must be from 0 to a year, not ${timeoutMs}`);
       const queued = this.#inbox.takeFirst(matches);
@@ -143,12 +165,14 @@ export class HostClient<A extends Api> implements Host<A> {
   }
 
   take<Name extends EventIn<A>>(name: Name, filter: EventFilter<A, Name> = {}): EventValues<A, Name>[] {
-    return this.#inbox.takeAll(matcher(this.#dialect.messages, name, filter)) as EventValues<A, Name>[];
+    return this.#inbox.takeAll(matcher(this.#dialect, name, filter)) as EventValues<A, Name>[];
   }
 
   on<Name extends EventIn<A>>(name: Name, listener: (params: EventValues<A, Name>) => void): () => void {
-    eventFields(this.#dialect.messages, name);
-    return this.#inbox.listen(name, listener as (params: AnyParams) => void);
+    return this.#inbox.listen(
+      resolveName(this.#dialect, 'event', name),
+      listener as (params: AnyParams) => void,
+    );
   }
 
   async reset(): Promise<Version> {
@@ -201,15 +225,15 @@ export class HostClient<A extends Api> implements Host<A> {
   }
 
   #request<Name extends CommandIn<A>>(
-    name: Name,
+    written: Name,
     given: object | undefined,
     mustSucceed: boolean,
   ): Promise<ResponseValues<A, Name>> {
     return new Promise<AnyParams | undefined>((resolve, reject) => {
       if (this.#closedBecause !== undefined) throw new Error(this.#closedBecause);
       const { messages } = this.#dialect;
+      const name = resolveName(this.#dialect, 'command', written);
       const command = { kind: 'command', name } as const;
-      if (!messages.has(command)) refuseName('BGAPI has no command', name, messages.commands);
       const frame = messages.encode({
         ...command,
         params: checkParams(name, messages.fieldsOf(command), given ?? {}),

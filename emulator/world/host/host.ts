@@ -9,6 +9,7 @@ import type {
 } from '../../../stack/bgapi/declaration.ts';
 import type { Version } from '../../../stack/bgapi/dialect.ts';
 import type { ResultTable } from '../../../stack/bgapi/result-table.ts';
+import type { SlBtApi } from '../../../stack/bgapi/sl-bt/messages/index.ts';
 import type { CommandName, V2Api } from '../../../stack/bgapi/v2/messages/index.ts';
 import { resultTable } from '../../../stack/bgapi/v2/messages/results.ts';
 
@@ -20,9 +21,18 @@ export type CommandArguments<A extends Api, Name extends CommandIn<A>> = keyof C
   ? [params?: Record<string, never>]
   : [params: CommandValues<A, Name, Uint8Array>];
 
-/** The fields that an event must have, or a test of it. */
+type ResultFields<Params> = {
+  [Field in keyof Params]: Params[Field] extends 'errorcode' ? Field : never;
+}[keyof Params];
+
+/** The fields that an event must have, or a test of it. A result may be given by its name. */
 export type EventFilter<A extends Api, Name extends EventIn<A>> =
-  Partial<EventValues<A, Name, Uint8Array>> | ((params: EventValues<A, Name>) => boolean);
+  | {
+      readonly [Field in keyof EventValues<A, Name>]?:
+        | EventValues<A, Name, Uint8Array>[Field & keyof EventValues<A, Name, Uint8Array>]
+        | (Field extends ResultFields<A['events'][Name]['params']> ? string : never);
+    }
+  | ((params: EventValues<A, Name>) => boolean);
 
 export interface WaitOptions {
   /** In virtual time for an in-process host, unless its world is on the real clock. */
@@ -56,6 +66,8 @@ export interface Host<A extends Api = V2Api> {
   reset(): Promise<Version>;
   close(): void;
 }
+
+export type SlBtHost = Host<SlBtApi>;
 
 /** A command's result was not 0. */
 export class CommandError<Name extends string = CommandName> extends Error {

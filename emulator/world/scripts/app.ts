@@ -6,11 +6,14 @@ import type {
   EventValues,
   ResponseValues,
 } from '../../../stack/bgapi/declaration.ts';
+import type { SlBtApi } from '../../../stack/bgapi/sl-bt/messages/index.ts';
 import type { V2Api } from '../../../stack/bgapi/v2/messages/index.ts';
 import type { CommandArguments } from '../host/host.ts';
 
 /** Called at each boot, ahead of the boot event. No virtual time passes while it or its listeners run. */
 export type App<A extends Api = V2Api> = (chip: AppChip<A>) => void;
+
+export type SlBtApp = App<SlBtApi>;
 
 export interface AppEvent {
   /** The reason for a non-zero result, in words. */
@@ -72,4 +75,6 @@ export interface AppImage {
   readonly app: App;
   /** Where in its source something was thrown, such as `firmware.ts:12`. */
   locate(error: unknown): string;
+  /** Runs a piece of an app that cannot be trusted to end well. What it leaves to fail later goes to `failLater`. */
+  guard?<Result>(work: () => Result, failLater: (error: unknown) => void): Result;
 }

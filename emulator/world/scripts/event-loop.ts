@@ -14,6 +14,7 @@ const MAX_CALLS_PER_TURN = 10_000;
 export type Listener = (params: AnyParams, event: AppEvent) => void;
 
 interface LoopOwner {
+  run<Result>(work: () => Result): Result;
   toHost(event: Event): void;
   consumed(event: Event): void;
   failed(error: unknown): void;
@@ -51,9 +52,7 @@ export class EventLoop {
 
   receive(event: Event): void {
     if (this.#waiting.push(event) > MAX_WAITING_EVENTS) {
-      this.#fail(
-        new Error(`it causes events faster than it handles them; ${MAX_WAITING_EVENTS} are waiting`),
-      );
+      this.fail(new Error(`it causes events faster than it handles them; ${MAX_WAITING_EVENTS} are waiting`));
     }
     if (this.#nextRound.armed) return;
     this.#roundsInARow = this.#boot.nowUs === this.#lastRoundUs ? this.#roundsInARow + 1 : 0;
@@ -70,9 +69,9 @@ export class EventLoop {
     if (!this.running) return undefined;
     this.#callsThisTurn = 0;
     try {
-      return work();
+      return this.#owner.run(work);
     } catch (error) {
-      this.#fail(error);
+      this.fail(error);
       return undefined;
     }
   }
@@ -83,6 +82,13 @@ export class EventLoop {
     throw new Error(
       `it called the chip ${MAX_CALLS_PER_TURN} times without returning, and no time passes until it does; wait with chip.after`,
     );
+  }
+
+  fail(error: unknown): void {
+    if (!this.running) return;
+    this.#state = 'failed';
+    this.timers.close();
+    this.#owner.failed(error);
   }
 
   /** The chip has reset, or lost power. */
@@ -111,13 +117,6 @@ export class EventLoop {
     const event = { why, consume: () => void (consumed = true) };
     for (const listener of listeners) this.turn(() => listener(copyOf(params), event));
     return consumed;
-  }
-
-  #fail(error: unknown): void {
-    if (!this.running) return;
-    this.#state = 'failed';
-    this.timers.close();
-    this.#owner.failed(error);
   }
 }
 

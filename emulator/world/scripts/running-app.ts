@@ -40,6 +40,8 @@ export class RunningApp {
     const { context, output } = device;
     this.#device = device;
     this.loop = new EventLoop(context.clock, {
+      run: (work) =>
+        image.guard ? image.guard(work, (error) => context.pacer.enter(() => this.loop.fail(error))) : work(),
       toHost: (event) => output.pass(event),
       consumed: (event) => context.observe({ ...event, by: 'app' }),
       failed: (error) =>
@@ -107,11 +109,12 @@ export class RunningApp {
     };
   }
 
-  #execute(name: string, given: object = {}): Response | undefined {
+  #execute(written: string, given: object = {}): Response | undefined {
     const { context, appCommands, dialect } = this.#device;
     const { messages } = dialect;
+    const name =
+      messages.resolve('command', written) ?? unknown('command', written, messages.namesOf('command'));
     const type = { kind: 'command', name } as const;
-    if (!messages.has(type)) return unknown('command', name, Object.keys(messages.commands));
     const command: Command = { ...type, params: checkParams(name, messages.fieldsOf(type), given) };
     let answer: Response | undefined;
     this.#requireRunning();
@@ -134,9 +137,9 @@ export class RunningApp {
     return response?.params;
   }
 
-  #listen(name: string, listener: Listener): () => void {
+  #listen(written: string, listener: Listener): () => void {
     const { messages } = this.#device.dialect;
-    if (!messages.has({ kind: 'event', name })) return unknown('event', name, Object.keys(messages.events));
+    const name = messages.resolve('event', written) ?? unknown('event', written, messages.namesOf('event'));
     return this.loop.listen(name, callable(listener));
   }
 

@@ -3,30 +3,36 @@ import { createRequire } from 'node:module';
 import { basename } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { InputError } from '../../../gatt-db/input/input-error.ts';
+import { results as slBtResults } from '../../../stack/bgapi/sl-bt/messages/results.ts';
 import { results } from '../../../stack/bgapi/v2/messages/results.ts';
 import { CommandError } from '../host/host.ts';
 import type { App, AppImage } from './app.ts';
 import { besideScript, compile, OWN_PACKAGE, type Compiled, type Origin } from './compile.ts';
 import { inWords } from './errors.ts';
 import { GLOBAL_NAMES, globalValues } from './globals.ts';
+import { guardedProcess, SCRIPT_FILENAME, ScriptGuard } from './guard.ts';
 
-/** What stack traces call the compiled code. */
-const FILENAME = 'firmware-script';
-const FRAME = new RegExp(`${FILENAME}:(\\d+):(\\d+)`, 'g');
+const FRAME = new RegExp(`${SCRIPT_FILENAME}-\\d+:(\\d+):(\\d+)`, 'g');
 /** What a script gets from this package, whether or not its project has installed it. */
-const OWN_EXPORTS = { results, CommandError };
+const OWN_EXPORTS = { results, slBtResults, CommandError };
 
 /** Throws an InputError unless the file compiles, loads and exports an app. */
 export function loadScript(file: string): AppImage {
   const compiled = compile(file);
-  const evaluate = evaluator(compiled, file);
+  const guard = new ScriptGuard();
+  const evaluate = evaluator(compiled, file, guard.filename);
   try {
-    evaluate(() => undefined);
+    // Whatever fails later fails again at each boot, where it is reported.
+    guard.run(
+      () => evaluate(() => undefined),
+      () => undefined,
+    );
   } catch (error) {
     throw new InputError(inWords(error), besideScript(file, placeOf(error, compiled)));
   }
   return {
     app: (chip) => evaluate((text) => chip.log(text))(chip),
+    guard: (work, failLater) => guard.run(work, failLater),
     locate(error) {
       const place = placeOf(error, compiled);
       return place ? `${place.file}:${place.line}` : basename(file);
@@ -34,11 +40,14 @@ export function loadScript(file: string): AppImage {
   };
 }
 
-function evaluator({ code }: Compiled, file: string): (log: (text: string) => void) => App {
+function evaluator({ code }: Compiled, file: string, filename: string): (log: (text: string) => void) => App {
   const requireBuiltIn = createRequire(file);
-  const require = (name: string): unknown => (name === OWN_PACKAGE ? OWN_EXPORTS : requireBuiltIn(name));
+  const require = (name: string): unknown => {
+    if (name === OWN_PACKAGE) return OWN_EXPORTS;
+    return /^(node:)?process$/.test(name) ? guardedProcess : requireBuiltIn(name);
+  };
   const parameters = ['module', 'exports', 'require', ...GLOBAL_NAMES];
-  const run = compileFunction(code, parameters, { filename: FILENAME }) as (...values: unknown[]) => void;
+  const run = compileFunction(code, parameters, { filename }) as (...values: unknown[]) => void;
   return (log) => {
     const module: { exports: { default?: unknown } } = { exports: {} };
     run(module, module.exports, require, ...globalValues(log));

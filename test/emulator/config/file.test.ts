@@ -143,7 +143,7 @@ test.each([
   ['peers: [&a [*a]]', '1: the alias *a is inside its own anchor'],
   [
     'faults: [{ do: reset, for: 1s }]',
-    '1: faults[0].for: no such key; use one of do, device, at, command, response, event, watch, nth, times, probability, offset',
+    '1: faults[0].for: no such key; use one of do, device, at, command, response, event, where, watch, nth, times, probability, required, offset',
   ],
   ['devices: [{ name: a, pty: no }]', '1: devices[0].pty: "no" must be true or false, with no quotes'],
   [

@@ -140,23 +140,25 @@ describe('never', () => {
 });
 
 test('nothing counts once the run is decided, however far the clock runs on', async () => {
-  const { world, host, judge } = judged({
+  const { world, host, judge, history } = judged({
     until: 'met',
     expect: [{ command: 'hardware_set_soft_timer' }, { event: 'hardware_soft_timer', never: true }],
   });
   await host.call('hardware_set_soft_timer', inSeconds(1));
   world.advance(2000);
-  const { checks, lastExchanges } = judge.conclude(false);
+  const { checks } = judge.conclude(false);
+  const lastExchanges = history.lines(world);
   expect(checks.map(({ status }) => status)).toEqual(['passed', 'passed']);
   expect(lastExchanges.at(-1)).toContain('← hardware_set_soft_timer');
 });
 
 test('a flood of one event takes one line of the last exchanges', async () => {
-  const { world, host, judge } = judged({ devices: [{ name: 'a' }, { name: 'b' }] });
+  const { world, host, judge, history } = judged({ devices: [{ name: 'a' }, { name: 'b' }] });
   await connect(host, world.host('b'));
   await host.call('hardware_set_soft_timer', { ...inSeconds(1), single_shot: 0 });
   world.advance(50_500);
-  expect(judge.conclude(false).lastExchanges.at(-1)).toMatch(/hardware_soft_timer .*the last of 50 in a row/);
+  judge.conclude(false);
+  expect(history.lines(world).at(-1)).toMatch(/hardware_soft_timer .*the last of 50 in a row/);
 });
 
 describe('a phone', () => {

@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { SaxesParser } from 'saxes';
-import { Judge } from '../../../../emulator/ci/verdict/judge.ts';
+import { History } from '../../../../emulator/ci/verdict/history.ts';
+import { Verdict } from '../../../../emulator/ci/verdict/verdict.ts';
 import type { WorldSpec } from '../../../../emulator/config/schema.ts';
 import { scratchFile } from '../../../support/cli.ts';
 import { simulate } from '../../../support/world.ts';
@@ -10,13 +11,14 @@ import { simulate } from '../../../support/world.ts';
 /** An in-process world under the judge of `vgecko run`. */
 export function judged(spec: WorldSpec, { strict = false } = {}) {
   const world = simulate(spec);
-  const judge = new Judge(world, strict);
+  const history = new History();
+  const judge = new Verdict(world, { strict, history });
   judge.begin();
   const verdicts = () =>
     judge
       .conclude(false)
       .checks.map((check) => ('why' in check ? `${check.status}: ${check.why}` : 'passed'));
-  return { world, judge, host: world.host(), verdicts };
+  return { world, judge, history, host: world.host(), verdicts };
 }
 
 /** `-- node …`, for a program that needs no device. */

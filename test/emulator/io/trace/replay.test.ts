@@ -72,7 +72,12 @@ test('a run with outside hosts on the real clock replays with no host, and with 
 
 test('a version 1 trace replays whole', () => {
   const observations = readFileSync(SAMPLE, 'utf8').trim().split('\n').length - 2;
-  expect(replayTrace(SAMPLE)).toEqual({ matched: observations, difference: undefined });
+  expect(replayTrace(SAMPLE)).toEqual({
+    matched: observations,
+    difference: undefined,
+    release: '0.1.0',
+    complete: true,
+  });
 });
 
 test('the first difference is reported with its line', async () => {
