@@ -1,6 +1,6 @@
 // Builds dist/: the command, the bridge's child process, the dashboard's page and the library.
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { build } from 'esbuild';
 
@@ -52,13 +52,13 @@ const results = await Promise.all([
 
 // Each file is replaced in one step, so that a build does not break a test that is running.
 for (const { path, contents } of results.flatMap(({ outputFiles }) => outputFiles)) {
-  (cpSync, existsSync, mkdirSync(dirname(path), { recursive: true }));
+  mkdirSync(dirname(path), { recursive: true });
   writeFileSync(`${path}.${process.pid}`, contents, { mode: 0o755 });
   renameSync(`${path}.${process.pid}`, path);
 }
 
 // The lockstep library ships as source, and is compiled at first use.
-if (existsSync('emulator/ci/lockstep/preload'))
+
   cpSync('emulator/ci/lockstep/preload', 'dist/preload', { recursive: true });
 
 // With no port to open, the command has started by the next turn of the event loop.

@@ -13,7 +13,7 @@ import { World } from '../world/world.ts';
 function stateProblem(file: string, capacityBytes: number): string | undefined {
   if (!existsSync(dirname(file))) return 'its folder does not exist';
   try {
-    readStateFile(file);
+    readStateFile(file, capacityBytes);
     return undefined;
   } catch (error) {
     return error instanceof StateFileError ? error.message : `cannot read it (${String(error)})`;

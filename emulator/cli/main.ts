@@ -4,11 +4,9 @@ import { Command, CommanderError } from 'commander';
 import { InputError, printable, quoted } from '../../gatt-db/input/input-error.ts';
 import manifest from '../../package.json' with { type: 'json' };
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
-import { withWorldFlags, type WorldFlags } from './flags.ts';
+import { apiOption, radioName, withWorldFlags, type WorldFlags } from './flags.ts';
 import { withExploreFlags, withRunFlags, type ExploreFlags, type RunFlags } from './program-flags.ts';
-import { apiOption } from './flags.ts';
-import { radioName } from './flags.ts';
-import { type ServeFlags } from './serve.ts';
+import type { ServeFlags } from './serve.ts';
 
 const Exit = { fine: 0, checkFailed: 1, badInput: 2 } as const;
 

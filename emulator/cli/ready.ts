@@ -11,10 +11,11 @@ export function readyLine({ world, control, devices, peers }: Session): string {
 export function howToConnect({ world, control, devices, peers }: Session, host = '127.0.0.1'): string {
   const served = peers.filter(({ tcp, pty }) => tcp !== undefined || pty !== undefined);
   const width = Math.max(...[...devices, ...served].map(({ name }) => name.length));
-  const row = ({ name, address, tcp, tcpHost = host, pty, link }: Endpoint): string => {
+  const row = ({ name, address, tcp, tcpHost = host, pty, link, resetPin }: Endpoint): string => {
     const ports = [
       pty && `serial ${link ? `${link} → ` : ''}${pty}`,
       tcp !== undefined && `tcp ${tcpHost}:${tcp}`,
+ resetPin && `reset pin ${resetPin}`,
     ];
     return `  ${name.padEnd(width)}  ${address}  ${ports.filter(Boolean).join('  ') || 'no port (give it tcp or pty)'}`;
   };

@@ -60,7 +60,8 @@ function schemaProblems(yaml: YamlFile, earlier = new Map<string, Problem>()): P
 }
 
 /** The paths in it are still relative to the file. */
-export function readWorldFile(file: string, { api, tryOut }: ReadOptions = {}): WorldSpec {
+export function readWorldFile(fileOrRecipe: string, { api, tryOut }: ReadOptions = {}): WorldSpec {
+  const file = worldFileOf(fileOrRecipe, api);
   const text = readTextFile(file, LIMITS.fileBytes).replace(/\r(?!\n)/g, '\n');
   const other = OTHER_FILES.find(([start]) => start.test(text));
   if (other) throw new InputError(`this is no world file, but ${other[1]}`, { file });

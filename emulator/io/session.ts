@@ -46,7 +46,7 @@ export interface SessionOptions {
   readonly holdsFiles?: boolean | undefined;
 }
 
-type Served = Pick<DeviceSpec, 'name' | 'tcp' | 'pty'>;
+type Served = Pick<DeviceSpec, 'name' | 'tcp' | 'pty' | 'resetPin'>;
 
 export class Session {
   readonly world: World;
@@ -57,7 +57,7 @@ export class Session {
   readonly verdict: SessionOptions['verdict'];
   readonly #options: SessionOptions;
   readonly #files: OutputFile[] = [];
-  readonly #ports: Port[] = [];
+  readonly #ports: Pick<Port, 'settle'>[] = [];
   readonly #cleanups: (() => unknown)[] = [];
 
   private constructor(world: World, options: SessionOptions) {
@@ -145,7 +145,7 @@ export class Session {
 
   #openStateFile(name: string, file: string): StateFile {
     try {
-      const state = new StateFile(file);
+      const state = new StateFile(file, this.world.dialectOf(name).image.storeBytes);
       this.#cleanups.push(() => state.close());
       return state;
     } catch (error) {
@@ -155,16 +155,20 @@ export class Session {
 
   async #openBridge({ name, gatt, radio }: DeviceSpec): Promise<NodeHardware> {
     const { openBridge } = await import('./bridge/open.ts');
-    const { clock, pacer } = this.world;
+    const { world } = this;
+    const { clock, pacer } = world;
+    const builtIn = tableOf(gatt, world.dialectOf(name).image.table);
     const bridge = await openBridge({
       radio,
       clock,
-      table: tableOf(gatt, this.world.dialectOf(name).image.table),
+      get table() {
+ return world.device(name).chip.firmware?.gatt.local.database.table ?? builtIn;
+},
       enter: (work) => pacer.enter(work),
       log: this.#logOf(name),
     });
     this.#cleanups.push(() => bridge.close());
-    return { radio: bridge.radio, address: bridge.address, addressType: bridge.addressType };
+    return bridge;
   }
 
   async #openPorts({ name, spec }: Member<Served>, host: string): Promise<Endpoint> {
@@ -178,6 +182,7 @@ export class Session {
         : undefined;
     const pty = served && spec.pty ? await this.#openPty(name, served, link, tcp !== undefined) : undefined;
     if (line && pty) this.#keep(line, pty);
+    const resetPin = spec.resetPin ? await this.#openResetPin(name, spec.resetPin) : undefined;
     return {
       name,
       get address() {
@@ -189,7 +194,15 @@ export class Session {
         return pty?.path;
       },
       link: pty && link,
+      resetPin,
     };
+  }
+
+  async #openResetPin(name: string, wanted: string | true): Promise<string> {
+    const pin = (await import('./reset-pin.ts')).openResetPin(this.world, name, wanted);
+    this.#ports.push(pin);
+    this.#cleanups.push(() => pin.close());
+    return pin.path;
   }
 
   /** Where there are no ptys, a node that also has TCP makes do with that. */

@@ -38,6 +38,8 @@ export interface NodeHardware {
   readonly address?: string | undefined;
   /** A controller with no public address has a static one. */
   readonly addressType?: AddressType | undefined;
+  /** Makes the keys of a device on real air its own: those of the world's seed are public. */
+  readonly seed?: string | undefined;
 }
 
 function prepareValues({ name, kind, settable }: Node, values: PeerValues): () => void {
@@ -253,10 +255,12 @@ export class World {
     };
   }
 
-  #createDevice(member: Member<DeviceSpec>, { flash, radio, address, addressType }: NodeHardware): Device {
+  #createDevice(member: Member<DeviceSpec>, hardware: NodeHardware): Device {
+ const { flash, radio, address, addressType, seed } = hardware;
     const { dialect } = member;
     const { gatt, externalBonding, limits, firmware, baud, flowControl, bootOnAttach, app } = member.spec;
-    return new Device(this.#contextOf({ ...member, address: address ?? member.address }), {
+    const context = this.#contextOf({ ...member, address: address ?? member.address });
+    return new Device(seed === undefined ? context : { ...context, random: context.random.fork(seed) }, {
       kind: 'device',
       addressType,
       dialect,

@@ -1,13 +1,13 @@
 /** A fault that never strikes tests nothing, so the verdict says how often each one did. */
-import { subjectsOf } from '../../config/fields.ts';
+
 import type { Check, FaultStrikes, Unfinished } from '../../world/core/verdict-report.ts';
+import { describeFault } from '../../world/faults/describe.ts';
 import type { World } from '../../world/world.ts';
 
 export function faultStrikes({ faults }: World): FaultStrikes[] {
   return faults.history.map(({ id, spec, node, strikes }) => {
-    const triggers = subjectsOf(spec).map(({ kind, name }) => ` at ${kind} ${name}`);
-    const name = `fault ${id} (${spec.do}${triggers.join('')}${spec.at ? ` from ${spec.at}` : ''})`;
-    return { id, do: spec.do, node, name, required: spec.required ?? false, strikes };
+    const name = `fault ${id} (${describeFault(spec)})`;
+ return { id, do: spec.do, node, name, required: spec.required ?? false, strikes };
   });
 }
 

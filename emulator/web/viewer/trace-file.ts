@@ -61,7 +61,7 @@ export class TraceFile {
   /** The kind of each device and listed peer. The members of a crowd are not listed. */
   readonly kinds = new Map<string, string>();
   readonly #dialects = new Map<string, Dialect>();
-  readonly #lines: Generator<TraceLine, undefined>;
+  readonly #lines: ReturnType<typeof traceLines>;
 
   constructor(path: string) {
     this.path = path;

@@ -181,13 +181,18 @@ export class HostClient<A extends Api> implements Host<A> {
     await this.#request(reset.name, reset.params, true);
     this.#resetting = true;
     const boot = await this.waitFor(bootEvent).finally(() => (this.#resetting = false));
-    this.#inbox.takeAll(() => true);
     return boot as unknown as Version;
   }
 
   close(): void {
     this.ended('the host was closed');
     this.#transport.close();
+  }
+
+  #takeEvent(event: Event): void {
+    // What came before the boot is from the firmware that was reset. What follows it at once is not.
+    if (this.#resetting && event.name === this.#dialect.roles.boot) this.#inbox.takeAll(() => true);
+    this.#inbox.add(event);
   }
 
   /** For the transport: bytes from the device. */
@@ -202,7 +207,7 @@ export class HostClient<A extends Api> implements Host<A> {
         isEventStart(frame.readUInt8(0)) ? 'event' : 'response',
         frame,
       );
-      if (message.kind === 'event') this.#inbox.add(message);
+      if (message.kind === 'event') this.#takeEvent(message);
       else if (message.kind === 'response') this.#answer(message.name, message.params);
     }
   }

@@ -12,6 +12,11 @@ export const SCRIPT_FILENAME = 'firmware-script';
 
 type FailLater = (error: unknown) => void;
 
+interface Runner {
+  readonly script: Script;
+  readonly context: { work?: () => unknown };
+}
+
 function refuseExit(): never {
   throw new Error('it tried to end the process, which is the emulator; a chip can only reset');
 }
@@ -24,7 +29,7 @@ export const guardedProcess = Object.create(process, {
 
 export class ScriptGuard {
   /** Only code that is run this way can be interrupted. */
-  static #runner: { readonly script: Script; readonly context: { work?: () => unknown } } | undefined;
+  static #runner: Runner | undefined;
   static readonly #promises = new WeakMap<object, FailLater>();
   /** How each script that has run fails, by the name that stack traces give it. */
   static readonly #scripts = new Map<string, WeakRef<ScriptGuard>>();

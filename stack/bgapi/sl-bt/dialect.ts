@@ -1,5 +1,6 @@
 /** sl_bt, the API of Bluetooth SDK 3.3 and later. */
 import { buildTable } from '../../../gatt-db/build.ts';
+import { NVM3_CAPACITY_BYTES } from '../../../ps-store/store.ts';
 import { MS, SECOND } from '../../../radio/base/clock.ts';
 import type { Bootloader } from '../../dfu/bootloader.ts';
 import { systemError } from '../common/roles.ts';
@@ -37,7 +38,7 @@ function imageOf(release: string): StockImage {
     },
     // Hosts add the Generic Access service themselves.
     table: buildTable({ genericAttributeService: true, services: [] }),
-    storeBytes: 40_960,
+    storeBytes: NVM3_CAPACITY_BYTES,
   };
 }
 

@@ -7,7 +7,7 @@ import { ifSupported } from '../../core/if-supported.ts';
 const STEPS_PER_DBM = 10;
 const MIN_POWER = -300;
 const DEFAULT_POWER = 80;
-const DEFAULT_FLOOR = -30;
+
 /** The amplifier's own limit, and also the most that a link may use without adaptive frequency hopping. */
 const MAX_POWER = 100;
 /** Without adaptive frequency hopping, advertising stays below +10 dBm. */
@@ -15,6 +15,10 @@ const MAX_ADVERTISING_POWER = 99;
 
 export function toDbm(power: number): number {
   return power / STEPS_PER_DBM;
+}
+
+export function fromDbm(dbm: number): number {
+ return Math.round(dbm * STEPS_PER_DBM);
 }
 
 /** A power as the TX Power Level characteristic and advertising field hold it: whole dBm in a signed byte. */
@@ -27,8 +31,7 @@ function limited(power: number, max: number): number {
 }
 
 export class TxPower {
-  /** The least that power control may go down to. */
-  floor = DEFAULT_FLOOR;
+  
   readonly #context: Context;
   /** The store may hold a lower limit than the amplifier's. It is read at boot. */
   readonly #ceiling: number;

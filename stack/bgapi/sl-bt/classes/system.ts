@@ -1,3 +1,4 @@
+import { fromDbm, toDbm } from '../../../gap/shared/tx-power.ts';
 import { Refusal, requireChoice, requireOrder } from '../../../core/refusal.ts';
 import { resetInto } from '../../common/dfu.ts';
 import {
@@ -69,8 +70,8 @@ export const systemHandlers: Handlers<'system'> = {
   system_get_random_data: randomData(MAX_RANDOM_BYTES),
 
   system_set_tx_power(firmware, params) {
-    const { txPower } = firmware.gap;
-    requireOrder(params, 'min_power', 'max_power');
+    const { txPower, links } = firmware.gap;
+ requireOrder(params, 'min_power', 'max_power');
     if (firmware.connections.count > 0)
       throw new Refusal(
         'wrong-state',
@@ -78,14 +79,14 @@ export const systemHandlers: Handlers<'system'> = {
       );
     noteBusyRadio(firmware);
     txPower.setGlobal(params.max_power);
-    txPower.floor = txPower.withinGlobal(params.min_power);
-    return { set_min: txPower.floor, set_max: txPower.global };
+    links.minPowerDbm = toDbm(txPower.withinGlobal(params.min_power));
+ return { set_min: fromDbm(links.minPowerDbm), set_max: txPower.global };
   },
 
-  system_get_tx_power_setting: ({ gap: { txPower } }) => ({
-    support_min: txPower.range.min,
+  system_get_tx_power_setting: ({ gap: { txPower, links } }) => ({
+ support_min: txPower.range.min,
     support_max: txPower.range.max,
-    set_min: txPower.floor,
+    set_min: fromDbm(links.minPowerDbm),
     set_max: txPower.global,
     rf_path_gain: 0,
   }),
