@@ -59,7 +59,7 @@ for (const { path, contents } of results.flatMap(({ outputFiles }) => outputFile
 
 // The lockstep library ships as source, and is compiled at first use.
 
-  cpSync('emulator/ci/lockstep/preload', 'dist/preload', { recursive: true });
+cpSync('emulator/ci/lockstep/preload', 'dist/preload', { recursive: true });
 
 // With no port to open, the command has started by the next turn of the event loop.
 const warmUp = `

@@ -109,7 +109,7 @@ export function withWorldFlags(command: Command): Command {
     .option('--no-pty', 'do not serve it on a pseudo-TTY')
     .option(
       '--gatt <path>',
-      'a gatt.xml or btconf folder; repeat it for fragments',
+      "a gatt.xml, an .isc file or a project's folder; repeat it for fragments",
       (path, paths?: string[]) => [...(paths ?? []), notEmpty(path)],
     )
     .option('--no-gatt-caching', 'for files from generators that predate GATT caching')

@@ -84,7 +84,7 @@ program
 program
   .command('gatt')
   .description('show the attribute table of GATT Configurator files')
-  .argument('<file...>', 'a gatt.xml, a btconf with its fragments, or a btconf folder')
+  .argument('<file...>', "a gatt.xml, an .isc file, a btconf with its fragments, or a project's folder")
   .option('--json', 'print the handles and attributes as JSON')
   .option('--header', 'print the #defines of gatt_db.h')
   .option('--no-caching', 'for files from generators that predate GATT caching')

@@ -15,7 +15,7 @@ export function howToConnect({ world, control, devices, peers }: Session, host =
     const ports = [
       pty && `serial ${link ? `${link} → ` : ''}${pty}`,
       tcp !== undefined && `tcp ${tcpHost}:${tcp}`,
- resetPin && `reset pin ${resetPin}`,
+      resetPin && `reset pin ${resetPin}`,
     ];
     return `  ${name.padEnd(width)}  ${address}  ${ports.filter(Boolean).join('  ') || 'no port (give it tcp or pty)'}`;
   };

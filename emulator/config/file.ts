@@ -4,6 +4,7 @@ import { InputError } from '../../gatt-db/input/input-error.ts';
 import { readTextFile } from '../../gatt-db/input/text-file.ts';
 import { LIMITS } from './limits.ts';
 import { findProblems, problemError, type Problem } from './problems.ts';
+import { worldFileOf } from './recipes.ts';
 import { DEFAULT_DEVICE } from './roster.ts';
 import type { WorldSpec } from './schema.ts';
 import { changeProblems } from './value-changes.ts';

@@ -84,4 +84,4 @@ export const fieldValues = z.record(z.string(), z.union([z.number(), z.string()]
 
 export const gatt = z
   .union([path, z.array(path).min(1), databaseSchema])
-  .describe('A gatt.xml, a list of files, a btconf folder, or the database itself. Default: the stock one.');
+  .describe('A gatt.xml or .isc, a list of files, a folder, or the database itself. Default: the stock one.');

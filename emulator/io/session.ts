@@ -162,8 +162,8 @@ export class Session {
       radio,
       clock,
       get table() {
- return world.device(name).chip.firmware?.gatt.local.database.table ?? builtIn;
-},
+        return world.device(name).chip.firmware?.gatt.local.database.table ?? builtIn;
+      },
       enter: (work) => pacer.enter(work),
       log: this.#logOf(name),
     });

@@ -256,7 +256,7 @@ export class World {
   }
 
   #createDevice(member: Member<DeviceSpec>, hardware: NodeHardware): Device {
- const { flash, radio, address, addressType, seed } = hardware;
+    const { flash, radio, address, addressType, seed } = hardware;
     const { dialect } = member;
     const { gatt, externalBonding, limits, firmware, baud, flowControl, bootOnAttach, app } = member.spec;
     const context = this.#contextOf({ ...member, address: address ?? member.address });

@@ -7,7 +7,7 @@ import type { World } from '../../world/world.ts';
 export function faultStrikes({ faults }: World): FaultStrikes[] {
   return faults.history.map(({ id, spec, node, strikes }) => {
     const name = `fault ${id} (${describeFault(spec)})`;
- return { id, do: spec.do, node, name, required: spec.required ?? false, strikes };
+    return { id, do: spec.do, node, name, required: spec.required ?? false, strikes };
   });
 }
 

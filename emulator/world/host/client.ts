@@ -9,7 +9,7 @@ import type {
 } from '../../../stack/bgapi/declaration.ts';
 import type { Dialect, Tables, Version } from '../../../stack/bgapi/dialect.ts';
 import { HEADER_BYTES, isEventStart } from '../../../stack/bgapi/frame.ts';
-import type { AnyParams, Message } from '../../../stack/bgapi/messages.ts';
+import type { AnyParams, Event, Message } from '../../../stack/bgapi/messages.ts';
 import { checkParams, describeFieldType, matchesParams, toFieldValue } from '../../../stack/bgapi/params.ts';
 import { LIMITS } from '../../config/limits.ts';
 import { MAX_TIMEOUT_MS } from '../time/alarm.ts';

@@ -37,7 +37,7 @@ function imageOf(release: string): StockImage {
       bufferBytes: BUFFER_BYTES,
     },
     // Hosts add the Generic Access service themselves.
-    table: buildTable({ genericAttributeService: true, services: [] }),
+    table: buildTable({ generator: '3.x', genericAttributeService: true, services: [] }),
     storeBytes: NVM3_CAPACITY_BYTES,
   };
 }

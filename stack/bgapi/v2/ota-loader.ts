@@ -36,6 +36,7 @@ export class OtaLoader implements Program {
         ...context,
         // The loader knows nothing of the application's bonds, and leaves them as they are.
         store: new PsStore(new MemoryFlash()),
+        externalBonding: false,
         database: otaDatabase(otaName(store), boot.version.bootloader, intact ? version : NO_APPLICATION),
       },
       // As any application does, it acts once the stack has finished what it was doing.

@@ -18,7 +18,7 @@ export function toDbm(power: number): number {
 }
 
 export function fromDbm(dbm: number): number {
- return Math.round(dbm * STEPS_PER_DBM);
+  return Math.round(dbm * STEPS_PER_DBM);
 }
 
 /** A power as the TX Power Level characteristic and advertising field hold it: whole dBm in a signed byte. */
@@ -31,7 +31,6 @@ function limited(power: number, max: number): number {
 }
 
 export class TxPower {
-  
   readonly #context: Context;
   /** The store may hold a lower limit than the amplifier's. It is read at boot. */
   readonly #ceiling: number;

@@ -71,7 +71,7 @@ export const systemHandlers: Handlers<'system'> = {
 
   system_set_tx_power(firmware, params) {
     const { txPower, links } = firmware.gap;
- requireOrder(params, 'min_power', 'max_power');
+    requireOrder(params, 'min_power', 'max_power');
     if (firmware.connections.count > 0)
       throw new Refusal(
         'wrong-state',
@@ -80,11 +80,11 @@ export const systemHandlers: Handlers<'system'> = {
     noteBusyRadio(firmware);
     txPower.setGlobal(params.max_power);
     links.minPowerDbm = toDbm(txPower.withinGlobal(params.min_power));
- return { set_min: fromDbm(links.minPowerDbm), set_max: txPower.global };
+    return { set_min: fromDbm(links.minPowerDbm), set_max: txPower.global };
   },
 
   system_get_tx_power_setting: ({ gap: { txPower, links } }) => ({
- support_min: txPower.range.min,
+    support_min: txPower.range.min,
     support_max: txPower.range.max,
     set_min: fromDbm(links.minPowerDbm),
     set_max: txPower.global,
