@@ -32,6 +32,13 @@ export function apiRoutes(session: Session, history: History): Record<string, Ro
   return {
     'GET /api/state': () => world.pacer.enter(() => stateOf(session)),
 
+    'GET /api/verdict'() {
+      if (!session.verdict) throw new HttpError(409, 'this world was opened without a verdict');
+      // What a host wrote before it asked counts.
+      session.settle();
+      return world.pacer.enter(session.verdict);
+    },
+
     'GET /api/events': ({ response }) => streamEvents(world.observations, response),
 
     'GET /api/history'({ query }) {
@@ -39,6 +46,7 @@ export function apiRoutes(session: Session, history: History): Record<string, Ro
       const filter = validated(historyQuerySchema, given);
       if (filter.node !== undefined) requireNode(world, filter.node);
       const name = filter.name && messageNamed(world, filter.name);
+      session.settle();
       return world.pacer.enter(() => history.select({ ...filter, name }));
     },
 

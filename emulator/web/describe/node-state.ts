@@ -29,6 +29,10 @@ import type {
   ServiceView,
   StoreEntryView,
 } from '../protocol/node-state.ts';
+import { counted } from '../../../gatt-db/input/counted.ts';
+import { MS } from '../../../radio/base/clock.ts';
+import { type SubeventLayout } from '../../../radio/periodic.ts';
+import { type Field } from '../protocol/rows.ts';
 
 const SYSTEM_KEYS = new Map<number, string>(Object.entries(SystemKey).map(([name, key]) => [key, name]));
 
@@ -43,13 +47,31 @@ function dataView(data: Buffer): AdvertisingDataView {
 }
 
 function advertisingView(parameters: AdvertisingParameters): AdvertisingView {
-  const { sid, legacy, connectable, scannable, train, intervalUs, txPowerDbm, data, scanResponse } =
-    parameters;
+  const {
+    sid,
+    legacy,
+    connectable,
+    scannable,
+    directed,
+    train,
+    cte,
+    intervalUs,
+    txPowerDbm,
+    data,
+    scanResponse,
+  } = parameters;
   const traits = [legacy ? 'legacy' : 'extended', connectable && 'connectable', scannable && 'scannable'];
   const name = readName(data) ?? readName(scanResponse);
   return {
     set: sid,
-    format: [...traits, train && 'periodic'].filter(Boolean).join(', '),
+    format: [
+      ...traits,
+      directed && `directed to ${directed.target.value}`,
+      train && 'periodic',
+      cte && 'with a tone',
+    ]
+      .filter(Boolean)
+      .join(', '),
     address: parameters.address.value,
     intervalUs,
     txPowerDbm,
@@ -88,6 +110,7 @@ function connectionsOf(world: World, node: Node, firmware: Firmware | undefined)
     handle,
     mtu: firmware.gatt.server(handle).bearer.mtu,
     security: describeSecurity(security),
+    l2capChannels: firmware.l2cap.channels(handle).count,
   }));
 }
 
@@ -130,6 +153,8 @@ function chipView(world: World, { chip, dialect }: Device): ChipView {
     api: dialect.messages.title,
     state,
     services: firmware ? servicesOf(firmware) : [],
+    periodic: [],
+    filterLists: [],
     bonds: bonds.map(({ handle, address, keys }) => ({
       handle,
       peer: nameAt(world, address.value),

@@ -1,5 +1,5 @@
 /** Packets on the air, by the names that the Core specification gives them. Any bytes may be given. */
-import { hex } from '../../../radio/base/bytes.ts';
+import { hex, NO_BYTES } from '../../../radio/base/bytes.ts';
 import { MS } from '../../../radio/base/clock.ts';
 import { Channel, L2CAP_HEADER_BYTES } from '../../../radio/link.ts';
 import { decodeLegacy, decodeRequest, pduType, PduType } from '../../../radio/sim/advertising/pdu.ts';
@@ -22,11 +22,13 @@ import type { Field, RowText } from '../protocol/rows.ts';
 import { decodeAdvertisingData, headlineOf } from './advertising-data.ts';
 import { describeAtt } from './att.ts';
 import { CONTROL_LAYOUTS, readLayout, SIGNALING } from './layouts.ts';
+import { decodeExtended } from '../../../radio/sim/advertising/extended-pdu.ts';
 
 type PacketText = Pick<RowText, 'layer' | 'title' | 'detail' | 'fields' | 'more' | 'severity'>;
 
 const PRIMARY_NAMES = new Map<number | undefined, string>([
   [PduType.advInd, 'ADV_IND'],
+  [PduType.advDirectInd, 'ADV_DIRECT_IND'],
   [PduType.advNonconnInd, 'ADV_NONCONN_IND'],
   [PduType.scanReq, 'SCAN_REQ'],
   [PduType.scanRsp, 'SCAN_RSP'],
@@ -55,10 +57,10 @@ function advertising({ pdu, channel, auxiliary }: Transmission): PacketText {
     ];
     return { layer: 'link', title, fields };
   }
-  const legacy = decodeLegacy(pdu);
-  if (!legacy) return { layer: 'advertising', title };
-  const more = decodeAdvertisingData(legacy.data);
-  return { layer: 'advertising', title, detail: headlineOf(more) ?? legacy.address.value, more };
+  const { address, target, data = NO_BYTES } = decodeLegacy(pdu) ?? decodeExtended(pdu) ?? {};
+  const decoded = decodeAdvertisingData(data);
+  const detail = target ? `directed to ${target.value}` : (headlineOf(decoded) ?? address?.value);
+  return { layer: 'advertising', title, detail, more: decoded };
 }
 
 function control(results: ResultTable, payload: Buffer): PacketText {

@@ -18,10 +18,11 @@ export interface AdvertisingView {
 }
 
 export interface ConnectionView {
-  /** Only a chip's stack has these three. */
+  /** Only a chip's stack has these four. */
   readonly handle?: number;
   readonly mtu?: number;
   readonly security?: string;
+  readonly l2capChannels?: number;
   readonly peer: string;
   readonly role: 'central' | 'peripheral';
   readonly intervalUs: number;
@@ -84,6 +85,10 @@ export interface ChipView {
   readonly api: string;
   readonly state: string;
   readonly services: readonly ServiceView[];
+  /** Its own periodic trains, and its syncs with those of others. */
+  readonly periodic: readonly Field[];
+  /** The accept list and the resolving list, if they have entries. */
+  readonly filterLists: readonly Field[];
   readonly bonds: readonly BondView[];
   readonly timers: readonly TimerView[];
   readonly store: { readonly capacityBytes: number; readonly entries: readonly StoreEntryView[] };

@@ -7,7 +7,7 @@ export const TRACE_ELEMENT_ID = 'trace';
 
 export interface CheckView {
   readonly name: string;
-  readonly status: 'passed' | 'failed' | 'skipped';
+  readonly status: 'passed' | 'failed' | 'skipped' | 'pending';
   readonly why?: string | undefined;
   /** When it was decided. */
   readonly timeUs?: number | undefined;
@@ -16,6 +16,7 @@ export interface CheckView {
 export interface VerdictView {
   readonly passed: boolean;
   readonly checks: readonly CheckView[];
+  readonly faults?: readonly { readonly name: string; readonly strikes: number }[] | undefined;
   readonly warnings?: readonly string[] | undefined;
 }
 

@@ -33,11 +33,12 @@ const verdictSchema = z.object({
   checks: z.array(
     z.object({
       name: text,
-      status: z.enum(['passed', 'failed', 'skipped']),
+      status: z.enum(['passed', 'failed', 'skipped', 'pending']),
       why: text.optional(),
       timeUs: z.number().optional(),
     }),
   ),
+  faults: z.array(z.object({ name: text, strikes: z.number() })).optional(),
   warnings: z.array(text).optional(),
 });
 

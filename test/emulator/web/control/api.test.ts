@@ -97,6 +97,16 @@ test('the reset pin is pulsed, or held', async () => {
   expect((await api('GET', '/api/state')).devices[0].state).toBe('off');
 });
 
+test('the verdict has not passed while an expectation is unmet', async () => {
+  const { host, api } = await setUp({ expect: [{ command: 'system_hello' }] });
+  expect(await api('GET', '/api/verdict')).toMatchObject({
+    passed: false,
+    unmet: [expect.stringContaining('system_hello')],
+  });
+  await host.call('system_hello');
+  expect(await api('GET', '/api/verdict')).toMatchObject({ passed: true, unmet: [] });
+});
+
 test('the history has all since the start, and is filtered by node, kind, name and time', async () => {
   const { world, host, api } = await setUp();
   const history = async (query) => (await api('GET', `/api/history?${query}`)).observations;

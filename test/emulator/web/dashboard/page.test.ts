@@ -1,8 +1,11 @@
+import { pathToFileURL } from 'node:url';
 import { describe, expect, onTestFinished } from 'vitest';
 import { DEMO_PEERS } from '../../../../emulator/cli/demo-world.ts';
 import { createWorld } from '../../../../emulator/index.ts';
+import { writeTracePage } from '../../../../emulator/web/viewer/write-page.ts';
 import { connect } from '../../../support/world.ts';
-import { eventually, openDashboard, test } from './browser.ts';
+import { edit, recordFailure } from '../viewer/record.ts';
+import { eventually, openDashboard, openPage, test } from './browser.ts';
 
 const PAIR = {
   devices: [
@@ -320,4 +323,39 @@ test("it follows the system's theme until told otherwise, remembers that, and fi
   await page.getByRole('timer').waitFor();
   expect(await isDark()).toBe(false);
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(340);
+});
+
+describe('the trace viewer', () => {
+  async function openViewer(trace) {
+    await writeTracePage(trace, `${trace}.html`, { output: MARKUP });
+    return openPage(pathToFileURL(`${trace}.html`).href, { viewport: { width: 1366, height: 650 } });
+  }
+
+  test('opens a failed run at its first problem, with the verdict and the state at each row', async () => {
+    const { page, button, shows } = await openViewer(await recordFailure());
+    await shows('Verdict', /flash_ps_save.*Problems 2.*<img src=x onerror=a>/);
+    await shows('Selected row', 'Fault 1');
+    await button('Next problem').click();
+    await shows('Selected row', /flash_ps_save.*ps_store_full/);
+    await shows('State', /phone.*0x4000/);
+    await page.waitForURL(/#\d+$/);
+    await page.getByRole('listbox').press('Home');
+    await shows('Connections', 'none');
+    await page.getByLabel('Whose state').selectOption('odd');
+    await page.getByRole('listbox').press('End');
+    await shows('Advertising sets', '<img src=x>');
+    expect(await page.locator('main img').count()).toBe(0);
+  });
+
+  test('holds only the rows in view, however many there are', async () => {
+    const trace = await recordFailure();
+    const note = (_, index) =>
+      `{"timeUs":${4e6 + index},"node":"dut","kind":"note","why":"number ${index}"}\n`;
+    edit(trace, (text) => text.replace(/.*"kind":"end".*/, Array.from({ length: 100_000 }, note).join('')));
+    const { page, shows } = await openViewer(trace);
+    await page.getByRole('listbox').press('End');
+    await shows('Sequence', 'number 99999');
+    await shows('State', 'is not known at this row');
+    expect(await page.getByRole('listbox').getByRole('option').count()).toBeLessThan(50);
+  });
 });

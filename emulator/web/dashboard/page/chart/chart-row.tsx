@@ -3,7 +3,7 @@ import { summaryOf, type Row } from '../../../protocol/rows.ts';
 import { seconds } from '../lib/format.ts';
 
 /** These agree with chart-row.css. A row's height is worked out, so that only the rows in view need exist. */
-const MESSAGE_PX = 38;
+const MESSAGE_PX = 42;
 const NOTE_LINE_PX = 16;
 const NOTE_PADDING_PX = 12;
 const NOTE_MARGINS_PX = 130;

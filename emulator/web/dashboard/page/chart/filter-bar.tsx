@@ -4,7 +4,7 @@ import type { Filter } from './filter.ts';
 
 const LAYERS: readonly [Layer, label: string][] = [
   ['host', 'BGAPI'],
-  ['advertising', 'Advertising'],
+  ['advertising', 'ADV'],
   ['link', 'Link'],
   ['l2cap', 'L2CAP'],
   ['att', 'ATT'],

@@ -2,6 +2,8 @@ import type { VNode } from 'preact';
 import type { FaultView, SelectedNode } from '../../../protocol/dashboard.ts';
 import { useApi, type Action } from '../lib/api.ts';
 
+import { strikesText } from '../lib/format.ts';
+
 type Need = 'nothing' | 'air' | 'chip' | 'host';
 
 const ADVERTISING_CHANNELS = [37, 38, 39];
@@ -50,7 +52,7 @@ export function FaultPanel({ node, faults }: { node: SelectedNode; faults: reado
               <span>
                 <strong>{text}</strong>{' '}
                 <span class="muted">
-                  at {target}; {strikes === 0 ? 'has not struck' : `struck ${strikes}×`}
+                  at {target}; {strikesText(strikes)}
                 </span>
               </span>
               <button aria-label={`Remove fault ${id}`} onClick={() => void api.removeFault(id)}>

@@ -18,3 +18,8 @@ export function dbm(value: number): string {
 export function spacedHex(hex: string): string {
   return hex === '' ? '(empty)' : hex.replace(/..(?!$)/g, '$& ');
 }
+
+export function strikesText(strikes: number): string {
+  if (strikes === 0) return 'has not struck';
+  return strikes === 1 ? 'struck once' : `struck ${strikes} times`;
+}

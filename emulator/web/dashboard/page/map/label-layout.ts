@@ -71,7 +71,9 @@ export class LabelLayout {
   onLine(text: string, line: Line): Pixel | undefined {
     const [halfWidth] = this.#halfSizeOf(text);
     const [x, y] = along(line, 0.5);
-    const aside = SIDES.map(([right, down]): Pixel => [x + right * (halfWidth + GAP_PX), y + down * LINE_PX]);
+    const aside = [GAP_PX, MARKER_PX / 2].flatMap((awayPx) =>
+      SIDES.map(([right, down]): Pixel => [x + right * (halfWidth + awayPx), y + down * (LINE_PX + awayPx)]),
+    );
     return this.at(text, ...SHARES_OF_LINE.map((share) => along(line, share)), ...aside);
   }
 

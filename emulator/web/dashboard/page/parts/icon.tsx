@@ -10,6 +10,7 @@ const PATHS: Readonly<Record<string, string>> = {
   'ota-target': 'M12 4v11l-4-4m4 4 4-4M5 19h14',
   beacon: 'M12 11v9M8.5 7.5a5 5 0 0 0 0 7m7 0a5 5 0 0 0 0-7M5.6 4.6a9 9 0 0 0 0 12.8m12.8 0a9 9 0 0 0 0-12.8',
   throughput: 'M4.5 17a8 8 0 1 1 15 0M12 14l4-5',
+  voice: 'M12 4a3 3 0 0 0-3 3v4a3 3 0 0 0 6 0V7a3 3 0 0 0-3-3zM6 11a6 6 0 0 0 12 0m-6 6v3',
   hci: 'M9 3v5m6-5v5M6 8h12v3a6 6 0 0 1-12 0zm6 9v4',
   peripheral: 'M12 3 4 7.5v9L12 21l8-4.5v-9zM4 7.5l8 4.5 8-4.5M12 12v9',
   pause: 'M9 6v12m6-12v12',
@@ -24,6 +25,7 @@ const PATHS: Readonly<Record<string, string>> = {
   passed: 'm5 13 5 5 9-11',
   failed: 'M6 6l12 12M18 6 6 18',
   skipped: 'M6 12h12',
+  pending: 'M6 12h.1m5.9 0h.1m5.9 0h.1',
   theme: 'M12 4a8 8 0 1 0 0 16 8 8 0 0 0 0-16zv16m0-12h6m-6 4h8m-8 4h6',
 };
 

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { NodeState } from '../../../protocol/node-state.ts';
+import { FieldCard } from './card.tsx';
 import { Bonds, GattValues, Timers } from './chip-cards.tsx';
 import { AdvertisingSets, Connections } from './radio-cards.tsx';
 import { Store } from './store.tsx';
@@ -21,6 +22,8 @@ export function NodeCards({ node, timeUs }: { node: NodeState; timeUs: number })
       <div>
         <Connections connections={connections} />
         <AdvertisingSets sets={advertising} />
+        <FieldCard title="Periodic advertising" fields={chip?.periodic} />
+        <FieldCard title="Filter lists" fields={chip?.filterLists} />
         {chip && <Bonds bonds={chip.bonds} />}
         {chip && <Timers timers={chip.timers} timeUs={timeUs} />}
       </div>

@@ -36,7 +36,7 @@ export function AdvertisingSets({ sets }: { sets: readonly AdvertisingView[] }):
 
 function factsOf(connection: ConnectionView): string[] {
   const { handle, role, intervalUs, timeoutUs, phy, mtu, security } = connection;
-  const { dataLengthBytes, txPowerDbm, subrateFactor } = connection;
+  const { dataLengthBytes, txPowerDbm, subrateFactor, l2capChannels } = connection;
   const facts = [
     handle && `handle ${handle}`,
     `as ${role}`,
@@ -47,6 +47,7 @@ function factsOf(connection: ConnectionView): string[] {
     `timeout ${duration(timeoutUs)}`,
     `data length ${dataLengthBytes}`,
     txPowerDbm !== undefined && `TX ${dbm(txPowerDbm)}`,
+    l2capChannels && `L2CAP channels: ${l2capChannels}`,
     subrateFactor && `subrate factor ${subrateFactor}`,
   ];
   return facts.filter((fact) => typeof fact === 'string');

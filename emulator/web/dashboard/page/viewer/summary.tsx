@@ -1,13 +1,14 @@
 import type { VNode } from 'preact';
 import { summaryOf, type Row } from '../../../protocol/rows.ts';
 import type { CheckView, TraceView } from '../../../protocol/viewer.ts';
-import { seconds } from '../lib/format.ts';
+import { seconds, strikesText } from '../lib/format.ts';
 import { Icon } from '../parts/icon.tsx';
 import { Panel } from '../parts/panel.tsx';
+import { Card } from '../state/card.tsx';
 
 /** The arrows in the top bar reach the rest. */
 const MAX_LISTED_PROBLEMS = 100;
-const STATUS_ORDER = ['failed', 'skipped', 'passed'];
+const STATUS_ORDER = ['failed', 'pending', 'skipped', 'passed'];
 
 interface Props {
   readonly trace: TraceView;
@@ -89,6 +90,15 @@ export function Summary({ trace, problems, selected, onSelect, onSeek }: Props):
             <p class="muted">and {problems.length - MAX_LISTED_PROBLEMS} more</p>
           )}
         </section>
+        {verdict?.faults?.length ? (
+          <Card title="Faults">
+            {verdict.faults.map(({ name, strikes }) => (
+              <li key={name} class="spread">
+                {name} <span class="muted">{strikesText(strikes)}</span>
+              </li>
+            ))}
+          </Card>
+        ) : null}
         <Text title="The end of the output" text={output} />
         <Text title="To repeat the run" text={command} />
       </div>

@@ -1,0 +1,57 @@
+/** A trace's rows and its verdict as lines of text. */
+import { fieldsText, type Row } from '../web/protocol/rows.ts';
+import type { VerdictView } from '../web/protocol/viewer.ts';
+import { formatTime } from '../world/core/describe.ts';
+
+const TIME_WIDTH = 11;
+const ROUTE_WIDTH = 6;
+/** Longer names push their fields to the right. */
+const NAME_WIDTH = 34;
+
+const ROUTES = {
+  command: 'host →',
+  response: 'host ←',
+  event: 'host ⇠',
+  sent: ' air →',
+  received: ' air ←',
+  none: '',
+};
+/** ANSI styles. */
+const STYLES = { error: 31, fault: 33, note: 33 };
+
+function styled(text: string, severity: Row['severity']): string {
+  const { stdout, env } = process;
+  return severity && stdout.isTTY && !env.NO_COLOR ? `\x1b[${STYLES[severity]}m${text}\x1b[0m` : text;
+}
+
+function contentOf({ arrow, layer, title, detail, fields, more, peer, lost, count }: Row): string {
+  if (arrow === 'none') return detail ? `${title}: ${detail}` : title;
+  const isPacket = arrow === 'sent' || arrow === 'received';
+  const decoded = layer && !isPacket && more?.map(([label, value]) => `${label}: ${value}`).join('; ');
+  const parts = [
+    title.padEnd(NAME_WIDTH),
+    peer && `${lost ? 'lost on the way ' : ''}${arrow === 'sent' ? 'to' : 'from'} ${peer}`,
+    fields ? fieldsText(fields) : detail,
+    decoded && `[${decoded}]`,
+    count && `(the latest of ${count})`,
+  ];
+  return parts.filter(Boolean).join(' ').trimEnd();
+}
+
+/** With its reason on a line below, if it has one. */
+export function rowLine(row: Row, nodeWidth: number): string {
+  const { timeUs, node, arrow, byApp, why, severity } = row;
+  const route = (byApp ? ROUTES[arrow].replace('host', ' app') : ROUTES[arrow]).padEnd(ROUTE_WIDTH);
+  const columns = `${formatTime(timeUs).padStart(TIME_WIDTH)}  ${node.padEnd(nodeWidth)}  ${route}  `;
+  const reason = why === undefined ? '' : `\n${' '.repeat(columns.length)}└ ${why}`;
+  return columns + styled(contentOf(row) + reason, severity);
+}
+
+export function verdictLines({ passed, checks, warnings = [] }: VerdictView): string[] {
+  return [
+    '',
+    passed ? 'The run passed.' : styled('The run failed.', 'error'),
+    ...checks.flatMap(({ name, status, why = '' }) => (status === 'failed' ? `  ${name}: ${why}` : [])),
+    ...warnings.map((warning) => `  warning: ${warning}`),
+  ];
+}

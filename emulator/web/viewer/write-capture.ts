@@ -1,0 +1,29 @@
+import { InputError } from '../../../gatt-db/input/input-error.ts';
+import { OutputFile } from '../../io/files/output-file.ts';
+import { capturePackets } from '../../io/files/pcap.ts';
+import { readRows } from './read-rows.ts';
+import { TraceFile } from './trace-file.ts';
+
+/** Captures the air of a replay. Returns what the capture lacks, in sentences. */
+export function writeTraceCapture(tracePath: string, capturePath: string): readonly string[] {
+  const trace = new TraceFile(tracePath);
+  const file = new OutputFile(capturePath, () => undefined, { held: true });
+  const capture = { started: false, end: (): void => file.close() };
+  try {
+    const { missing } = readRows(trace, {
+      keeps: () => false,
+      onRows: () => undefined,
+      replay: {
+        beforePopulate: ({ air }) => (capture.end = capturePackets(air, file)),
+        onStarted() {
+          capture.started = true;
+          file.start();
+        },
+      },
+    });
+    if (capture.started) return missing;
+    throw new InputError(missing.join('\n'), { file: tracePath });
+  } finally {
+    capture.end();
+  }
+}
