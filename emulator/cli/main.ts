@@ -7,6 +7,7 @@ import { suggestion } from '../../gatt-db/input/suggestion.ts';
 import { apiOption, radioName, withWorldFlags, type WorldFlags } from './flags.ts';
 import { withExploreFlags, withRunFlags, type ExploreFlags, type RunFlags } from './program-flags.ts';
 import type { ServeFlags } from './serve.ts';
+import { withShowFlags, type ShowFlags } from './show-flags.ts';
 
 const Exit = { fine: 0, checkFailed: 1, badInput: 2 } as const;
 
@@ -62,6 +63,10 @@ withExploreFlags(program.command('explore'))
   .action(async (words: string[], flags: ExploreFlags) =>
     conclude(await (await import('./explore.ts')).explore(words, flags)),
   );
+
+withShowFlags(program.command('show'))
+  .description('print a trace in words, or write it as a page or a capture')
+  .action(async (file: string, flags: ShowFlags) => (await import('./show.ts')).show(file, flags));
 
 program
   .command('replay')
