@@ -112,7 +112,7 @@ export class Central {
   #attemptFor(address: Address): RunningAttempt | undefined {
     const target = this.#attempt?.parameters;
     const matches = target && (sameAddress(address, target.peer) || target.resolvesToPeer(address));
-    return matches ? this.#attempt : undefined;
+    return matches && !target.ignores?.(address) ? this.#attempt : undefined;
   }
 
   #requestScan(): void {

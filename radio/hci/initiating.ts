@@ -1,8 +1,8 @@
 /** Creating a connection (Core Vol 4, Part E, 7.8.12 and 7.8.13). One attempt runs at a time. */
-import { AddressType, type Address } from '../address.ts';
+import { AddressType, type Address, type Target } from '../address.ts';
 import { ALL_PRIMARY_CHANNELS } from '../channel-map.ts';
 import { HciStatus } from '../link.ts';
-import type { Activity, Target } from '../radio.ts';
+import type { Activity } from '../radio.ts';
 import type { Connections } from './connections.ts';
 import type { Context } from './context.ts';
 import {
