@@ -46,11 +46,6 @@ const pairing = z.strictObject({
   confirm: z.boolean().optional().describe('False says that the two numbers of a comparison differ.'),
   initiate: z.boolean().optional().describe('Ask for security as soon as a connection opens.'),
   legacy: z.boolean().optional().describe('Pair by legacy pairing only, not by Secure Connections.'),
-  ignoreRequests: z
-    .int()
-    .min(0)
-    .optional()
-    .describe("How many of a peripheral's requests for security a phone ignores on each connection."),
 });
 
 const placed = {
@@ -132,6 +127,15 @@ const peripheral = server.extend({
 const phone = stacked
   .extend({
     kind: z.literal('phone'),
+    pairing: pairing
+      .extend({
+        ignoreRequests: z
+          .int()
+          .min(0)
+          .optional()
+          .describe("How many of a peripheral's requests for security it ignores on each connection."),
+      })
+      .optional(),
     steps: z.array(stepSchema).optional().describe('What it does after each boot, in order.'),
     repeat: z.boolean().optional().describe('Go through the steps for ever.'),
     ...phoneBehavior.shape,

@@ -10,7 +10,6 @@ import type {
   Response,
 } from '../../../stack/bgapi/messages.ts';
 import { blankParams } from '../../../stack/bgapi/params.ts';
-import { commands } from '../../../stack/bgapi/v2/messages/commands.ts';
 import type { ChipState } from '../../../stack/chip.ts';
 import { durationUs } from '../../config/duration.ts';
 import { messageType, readFields, resultCode, type WrittenFields } from '../../config/fields.ts';

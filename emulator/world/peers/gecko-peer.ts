@@ -47,14 +47,12 @@ export class GeckoPeer extends Device {
       app(chip);
     });
     super(context, { ...parts, kind, dialect: v2, app: { app: firmware, locate: () => `the ${kind}` } });
-    // No BGAPI command makes a Blue Gecko behave like this.
-    this.onBoot(({ sm: { settings } }) => {
-      settings.legacyOnly = pairing.legacy ?? false;
-      settings.ignoredSecurityRequests = pairing.ignoreRequests ?? 0;
-    });
+
+    this.onBoot(({ sm }) => (sm.settings.legacyOnly = pairing.legacy ?? false));
     if (slow) this.#slowDown(durationUs(slow));
   }
 
+  /** For what no BGAPI command can make a Blue Gecko do. */
   protected onBoot(adjust: (firmware: Firmware) => void): void {
     this.prependListener('state', () => this.chip.firmware && adjust(this.chip.firmware));
   }

@@ -42,9 +42,10 @@ export class Phone extends GeckoPeer {
         },
       },
     );
-    this.onBoot(
-      ({ connections }) => (connections.timingPolicy = (request) => grantTiming(spec.grants, request)),
-    );
+    this.onBoot(({ connections, sm }) => {
+      connections.timingPolicy = (request) => grantTiming(spec.grants, request);
+      sm.settings.ignoredSecurityRequests = spec.pairing?.ignoreRequests ?? 0;
+    });
     this.#hasSteps = Boolean(spec.steps?.length);
     this.prependListener('state', () => {
       this.#app = undefined;
