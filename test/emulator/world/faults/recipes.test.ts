@@ -1,7 +1,7 @@
 /** Each recipe in fixtures/recipes passes a careful host and fails a careless one, in both dialects. */
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { Judge } from '../../../../emulator/ci/verdict/judge.ts';
+import { Verdict } from '../../../../emulator/ci/verdict/verdict.ts';
 import { readWorldFile } from '../../../../emulator/config/file.ts';
 import { withInlineDatabases } from '../../../../emulator/config/resolve.ts';
 import { World } from '../../../../emulator/world/world.ts';
@@ -17,14 +17,14 @@ async function unmetChecks(name, api, careful) {
   const spec = readWorldFile(api !== '2.13' && existsSync(variant) ? variant : `${FOLDER}/${name}.yaml`);
   const devices = [{ name: 'dut', ...spec.devices?.[0], api }];
   const world = new World(withInlineDatabases({ ...spec, devices, clock: 'manual' }));
-  const judge = new Judge(world, false);
+  const verdict = new Verdict(world);
   try {
     world.populate();
     world.pacer.start();
-    judge.begin();
+    verdict.begin();
     await HOSTS[name](hostSteps(world), careful);
     world.advance(6000);
-    return judge.conclude(false).checks.filter(({ status }) => status !== 'passed');
+    return verdict.conclude().checks.filter(({ status }) => status !== 'passed');
   } finally {
     world.stop();
   }

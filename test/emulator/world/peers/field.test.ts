@@ -1,5 +1,8 @@
 /** Peers that behave as products in the field do, and that a test steers while they run. */
 import { expect, test } from 'vitest';
+import { createWorld } from '../../../../emulator/index.ts';
+import { replayTrace } from '../../../../emulator/io/trace/replay.ts';
+import { scratchFile } from '../../../support/cli.ts';
 import { advertiseConnectably, observed, simulate } from '../../../support/world.ts';
 import { CONNECT, hostLink, notifications, scan, withPhone } from './support.ts';
 
@@ -197,3 +200,15 @@ test.each([
     expect(received.slice(before).join('').length / 2 / 2 / bytesPerSecond).toBeCloseTo(1, 1);
   },
 );
+
+test('a run that a test steered replays', async () => {
+  const trace = scratchFile('run.jsonl', '');
+  const world = await createWorld({ peers: [STRAP, { name: 'phone', kind: 'phone' }] }, { trace });
+  world.set('strap', { battery: 7 });
+  world.resetPin('strap');
+  await world.step('phone', CONNECT);
+  expect((await world.step('phone', { do: 'read', characteristic: '2a19' })).hex).toBe('07');
+  await world.close();
+  const { complete, difference } = replayTrace(trace);
+  expect([complete, difference]).toEqual([true, undefined]);
+});
