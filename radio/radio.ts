@@ -23,8 +23,6 @@ import type {
 } from './periodic.ts';
 import type { Phy } from './phy.ts';
 
-export type { Target };
-
 /** Thrown by a radio that cannot do what was asked. Its message says why. */
 export class Unsupported extends Error {}
 
@@ -83,6 +81,8 @@ export interface AdvertisingParameters extends AdvertisingContent {
   readonly maxEvents: number;
   /** Absent for undirected advertising. Legacy directed advertising is connectable, and carries no data. */
   readonly directed?: Direction | undefined;
+  /** Set when the listener's `acceptsScan` stands for a filter accept list, which not every radio can apply. */
+  readonly filtersScans?: boolean;
   // The rest applies to extended advertising only.
   readonly sid: number;
   readonly primaryPhy: Phy;

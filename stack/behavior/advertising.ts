@@ -14,4 +14,6 @@ export interface AdvertisingBehavior {
   readonly scansForSyncs: boolean;
   /** Whether links take sync transfers. */
   readonly receivesSyncTransfers: boolean;
+  /** Whether a sync knows of trains with responses. Otherwise it takes their first subevents for a plain train. */
+  readonly knowsResponses: boolean;
 }

@@ -55,6 +55,7 @@ export class Gap {
     if (advertisingOrScanning !== undefined) return advertisingOrScanning;
     if (this.#connections.count > 0) return 'a connection is open or being opened';
     if (this.syncs.count > 0) return 'a sync is open or being opened';
+    if (this.links.analysis.running) return 'a connection analyzer is running';
     return undefined;
   }
 
@@ -81,6 +82,12 @@ export class Gap {
         failed,
       }),
     );
+  }
+
+  /** Takes a device whose bond has gone off both lists, even while they are in use. */
+  forget(identity: Address): void {
+    this.peers.acceptList.forget(identity);
+    this.peers.resolvingList.forget(identity);
   }
 
   /** Closes a connection, or cancels the attempt to open it. */

@@ -4,7 +4,7 @@ import type { Host } from '../../emulator/world/host/host.ts';
 import type { World } from '../../emulator/world/world.ts';
 import { results, type ResultName } from '../../stack/bgapi/v2/messages/results.ts';
 import { bytes } from './bytes.ts';
-import { connect, devices } from './world.ts';
+import { addressOf, connect, devices } from './world.ts';
 
 export const Discover = { none: 0, limited: 1, general: 2, broadcast: 3, userData: 4 };
 export const Connect = { none: 0, connectableScannable: 2, scannable: 3, connectable: 4 };
@@ -42,7 +42,7 @@ export function setData(host: Host, scan_rsp: number, adv_data: Buffer, handle =
   return host.call('le_gap_bt5_set_adv_data', { handle, scan_rsp, adv_data });
 }
 
-async function fillBuffer(host: Host, data: Buffer) {
+export async function fillBuffer(host: Host, data: Buffer) {
   for (let start = 0; start < data.length; start += 250) {
     await host.call('system_data_buffer_write', { data: data.subarray(start, start + 250) });
   }
@@ -97,4 +97,27 @@ export function expectRefusal(call: Promise<unknown>, result: ResultName, why: s
 export function expectNear(actual: number, expected: number, tolerance: number) {
   expect(actual).toBeGreaterThanOrEqual(expected - tolerance);
   expect(actual).toBeLessThanOrEqual(expected + tolerance);
+}
+
+/** Checks that an sl_bt command is refused with this status, and that the reason names what was at fault. */
+export function expectStatus(call: Promise<unknown>, result: number, why: string) {
+  return expect(call).rejects.toMatchObject({ result, message: expect.stringContaining(why) });
+}
+
+/** sl_bt devices. Each has created set 0, and has its `address`, and `onSet` for commands that name that set. */
+export async function slBtDevices(count: number, settings = {}) {
+  const { world, hosts } = devices(...Array.from({ length: count }, () => ({ api: '9.0', ...settings })));
+  for (const host of hosts) {
+    await host.call('advertiser_create_set');
+    host.address = await addressOf(host);
+    host.peer = { address: host.address, address_type: 0 };
+    host.onSet = (name, params = {}) => host.call(name, { advertising_set: 0, ...params });
+    /** The events of one name that the next `ms` bring. */
+    host.during = (name, ms = 1000) => {
+      host.take(name);
+      world.advance(ms);
+      return host.take(name);
+    };
+  }
+  return [world, ...hosts];
 }

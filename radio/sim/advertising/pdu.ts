@@ -3,6 +3,7 @@ import { ADDRESS_BYTES, addressBytes, AddressType, readAddress, type Address } f
 import { MAX_LEGACY_DATA_BYTES } from '../../advertising-data.ts';
 import { NO_BYTES, pack, uint32 } from '../../base/bytes.ts';
 import { CHANNEL_MAP_BYTES, isChannelMap } from '../../channel-map.ts';
+import { SLEEP_CLOCK_ACCURACY } from '../../link.ts';
 import { PDU_HEADER_BYTES } from '../air/airtime.ts';
 import type { LinkData } from '../link/link-state.ts';
 import { readTiming, TIMING_BYTES, windowAndTimingBytes } from '../link/timing.ts';
@@ -22,8 +23,8 @@ export const PduType = {
 
 export const SCAN_REQ_BYTES = 2 * ADDRESS_BYTES;
 export const CRC_INIT_BYTES = 3;
-/** The sleep clock accuracy that every simulated radio declares: 31 to 50 ppm. */
-export const SCA_FIELD = 5 << 5;
+/** In the top three bits of a byte, wherever a PDU has it. */
+export const SCA_FIELD = SLEEP_CLOCK_ACCURACY << 5;
 
 const TYPE_MASK = 0x0f;
 /** Support for Channel Selection Algorithm #2. */

@@ -1,7 +1,7 @@
 import { Refusal } from '../../core/refusal.ts';
 import type { GapParts } from '../shared/parts.ts';
 import { AdvertisingSet } from './advertising-set.ts';
-import type { TrainRequest } from './periodic.ts';
+import type { TrainOnAir, TrainRequest } from './periodic.ts';
 
 /** The device's advertising sets, by handle. */
 export class AdvertisingSets {
@@ -17,6 +17,12 @@ export class AdvertisingSets {
   /** One that is advertising, in any way. */
   get onAir(): AdvertisingSet | undefined {
     return [...this.#sets.values()].find(({ onAir }) => onAir);
+  }
+
+  get trains(): (TrainOnAir & { set: number })[] {
+    return [...this.#sets.values()].flatMap(({ handle, periodic: { running } }) =>
+      running ? [{ ...running, set: handle }] : [],
+    );
   }
 
   has(handle: number): boolean {
@@ -57,7 +63,7 @@ export class AdvertisingSets {
   startPeriodic(handle: number, request: TrainRequest, momentary = false): void {
     const set = this.get(handle);
     const limit = this.#parts.context.limits.periodicTrains;
-    const others = [...this.#sets.values()].filter((other) => other !== set && other.periodic.running);
+    const others = this.trains.filter((train) => train.set !== handle);
     if (others.length >= limit) {
       throw new Refusal(
         'out-of-memory',

@@ -15,7 +15,7 @@ export interface TrainRequest extends Pick<TrainParameters, 'intervalUs' | 'incl
   readonly layout?: PawrLayout;
 }
 
-export interface TrainOnAir {
+export interface TrainOnAir extends Pick<TrainRequest, 'intervalUs' | 'layout'> {
   readonly train: Train;
   readonly phy: Phy;
 }
@@ -95,15 +95,15 @@ export class PeriodicAdvertising {
 
   #startPawr(parameters: TrainParameters, layout: PawrLayout): Running {
     const pawr = new Pawr(this.#set, this.#context, parameters, layout);
-    return { train: pawr.train, phy: parameters.phy, pawr };
+    return { train: pawr.train, phy: parameters.phy, intervalUs: parameters.intervalUs, layout, pawr };
   }
 
   #startPlain(parameters: TrainParameters): Running {
-    const { phy } = parameters;
+    const { phy, intervalUs } = parameters;
     const { data, cte } = this.#content;
     if (cte) requireCtePhy(phy);
     const start = (): PeriodicTrain =>
       this.#context.radio.advertisePeriodically({ ...parameters, data, cte });
-    return { train: withinTiming(start, 'invalid-parameter'), phy };
+    return { train: withinTiming(start, 'invalid-parameter'), phy, intervalUs };
   }
 }

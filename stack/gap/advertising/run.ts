@@ -66,6 +66,7 @@ export class AdvertisingRun {
       ...content,
       address: this.#firstAddress(),
       sid: set & MAX_SID,
+      filtersScans: settings.filterScans && format.scannable && !modes.directed,
       directed: modes.directed && this.#direction(modes.directed),
       durationUs: settings.durationUs || (modes.directed?.highDuty ? DEFAULT_HIGH_DUTY_US : 0),
       channelMap,

@@ -15,8 +15,12 @@ function keyOf(address: Address | undefined): string {
 }
 
 export class AcceptList {
-  readonly #entries = new Set<string>();
+  readonly #entries = new Map<string, Address | undefined>();
   readonly #users = new Set<string>();
+
+  get entries(): (Address | undefined)[] {
+    return [...this.#entries.values()];
+  }
 
   has(address: Address | undefined): boolean {
     return this.#entries.has(keyOf(address));
@@ -30,13 +34,17 @@ export class AcceptList {
         `the accept list is full, with ${CAPACITY} entries`,
       );
     }
-    this.#entries.add(keyOf(address));
+    this.#entries.set(keyOf(address), address);
   }
 
   remove(address: Address | undefined): void {
     this.#requireUnused();
     if (!this.#entries.delete(keyOf(address)))
       throw new Refusal('not-found', `${keyOf(address)} is not on the accept list`);
+  }
+
+  forget(address: Address): void {
+    this.#entries.delete(keyOf(address));
   }
 
   clear(): void {

@@ -18,6 +18,10 @@ interface Entry {
 export class ResolvingList {
   #entries: readonly Entry[] = [];
 
+  get identities(): Address[] {
+    return this.#entries.map(({ identity }) => identity);
+  }
+
   /** Replaces an entry for the same identity. */
   add(entry: Entry): void {
     const others = this.#without(entry.identity);
@@ -37,6 +41,10 @@ export class ResolvingList {
         `${identity.value} is not on the resolving list`,
       );
     }
+    this.forget(identity);
+  }
+
+  forget(identity: Address): void {
     this.#entries = this.#without(identity);
   }
 

@@ -74,12 +74,17 @@ export class OpenSync {
   }
 
   subeventEnded(time: SubeventTime, received: ReceivedData | undefined): void {
-    if (this.reporting)
-      this.#parts.context.report('subeventEnded', { ...time, sync: this.#handle, received });
+    const { context } = this.#parts;
+    if (!context.behavior.advertising.knowsResponses) {
+      if (received) this.#reportData(received);
+    } else if (this.reporting) {
+      context.report('subeventEnded', { ...time, sync: this.#handle, received });
+    }
   }
 
   invited(advertiser: Address, target: Address): ((link: Link) => LinkListener) | undefined {
     const { context, connections, knownPeers, links, peers } = this.#parts;
+    if (!context.behavior.advertising.knowsResponses) return undefined;
     if (!peers.isOwn(target) || peers.breaksPrivacy(advertiser) || !knownPeers.mayConnect(advertiser))
       return undefined;
     try {

@@ -67,6 +67,11 @@ export class Syncs {
     return this.#entries.size;
   }
 
+  /** `info` is absent until the train has been heard. */
+  get all(): { handle: number; name: TrainName; info: SyncInfo | undefined }[] {
+    return [...this.#entries.values()].map(({ handle, name, open }) => ({ handle, name, info: open?.info }));
+  }
+
   /** For the syncs that are found by scanning: those still pending, and later ones. */
   configure(changes: Partial<SyncSettings>): void {
     this.#scanSettings = { ...this.#scanSettings, ...changes };

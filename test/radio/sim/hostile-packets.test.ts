@@ -111,6 +111,33 @@ describe('random damage', () => {
     expect(reasons).toContain(0x3d);
   });
 
+  test('to a train with responses, and to its transfer, throws nothing', () => {
+    let heard = 0;
+    for (let seed = 0; seed < 20; seed++) {
+      const field = new Field(seed);
+      const { random } = field;
+      const radios = [field.radio(), field.radio()];
+      const { central, peripheral } = field.link({ radios });
+      const layout = { subevents: 3, subeventIntervalUs: 10 * MS, slotDelayUs: 2500, slotSpacingUs: 1000 };
+      const train = radios[0].advertiseWithResponses(
+        { intervalUs: 40 * MS, phy: '1m', txPowerDbm: 0, ...layout },
+        field.recorder().listener,
+      );
+      const follower = field.recorder();
+      radios[1].receiveSyncTransfers(peripheral.link, ({ follow }) =>
+        follow({ skip: 1, timeoutUs: 200 * MS }, follower.listener),
+      );
+      tamper(field, ({ pdu }) => (random.chance(0.3) ? mutated(random, pdu) : pdu));
+      for (let step = 0; step < 6; step++) {
+        train.transfer(central.link, step, { address: radios[0].address, sid: 0 });
+        train.queue(0, { data: counting(20), firstSlot: 0, slots: 2 });
+        field.run(100);
+      }
+      heard += follower.named('subeventEnded').length;
+    }
+    expect(heard).toBeGreaterThan(100);
+  });
+
   test('to advertising, requests and trains throws nothing', () => {
     let heard = 0;
     for (let seed = 0; seed < 30; seed++) {

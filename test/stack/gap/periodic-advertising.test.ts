@@ -83,6 +83,47 @@ describe('periodic advertising', () => {
 });
 
 describe('a sync', () => {
+  test.each([
+    [1, 7.5],
+    [2, 7.5],
+    [4, 7.5],
+    [4, 20],
+  ])('gets the longest data that PHY %d accepts at %d ms, whole', async (secondary_phy, ms) => {
+    const { world, scanner, advertiser } = scannerAndAdvertiser();
+    await advertiser.call('le_gap_set_advertise_phy', { handle: 0, primary_phy: 1, secondary_phy });
+    await startPeriodic(advertiser, { interval_min: ms / 1.25 });
+    let length = 2;
+    for (let step = 1024; step >= 1; step /= 2) {
+      length += await setLongData(advertiser, 8, filler(length + step)).then(
+        () => step,
+        () => 0,
+      );
+    }
+    await scan(scanner);
+    await openSync(scanner, { address: await addressOf(advertiser) });
+    await scanner.waitFor('sync_opened');
+    world.advance(250);
+    const pieces = scanner.take('sync_data');
+    const whole = pieces.slice(0, pieces.findIndex(({ data_status }) => data_status !== 1) + 1);
+    expect(Buffer.concat(whole.map(({ data }) => data))).toEqual(filler(length));
+  });
+
+  test('can still be made when the set is restarted with another PHY than that of its train', async () => {
+    const { scanner, advertiser } = scannerAndAdvertiser();
+    await startPeriodic(advertiser);
+    await advertiser.call('le_gap_set_advertise_phy', { handle: 0, primary_phy: 1, secondary_phy: 2 });
+    await advertise(advertiser);
+    await scan(scanner);
+    await openSync(scanner, { address: await addressOf(advertiser) });
+    expect((await scanner.waitFor('sync_opened')).adv_phy).toBe(1);
+  });
+
+  test('that is opened twice is one sync with one stream', async () => {
+    const { scanner, advertiser, sync, received } = await synced();
+    expect((await openSync(scanner, { address: await addressOf(advertiser) })).sync).toBe(sync);
+    expect(received(1000)).toHaveLength(10);
+  });
+
   test('describes the train, and follows it without scan or advertising', async () => {
     const { scanner, advertiser, sync, opened, received } = await synced({ periodic: { flags: 1 } });
     expect(opened).toMatchObject({

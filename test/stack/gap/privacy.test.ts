@@ -102,6 +102,15 @@ describe('a bonded private device', () => {
     });
   });
 
+  test('is hidden by the whitelist, which resolves nothing', async () => {
+    const { world, central, peripheral } = await bonded();
+    await setPrivacy(peripheral, 1);
+    await advertise(peripheral);
+    await central.call('le_gap_enable_whitelisting', { enable: 1 });
+    await scan(central);
+    expect(heard(world, central)).toEqual([]);
+  });
+
   test('is reached by its identity address', async () => {
     const { central, peripheral } = await bonded();
     for (const host of [central, peripheral]) await setPrivacy(host, 1);

@@ -74,5 +74,6 @@ export function advertisingBehavior(output: Output): AdvertisingBehavior {
     reportsBondedIdentity: false,
     scansForSyncs: true,
     receivesSyncTransfers: output.since('4.0'),
+    knowsResponses: output.since('6.0'),
   };
 }

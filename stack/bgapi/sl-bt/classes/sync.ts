@@ -74,8 +74,9 @@ const nextCount = reportCounter();
 export const syncEvents: Events = {
   syncOpened(output, opened) {
     const fields = openedFields(opened);
-    if (isSuperseded(output, opened.sync)) output.emit('sync_opened', fields);
-    else if (opened.layout) output.emit('pawr_sync_opened', { ...fields, ...layoutFields(opened.layout) });
+    if (opened.layout && output.since('6.0'))
+      output.emit('pawr_sync_opened', { ...fields, ...layoutFields(opened.layout) });
+    else if (isSuperseded(output, opened.sync)) output.emit('sync_opened', fields);
     else output.emit('periodic_sync_opened', fields);
   },
 

@@ -38,4 +38,5 @@ export const advertisingBehavior: AdvertisingBehavior = {
   reportsBondedIdentity: true,
   scansForSyncs: false,
   receivesSyncTransfers: false,
+  knowsResponses: false,
 };
