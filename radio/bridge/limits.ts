@@ -45,6 +45,7 @@ export function checkAdvertising(adapter: Adapter, parameters: AdvertisingParame
   if (adapter.cannotAdvertise !== undefined) cannot(`advertise: ${adapter.cannotAdvertise}`);
   if (!parameters.legacy) cannot('send extended advertising');
   if (parameters.cte) cannot('send a constant tone extension');
+  if (parameters.filtersScans) cannot('filter scan requests');
   if (parameters.maxEvents !== 0) cannot('count advertising events; give a duration instead');
   checkAddress(adapter, parameters.address);
   if (parameters.directed) requireHci(adapter, 'advertise to one device');

@@ -142,6 +142,12 @@ describe.each(RADIOS.filter(({ path }) => path !== 'api'))('$name', ({ path, ski
   });
 });
 
+test('a controller refuses the advertising that it would not carry out', async () => {
+  const { subject } = await setUp('hci');
+  expect(() => subject.advertise({ filtersScans: true })).toThrow('cannot filter scan requests');
+  expect(() => subject.scan({ bothPhys: true })).toThrow(Unsupported);
+});
+
 describe.each(RADIOS.filter(({ path }) => path === 'api'))('$name', ({ path, skip }) => {
   test.skipIf(skip).each(['central', 'peripheral'])('refuses all of that as %s', async (role) => {
     const { subject, link } = await linked(path, role);
