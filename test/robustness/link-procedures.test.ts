@@ -18,9 +18,9 @@ const isSlBt = (host) => host.api !== '2.13';
 function randomTiming(random) {
   const interval = pick(random, [6, 6, 7, 12, 24, 80]);
   const latency = Math.min(pick(random, [0, 0, 1, 4, 30, 99]), Math.floor(800 / interval) - 1);
-  // One repeat of a long packet can take up to 35 ms.
-  const events = Math.max(2 * (1 + latency), latency + MAX_BURST_PACKETS + 3);
-  const timeout = Math.ceil((events * interval * 1.25 + MAX_BURST_PACKETS * 35) / 10) + 1;
+  // A peripheral cannot know that its reply was lost, and sleeps again. A long exchange takes up to 35 ms.
+const events = 2 * (1 + latency) + MAX_BURST_PACKETS;
+const timeout = Math.max(10, Math.ceil((events * interval * 1.25 + 35) / 10));
   const max_ce_length = pick(random, [0, 4, 0xffff, 0xffff]);
   return {
     min_interval: interval,
