@@ -17,10 +17,10 @@ const isSlBt = (host) => host.api !== '2.13';
 /** The shortest timeout that outlasts a burst, so that any event slept through by mistake costs the link. */
 function randomTiming(random) {
   const interval = pick(random, [6, 6, 7, 12, 24, 80]);
-  const latency = Math.min(pick(random, [0, 0, 1, 4, 30, 99]), Math.floor(800 / interval) - 1);
+  const latency = Math.min(pick(random, [0, 0, 1, 4, 30, 30, 99]), Math.floor(800 / interval) - 1);
   // A peripheral cannot know that its reply was lost, and sleeps again. A long exchange takes up to 35 ms.
-const events = 2 * (1 + latency) + MAX_BURST_PACKETS;
-const timeout = Math.max(10, Math.ceil((events * interval * 1.25 + 35) / 10));
+  const events = 2 * (1 + latency) + MAX_BURST_PACKETS;
+  const timeout = Math.max(10, Math.ceil((events * interval * 1.25 + 35) / 10));
   const max_ce_length = pick(random, [0, 4, 0xffff, 0xffff]);
   return {
     min_interval: interval,
@@ -96,13 +96,19 @@ function randomSubrate(random) {
   };
 }
 
-/** Loses a few receptions in a row on each link, now and then. */
-function burstsOfLoss(random) {
+/** Loses a few receptions in a row on each link, now and then, and most often as a change takes effect. */
+function burstsOfLoss(world, random) {
   const links = new Map();
-  return ({ accessAddress }) => {
+  let changedUs;
+  world.observations.subscribe(({ kind, name, timeUs }) => {
+    if (kind === 'event' && /connection_(parameters|phy_status|subrate_changed)/.test(name))
+      changedUs = timeUs;
+  });
+  return ({ accessAddress, startUs }) => {
+    const atChange = startUs <= changedUs + T_IFS_US;
     const link = links.get(accessAddress) ?? { lose: 0, spare: 0 };
     links.set(accessAddress, link);
-    if (link.lose === 0 && link.spare-- <= 0 && random.chance(0.3)) {
+    if (link.lose === 0 && link.spare-- <= 0 && random.chance(atChange ? 0.8 : 0.1)) {
       Object.assign(link, { lose: 1 + random.below(MAX_BURST_PACKETS), spare: PACKETS_BETWEEN_BURSTS });
     }
     return link.lose > 0 && link.lose-- > 0;
@@ -186,7 +192,7 @@ test('links keep their data, their bonds and themselves through random procedure
         devices.map(({ name }) => world.host(name)),
         random,
       );
-      const loss = burstsOfLoss(random.fork('loss'));
+      const loss = burstsOfLoss(world, random.fork('loss'));
       let endLoss;
       for (let step = 0; step < STEPS; step++) {
         // Without loss, links sleep.
@@ -203,8 +209,9 @@ test('links keep their data, their bonds and themselves through random procedure
       for (const link of links) {
         const ends = random.chance(0.5) ? link : link.toReversed();
         await call(ends[0], named(ends[0].host, 'connection_close'));
-        world.advance(1500);
-        expect(closings(ends)).toEqual([[0x16], [0x13]]);
+        const { reason } = await ends[1].host.waitFor(named(ends[1].host, 'connection_closed'));
+        world.advance(1);
+        expect([closings(ends)[0], reason & 0xff]).toEqual([[0x16], 0x13]);
       }
       expect(overlapping).toEqual([]);
     } finally {

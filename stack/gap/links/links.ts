@@ -133,7 +133,10 @@ export class Links {
     if (capabilities) link.setCapabilities?.(capabilities);
     if (link.power) link.power.minDbm = Math.min(this.minPowerDbm, link.power.maxDbm);
     if (link.subrating) link.subrating.acceptable = this.acceptableSubrate;
-    if (this.defaultTxOctets !== MAX_OCTETS) link.setDataLength?.(this.defaultTxOctets);
+    if (this.defaultTxOctets !== MAX_OCTETS) {
+      if (link.setDataLength) link.setDataLength(this.defaultTxOctets);
+      else this.#context.explain('the default data length was not applied: this radio cannot change it');
+    }
     this.#applyDefaults(this.#controlOf(connection));
     connection.prependListener('closed', () => {
       if (this.#reportsFinalStatistics && link.statistics) this.readStatistics(handle, false);
