@@ -1,6 +1,7 @@
 /** The security manager (Core Vol 3, Part H): the settings, the bonds, and a session on each connection. */
 import { EventEmitter } from 'node:events';
 import { FlashError, MemoryFlash, PsStore } from '../../ps-store/store.ts';
+import type { Address } from '../../radio/address.ts';
 import type { Connection } from '../core/connection.ts';
 import type { Connections } from '../core/connections.ts';
 import type { Context } from '../core/context.ts';
@@ -13,7 +14,10 @@ import type { Shared } from './procedures.ts';
 import { Session } from './session.ts';
 import { Settings } from './settings.ts';
 
-export class SecurityManager extends EventEmitter<{ identityKeyChanged: [] }> {
+export class SecurityManager extends EventEmitter<{
+  identityKeyChanged: [];
+  bondDeleted: [identity: Address];
+}> {
   readonly settings: Settings;
   readonly identity: LocalIdentity;
   /** Beside `externalBonds`, it holds the whitelist alone, and only until a reset. */
@@ -62,6 +66,8 @@ export class SecurityManager extends EventEmitter<{ identityKeyChanged: [] }> {
     if (handle === undefined) this.bonds.deleteAll();
     else this.bonds.delete(handle);
     this.#releaseLostBonds();
+    for (const entry of before.entries)
+      if (!this.bonds.get(entry.handle)) this.emit('bondDeleted', entry.address);
     if (!this.#context.behavior.security.closesLinkOfDeletedBond) return;
     for (const connection of this.#connections.all) {
       if (before.find(connection.peer) && !this.bonds.directory.find(connection.peer)) connection.close();

@@ -42,6 +42,7 @@ export class Firmware {
     this.coex = new Coex(context.radio);
     this.directTest = new DirectTest(context, this.gap);
     this.sm.on('identityKeyChanged', () => this.gap.privacy.renew());
+    this.sm.on('bondDeleted', (identity) => this.gap.forget(identity));
     this.connections.on('opened', (connection) => reportIqSamples(context, connection));
   }
 }

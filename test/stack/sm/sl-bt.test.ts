@@ -176,6 +176,20 @@ describe('the bonding database', () => {
     expect(await resultOf(hub, 'nvm_load', { key: DEVICE_IRK })).toBe(irkResult);
   });
 
+  it('takes a deleted device off the accept and resolving lists', async () => {
+    const {
+      hosts: [hub, peer],
+    } = devices({ api }, { api });
+    await bondOnce(hub, peer);
+    await hub.call('accept_list_add_device_by_bonding', { bonding: 0 });
+    await hub.call('resolving_list_add_device_by_bonding', { bonding: 0, privacy_mode: 0 });
+    await hub.call('sm_delete_bonding', { bonding: 0 });
+    const device = { address: await addressOf(peer), address_type: 0 };
+    for (const list of ['accept_list', 'resolving_list']) {
+      await expect(hub.call(`${list}_remove_device_by_address`, device)).rejects.toThrow('is not on the');
+    }
+  });
+
   it('once it is full fails a pairing, but from API 11 on lets it go on without a bond', async () => {
     const outcomes = [];
     for (const own of ['9.0', '11.0']) {
