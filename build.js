@@ -1,4 +1,4 @@
-// Builds dist/: the command, the bridge's child process, the dashboard's page and the library.
+// Builds dist/: the command, the bridge's child process, the pages and the library.
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
@@ -58,7 +58,6 @@ for (const { path, contents } of results.flatMap(({ outputFiles }) => outputFile
 }
 
 // The lockstep library ships as source, and is compiled at first use.
-
 cpSync('emulator/ci/lockstep/preload', 'dist/preload', { recursive: true });
 
 // With no port to open, the command has started by the next turn of the event loop.

@@ -68,13 +68,14 @@ function printText(trace: TraceFile, flags: ShowFlags): readonly string[] {
   const isInternal = (row: Row): boolean =>
     !trace.isDevice(row.node) && !(row.arrow === 'none' && row.severity);
   const nodeWidth = Math.max(...[...trace.kinds.keys()].map(({ length }) => length));
+  const showsPeers = all === true || node !== undefined;
   let printed = 0;
   const { verdict, missing } = readRows(trace, {
     all,
     keeps: keepsOf(flags),
     replay: air ? { packets: true } : undefined,
     onRows(rows) {
-      const shown = rows.filter((row) => shows(row) && (all || node || !isInternal(row)));
+      const shown = rows.filter((row) => shows(row) && (showsPeers || !isInternal(row)));
       printed += shown.length;
       print(shown.map((row) => rowLine(row, nodeWidth)));
     },

@@ -1,7 +1,6 @@
 /** Sends a command to a device that has no host, as bytes on its serial line, so that it is traced and replays. */
 import * as z from 'zod';
 import { InputError, quoted } from '../../../gatt-db/input/input-error.ts';
-
 import type { Dialect } from '../../../stack/bgapi/dialect.ts';
 import { plainParams, type Command, type Response } from '../../../stack/bgapi/messages.ts';
 import { fitsPayload } from '../../../stack/bgapi/params.ts';

@@ -5,13 +5,12 @@ import { MS } from '../../../radio/base/clock.ts';
 import { faultSchema } from '../../config/faults.ts';
 import { LIMITS } from '../../config/limits.ts';
 import { validated } from '../../config/problems.ts';
-
 import type { Session } from '../../io/session.ts';
 import { streamEvents } from './event-stream.ts';
 import { historyQuerySchema, messageNamed, type History } from './history.ts';
 import { HttpError, readJson, type Route } from './http.ts';
-import { stateOf } from './state.ts';
 import { nodeRoutes, requireNode } from './node-routes.ts';
+import { stateOf } from './state.ts';
 import { Turns } from './turns.ts';
 
 const advanceSchema = z.strictObject({ ms: z.number().min(0).max(LIMITS.advanceMs) });

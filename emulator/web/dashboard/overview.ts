@@ -1,12 +1,11 @@
 /** The world at a glance: its clock, nodes, links and faults. */
 
 import { packetErrorRate, pathLossDb, REFERENCE_PDU_BYTES } from '../../../radio/sim/air/propagation.ts';
-
 import type { Member } from '../../config/roster.ts';
 import { Device } from '../../world/device/device.ts';
+import { describeFault } from '../../world/faults/describe.ts';
 import type { World } from '../../world/world.ts';
 import { linkEndsOf } from '../describe/air-monitor.ts';
-import { describeFault } from '../../world/faults/describe.ts';
 import type { ClockView, FaultView, LinkView, MapArea, NodeView, Point } from '../protocol/dashboard.ts';
 
 /** Nodes that begin further out are drawn near the map's edge, so that they do not squeeze the rest. */

@@ -1,40 +1,28 @@
 /** One node in detail. Looking changes nothing. */
+import { counted } from '../../../gatt-db/input/counted.ts';
 import { printable } from '../../../gatt-db/input/input-error.ts';
-import { formatUuid } from '../../../gatt-db/uuid.ts';
-import { SystemKey } from '../../../ps-store/keys.ts';
-import { ENTRY_OVERHEAD_BYTES } from '../../../ps-store/store.ts';
+import { MS } from '../../../radio/base/clock.ts';
 import type { Link } from '../../../radio/link.ts';
+import type { SubeventLayout } from '../../../radio/periodic.ts';
 import type { AdvertisingParameters } from '../../../radio/radio.ts';
-
 import type { Security } from '../../../stack/core/connection.ts';
 import { SecurityLevel } from '../../../stack/facts/connection.ts';
 import { readName } from '../../../stack/gap/shared/ad-structures.ts';
-import { FIRST_ENTRY_KEY } from '../../../stack/sm/bonds.ts';
 import type { Keys } from '../../../stack/sm/keys.ts';
-import { MAX_ENTRIES } from '../../../stack/sm/records.ts';
 import type { Firmware } from '../../../stack/system/firmware.ts';
-
 import type { Node } from '../../world/core/node.ts';
 import { Device } from '../../world/device/device.ts';
 import type { World } from '../../world/world.ts';
-import { nameOfUuid, ownServicesFirst, valueView } from './gatt-values.ts';
-import { decodeAdvertisingData } from './advertising-data.ts';
 import type {
   AdvertisingDataView,
   AdvertisingView,
-  CharacteristicView,
   ChipView,
   ConnectionView,
   NodeState,
-  ServiceView,
-  StoreEntryView,
 } from '../protocol/node-state.ts';
-import { counted } from '../../../gatt-db/input/counted.ts';
-import { MS } from '../../../radio/base/clock.ts';
-import { type SubeventLayout } from '../../../radio/periodic.ts';
-import { type Field } from '../protocol/rows.ts';
-
-const SYSTEM_KEYS = new Map<number, string>(Object.entries(SystemKey).map(([name, key]) => [key, name]));
+import type { Field } from '../protocol/rows.ts';
+import { decodeAdvertisingData } from './advertising-data.ts';
+import { servicesOf, storeView } from './stored-values.ts';
 
 /** The name of the node that has an address, or else the address. */
 function nameAt(world: World, address: string): string {
@@ -114,19 +102,34 @@ function connectionsOf(world: World, node: Node, firmware: Firmware | undefined)
   }));
 }
 
-function servicesOf({ gatt: { local } }: Firmware): ServiceView[] {
-  const services: (ServiceView & { characteristics: CharacteristicView[] })[] = [];
-  for (const attribute of local.database.table.attributes) {
-    if (!local.database.isVisible(attribute)) continue;
-    const { handle, id, kind, type, storage, initialValue } = attribute;
-    const uuid = formatUuid(kind === 'service' ? initialValue : type);
-    const name = nameOfUuid(uuid) ?? (id && printable(id));
-    if (kind === 'service') services.push({ uuid, name, characteristics: [] });
-    if (kind !== 'value') continue;
-    const value = storage === 'user' ? undefined : valueView(uuid, local.valueOf(attribute));
-    services.at(-1)?.characteristics.push({ handle, uuid, name, value });
-  }
-  return ownServicesFirst(services);
+function describeTrain({
+  intervalUs,
+  layout,
+}: {
+  intervalUs: number;
+  layout?: SubeventLayout | undefined;
+}): string {
+  return `every ${intervalUs / MS} ms${layout ? `, with responses in ${counted(layout.subevents, 'subevent')}` : ''}`;
+}
+
+function periodicOf(world: World, { gap: { sets, syncs } }: Firmware): Field[] {
+  return [
+    ...sets.trains.map((train): Field => [`Set ${train.set}`, describeTrain(train)]),
+    ...syncs.all.map(({ handle, name, info }): Field => [
+      `Sync ${handle}`,
+      `set ${name.sid} of ${nameAt(world, name.address.value)}, ${info ? describeTrain(info) : 'not yet found'}`,
+    ]),
+  ];
+}
+
+function filterListsOf(world: World, { gap: { peers } }: Firmware): Field[] {
+  const lists = { Accept: peers.acceptList.entries, Resolving: peers.resolvingList.identities };
+  return Object.entries(lists)
+    .filter(([, addresses]) => addresses.length > 0)
+    .map(([list, addresses]) => [
+      list,
+      addresses.map((address) => (address ? nameAt(world, address.value) : 'anonymous')).join(', '),
+    ]);
 }
 
 function describeKeys(keys: Keys | undefined): string {
@@ -135,33 +138,22 @@ function describeKeys(keys: Keys | undefined): string {
   return `${secureConnections ? 'Secure Connections' : 'legacy'}${authenticated ? ', authenticated' : ''}`;
 }
 
-function storeEntryView([key, value]: [number, Buffer]): StoreEntryView {
-  const entry = { key, bytes: ENTRY_OVERHEAD_BYTES + value.length, value: value.toString('hex') };
-  const bonding = key - FIRST_ENTRY_KEY;
-  if (bonding >= 0 && bonding < MAX_ENTRIES)
-    return { ...entry, owner: 'bond', label: `bonding ${bonding}`, value: undefined };
-  const label = SYSTEM_KEYS.get(key);
-  if (label === undefined) return { ...entry, owner: 'user', label: 'user key' };
-  return { ...entry, owner: 'system', label, ...(key === SystemKey.device_irk && { value: undefined }) };
-}
-
 function chipView(world: World, { chip, dialect }: Device): ChipView {
   const { state, firmware, hardware } = chip;
-  const { capacityBytes, entries } = hardware.store;
   const bonds = firmware?.sm.bonds.directory.entries ?? [];
   return {
     api: dialect.messages.title,
     state,
-    services: firmware ? servicesOf(firmware) : [],
-    periodic: [],
-    filterLists: [],
+    services: firmware ? servicesOf(firmware.gatt) : [],
+    periodic: firmware ? periodicOf(world, firmware) : [],
+    filterLists: firmware ? filterListsOf(world, firmware) : [],
     bonds: bonds.map(({ handle, address, keys }) => ({
       handle,
       peer: nameAt(world, address.value),
       strength: describeKeys(keys),
     })),
     timers: firmware?.softTimers.running ?? [],
-    store: { capacityBytes, entries: [...entries].map(storeEntryView) },
+    store: storeView(hardware.store),
   };
 }
 

@@ -2,6 +2,7 @@
 import { hex, NO_BYTES } from '../../../radio/base/bytes.ts';
 import { MS } from '../../../radio/base/clock.ts';
 import { Channel, L2CAP_HEADER_BYTES } from '../../../radio/link.ts';
+import { decodeExtended } from '../../../radio/sim/advertising/extended-pdu.ts';
 import { decodeLegacy, decodeRequest, pduType, PduType } from '../../../radio/sim/advertising/pdu.ts';
 import { FIRST_PRIMARY_CHANNEL } from '../../../radio/sim/air/channels.ts';
 import type { Transmission } from '../../../radio/sim/air/transmission.ts';
@@ -9,7 +10,6 @@ import { controlName } from '../../../radio/sim/link/control-pdu.ts';
 import { Llid, LLID_MASK, payloadOffset } from '../../../radio/sim/link/data-pdu.ts';
 import type { ResultTable } from '../../../stack/bgapi/result-table.ts';
 import { hciCause, smpCause } from '../../../stack/facts/cause.ts';
-
 import {
   AuthReq,
   dataBytesOf,
@@ -22,7 +22,6 @@ import type { Field, RowText } from '../protocol/rows.ts';
 import { decodeAdvertisingData, headlineOf } from './advertising-data.ts';
 import { describeAtt } from './att.ts';
 import { CONTROL_LAYOUTS, readLayout, SIGNALING } from './layouts.ts';
-import { decodeExtended } from '../../../radio/sim/advertising/extended-pdu.ts';
 
 type PacketText = Pick<RowText, 'layer' | 'title' | 'detail' | 'fields' | 'more' | 'severity'>;
 

@@ -36,7 +36,7 @@ function text(value: unknown): string {
 /** `loss (rate 0.5, for 5s)`, from a fault or a phone's step. */
 function describeAction(action: unknown): string {
   const { do: name, device, ...settings } = membersOf(action);
-  const listed = Object.entries(settings).map(([key, value]) => `${key} ${text(value)}`);
+  const listed = Object.entries(settings).map(([key, value]) => `${text(key)} ${text(value)}`);
   return listed.length > 0 ? `${text(name)} (${listed.join(', ')})` : text(name);
 }
 

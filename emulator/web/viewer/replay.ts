@@ -80,7 +80,10 @@ export class Replay {
 
   /** Hands on all that comes before the next observation. */
   release(): void {
-    for (let next; typeof (next = this.#queue.first) === 'function'; this.#queue.shift()) next();
+    for (let next = this.#queue.first; typeof next === 'function'; next = this.#queue.first) {
+      this.#queue.shift();
+      next();
+    }
   }
 
   stop(): void {

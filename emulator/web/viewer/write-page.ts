@@ -57,7 +57,7 @@ function printableLines(text: string): string {
   return text.replaceAll('\t', '  ').split(/\r?\n/).map(printable).join('\n');
 }
 
-function viewOf(trace: TraceFile, options: PageOptions): TraceView {
+function viewOf(trace: TraceFile, title: string, options: PageOptions): TraceView {
   const { all, keeps, shows = () => true, replay = true, output, command } = options;
   const kept = new LatestRows();
   const states = new StateChanges();
@@ -76,7 +76,7 @@ function viewOf(trace: TraceFile, options: PageOptions): TraceView {
   if (kept.dropped > 0)
     missing.push(`${kept.dropped} early rows are left out. vgecko show --from and --to choose another part.`);
   return {
-    title: printable(basename(trace.path)),
+    title: printable(title),
     seed: trace.seed,
     endUs: summary.endUs,
     verdict: verdictIn(options.verdict) ?? summary.verdict,
@@ -125,7 +125,7 @@ export async function writeTracePage(
   pagePath: string,
   options: PageOptions = {},
 ): Promise<readonly string[]> {
-  const view = viewOf(new TraceFile(tracePath), options);
+  const view = viewOf(new TraceFile(tracePath), basename(pagePath, '.html'), options);
   const page = await pageOf(view);
   const file = new OutputFile(pagePath, () => undefined, { held: true });
   file.start();

@@ -21,7 +21,7 @@ function Panels({ world, onSelect }: { world: LiveWorld; onSelect: (change: Sele
     <>
       <WorldMap world={world} selected={selected} onSelect={select} />
       <NodePanel world={world} node={selected} onSelect={select} />
-      <LiveChart world={world} node={selected} onSelect={select} />
+      <LiveChart key={selected.name} world={world} node={selected} onSelect={select} />
       <ToolTabs world={world} node={selected} onSelect={onSelect} />
     </>
   );

@@ -140,6 +140,51 @@ test('watching does not change a trace', async () => {
   expect(await traceWith(['dut', 'heart', 'tag-3', 'phone'])).toBe(unwatched);
 });
 
+test('the state of an sl_bt device has its lists, trains, syncs and the services that its host has added', async () => {
+  const world = simulate({
+    devices: [
+      { name: 'dut', api: '9.0' },
+      { name: 'other', api: '9.0' },
+    ],
+  });
+  const [host, other] = [world.host(), world.host('other')];
+  const { next } = watch(world, { node: 'dut' });
+  const address = world.node('other').address;
+  for (const each of [host, other]) {
+    const { handle } = await each.call('advertiser_create_set');
+    await each.call('periodic_advertiser_start', {
+      advertising_set: handle,
+      interval_min: 80,
+      interval_max: 80,
+      flags: 1,
+    });
+  }
+  await host.call('accept_list_add_device_by_address', { address, address_type: 0 });
+  await host.call('sync_scanner_open', { address, address_type: 0, adv_sid: 0 });
+  await host.call('scanner_start', { scanning_phy: 1, discover_mode: 2 });
+  const { session } = await host.call('gattdb_new_session');
+  const { service } = await host.call('gattdb_add_service', {
+    session,
+    type: 0,
+    property: 0,
+    uuid: Buffer.from('0f18', 'hex'),
+  });
+  await host.call('gattdb_start_service', { session, service });
+  await host.call('gattdb_commit', { session });
+  world.advance(2000);
+  const { selected, rows } = next();
+  expect(selected.chip).toMatchObject({
+    filterLists: [['Accept', 'other']],
+    periodic: [
+      ['Set 0', 'every 100 ms'],
+      ['Sync 0', 'set 0 of other, every 100 ms'],
+    ],
+    store: { capacityBytes: 40_960 },
+  });
+  expect(selected.chip.services.map(({ name }) => name)).toContain('Battery');
+  expect(rows.map(({ title }) => title)).toEqual(expect.arrayContaining(['ADV_EXT_IND', 'AUX_SYNC_IND']));
+});
+
 test('a frame can be made at any moment of a link, a reset or a power cut', () => {
   const steps = [{ do: 'connect', name: 'heart' }, { do: 'pair' }, { do: 'discover' }, { do: 'leave' }];
   const world = simulate({

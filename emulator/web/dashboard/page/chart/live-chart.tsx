@@ -6,8 +6,8 @@ import type { LiveWorld } from '../lib/live-world.ts';
 import { useStored } from '../lib/use-stored.ts';
 import { IconButton } from '../parts/icon.tsx';
 import { Panel } from '../parts/panel.tsx';
-import { FilterBar, FilterText } from './filter-bar.tsx';
 import { filtered, NO_FILTER, type Filter } from './filter.ts';
+import { FilterBar, FilterText } from './filter-bar.tsx';
 import { RowDetails } from './row-details.tsx';
 import { RowList } from './row-list.tsx';
 
@@ -19,7 +19,6 @@ interface Props {
 
 /** The chart holds these rows still while they are read, and the world goes on. */
 interface Held {
-  readonly node: string;
   readonly rows: readonly Row[];
   readonly selected?: Row;
 }
@@ -40,11 +39,10 @@ function NoHost({ world: { links, nodes }, node: { name, ports }, onSelect }: Pr
 
 export function LiveChart({ world, node, onSelect }: Props): VNode {
   const [filter, setFilter] = useStored('filter', NO_FILTER);
-  const [lastHeld, setHeld] = useState<Held>();
-  const held = lastHeld?.node === node.name ? lastHeld : undefined;
+  const [held, setHeld] = useState<Held>();
   const source = held?.rows ?? world.rows;
   const rows = useMemo(() => filtered(source, filter), [source, filter]);
-  const hold = (selected?: Row): void => setHeld({ node: node.name, rows: source, selected });
+  const hold = (selected?: Row): void => setHeld({ rows: source, selected });
   const follow = (): void => setHeld(undefined);
 
   function changeFilter(changed: Filter): void {

@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import type { FaultView, SelectedNode } from '../../../protocol/dashboard.ts';
 import { useApi, type Action } from '../lib/api.ts';
-
 import { strikesText } from '../lib/format.ts';
 
 type Need = 'nothing' | 'air' | 'chip' | 'host';

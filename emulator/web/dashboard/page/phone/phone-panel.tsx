@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useRef } from 'preact/hooks';
+import { useRef, useState } from 'preact/hooks';
 import type { PhoneScreen } from '../../../protocol/dashboard.ts';
 import { useApi, type Action } from '../lib/api.ts';
 import { Choice } from '../parts/choice.tsx';
@@ -46,12 +46,14 @@ function NoPhone(): VNode {
 export function PhonePanel({ phone, names, clockStopped, onChoose }: Props): VNode {
   const api = useApi();
   const screen = useRef<HTMLDivElement>(null);
+  // A step that fails as the last one did shows its error anew.
+  const [stepsTaken, setStepsTaken] = useState(0);
   if (!phone) return <NoPhone />;
   const { name, heard, link, prompt, doing, error } = phone;
 
   function take(step: Action): void {
     if (CHANGES_SCREEN.includes(step.do)) screen.current?.focus({ preventScroll: true });
-    void api.step(name, step);
+    void api.step(name, step).then(() => setStepsTaken((count) => count + 1));
   }
 
   const header = (
@@ -74,7 +76,7 @@ export function PhonePanel({ phone, names, clockStopped, onChoose }: Props): VNo
     <>
       {header}
       <div class="screen" ref={screen} tabIndex={-1} key={name}>
-        {error && <FadingError key={error}>{error}</FadingError>}
+        {error && <FadingError key={`${stepsTaken} ${error}`}>{error}</FadingError>}
         {prompt && <PairingDialog prompt={prompt} take={take} />}
         {link ? <LinkScreen link={link} take={take} /> : <ScanScreen heard={heard} take={take} />}
       </div>
