@@ -6,6 +6,7 @@ import { fitsPayload } from '../../stack/bgapi/params.ts';
 import { v2 } from '../../stack/bgapi/v2/dialect.ts';
 import { commands } from '../../stack/bgapi/v2/messages/commands.ts';
 import { GattAttOpcode } from '../../stack/bgapi/v2/messages/enums.ts';
+import { results } from '../../stack/bgapi/v2/messages/results.ts';
 
 const PROCEDURE = /^gatt_(discover|find|read|prepare|execute|set_characteristic|write_\w+_value$)/;
 const FINDING = /^gatt_(service|characteristic|descriptor)/;
@@ -96,6 +97,8 @@ export class Invariants {
     if (!link) return 'names a closed handle';
 
     const completes = name === 'gatt_procedure_completed';
+    // 2.13 has no other way to tell a server that its indication was never confirmed.
+    if (completes && !link.procedure && params.result === results.gatt_connection_timeout) return undefined;
     if (!link.procedure && (completes || (FINDING.test(name) && !UNASKED.includes(params.att_opcode)))) {
       return 'belongs to no procedure';
     }

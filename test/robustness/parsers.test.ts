@@ -142,7 +142,10 @@ function accepts(file: string, read: () => unknown) {
 }
 
 test('a damaged world file is refused with its name, or runs', async () => {
-  const recipes = readdirSync('fixtures/recipes').map((name) => `fixtures/recipes/${name}`);
+  const recipes = readdirSync('fixtures/recipes', { recursive: true })
+    .filter((name) => name.endsWith('.yaml'))
+    .map((name) => `fixtures/recipes/${name}`)
+    .sort();
   const samples = [...recipes, 'fixtures/formats/world-v1.yaml'].map((path) => readFileSync(path, 'utf8'));
   const file = scratchFile('world.yaml', '');
   const outcomes = new Set();
