@@ -249,7 +249,7 @@ export class Lockstep implements TimeKeeper {
       !isOver() && ++instants < INSTANTS_PER_STEP && Math.min(dueUs, clock.nextUs) < Infinity;
     pacer.step(Math.min(dueUs, limitUs, reachUs), goOn);
     this.#page.setTime(this.#nowUs);
-    if (this.#nowUs >= spinnersDueUs) this.#spinners.noteStep();
+    if (this.#nowUs >= spinnersDueUs) this.#spinners.noteStep(this.#nowUs);
     this.#steps++;
     return this.#nowUs < reachUs || this.#nowUs >= dueUs;
   }

@@ -19,9 +19,15 @@ const STEPS = [
   { untilUs: 20 * MS, stepUs: MS },
   { untilUs: 200 * MS, stepUs: 10 * MS },
   { untilUs: 2 * SECOND, stepUs: 20 * MS },
-  { untilUs: 60 * SECOND, stepUs: 50 * MS },
+  { untilUs: 5 * SECOND, stepUs: 50 * MS },
 ] as const;
 const LONGEST_STEP_US = 100 * MS;
+/** Those that do not watch the clock can only get news from those that do. At the longest steps they look this often. */
+const BYSTANDER_STEP_US = SECOND;
+
+function stepAfter(quietUs: number): number {
+  return STEPS.find(({ untilUs }) => quietUs < untilUs)?.stepUs ?? LONGEST_STEP_US;
+}
 
 export class Spinners {
   /** What the next one to be woken may spend. */
@@ -32,6 +38,7 @@ export class Spinners {
   #watchers = 0;
   #wakesLeft = 0;
   #turn = 0;
+  #watchersOnly = false;
   #lastChanceGiven = false;
 
   /** `waits` are in the order to wake them in. */
@@ -54,9 +61,12 @@ export class Spinners {
     this.#plan(Math.min(Math.max(1, this.#parked.length - 1), MAX_QUIET_ROUNDS), SPIN_LIMITS.ioBudget);
   }
 
-  noteStep(): void {
+  noteStep(nowUs: number): void {
     // Output at the same instant has planned more.
-    if (this.#wakesLeft === 0) this.#plan(1, STEP_BUDGET);
+    if (this.#wakesLeft > 0) return;
+    const quietUs = nowUs - this.quietSinceUs;
+    this.#plan(1, STEP_BUDGET);
+    this.#watchersOnly = stepAfter(quietUs) === LONGEST_STEP_US && quietUs % BYSTANDER_STEP_US !== 0;
   }
 
   /** False if there is nobody to give it to, or they have had it. */
@@ -73,7 +83,7 @@ export class Spinners {
       this.#wakesLeft--;
       this.#turn = (this.#turn + 1) % this.#parked.length;
       const wait = this.#parked[this.#turn];
-      if (wait && wait.deadlineUs <= nowUs) return wait;
+      if (wait && wait.deadlineUs <= nowUs && (wait.needsSteps || !this.#watchersOnly)) return wait;
     }
     return undefined;
   }
@@ -82,12 +92,13 @@ export class Spinners {
   nextStepUs(nowUs: number): number {
     if (this.#watchers === 0) return Infinity;
     const quietUs = nowUs - this.quietSinceUs;
-    const stepUs = STEPS.find(({ untilUs }) => quietUs < untilUs)?.stepUs ?? LONGEST_STEP_US;
+    const stepUs = stepAfter(quietUs);
     return nowUs + stepUs - (quietUs % stepUs);
   }
 
   #plan(rounds: number, budget: number): void {
     this.#wakesLeft = rounds * this.#parked.length;
+    this.#watchersOnly = false;
     this.budget = budget;
   }
 }

@@ -24,7 +24,9 @@ static const sigset_t *without_wake_signal(const sigset_t *set, sigset_t *copy) 
 /* Descriptors */
 
 int poll_until(struct pollfd *fds, nfds_t count, int64_t deadline_us, const sigset_t *mask) {
-  return TIMED_WAIT(deadline_us, REAL(ppoll)(fds, count, &limit, WAKEABLE(mask)), result == 0);
+  /* Busy loops sleep for no time very often, which needs no system call. */
+  return TIMED_WAIT(deadline_us, count || mask || limit.tv_sec ? REAL(ppoll)(fds, count, &limit, WAKEABLE(mask)) : 0,
+                    result == 0);
 }
 
 INTERPOSE(int, poll, struct pollfd *fds, nfds_t count, int ms) {
@@ -44,6 +46,7 @@ INTERPOSE(int, __ppoll_chk, struct pollfd *fds, nfds_t count, const struct times
 INTERPOSE(int, pselect, int count, fd_set *in, fd_set *out, fd_set *urgent, const struct timespec *timeout,
           const sigset_t *mask) {
   if (!is_valid(timeout)) return -1;
+  if (!in && !out && !urgent) return poll_until(NULL, 0, deadline_after(timeout), mask);
   return TIMED_WAIT(deadline_after(timeout), NEXT(pselect)(count, in, out, urgent, &limit, WAKEABLE(mask)), result == 0);
 }
 
