@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { join, parse } from 'node:path';
 import { counted } from '../../gatt-db/input/counted.ts';
 import { InputError, quoted } from '../../gatt-db/input/input-error.ts';
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
@@ -19,13 +20,14 @@ import { runTrial, type Plan, type Trial } from '../ci/explore/trial.ts';
 import { programsOf } from '../ci/programs/hosts.ts';
 import { signalCode, Signals } from '../ci/programs/signals.ts';
 import type { Suite } from '../ci/run/junit.ts';
-import { commandLines, evidenceLines, failureLines, indented } from '../ci/run/report.ts';
 import { hasFixedEndpoints } from '../ci/run/private-world.ts';
+import { commandLines, evidenceLines, failureLines, indented } from '../ci/run/report.ts';
 import { checkStart } from '../ci/run/run.ts';
 import type { WorldSpec } from '../config/schema.ts';
 import { withDatabases } from './load.ts';
+import { requireWritable, withJunit, withPage } from './program-files.ts';
 import { readInvocation, type ExploreFlags, type Invocation } from './program-flags.ts';
-import { junitWriter, programWords, say, sayNotice, worldFor } from './program-setup.ts';
+import { programWords, say, sayNotice, worldFor } from './program-setup.ts';
 
 /** Trials wait more than they compute, but all their worlds share one thread. */
 const JOBS = { perCore: 2, most: 8 };
@@ -39,7 +41,7 @@ class Interrupted extends Error {
   }
 }
 
-type Attempt = (plan: Plan, limits: Limits) => Promise<Trial>;
+type Attempt = (plan: Plan, limits: Limits, trace?: string) => Promise<Trial>;
 
 function readKinds(list: string): KindName[] {
   const sets = new Map<string, KindName[]>([
@@ -86,12 +88,12 @@ function publish(
   { confirmed }: Findings,
   world: WorldSpec,
   out: string,
-  runWords: readonly string[],
+  repeatOf: (plan: Plan) => string[],
 ): Suite['cases'] {
   return confirmed.map((finding, index) => {
     const { plan, outcome } = finding.trial;
     const name = describePlan(plan);
-    const repeat = ['vgecko', 'run', findingFile(out, plan), ...runWords];
+    const repeat = repeatOf(plan);
     const details = findingLines(finding, repeat);
     say('', `Finding ${index + 1}: ${name}`, ...details);
     saveFinding(out, { seed: outcome.seed, ...world }, plan, [
@@ -100,6 +102,23 @@ function publish(
     ]);
     return { name, status: 'failed', why: failureLines(outcome).join('; '), details };
   });
+}
+
+/** Trials record no trace, so each finding is run once more. The second page of `a.html` is `a-2.html`. */
+async function writePages(
+  first: string,
+  { confirmed }: Findings,
+  repeatOf: (plan: Plan) => string[],
+  attempt: (plan: Plan, trace: string) => Promise<Trial>,
+): Promise<void> {
+  const { dir, name, ext } = parse(first);
+  for (const [index, { trial }] of confirmed.entries()) {
+    const page = index === 0 ? first : join(dir, `${name}-${index + 1}${ext}`);
+    await withPage(page, undefined, async (trace) => ({
+      ...(await attempt(trial.plan, trace)),
+      repeat: repeatOf(trial.plan),
+    }));
+  }
 }
 
 function caveats({ untried }: SearchResult, { unconfirmed }: Findings): string[] {
@@ -115,7 +134,7 @@ async function exploreWith(
   { file, command }: Invocation,
   flags: ExploreFlags,
   signals: Signals,
-): Promise<boolean> {
+): Promise<{ suite: Suite; isClean: boolean }> {
   const startMs = performance.now();
   const { depth, budget, out, strict = false, shard = { index: 1, count: 1 } } = flags;
   const kinds = readKinds(flags.faults);
@@ -127,13 +146,14 @@ async function exploreWith(
   const spec = await withDatabases(world);
   const programs = programsOf(spec, command);
   await checkStart(spec, programs);
-  const writeJunit = junitWriter(flags.junit);
-  const attemptWithin: Attempt = async (plan, { timeLimit, timeoutMs }) => {
+  requireWritable(flags.html);
+  const attemptWithin: Attempt = async (plan, { timeLimit, timeoutMs }, trace) => {
     const trial = await runTrial({ ...spec, ...(timeLimit && { timeLimit }) }, plan, {
       programs,
       strict,
       signals,
       timeoutMs,
+      trace,
       onNotice: plan.length === 0 ? sayNotice : undefined,
     });
     if (signals.interruptedBy) throw new Interrupted(signals.interruptedBy);
@@ -164,22 +184,32 @@ async function exploreWith(
     ...(strict ? ['--strict'] : []),
     ...(hasState ? ['--copy-state'] : []),
   ];
-  const cases = publish(findings, world, out, [...runFlags, ...programWords(command)]);
+  const repeatOf = (plan: Plan): string[] => [
+    'vgecko',
+    'run',
+    findingFile(out, plan),
+    ...runFlags,
+    ...programWords(command),
+  ];
+  const cases = publish(findings, world, out, repeatOf);
+  if (flags.html !== undefined)
+    await writePages(flags.html, findings, repeatOf, (plan, trace) => attemptWithin(plan, limits, trace));
   const warnings = caveats(result, findings);
   say('', ...warnings, `vgecko: ${counted(cases.length, 'finding')} in ${counted(result.tried, 'trial')}`);
-  writeJunit({
+  const suite: Suite = {
     name: file ?? 'vgecko explore',
     wallMs: performance.now() - startMs,
     cases: [{ name: 'the clean run', status: 'passed', details: [] }, ...cases],
     warnings,
-  });
-  return cases.length === 0;
+  };
+  return { suite, isClean: cases.length === 0 };
 }
 
 /** Returns whether the program came out clean, or the exit code for the signal that ended the search. */
 export async function explore(operands: readonly string[], flags: ExploreFlags): Promise<number | boolean> {
   try {
-    return await exploreWith(readInvocation(operands), flags, new Signals());
+    const invocation = readInvocation(operands);
+    return (await withJunit(flags.junit, () => exploreWith(invocation, flags, new Signals()))).isClean;
   } catch (error) {
     if (!(error instanceof Interrupted)) throw error;
     say(`vgecko: ${error.message}`);

@@ -18,6 +18,7 @@ export interface ProgramFlags extends WorldFlags {
   readonly until?: 'exit' | 'met';
   readonly strict?: boolean;
   readonly junit?: string;
+  readonly html?: string;
 }
 
 export interface RunFlags extends ProgramFlags {
@@ -81,7 +82,9 @@ function withProgramFlags(command: Command): Command {
 }
 
 export function withRunFlags(command: Command): Command {
-  return withProgramFlags(command).option('--copy-state', 'work on copies of the state files');
+  return withProgramFlags(command)
+    .option('--html <file>', 'write the run as one page, for a browser', outputFile)
+    .option('--copy-state', 'work on copies of the state files');
 }
 
 export function withExploreFlags(command: Command): Command {
@@ -95,6 +98,7 @@ export function withExploreFlags(command: Command): Command {
       wholeNumber(1, MAX_JOBS),
     )
     .option('--shard <i/n>', 'do only the ith of n parts of the search', shard)
+    .option('--html <file>', 'write each finding as a page; those after the first get a number', outputFile)
     .option('--out <folder>', 'where to write a world file for each finding', 'vgecko-findings');
 }
 

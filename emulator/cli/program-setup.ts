@@ -2,10 +2,8 @@
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../../gatt-db/input/input-error.ts';
 import type { CommandLine } from '../ci/programs/program.ts';
-import { junitXml, type Suite } from '../ci/run/junit.ts';
 import { withFreePorts } from '../ci/run/private-world.ts';
 import type { WorldSpec } from '../config/schema.ts';
-import { OutputFile } from '../io/files/output-file.ts';
 import { readWorld, withFlags } from './load.ts';
 import type { ProgramFlags } from './program-flags.ts';
 
@@ -32,15 +30,6 @@ export async function worldFor(file: string | undefined, flags: ProgramFlags): P
 /** How a command line of ours ends. */
 export function programWords(command: CommandLine | undefined): string[] {
   return command ? ['--', ...command] : [];
-}
-
-/** Opens the file at once, so that a bad path costs no run and no old report stays. Returns what writes it. */
-export function junitWriter(path: string | undefined): (suite: Suite) => void {
-  const file = path === undefined ? undefined : new OutputFile(path, () => undefined);
-  return (suite) => {
-    file?.write(Buffer.from(junitXml(suite)));
-    file?.close();
-  };
 }
 
 export function say(...lines: readonly string[]): void {

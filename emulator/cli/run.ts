@@ -1,14 +1,32 @@
 import { counted } from '../../gatt-db/input/counted.ts';
 import { programsOf } from '../ci/programs/hosts.ts';
 import { Signals } from '../ci/programs/signals.ts';
+import type { Suite } from '../ci/run/junit.ts';
 import { failureReport, mistakeLines, remarkLines, strikeLines } from '../ci/run/report.ts';
 import { checkStart, runPrograms, type Outcome } from '../ci/run/run.ts';
 import { durationMs } from '../config/duration.ts';
 import { createLog } from '../io/log.ts';
 import { openLoggedSession, withDatabases } from './load.ts';
+import { requireWritable, withJunit, withPage } from './program-files.ts';
 import { readInvocation, type RunFlags } from './program-flags.ts';
-import { junitWriter, programWords, say, sayNotice, worldFor } from './program-setup.ts';
+import { programWords, say, sayNotice, worldFor } from './program-setup.ts';
 import { readyLine } from './ready.ts';
+
+interface Reported {
+  readonly outcome: Outcome;
+  readonly repeat: readonly string[];
+  readonly suite: Suite;
+}
+
+function suiteOf(name: string, outcome: Outcome, report: readonly string[]): Suite {
+  return {
+    name,
+    wallMs: outcome.wallMs,
+    cases: outcome.checks.map((check) => ({ ...check, details: report })),
+    warnings: [...mistakeLines(outcome), ...outcome.warnings],
+    notes: strikeLines(outcome),
+  };
+}
 
 function summarize(outcome: Outcome, report: readonly string[], strict: boolean): void {
   const { passed, checks, warnings } = outcome;
@@ -23,42 +41,38 @@ function summarize(outcome: Outcome, report: readonly string[], strict: boolean)
 /** Returns the program's exit code if that is not 0, and otherwise whether the run passed. */
 export async function run(operands: readonly string[], flags: RunFlags): Promise<number | boolean> {
   const { file, ownWords, command } = readInvocation(operands);
-  const { timeout, strict = false, copyState = false } = flags;
+  const { timeout, strict = false, copyState = false, html } = flags;
   const signals = new Signals();
   const spec = await withDatabases(await worldFor(file, flags));
   const programs = programsOf(spec, command);
   await checkStart(spec, programs);
-  const writeJunit = junitWriter(flags.junit);
-  const outcome = await runPrograms(spec, {
-    programs,
-    strict,
-    copyState,
-    signals,
-    timeoutMs: timeout === undefined ? undefined : durationMs(timeout),
-    captured: false,
-    async open(world, sessionOptions) {
-      const session = await openLoggedSession(
-        world,
-        flags,
-        createLog(flags.logLevel ?? 'warn', flags.logFormat),
-        sessionOptions,
-      );
-      if (flags.json) console.log(readyLine(session));
-      return session;
-    },
-    onNotice: sayNotice,
-  });
+  requireWritable(html);
 
-  const seed = flags.seed === undefined ? ['--seed', String(outcome.seed)] : [];
-  const report = failureReport(outcome, ['vgecko', ...ownWords, ...seed, ...programWords(command)]);
-  summarize(outcome, report, strict);
-  writeJunit({
-    name: file ?? 'vgecko run',
-    wallMs: outcome.wallMs,
-    cases: outcome.checks.map((check) => ({ ...check, details: report })),
-    warnings: [...mistakeLines(outcome), ...outcome.warnings],
-    notes: strikeLines(outcome),
-  });
+  const runTracing = async (trace: string | undefined): Promise<Reported> => {
+    const outcome = await runPrograms(spec, {
+      programs,
+      strict,
+      copyState,
+      signals,
+      timeoutMs: timeout === undefined ? undefined : durationMs(timeout),
+      captured: false,
+      async open(world, sessionOptions) {
+        const log = createLog(flags.logLevel ?? 'warn', flags.logFormat);
+        const session = await openLoggedSession(world, { ...flags, trace }, log, sessionOptions);
+        if (flags.json) console.log(readyLine(session));
+        return session;
+      },
+      onNotice: sayNotice,
+    });
+    const seed = flags.seed === undefined ? ['--seed', String(outcome.seed)] : [];
+    const repeat = ['vgecko', ...ownWords, ...seed, ...programWords(command)];
+    const report = failureReport(outcome, repeat);
+    summarize(outcome, report, strict);
+    return { outcome, repeat, suite: suiteOf(file ?? 'vgecko run', outcome, report) };
+  };
+  const { outcome } = await withJunit(flags.junit, () =>
+    html === undefined ? runTracing(flags.trace) : withPage(html, flags.trace, runTracing),
+  );
   const code = outcome.exit?.code ?? 0;
   return code === 0 ? outcome.passed : code;
 }

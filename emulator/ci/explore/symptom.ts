@@ -7,6 +7,8 @@ import type { Outcome } from '../run/run.ts';
 const LAST_LINES = 3;
 /** What Node prints after any error. */
 const BOILERPLATE = /^\s*$|^\s+at .*\bnode:|^Node\.js v/;
+/** A line of a stack trace, from Python or Node. One error can have different bugs behind it. */
+const STACK_FRAME = /^\s+(File ".*", line \d+|at .*:\d+)/;
 /** Times, counts and addresses differ among the trials of one bug. A line number, after `file.c:` or `line`, does not. */
 const CHANGING_NUMBER = /(?<!\.[a-z]+:\d*|line \d*)(0x[\da-f]+|\d+)/gi;
 
@@ -24,6 +26,10 @@ function lastWords(output: string): string {
   return lines.slice(-LAST_LINES).join('\n').replace(CHANGING_NUMBER, '0');
 }
 
+function stackFrames(errors: string): string[] {
+  return errors.split('\n').filter((line) => STACK_FRAME.test(line) && !BOILERPLATE.test(line));
+}
+
 /** To wait for ever for a response that a reset has lost is one bug, whatever the command. */
 function placeOf({ device, command, awaitsResponse, chipWasDown }: HostActivity): unknown {
   return awaitsResponse && chipWasDown ? [device] : [device, command?.name, awaitsResponse];
@@ -32,7 +38,7 @@ function placeOf({ device, command, awaitsResponse, chipWasDown }: HostActivity)
 /** A program that crashes mostly says why. Of any other, we know which it is and how far it had got. */
 export function detailOf({ passed, hasExited, errors, output, hosts, running }: Outcome): string | undefined {
   if (passed) return undefined;
-  if (hasExited && lastWords(errors)) return lastWords(errors);
+  if (hasExited && lastWords(errors)) return [...stackFrames(errors), lastWords(errors)].join('\n');
   return JSON.stringify([
     hosts.map(placeOf),
     running.toSorted(),

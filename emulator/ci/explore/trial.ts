@@ -20,7 +20,9 @@ export interface Trial {
   readonly points: readonly Point[];
 }
 
-type TrialOptions = Pick<RunOptions, 'programs' | 'timeoutMs' | 'strict' | 'signals' | 'onNotice'>;
+type TrialOptions = Pick<RunOptions, 'programs' | 'timeoutMs' | 'strict' | 'signals' | 'onNotice'> & {
+  readonly trace?: string | undefined;
+};
 
 export function withPlan(world: WorldSpec, plan: Plan): WorldSpec {
   return { ...world, faults: [...(world.faults ?? []), ...plan.map(({ fault }) => fault)] };
@@ -33,7 +35,7 @@ export async function runTrial(world: WorldSpec, plan: Plan, options: TrialOptio
     copyState: true,
     captured: true,
     async open(simulation, sessionOptions) {
-      const session = await openSession(simulation, sessionOptions);
+      const session = await openSession(simulation, { ...sessionOptions, trace: options.trace });
       // Faults are numbered from 1 in the order listed.
       const lastToStrike = (world.faults?.length ?? 0) + plan.length;
       points = watchPoints(simulation, plan.length > 0 ? lastToStrike : undefined);

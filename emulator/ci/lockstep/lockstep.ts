@@ -147,14 +147,14 @@ export class Lockstep implements TimeKeeper {
 
   async #runBriefly(lengthUs: number, isOver: () => boolean): Promise<void> {
     const endUs = this.#nowUs + lengthUs;
-    const timeout = AbortSignal.timeout(GRACE_MS);
+    const timeout = AbortSignal.timeout(BUSY_MS.notice);
     await this.#run({ isOver, limitUs: () => endUs, deadlockMs: 0, timeout });
   }
 
   async #run(stretch: Stretch): Promise<Hang | undefined> {
     const { isOver, limitUs, deadlockMs, timeout } = stretch;
     let stuckSinceMs: number | undefined;
-    while (!timeout.aborted && (await this.#idle.wait((waitedMs) => this.#keepWaiting(waitedMs, timeout)))) {
+    while (!timeout.aborted && (await this.#idle.wait((waitedMs) => this.#keepWaiting(waitedMs, stretch)))) {
       this.#reach.check(this.#threads.all, true);
       if (isOver()) return undefined;
       const hostsRan = this.#idle.takeActivity();
@@ -174,10 +174,12 @@ export class Lockstep implements TimeKeeper {
         await sleep(REST_MS);
       }
     }
-    return 'timeout';
+    return timeout.aborted ? 'timeout' : undefined;
   }
 
-  #keepWaiting(waitedMs: number, timeout: AbortSignal): boolean {
+  #keepWaiting(waitedMs: number, { isOver, timeout }: Stretch): boolean {
+    // What the main program has left behind may never be idle.
+    if (waitedMs > BUSY_MS.notice && isOver()) return false;
     if (waitedMs > BUSY_MS.check) {
       this.#threads.discover();
       this.#reach.check(this.#threads.all, false);

@@ -22,9 +22,12 @@ const BUGGY = [...MENDED, '--buggy'];
 test.skipIf(!cc)('the three planted bugs are found, and the saved worlds repeat them', async () => {
   const [out, junit] = [scratchFolder(), join(scratchFolder(), 'report.xml')];
   const flags = ['--faults', 'stray-event,fail-to-establish,busy', '--out', out, '--junit', junit];
+  flags.push('--html', `${junit}.html`);
   const { code, stderr } = await vgecko('explore', WORLD, ...flags, ...BUGGY);
   expect([code, stderr]).toEqual([1, expect.stringContaining('vgecko: 3 findings')]);
   expect(readXml(junit)[0]).toMatchObject({ failures: '3' });
+
+  expect(readFileSync(`${junit}-3.html`, 'utf8')).toContain('with 2 of them seen');
 
   const files = readdirSync(out).map((name) => join(out, name));
   expect(files.map((file) => parse(readFileSync(file, 'utf8')).faults.length)).toEqual([1, 1, 1]);

@@ -96,6 +96,12 @@ describe('a finding', () => {
   });
   test.each([
     ['crashes with other messages', crash('no link'), crash('bad length'), 2],
+    [
+      'one error from other callers',
+      crash('  File "a.py", line 1\na\nb\nc'),
+      crash('  File "a.py", line 2\na\nb\nc'),
+      2,
+    ],
     ['crashes at other lines', crash('app.c:10: failed'), crash('app.c:12: failed'), 2],
     [
       'one crash at other times',

@@ -73,7 +73,7 @@ asyncio.run(main())`;
     }
     const [first, second] = traces.map((trace) => readFileSync(trace, 'utf8'));
     expect(first).toBe(second);
-    expect(first).toContain('{"timeUs":600000000,"kind":"end"}');
+    expect(first).toContain('{"timeUs":600000000,"kind":"end"');
   });
 
   test('a host that retries without a pause cannot stop the clock', async () => {
@@ -172,10 +172,10 @@ test.each([
   [['./typo'], /no such program/],
   [['true', '{nobody.pty}'], /has no \{nobody.pty\}/],
 ])('%j is found to be wrong before any file is overwritten', async (command, why) => {
-  const files = ['trace', 'pcap', 'junit'].map((flag) => [`--${flag}`, scratchFile(flag, 'earlier')]);
+  const files = ['trace', 'pcap', 'junit', 'html'].map((flag) => [`--${flag}`, scratchFile(flag, 'earlier')]);
   expect(await vgecko('run', ...files.flat(), '--', ...command)).toMatchObject({
     code: 2,
     stderr: expect.stringMatching(why),
   });
-  expect(files.map(([, file]) => readFileSync(file, 'utf8'))).toEqual(['earlier', 'earlier', 'earlier']);
+  expect(files.map(([, file]) => readFileSync(file, 'utf8'))).toEqual(files.map(() => 'earlier'));
 });
