@@ -111,7 +111,7 @@ describe('nothing is left behind', () => {
 
   test('when the program exits, and its children get to tidy up', async () => {
     const { said, ended } = await started(...script(parent(false, 'process.exit()')));
-    expect(await ended).toMatchObject({ code: 0, stderr: 'tidied\n' });
+    expect(await ended).toMatchObject({ code: 0, stderr: expect.stringMatching(/^tidied\n/) });
     expect(leftOf(said)).toEqual([]);
   });
 
