@@ -8,7 +8,7 @@ import type { RadioTest, TransmitTestParameters } from '../../radio/radio.ts';
 import type { Context } from '../core/context.ts';
 import { Refusal } from '../core/refusal.ts';
 import type { Gap } from '../gap/gap.ts';
-import { requireCtePhy } from './direction-finding.ts';
+import { requireCtePhy } from '../gap/shared/cte.ts';
 
 export class DirectTest {
   /** What the next transmitter test appends to its packets. */

@@ -5,8 +5,6 @@ import type { Connection } from '../core/connection.ts';
 import type { Reporter } from '../core/context.ts';
 import { hciCause } from '../facts/cause.ts';
 
-export { requireCtePhy } from '../gap/shared/cte.ts';
-
 /** Reports the samples taken on a connection, and a peer's refusal to send a tone. */
 export function reportIqSamples(reporter: Reporter, connection: Connection): void {
   const { handle, link } = connection;

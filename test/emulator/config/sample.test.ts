@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { vgecko } from '../../support/cli.ts';
 
-const SAMPLE = 'fixtures/formats/world-v1.yaml';
+const SAMPLES = ['fixtures/formats/world-v1.yaml', 'fixtures/formats/world-v1-sl-bt.yaml'];
 const DISCRIMINATORS = ['do', 'kind'];
 
 /** Parts that have the same keys wherever they stand count as one place. */
@@ -35,9 +35,13 @@ function keysInWorld(value, path = ''): string[] {
   ];
 }
 
-test('the sample of version 1 uses every key, and every kind of peer, step and fault', async () => {
+test.each(SAMPLES)('%s is accepted', async (sample) => {
+  expect(await vgecko('check', sample)).toMatchObject({ code: 0, stderr: '' });
+});
+
+test('the samples of version 1 use every key, and every kind of peer, step and fault', async () => {
   const known = new Set(keysInSchema(JSON.parse((await vgecko('schema')).stdout)));
-  const used = new Set(keysInWorld(parse(readFileSync(SAMPLE, 'utf8'))));
+  const used = new Set(SAMPLES.flatMap((sample) => keysInWorld(parse(readFileSync(sample, 'utf8')))));
   expect([...known]).toEqual(expect.arrayContaining(['.peers.steps.do: pair', 'gatt.services.uuid']));
   expect([...known].filter((key) => !used.has(key))).toEqual([]);
 });

@@ -34,16 +34,19 @@ describe('a version', () => {
   test.each(RELEASES)('%s gives each message an id of its own, and reads back what it writes', (release) => {
     const { messages } = dialectOf(release);
     for (const kind of ['command', 'event']) {
-      for (const name of messages.names(kind)) {
+      for (const name of messages.namesOf(kind)) {
         const params = blankParams(messages.fieldsOf({ kind, name }));
-        expect(messages.decode(kind, messages.encode({ kind, name, params }))).toMatchObject({ name, params });
+        expect(messages.decode(kind, messages.encode({ kind, name, params }))).toMatchObject({
+          name,
+          params,
+        });
       }
     }
   });
 
   test.each([
     ['3.3', { master: 1 }, { txsize: 251 }, 0],
-    ['6.0', { master: 1, sync: 0xffff }, { txsize: 27 }, 1],
+    ['6.0', { role: 1, sync: 0xffff }, { txsize: 27 }, 1],
     ['9.0', { role: 1, sync: 0xffff }, {}, 1],
   ])('%s reports a new link in its own events and layouts', async (api, opened, parameters, dataLengths) => {
     const { world, hosts } = devices({ api }, {});
@@ -100,7 +103,7 @@ describe('the framing', () => {
   test('lets a response overtake waiting scan reports, and counts those that memory could not hold', async () => {
     const world = simulate({
       devices: [{ name: 'dut', api: '9.0', baud: 9600 }],
-      peers: [{ name: 'crowd', kind: 'crowd', count: 60 }],
+      peers: [{ name: 'crowd', kind: 'beacon', count: 60 }],
     });
     const host = world.host();
     await host.call('scanner_start', { scanning_phy: 1, discover_mode: 2 });
@@ -108,7 +111,11 @@ describe('the framing', () => {
     const askedUs = world.clock.nowUs;
     await host.call('scanner_stop');
     expect(world.clock.nowUs - askedUs).toBeLessThan(150_000);
-    const { num_buffers_discarded } = await host.waitFor('system_resource_exhausted', {}, { timeoutMs: 20_000 });
+    const { num_buffers_discarded } = await host.waitFor(
+      'system_resource_exhausted',
+      {},
+      { timeoutMs: 20_000 },
+    );
     expect(num_buffers_discarded).toBeGreaterThan(0);
   });
 });
@@ -134,7 +141,8 @@ describe('the system class', () => {
 
   test('has four soft timers, and no start on demand', async () => {
     const { host } = typed();
-    const start = (handle) => host.attempt('system_set_lazy_soft_timer', { time: 3277, slack: 0, handle, single_shot: 1 });
+    const start = (handle) =>
+      host.attempt('system_set_lazy_soft_timer', { time: 3277, slack: 0, handle, single_shot: 1 });
     for (const handle of [1, 2, 3, 4]) expect((await start(handle)).result).toBe(0);
     expect((await start(5)).result).not.toBe(0);
     await host.waitFor('system_soft_timer', { handle: 4 });
@@ -160,12 +168,16 @@ describe('the user class', () => {
     world.advance(25);
     await send(host, '02');
     world.advance(100);
-    expect(host.take('user_message_to_host')).toEqual([{ message: bytes('010000') }, { message: bytes('010101') }]);
+    expect(host.take('user_message_to_host')).toEqual([
+      { message: bytes('010000') },
+      { message: bytes('010101') },
+    ]);
   });
 
   test('hides the events that the filter holds', async () => {
     const { host } = typed();
-    const manage = async (data: string) => (await host.attempt('user_manage_event_filter', { data: bytes(data) })).result;
+    const manage = async (data: string) =>
+      (await host.attempt('user_manage_event_filter', { data: bytes(data) })).result;
     const echoes = async () => (await send(host, '05'), host.take('user_message_to_host').length);
     expect([await manage('00a000ff00'), await manage('00a000ff00'), await echoes()]).toEqual([0, 0x002e, 0]);
     expect([await manage('01a0000502'), await manage('01a000ff00'), await echoes()]).toEqual([0x002d, 0, 1]);
@@ -205,7 +217,10 @@ test('a 2.13 receiver counts the test packets of an sl_bt transmitter', async ()
 test.each(APIS)('on %s, a poll of a closed link is no mistake, and a quick retry is one', async (api) => {
   const { world, host } = typed(api);
   const mistakes = observed(world, 'mistake');
-  for (const [pauseMs, rules] of [[1000, []], [1, ['repeated-refusal']]]) {
+  for (const [pauseMs, rules] of [
+    [1000, []],
+    [1, ['repeated-refusal']],
+  ]) {
     for (let tries = 0; tries < 6; tries++) {
       await host.attempt(named(host, 'connection_close'), { connection: 1 });
       world.advance(pauseMs);

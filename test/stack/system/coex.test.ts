@@ -45,9 +45,9 @@ describe('coexistence', () => {
   });
 
   test.each([
-    [176, 176, ['high requested']],
-    [175, 176, ['low requested']],
-    [255, 175, []],
+    [175, 175, ['high requested']],
+    [174, 175, ['low requested']],
+    [255, 174, []],
   ])(
     'with thresholds %i and %i, advertising at priority 175 moves %j',
     async (priority, request, expected) => {

@@ -1,4 +1,5 @@
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { SkipClockLimits } from '../../../../emulator/ci/skip-clock/limits.ts';
 import { connect } from '../../../support/world.ts';
 import { judged } from './support.ts';
 
@@ -188,15 +189,16 @@ describe('a phone', () => {
   test('does not give up on the skip clock while a slow host has its half second', async () => {
     vi.useFakeTimers();
     onTestFinished(() => void vi.useRealTimers());
-    const { host, judge } = judged({
+    const { world, host, judge } = judged({
       clock: 'skip',
       peers: [{ name: 'phone', kind: 'phone', steps: [...steps] }],
     });
+    const limits = new SkipClockLimits(world, judge, []);
     await host.call('system_hello');
     vi.advanceTimersByTime(450);
     expect(judge.failed).toBe(false);
     vi.advanceTimersByTime(50);
-    judge.review();
+    limits.review();
     vi.advanceTimersByTime(100);
     expect(judge.failed).toBe(true);
   });

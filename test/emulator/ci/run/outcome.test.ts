@@ -135,6 +135,6 @@ test('the JUnit report has a case for each check, and is well-formed whatever th
     { element: 'failure', message: 'the run ended first, and none had come' },
     { element: 'testcase', name: 'expect[1]: command system_hello' },
     { element: 'skipped' },
-{ element: 'system-err' },
+    { element: 'system-err' },
   ]);
 });

@@ -19,7 +19,10 @@ const FAILED_HELLO = { do: 'fail', command: 'system_hello', result: 'wrong_state
 describe("a TypeScript world's verdict", () => {
   test('has not passed while an expectation is unmet', async () => {
     const world = await worldOf({ expect: [{ command: 'system_hello' }] });
-    expect(world.verdict()).toMatchObject({ passed: false, unmet: [expect.stringContaining('system_hello')] });
+    expect(world.verdict()).toMatchObject({
+      passed: false,
+      unmet: [expect.stringContaining('system_hello')],
+    });
     await world.host().call('system_hello');
     expect(world.verdict()).toMatchObject({ passed: true, unmet: [], warnings: [] });
   });
@@ -46,13 +49,16 @@ describe("a TypeScript world's verdict", () => {
     [{ allow: ['repeated-refusal'] }, true],
   ])('when strict, counts the mistakes that %j does not allow', async (spec, passed) => {
     const world = await worldOf(spec, { strict: true });
-    for (let tries = 0; tries < 5; tries++) await world.host().attempt('le_connection_close', { connection: 1 });
+    for (let tries = 0; tries < 5; tries++)
+      await world.host().attempt('le_connection_close', { connection: 1 });
     expect(world.verdict().passed).toBe(passed);
   });
 
   test('says that nobody has the address that the host connects to', async () => {
     const world = await worldOf({ peers: [{ name: 'peer', kind: 'echo', address: '00:0b:57:00:01:02' }] });
-    await world.host().call('le_gap_connect', { address: '02:01:00:57:0b:00', address_type: 0, initiating_phy: 1 });
+    await world
+      .host()
+      .call('le_gap_connect', { address: '02:01:00:57:0b:00', address_type: 0, initiating_phy: 1 });
     expect(world.verdict().warnings).toEqual([expect.stringContaining('it is that of peer in reverse')]);
   });
 });
@@ -65,10 +71,17 @@ describe('the typed API', () => {
   });
 
   test("matches a result by its name, and takes sl_bt's C names", async () => {
-    const world = await worldOf({ devices: [{ name: 'dut', api: '9.0' }], peers: [{ name: 'peer', kind: 'echo' }] });
+    const world = await worldOf({
+      devices: [{ name: 'dut', api: '9.0' }],
+      peers: [{ name: 'peer', kind: 'echo' }],
+    });
     const host = world.slBtHost();
     const { address } = world.node('peer');
-    const { connection } = await host.call('sl_bt_connection_open', { address, address_type: 0, initiating_phy: 1 });
+    const { connection } = await host.call('sl_bt_connection_open', {
+      address,
+      address_type: 0,
+      initiating_phy: 1,
+    });
     await host.waitFor('connection_opened');
     await host.call('connection_close', { connection });
     const reason = 'bt_ctrl_connection_terminated_by_local_host';
@@ -100,10 +113,16 @@ describe('vgecko serve', () => {
     expect(await once(child, 'close')).toEqual([0, null]);
   });
 
-  test('listens on the loopback address that a device names', { skip: process.platform !== 'linux' }, async () => {
-    const { ready } = await serve(scratchFile('world.json', { devices: [{ name: 'dut', tcp: '127.0.0.2:0' }] }));
-    expect(ready.devices[0]).toMatchObject({ tcpHost: '127.0.0.2', tcp: expect.any(Number) });
-  });
+  test(
+    'listens on the loopback address that a device names',
+    { skip: process.platform !== 'linux' },
+    async () => {
+      const { ready } = await serve(
+        scratchFile('world.json', { devices: [{ name: 'dut', tcp: '127.0.0.2:0' }] }),
+      );
+      expect(ready.devices[0]).toMatchObject({ tcpHost: '127.0.0.2', tcp: expect.any(Number) });
+    },
+  );
 });
 
 describe('a trace', () => {
@@ -135,13 +154,16 @@ describe('a trace', () => {
 test.each([
   ['loops for ever', 'for (;;);', 'without returning'],
   ['ends the process', 'process.exit(0);', 'tried to end the process'],
-  ['rejects a promise', 'void import("node:fs").then(() => { throw new Error("late"); });', 'late'],
+  ['rejects a promise', 'void require("node:fs/promises").readFile("absent");', 'absent'],
 ])('a firmware script that %s fails the run, and is named', async (_, body, why) => {
   const folder = scratchFolder();
   const [world, junit] = [`${folder}/world.json`, `${folder}/report.xml`];
   writeFileSync(`${folder}/firmware.ts`, `export default (chip) => void chip.after(10, () => { ${body} });`);
   writeFileSync(world, JSON.stringify({ devices: [{ name: 'dut', app: 'firmware.ts' }] }));
   const { code, stderr } = await vgecko('run', world, '--junit', junit, '--', 'sleep', '20');
-  expect({ code, stderr }).toEqual({ code: 1, stderr: expect.stringMatching(new RegExp(`firmware\\.ts.*${why}`)) });
+  expect({ code, stderr }).toEqual({
+    code: 1,
+    stderr: expect.stringMatching(new RegExp(`firmware\\.ts.*${why}`)),
+  });
   expect(readXml(junit)[0].failures).toBe('1');
 });

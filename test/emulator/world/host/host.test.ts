@@ -12,7 +12,14 @@ async function setUp(spec?) {
 }
 
 test('the library exports these, and no more', () => {
-  expect(Object.keys(library).sort()).toEqual(['CommandError', 'connectHost', 'connectSlBtHost', 'createWorld', 'results', 'slBtResults']);
+  expect(Object.keys(library).sort()).toEqual([
+    'CommandError',
+    'connectHost',
+    'connectSlBtHost',
+    'createWorld',
+    'results',
+    'slBtResults',
+  ]);
 });
 
 test('waiting for an event moves virtual time exactly that far, and leaves other events queued', async () => {
