@@ -7,6 +7,7 @@ import { InputError, printable } from '../../gatt-db/input/input-error.ts';
 import { propertyNames, type Attribute, type AttributeTable } from '../../gatt-db/table.ts';
 import { formatUuid, sameUuid, Uuids } from '../../gatt-db/uuid.ts';
 import { importDatabase } from '../../gatt-db/xml/import.ts';
+import { inColumns } from './columns.ts';
 
 const MAX_SHOWN_BYTES = 20;
 
@@ -56,9 +57,7 @@ function capabilityNames(attribute: Attribute, table: AttributeTable): string[] 
 function formatTable(table: AttributeTable): string {
   const headings = ['Handle', 'Attribute', 'Id', 'Properties', 'Value'];
   const rows = [headings, ...table.attributes.map((attribute) => rowOf(attribute, table).map(printable))];
-  const widths = headings.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));
-  const padded = rows.map((row) => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)));
-  return padded.map((row) => row.join('  ').trimEnd()).join('\n');
+  return inColumns(rows).join('\n');
 }
 
 function rowOf(attribute: Attribute, table: AttributeTable): string[] {

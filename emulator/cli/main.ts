@@ -1,10 +1,11 @@
 /** The `vgecko` command. Each subcommand is loaded when it is used, which keeps the start quick. */
 import { existsSync } from 'node:fs';
-import { Command, CommanderError } from 'commander';
+import { Argument, Command, CommanderError } from 'commander';
 import { InputError, printable, quoted } from '../../gatt-db/input/input-error.ts';
 import manifest from '../../package.json' with { type: 'json' };
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
 import { apiOption, radioName, withWorldFlags, type WorldFlags } from './flags.ts';
+import type { Starter } from './init.ts';
 import { withExploreFlags, withRunFlags, type ExploreFlags, type RunFlags } from './program-flags.ts';
 import type { ServeFlags } from './serve.ts';
 import { withShowFlags, type ShowFlags } from './show-flags.ts';
@@ -36,6 +37,25 @@ function requireOneWorld([word, extra]: readonly string[]): void {
   if (extra !== undefined)
     throw new InputError('give one world file; to run a program too: vgecko run world.yaml -- ./host {pty}');
 }
+
+program
+  .command('init')
+  .summary('write a starter: a world, a small host and a test')
+  .description(
+    'Write a starter that passes at once: a world, a small host and a test. It overwrites nothing.',
+  )
+  .addArgument(
+    new Argument('[kind]', 'default: vitest if the project has it, else pytest').choices([
+      'pytest',
+      'vitest',
+      'c',
+    ]),
+  )
+  .argument('[folder]', 'where to write it', '.')
+  .addOption(apiOption())
+  .action(async (kind: Starter | undefined, folder: string, { api }: { api?: string }) =>
+    (await import('./init.ts')).init(kind, folder, api),
+  );
 
 withWorldFlags(program.command('serve', { isDefault: true }))
   .description('run a world until it is stopped (the default command)')
@@ -96,6 +116,15 @@ program
   .action(async (files: string[], options: { json?: boolean; header?: boolean; caching: boolean }) => {
     (await import('./gatt.ts')).showGatt(files, options);
   });
+
+program
+  .command('api')
+  .description('list the messages of an API, and say which are emulated')
+  .argument('[name]', 'a message, class or result, part of a name, "results", or a version')
+  .addOption(apiOption())
+  .action(async (name: string | undefined, { api }: { api?: string }) =>
+    (await import('./api.ts')).showApi(name, api),
+  );
 
 program
   .command('decode')

@@ -56,14 +56,18 @@ function readBytes(file: string, maxBytes: number): Buffer {
   });
 }
 
-/** Runs `read`, and turns a refusal by the operating system into an InputError that names the file. */
-export function explainingFailure<Result>(file: string, read: () => Result): Result {
+/** Runs `use`, and turns a refusal by the operating system into an InputError that names the file. */
+export function explainingFailure<Result>(
+  file: string,
+  use: () => Result,
+  access: 'read' | 'written' = 'read',
+): Result {
   try {
-    return read();
+    return use();
   } catch (error) {
     if (!(error instanceof Error && 'code' in error)) throw error;
     const cause = 'errno' in error ? getSystemErrorMap().get(Number(error.errno))?.[1] : undefined;
-    throw new InputError(`cannot be read: ${cause ?? error.message}`, { file });
+    throw new InputError(`cannot be ${access}: ${cause ?? error.message}`, { file });
   }
 }
 

@@ -32,6 +32,11 @@ export interface Malformed {
   readonly why: string;
 }
 
+/** `gecko_cmd_system_hello` and `sl_bt_system_hello` give `system_hello`. */
+export function withoutCPrefix(name: string): string {
+  return name.replace(/^(gecko|sl_bt)_((cmd|rsp|evt|msg)_)?/, '');
+}
+
 function formOf(type: FieldType): Form {
   if (holdsBytes(type)) return isArray(type) ? 'array' : 'fixed';
   if (type === 'bd_addr') return 'address';
@@ -84,7 +89,7 @@ export class MessageTable implements Api {
   /** The message that a user means, who may write it as C does: `gecko_evt_system_boot_id`, `sl_bt_system_hello`. */
   resolve(kind: Message['kind'], written: string): string | undefined {
     if (this.#layouts[kind].has(written)) return written;
-    const name = written.replace(/^(gecko|sl_bt)_((cmd|rsp|evt|msg)_)?/, '');
+    const name = withoutCPrefix(written);
     return name === written
       ? undefined
       : [name, name.replace(/_id$/, '')].find((each) => this.#layouts[kind].has(each));

@@ -1,20 +1,13 @@
 /** A run's outcome in words. */
 import { counted } from '../../../gatt-db/input/counted.ts';
 import { printable } from '../../../gatt-db/input/input-error.ts';
+import { shellWord } from '../../io/shell-word.ts';
 import type { VerdictReport } from '../../world/core/verdict-report.ts';
 import type { Outcome } from './run.ts';
 
-function quote(word: string): string {
-  if (/^([\w@%+=:,./-]|\{[\w-]+(\.\w+)?\})+$/.test(word)) return word;
-  if (word.split('\n').every((line) => printable(line) === line)) return `'${word.replaceAll("'", "'\\''")}'`;
-  // The one form of quoting that can spell out a control character, rather than send it to the terminal.
-  const spelled = (text: string): string => Buffer.from(text).toString('hex').replace(/../g, '\\x$&');
-  return `$'${word.replace(/[^ -~]+|['\\]/g, spelled)}'`;
-}
-
 /** The lines of a command that a shell reads back as these very words. Only the first can be indented. */
 export function commandLines(words: readonly string[]): string[] {
-  return `  ${words.map(quote).join(' ')}`.split('\n');
+  return `  ${words.map(shellWord).join(' ')}`.split('\n');
 }
 
 export function indented(lines: readonly string[]): string[] {

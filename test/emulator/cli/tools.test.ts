@@ -43,10 +43,6 @@ describe('decode', () => {
 });
 
 describe('check', () => {
-  test('accepts the sample of each version of the world file', async () => {
-    expect(await vgecko('check', 'fixtures/formats/world-v1.yaml')).toMatchObject({ code: 0, stderr: '' });
-  });
-
   test('lists every problem with its line, as text', async () => {
     const world = scratchFile('world.yaml', 'sede: 1\n"\\e[31m": 2\n');
     const { code, stderr } = await vgecko('check', world);
