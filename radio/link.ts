@@ -39,6 +39,7 @@ export const HciStatus = {
   instantPassed: 0x28,
   differentTransactionCollision: 0x2a,
   unacceptableParameters: 0x3b,
+  advertisingTimeout: 0x3c,
   micFailure: 0x3d,
   failedToEstablish: 0x3e,
   cancelledByHost: 0x44,
@@ -294,11 +295,21 @@ export interface PowerLevel {
 }
 
 /** One level serves all PHYs. It starts at the radio's setting, which is also the most that it can be. */
+export interface RssiRange {
+  readonly minDbm: number;
+  readonly maxDbm: number;
+}
+
+/** On each PHY, the strength at which power control keeps the peer's signal. */
+export type GoldenRanges = Readonly<Record<Phy, RssiRange>>;
+
 export interface LinkPower {
   readonly levelDbm: number;
   readonly maxDbm: number;
   /** How far down the peer can ask for. */
   minDbm: number;
+  /** In place of the default ones. */
+  goldenRanges: GoldenRanges | undefined;
   readonly readingPeer: boolean;
   /** Keeps to this level, whatever the peer asks for. `powerChanged` follows if it is a new one. */
   fix(levelDbm: number): void;

@@ -43,8 +43,13 @@ export interface PeriodicContent {
 
 export interface PeriodicParameters extends TrainParameters, PeriodicContent {}
 
+/** `eventCounter` is the low 16 bits. An event is not sent during a halt, or when Wi-Fi holds the medium. */
+export type TrainWatcher = (eventCounter: number, sent: boolean) => void;
+
 export interface PeriodicTrain extends Train {
   update(content: Partial<PeriodicContent>): void;
+  /** Tells `watcher` of each event from now on, or with undefined no longer. */
+  watch(watcher: TrainWatcher | undefined): void;
 }
 
 // Periodic advertising with responses (PAwR)

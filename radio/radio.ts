@@ -132,10 +132,17 @@ export interface ScanWindow {
   answersTo?(target: Address): boolean;
 }
 
+/** The most advertisements that a scanner lets pass between two requests (Core Vol 6, Part B, 4.4.3.2). */
+export const MAX_BACKOFF = 256;
+
 export interface ScanParameters extends ScanWindow {
   /** Whether the windows alternate between the 1M and the Coded PHY, whatever `phy` is. */
   readonly bothPhys?: boolean;
   readonly active: boolean;
+  /** A lower limit than `MAX_BACKOFF`. */
+  readonly maxBackoff?: number;
+  /** Whether a passive scanner too reports the responses that other scanners draw. */
+  readonly overhearsResponses?: boolean;
   /** The filter policy. An advertiser that is not accepted is neither reported nor asked for a response. */
   accepts(advertiser: Address | undefined): boolean;
 }

@@ -9,7 +9,8 @@ type OpenedSync = SyncInfo & { sync: number; bonding: number | undefined };
 
 export interface AdvertisingFacts {
   /** The set has reached its duration or its event limit. */
-  advertisingEnded: { set: number };
+  advertisingEnded: { set: number; highDuty: boolean };
+  trainEventEnded: { set: number; eventCounter: number; sent: boolean };
   scanRequested: { set: number; scanner: Address; bonding: number | undefined };
   /** `advertiser` is absent when the advertising is anonymous, and `target` when it is undirected. */
   advertisementReceived: {

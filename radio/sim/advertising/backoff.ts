@@ -1,18 +1,19 @@
 import type { Random } from '../../base/random.ts';
-
-const MAX_UPPER_LIMIT = 256;
+import { MAX_BACKOFF } from '../../radio.ts';
 
 /** Keeps the scan requests of several scanners from colliding for ever (Core Vol 6, Part B, 4.4.3.2). */
 export class Backoff {
   readonly #random: Random;
+  readonly #maxUpperLimit: number;
   #upperLimit = 1;
   #count = 1;
   /** Consecutive successes, or below zero consecutive failures. */
   #run = 0;
   #unanswered = false;
 
-  constructor(random: Random) {
+  constructor(random: Random, maxUpperLimit = MAX_BACKOFF) {
     this.#random = random;
+    this.#maxUpperLimit = maxUpperLimit;
   }
 
   /** Whether to send a request this time. One that `answered` does not follow counts as a failure. */
@@ -30,7 +31,7 @@ export class Backoff {
     this.#unanswered = false;
     if (this.#run === outcome) {
       const limit = outcome > 0 ? this.#upperLimit / 2 : this.#upperLimit * 2;
-      this.#upperLimit = Math.min(Math.max(limit, 1), MAX_UPPER_LIMIT);
+      this.#upperLimit = Math.min(Math.max(limit, 1), this.#maxUpperLimit);
       this.#run = 0;
     } else {
       this.#run = outcome;

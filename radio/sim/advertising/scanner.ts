@@ -46,7 +46,7 @@ export class SimScanner implements Scanner, Receiver {
     this.#address = parameters.address;
     this.#windows = new ScanWindows(this.#port, 'scan', parameters);
     this.#follower = new AuxFollower(this.#port);
-    this.#backoff = new Backoff(radio.random);
+    this.#backoff = new Backoff(radio.random, parameters.maxBackoff);
     this.#port.listen(this);
   }
 
@@ -156,9 +156,10 @@ export class SimScanner implements Scanner, Receiver {
   /** A scanner that backs off still takes the response that another's request draws, so that none starves. */
   #requestScan(advertisement: Packet, advertiser: Address, onResponse: ResponseHandler): void {
     const port = this.#port;
-    if (!this.#parameters.active || port.closed) return;
+    const { active, overhearsResponses } = this.#parameters;
+    if (!(active || overhearsResponses) || port.closed) return;
     const request = port.replyTo(advertisement, encodeRequest({ sender: this.#address, advertiser }, true));
     this.#awaited = { startUs: request.endUs + T_IFS_US, channel: request.channel, onResponse };
-    if (this.#backoff.permits() && port.radio.claim('scan')) port.send(request);
+    if (active && this.#backoff.permits() && port.radio.claim('scan')) port.send(request);
   }
 }

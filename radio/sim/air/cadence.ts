@@ -30,6 +30,8 @@ interface Programme {
   packets(startUs: number, eventCounter: number): Packet[];
 }
 
+type Watcher = (eventCounter: number, sent: boolean) => void;
+
 export class Cadence implements Sleeper {
   readonly #port: Port;
   readonly #programme: Programme;
@@ -44,6 +46,7 @@ export class Cadence implements Sleeper {
   #periodUs = 0;
   /** The listeners among whom one was last found in range, unless something has woken it since. */
   #heardAmong: Circuit['listeners'] | undefined;
+  #watcher: Watcher | undefined;
 
   constructor(port: Port, programme: Programme, startUs = port.clock.nowUs) {
     this.#port = port;
@@ -74,6 +77,12 @@ export class Cadence implements Sleeper {
     this.#periodUs = Math.max(this.#programme.intervalUs, lengthUs);
   }
 
+  /** It stays awake while it has a watcher. */
+  watch(watcher: Watcher | undefined): void {
+    this.#watcher = watcher;
+    this.wake();
+  }
+
   wake(): void {
     this.#heardAmong = undefined;
     if (!this.#asleep) return;
@@ -99,7 +108,7 @@ export class Cadence implements Sleeper {
 
   #maySleep(): boolean {
     const { task, limit } = this.#programme;
-    return !this.#isHeard() && !limit && !(task && this.#port.radio.isContested(task));
+    return !this.#isHeard() && !limit && !this.#watcher && !(task && this.#port.radio.isContested(task));
   }
 
   #isHeard(): boolean {
@@ -118,7 +127,8 @@ export class Cadence implements Sleeper {
     }
     const port = this.#port;
     const { task, limit } = this.#programme;
-    if (task ? port.radio.claim(task, this.#packetsPerEvent > 0) : port.live) {
+    const sent = task ? port.radio.claim(task, this.#packetsPerEvent > 0) : port.live;
+    if (sent) {
       const packets = this.#programme.packets(this.#nextUs, this.#eventCounter);
       for (const packet of packets) port.radio.air.offer(packet);
       if (++this.#eventsSent === limit?.events) {
@@ -129,6 +139,7 @@ export class Cadence implements Sleeper {
     this.#eventCounter++;
     this.#nextUs += this.#periodUs + (this.#programme.delays?.nextUs() ?? 0);
     this.#timer.at(this.#nextUs);
+    this.#watcher?.(this.#eventCounter - 1, sent);
   }
 
   /** Moves on to the first event that is not in the past, and returns how many it passed. */

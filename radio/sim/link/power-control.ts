@@ -1,12 +1,20 @@
 /** The Power Control Request and Power Change Indication procedures (Core Vol 6, Part B, 5.1.17 and 5.1.18). */
-import { hasFeature, HciStatus, type LinkPower, type PowerLevel } from '../../link.ts';
+import {
+  hasFeature,
+  HciStatus,
+  type GoldenRanges,
+  type LinkPower,
+  type PowerLevel,
+  type RssiRange,
+} from '../../link.ts';
 import { PHY_BY_RATE_BIT, PhyRateBit, type Phy } from '../../phy.ts';
 import { controlPayload, type Control } from './control.ts';
 
 /** The vendor's default golden range. A signal outside it is steered to its middle. */
-const WEAKEST_DBM = -60;
-const STRONGEST_DBM = -40;
-const TARGET_DBM = (WEAKEST_DBM + STRONGEST_DBM) / 2;
+const DEFAULT_RANGE: RssiRange = { minDbm: -60, maxDbm: -40 };
+
+/** A request holds a signed byte, whose highest value asks for full power. */
+const MAX_DELTA_DB = 126;
 
 const AT_MINIMUM = 1;
 const AT_MAXIMUM = 2;
@@ -32,6 +40,7 @@ function readLevel(phy: Phy, bytes: Buffer): PowerLevel {
 
 export class PowerControl implements LinkPower {
   minDbm: number;
+  goldenRanges: GoldenRanges | undefined;
   readonly #control: Control;
   #fixed = false;
   /** The level that the peer last heard of. */
@@ -107,9 +116,13 @@ export class PowerControl implements LinkPower {
   }
 
   #correctionDb(): number {
-    const { rssiDbm } = this.#control.state;
-    if (!this.#regulating || (rssiDbm >= WEAKEST_DBM && rssiDbm <= STRONGEST_DBM)) return 0;
-    const deltaDb = TARGET_DBM - rssiDbm;
+    const { rssiDbm, peerPhy } = this.#control.state;
+    const { minDbm, maxDbm } = this.goldenRanges?.[peerPhy] ?? DEFAULT_RANGE;
+    if (!this.#regulating || (rssiDbm >= minDbm && rssiDbm <= maxDbm)) return 0;
+    const deltaDb = Math.max(
+      -MAX_DELTA_DB,
+      Math.min(Math.round((minDbm + maxDbm) / 2) - rssiDbm, MAX_DELTA_DB),
+    );
     return Math.sign(deltaDb) !== this.#declined && this.#peerTakesPart() ? deltaDb : 0;
   }
 

@@ -1,9 +1,10 @@
 /** A train without responses: each event is one chain of packets. */
-import type { PeriodicContent, PeriodicParameters, PeriodicTrain } from '../../periodic.ts';
+import type { PeriodicContent, PeriodicParameters, PeriodicTrain, TrainWatcher } from '../../periodic.ts';
 import { chainPackets } from '../advertising/chain.ts';
 import { Cadence } from '../air/cadence.ts';
 import type { Packet } from '../air/packet.ts';
 import type { Transceiver } from '../air/transceiver.ts';
+import { COUNTER_MASK } from './schedule.ts';
 import { requireRoom, SimTrain } from './train.ts';
 
 export class SimPeriodicTrain extends SimTrain implements PeriodicTrain {
@@ -32,6 +33,10 @@ export class SimPeriodicTrain extends SimTrain implements PeriodicTrain {
   update(content: Partial<PeriodicContent>): void {
     this.#content = this.#checked({ ...this.#content, ...content });
     this.#cadence.measure();
+  }
+
+  watch(watcher: TrainWatcher | undefined): void {
+    this.#cadence.watch(watcher && ((event, sent) => watcher(event & COUNTER_MASK, sent)));
   }
 
   #checked(content: PeriodicContent): PeriodicContent {

@@ -49,11 +49,11 @@ function changeFlags({ tuning, context }: Firmware, data: Buffer, set: boolean):
   noteReservedBits(context, 'data', flags, ALL_FLAGS);
 }
 
-function firstByte(data: Buffer): number {
+export function firstByte(data: Buffer): number {
   requireLength(data, 1, MAX_DATA_BYTES);
   return data.readUInt8();
 }
 
-function requireLength(data: Buffer, minBytes: number, maxBytes: number): void {
+export function requireLength(data: Buffer, minBytes: number, maxBytes: number): void {
   requireRange('the length of data', data.length, minBytes, maxBytes);
 }

@@ -2,12 +2,8 @@ import { SUPERVISION_TIMEOUT_UNIT_US } from '../../../radio/link.ts';
 import type { SyncTiming } from '../../../radio/periodic.ts';
 import { requireRange } from '../../core/refusal.ts';
 import { MAX_SID } from '../../gap/advertising/run.ts';
-import { MAX_UINT16 } from './radio-parameters.ts';
 
 const MAX_SKIP = 0x01f3;
-
-/** The timeouts that the oldest commands take. */
-export const WIDE_TIMEOUTS = [0x06, MAX_UINT16] as const;
 
 export function syncTiming(
   { skip, timeout }: { skip: number; timeout: number },

@@ -1,7 +1,13 @@
 import { NO_BYTES } from '../../../radio/base/bytes.ts';
 import type { PeriodicCte } from '../../../radio/cte.ts';
 import { HciStatus } from '../../../radio/link.ts';
-import type { PeriodicContent, PeriodicTrain, Train, TrainParameters } from '../../../radio/periodic.ts';
+import type {
+  PeriodicContent,
+  PeriodicTrain,
+  Train,
+  TrainParameters,
+  TrainWatcher,
+} from '../../../radio/periodic.ts';
 import type { Phy } from '../../../radio/phy.ts';
 import type { Context } from '../../core/context.ts';
 import { Refusal } from '../../core/refusal.ts';
@@ -31,6 +37,7 @@ export class PeriodicAdvertising {
   readonly #context: Context;
   #content: PeriodicContent = { data: NO_BYTES };
   #running: Running | undefined;
+  #reportsStatus = false;
 
   constructor(set: number, context: Context) {
     this.#set = set;
@@ -69,6 +76,16 @@ export class PeriodicAdvertising {
     this.update({ cte });
   }
 
+  /** Whether the host is told of each event of a train without responses, this one or a later one. */
+  reportStatus(enabled: boolean): void {
+    this.#reportsStatus = enabled;
+    const running = this.#running;
+    if (!running || running.pawr) return;
+    const report: TrainWatcher = (eventCounter, sent) =>
+      this.#context.report('trainEventEnded', { set: this.#set, eventCounter, sent });
+    running.train.watch(enabled ? report : undefined);
+  }
+
   /** The new train replaces a running one only if `announce` does not refuse it. */
   start(
     { layout, ...request }: TrainRequest,
@@ -85,6 +102,7 @@ export class PeriodicAdvertising {
     }
     this.stop();
     this.#running = running;
+    if (this.#reportsStatus) this.reportStatus(true);
   }
 
   stop(): void {

@@ -161,7 +161,8 @@ export class AdvertisingRun {
       },
       ended: () => {
         this.#ended();
-        if (!modes.momentary) context.report('advertisingEnded', { set });
+        if (!modes.momentary)
+          context.report('advertisingEnded', { set, highDuty: modes.directed?.highDuty ?? false });
       },
     };
   }

@@ -38,15 +38,15 @@ export class Discovery {
         `a scan is already running; end it with ${context.terms.stopScan} first`,
       );
     }
-    const { whitelistOnly, policy } = scanSettings;
-    const filter =
-      flags === undefined ? undefined : new DiscoverableFilter(flags, scanSettings.for(phys).active);
+    const { whitelistOnly, policy, reportsBonding, overhearsResponses } = scanSettings;
+    const hearsResponses = scanSettings.for(phys).active || overhearsResponses;
+    const filter = flags === undefined ? undefined : new DiscoverableFilter(flags, hearsResponses);
     const accepts = (address: Address | undefined): boolean =>
       !(address && peers.breaksPrivacy(address)) &&
       (!whitelistOnly || peers.isWhitelisted(address)) &&
       (!policy.acceptListOnly || peers.isAccepted(address));
     this.#scan(phys, accepts, (report) => {
-      if (!filter || filter.admits(report)) this.#report(report);
+      if (!filter || filter.admits(report)) this.#report(report, reportsBonding);
       if (report.cte) this.#sample(report);
     });
     if (policy.acceptListOnly) this.#activities = [...this.#activities, peers.acceptList.hold('the scan')];
@@ -99,7 +99,7 @@ export class Discovery {
     this.#activities = [];
   }
 
-  #report(report: AdvertisingReport): void {
+  #report(report: AdvertisingReport, reportsBonding: boolean): void {
     const { context, peers } = this.#parts;
     const { address, target } = report;
     const peer = address && peers.describe(address);
@@ -107,7 +107,7 @@ export class Discovery {
       report,
       advertiser: peer?.address,
       target: target && peers.isOwn(target) ? context.identity : target,
-      bonding: peer?.bonding,
+      bonding: reportsBonding ? peer?.bonding : undefined,
     });
   }
 

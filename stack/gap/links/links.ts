@@ -3,6 +3,7 @@ import { MS, SECOND } from '../../../radio/base/clock.ts';
 import {
   HciStatus,
   MAX_OCTETS,
+  type GoldenRanges,
   type Link,
   type LinkListener,
   type PhyPreference,
@@ -42,6 +43,7 @@ export class Links {
   };
   /** How far a peer's power control can turn a link down. */
   minPowerDbm = -3;
+  goldenRanges: GoldenRanges | undefined;
   readonly analysis: LinkAnalysis;
   readonly #context: Context;
   readonly #connections: Connections;
@@ -131,7 +133,10 @@ export class Links {
     const { handle, link } = connection;
     const { capabilities } = this.#context.behavior.connection;
     if (capabilities) link.setCapabilities?.(capabilities);
-    if (link.power) link.power.minDbm = Math.min(this.minPowerDbm, link.power.maxDbm);
+    if (link.power) {
+      link.power.minDbm = Math.min(this.minPowerDbm, link.power.maxDbm);
+      link.power.goldenRanges = this.goldenRanges;
+    }
     if (link.subrating) link.subrating.acceptable = this.acceptableSubrate;
     if (this.defaultTxOctets !== MAX_OCTETS) {
       if (link.setDataLength) link.setDataLength(this.defaultTxOctets);

@@ -1,6 +1,6 @@
 import { MS } from '../../../radio/base/clock.ts';
 import { ALL_PRIMARY_CHANNELS } from '../../../radio/channel-map.ts';
-import type { ScanParameters } from '../../../radio/radio.ts';
+import { MAX_BACKOFF, type ScanParameters } from '../../../radio/radio.ts';
 
 /** The PHYs of the primary advertising channels. */
 export type PrimaryPhy = '1m' | 'coded-s8';
@@ -27,6 +27,10 @@ export class ScanSettings {
   channelMap = ALL_PRIMARY_CHANNELS;
   whitelistOnly = false;
   policy = UNFILTERED;
+  /** Whether reports name the bond of their advertiser. */
+  reportsBonding = true;
+  maxBackoff = MAX_BACKOFF;
+  overhearsResponses = false;
   readonly #byPhy: Record<PrimaryPhy, PhySettings> = { '1m': DEFAULTS, 'coded-s8': DEFAULTS };
 
   configure(phys: readonly PrimaryPhy[], changes: Partial<PhySettings>): void {
@@ -43,6 +47,8 @@ export class ScanSettings {
       windowUs: Math.min(...settings.map(({ windowUs }) => windowUs)),
       active: settings.every(({ active }) => active),
       channelMap: this.channelMap,
+      maxBackoff: this.maxBackoff,
+      overhearsResponses: this.overhearsResponses,
     };
   }
 }

@@ -55,6 +55,10 @@ export class TxPower {
     return { min: MIN_POWER, max: this.#ceiling };
   }
 
+  withinRange(power: number): number {
+    return limited(power, this.#ceiling);
+  }
+
   /** The nearest power that the radio can do, and that is no more than the global one. */
   withinGlobal(power: number): number {
     return limited(power, this.#global);
@@ -62,7 +66,7 @@ export class TxPower {
 
   /** Returns the power that was selected. */
   setGlobal(power: number): number {
-    const selected = limited(power, this.#ceiling);
+    const selected = this.withinRange(power);
     this.#context.radio.configure({ txPowerDbm: toDbm(selected) });
     this.#global = selected;
     this.#publish();

@@ -18,13 +18,16 @@ const LEGACY = 'scanner_legacy_advertisement_report';
 const EXTENDED = 'scanner_extended_advertisement_report';
 const INVALID_PARAMETER = 0x0021;
 
-async function scan(host, { mode = 0, filter_policy = 0, scanning_phy = 1, discover_mode = 2 } = {}) {
+async function scan(
+  host,
+  { mode = 0, flags = 0, filter_policy = 0, scanning_phy = 1, discover_mode = 2 } = {},
+) {
   await host.call('scanner_stop');
   await host.call('scanner_set_parameters_and_filter', {
     mode,
     interval: 160,
     window: 160,
-    flags: 0,
+    flags,
     filter_policy,
   });
   await host.call('scanner_start', { scanning_phy, discover_mode });
@@ -132,13 +135,22 @@ describe('an advertising set', () => {
     await host.onSet('advertiser_set_report_scan_request', { report_scan_req: 1 });
     await host.onSet('advertiser_set_timing', {
       interval_min: 32,
-      interval_max: 0xffffff,
+      interval_max: 0xffff,
       duration: 0,
       maxevents: 5,
     });
     await startLegacy(host, 3);
     expect(await host.waitFor('advertiser_timeout')).toEqual({ handle: 0 });
     expect(host.take('advertiser_scan_request')[0]).toEqual({ handle: 0, ...scanner.peer, bonding: 0xff });
+  });
+
+  test.each([
+    ['8.2', 0],
+    ['9.0', INVALID_PARAMETER],
+  ])('in %s answers an interval over 40.96 s with %i', async (api, result) => {
+    const [, host] = await slBtDevices(1, { api });
+    const timing = { advertising_set: 0, interval_min: 32, interval_max: 0x10000, duration: 0, maxevents: 0 };
+    expect(await host.attempt('advertiser_set_timing', timing)).toEqual({ result });
   });
 
   test('shows an identity that the host has just set', async () => {
@@ -173,6 +185,19 @@ describe('an advertising set', () => {
     expect(distinct([...before, ...senders(scanner)])).toHaveLength(7);
     await expectStatus(setPrivacy(host, 0), 0x0002, 'set 0 is advertising');
   });
+});
+
+test('a scan names the bond of an advertiser, unless its flag 1 says not to', async () => {
+  const [, scanner, host] = await slBtDevices(2);
+  await bondOnce(scanner, host);
+  await startLegacy(host);
+  for (const [flags, bonding] of [
+    [1, 0xff],
+    [0, 0],
+  ]) {
+    await scan(scanner, { flags });
+    expect(distinct(scanner.during(LEGACY).map((report) => report.bonding))).toEqual([bonding]);
+  }
 });
 
 test('a scan on both PHYs hears both, and the generic mode only discoverable devices', async () => {
@@ -264,6 +289,7 @@ describe('directed advertising', () => {
       [],
       [{ handle: 0 }],
     ]);
+    expect(mouse.take('connection_closed')).toEqual([{ reason: 0x103c, connection: 0xff }]);
     expectNear((await mouse.call('system_get_counters', { reset: 0 })).tx_packets, (3 * ms) / 3.75, 3);
   });
 

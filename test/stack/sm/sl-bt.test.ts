@@ -71,6 +71,14 @@ describe('pairing', () => {
     expect(await failed(link)).toEqual([0x120a, 0x120a]);
   });
 
+  it('ignores bit 7 before API 6, and points it out', async () => {
+    const link = await pairable({ api }, { api: '5.1' });
+    const mistakes = observed(link.world, 'mistake');
+    await link.peripheral.call('sm_configure', { flags: Flag.noDebugKeys, io_capabilities: Io.none });
+    await link.central.call('sm_set_debug_mode');
+    expect([await bond(link), mistakes]).toMatchObject([[0, 0], [{ rule: 'reserved-value' }]]);
+  });
+
   it('needs OOB data both ways only if flags bit 6 says so', async () => {
     for (const [flags, bothWays, succeeds] of [
       [0, false, true],

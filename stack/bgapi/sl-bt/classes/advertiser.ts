@@ -1,6 +1,9 @@
 /** The advertiser class with its superseded commands, and the legacy, extended and periodic advertisers. */
+import type { Address } from '../../../../radio/address.ts';
 import { MAX_LEGACY_DATA_BYTES } from '../../../../radio/advertising-data.ts';
+import { HciStatus } from '../../../../radio/link.ts';
 import { Refusal, requireChoice } from '../../../core/refusal.ts';
+import { hciCause } from '../../../facts/cause.ts';
 import type { TrainRequest } from '../../../gap/advertising/periodic.ts';
 import { requireLength } from '../../../gap/advertising/rules.ts';
 import type { AdvertisingSettings, Modes } from '../../../gap/advertising/settings.ts';
@@ -24,21 +27,20 @@ import {
   timingSetter,
   type SettingFlags,
 } from '../../common/advertising.ts';
-import { gapOnAir, noteReservedBits, slBtPeerAddress } from '../../common/radio-parameters.ts';
+import { gapOnAir, MAX_UINT16, noteReservedBits, slBtPeerAddress } from '../../common/radio-parameters.ts';
 import { scanRequestFields } from '../../common/scanner-reports.ts';
+import { NO_HANDLE } from '../../v2/messages/enums.ts';
 import type { Events, Handlers, Ncp } from './ncp.ts';
 
-const MAX_INTERVAL = 0xffffff;
+/** Up to 8. */
+const MAX_WIDE_INTERVAL = 0xffffff;
 const AUTO_START_EXTENDED = 0x2;
 
-const SET_FLAGS = {
-  nonResolvable: 0x04,
-  identityInPrivacy: 0x10,
-  filterScans: 0x20,
-  filterConnections: 0x40,
-};
+const ADDRESS_FLAGS = { nonResolvable: 0x04, identityInPrivacy: 0x10 };
+/** From 6.0, which has the accept list. */
+const SET_FLAGS = { ...ADDRESS_FLAGS, filterScans: 0x20, filterConnections: 0x40 };
 const EXTENDED_FLAGS = { anonymous: 0x1, includeTxPower: 0x2 };
-const SUPERSEDED_FLAGS = { ...CONFIGURATION_FLAGS, identityInPrivacy: SET_FLAGS.identityInPrivacy };
+const SUPERSEDED_FLAGS = { ...CONFIGURATION_FLAGS, ...ADDRESS_FLAGS };
 
 const { 0: NEITHER, 2: BOTH, 3: SCANNABLE, 4: CONNECTABLE } = CONNECTABLE_MODES;
 const LEGACY_MODES = { 0: NEITHER, 2: BOTH, 3: SCANNABLE };
@@ -85,7 +87,7 @@ function extendedModes(firmware: Ncp, { connect, flags }: ExtendedParams): Omit<
   };
 }
 
-function targetOf({ peer_addr, peer_addr_type }: { peer_addr: string; peer_addr_type: number }) {
+function targetOf({ peer_addr, peer_addr_type }: { peer_addr: string; peer_addr_type: number }): Address {
   return slBtPeerAddress({ address: peer_addr, address_type: peer_addr_type });
 }
 
@@ -119,8 +121,11 @@ export const advertiserHandlers: Handlers<
   advertiser_create_set: ({ gap }) => ({ handle: gap.sets.create() }),
   advertiser_delete_set: ({ gap }, { advertising_set }) => gap.sets.delete(advertising_set),
   advertiser_configure: (firmware, { advertising_set, flags }) =>
-    firmware.gap.sets.get(advertising_set).configure(readFlags(firmware, flags, SET_FLAGS)),
-  advertiser_set_timing: onSet(timingSetter(MAX_INTERVAL)),
+    firmware.gap.sets
+      .get(advertising_set)
+      .configure(readFlags(firmware, flags, firmware.output.since('6.0') ? SET_FLAGS : ADDRESS_FLAGS)),
+  advertiser_set_timing: (firmware, params) =>
+    onSet(timingSetter(firmware.output.since('9.0') ? MAX_UINT16 : MAX_WIDE_INTERVAL))(firmware, params),
   advertiser_set_channel_map: onSet(kept.le_gap_set_advertise_channel_map),
   advertiser_set_report_scan_request: onSet(kept.le_gap_set_advertise_report_scan_request),
   advertiser_set_tx_power: onSet(kept.le_gap_set_advertise_tx_power),
@@ -194,6 +199,18 @@ export const advertiserHandlers: Handlers<
 };
 
 export const advertiserEvents: Events = {
-  advertisingEnded: ({ emit }, { set }) => emit('advertiser_timeout', { handle: set }),
+  advertisingEnded({ emit, result, since }, { set, highDuty }) {
+    if (highDuty && since('4.0')) {
+      const closed = { reason: result(hciCause(HciStatus.advertisingTimeout)), connection: NO_HANDLE };
+      emit('connection_closed', closed, `the target of set ${set} did not connect in time`);
+    }
+    emit('advertiser_timeout', { handle: set });
+  },
+  trainEventEnded: ({ emit }, { set, eventCounter, sent }) =>
+    emit('periodic_advertiser_status', {
+      advertising_set: set,
+      status: Number(!sent),
+      event_counter: eventCounter,
+    }),
   scanRequested: ({ emit }, request) => emit('advertiser_scan_request', scanRequestFields(request)),
 };

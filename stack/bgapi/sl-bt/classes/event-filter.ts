@@ -23,9 +23,9 @@ export class EventFilter {
 
   /** `header` is its four bytes, the first one highest. */
   hide(header: number): void {
+    if (this.#headers.size === CAPACITY) refuseWith('full', `the filter holds ${CAPACITY} events already`);
     if (this.#headers.has(header))
       refuseWith('already_exists', `the header ${hex(header, 8)} is in the filter already`);
-    if (this.#headers.size === CAPACITY) refuseWith('full', `the filter holds ${CAPACITY} events already`);
     this.#headers.add(header);
   }
 

@@ -20,6 +20,8 @@ const EventFlag = { connectable: 0x1, scannable: 0x2, directed: 0x4, scanRespons
 /** What the other fields of the extended report leave for data. */
 const ROOM_BYTES = 228;
 
+const IGNORE_BONDING = 0x1;
+
 const POLICIES: readonly FilterPolicy[] = [
   UNFILTERED,
   { acceptListOnly: true, anyPrivateTarget: false },
@@ -31,18 +33,22 @@ function setParameters(
   { gap }: Ncp,
   params: { mode: number; interval: number; window: number },
   policy: FilterPolicy,
+  flags: number,
 ): void {
   const active = requireFlag('mode', params.mode);
   gap.scanSettings.configure(['1m', 'coded-s8'], { active, ...scanTiming(params, 'interval', 'window') });
   gap.scanSettings.policy = policy;
+  gap.scanSettings.reportsBonding = !(flags & IGNORE_BONDING);
 }
 
 export const scannerHandlers: Handlers<'scanner'> = {
-  scanner_set_parameters: (firmware, params) => setParameters(firmware, params, UNFILTERED),
+  scanner_set_parameters: (firmware, params) => setParameters(firmware, params, UNFILTERED, 0),
 
   scanner_set_parameters_and_filter(firmware, params) {
-    setParameters(firmware, params, requireChoice('filter_policy', params.filter_policy, POLICIES));
-    noteReservedBits(firmware.context, 'flags', params.flags, 0);
+    const policy = requireChoice('filter_policy', params.filter_policy, POLICIES);
+    const known = firmware.output.since('9.0') ? IGNORE_BONDING : 0;
+    setParameters(firmware, params, policy, params.flags & known);
+    noteReservedBits(firmware.context, 'flags', params.flags, known);
   },
 
   scanner_start: (firmware, { scanning_phy, discover_mode }) =>

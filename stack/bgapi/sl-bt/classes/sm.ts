@@ -7,6 +7,7 @@ import { builtInBonds } from '../../../sm/bonded-peers.ts';
 import { VALUE_BYTES, ZERO_VALUE } from '../../../sm/crypto.ts';
 import { securityLevelOf, withLtk, type Keys } from '../../../sm/keys.ts';
 import { securityMode } from '../../common/connection.ts';
+import { noteReservedBits } from '../../common/radio-parameters.ts';
 import { commonSmEvents, commonSmHandlers, listBonds } from '../../common/sm.ts';
 import { NO_HANDLE } from '../../v2/messages/enums.ts';
 import { externalBondingEvents, externalBondingHandlers } from './external-bondingdb.ts';
@@ -20,9 +21,21 @@ function securityOf(keys: Keys | undefined): { security_mode: number; key_size: 
   return { security_mode: securityMode(securityLevelOf(keys.strength)), key_size: keys.strength.keyBytes };
 }
 
+/** Bit 6 of `sm_configure` came with 4.0, and bit 7 with 6.0. */
+function definedFlags({ since }: Output): number {
+  if (since('6.0')) return 0xff;
+  return since('4.0') ? 0x7f : 0x3f;
+}
+
 export const smHandlers: Handlers<'sm' | 'external_bondingdb'> = {
   ...commonSmHandlers,
   ...externalBondingHandlers,
+
+  sm_configure(firmware, { flags, io_capabilities }) {
+    const known = definedFlags(firmware.output);
+    commonSmHandlers.sm_configure(firmware, { flags: flags & known, io_capabilities });
+    noteReservedBits(firmware.context, 'flags', flags, known);
+  },
 
   sm_set_legacy_oob({ sm }, { enable, oob_data }) {
     sm.settings.setLegacyOob(requireFlag('enable', enable) ? Buffer.from(oob_data) : undefined);

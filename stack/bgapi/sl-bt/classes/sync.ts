@@ -7,8 +7,9 @@ import type { Facts } from '../../../facts/index.ts';
 import type { SyncSettings } from '../../../gap/sync/settings.ts';
 import { gapOnAir, noteReservedBits, slBtPeerAddress } from '../../common/radio-parameters.ts';
 import { COMPLETENESS, inPieces, signalFields, syncFields } from '../../common/scanner-reports.ts';
-import { sidOf, syncTiming, WIDE_TIMEOUTS } from '../../common/sync.ts';
+import { sidOf, syncTiming } from '../../common/sync.ts';
 import { NO_HANDLE } from '../../v2/messages/enums.ts';
+import type { EventParams } from '../messages/index.ts';
 import type { Events, Handlers, Ncp, Output } from './ncp.ts';
 import { reportCounter } from './scanner-counters.ts';
 
@@ -57,7 +58,7 @@ export const syncHandlers: Handlers<'sync' | 'sync_scanner'> = {
   // Superseded in 6.0, and gone from 8.0.
 
   sync_set_parameters({ gap, context }, params) {
-    gap.syncs.configure(syncTiming(params, WIDE_TIMEOUTS));
+    gap.syncs.configure(syncTiming(params, TIMEOUTS));
     noteReservedBits(context, 'flags', params.flags, 0);
   },
 
@@ -96,9 +97,14 @@ export const syncEvents: Events = {
   syncDataReceived(output, { sync, received }) {
     const superseded = isSuperseded(output, sync);
     inPieces(received, superseded ? ROOM_BYTES.syncData : ROOM_BYTES.periodicReport, (data, status) => {
-      const fields = { sync, ...packetFields(received), data_status: COMPLETENESS[status], data };
+      const fields = { sync, ...signalFields(received), data_status: COMPLETENESS[status], data };
       if (superseded) output.emit('sync_data', fields);
-      else output.emit('periodic_sync_report', { ...fields, counter: nextCount(output) });
+      else
+        output.emit('periodic_sync_report', {
+          ...fields,
+          ...packetFields(received),
+          counter: nextCount(output),
+        });
     });
   },
 
@@ -117,11 +123,13 @@ export function packetFields(received: ReceivedData | undefined): {
   return { ...signal, cte_type: received?.cte?.type ?? NO_CTE };
 }
 
-function openedFields(opened: Facts['syncOpened']) {
+function openedFields(opened: Facts['syncOpened']): EventParams<'periodic_sync_opened'> {
   return { ...syncFields(opened), bonding: opened.bonding ?? NO_HANDLE };
 }
 
-function layoutFields(layout: SubeventLayout) {
+function layoutFields(
+  layout: SubeventLayout,
+): Record<'num_subevents' | 'subevent_interval' | 'response_slot_delay' | 'response_slot_spacing', number> {
   return {
     num_subevents: layout.subevents,
     subevent_interval: layout.subeventIntervalUs / CONNECTION_INTERVAL_UNIT_US,

@@ -1,38 +1,12 @@
 import { fromDbm, toDbm } from '../../../gap/shared/tx-power.ts';
-import { Refusal, requireChoice, requireOrder } from '../../../core/refusal.ts';
+import { Refusal, requireOrder } from '../../../core/refusal.ts';
 import { resetInto } from '../../common/dfu.ts';
-import {
-  LINKLAYER_CONFIGURATIONS,
-  withoutEffect,
-  type Configuration,
-} from '../../common/linklayer-config.ts';
 import { commonSystemHandlers, noteBusyRadio, randomData, setSoftTimer } from '../../common/system.ts';
+import { configureLinkLayer } from './linklayer-config.ts';
 import type { Events, Handlers } from './ncp.ts';
 
 /** What a response's 256 bytes hold beside the result and the length. */
 const MAX_RANDOM_BYTES = 253;
-
-function notEmulated(setting: string): Configuration {
-  return () => {
-    throw new Refusal('not-implemented', `${setting} is not emulated`);
-  };
-}
-
-const NO_AFH = 'adaptive frequency hopping is off';
-
-const CONFIGURATIONS: Record<number, Configuration> = {
-  ...LINKLAYER_CONFIGURATIONS,
-  8: notEmulated('the switch for periodic advertising status reports'),
-  10: notEmulated('RX packet filtering'),
-  11: withoutEffect('simultaneous scanning', 'the scanner can always use both PHYs'),
-  12: withoutEffect('the channel map flags', NO_AFH),
-  13: withoutEffect('the power limit of low power mode', 'this radio has no such mode'),
-  16: notEmulated('the golden range of power control'),
-  17: notEmulated("the limit of the scanner's back-off"),
-  18: withoutEffect('the AFH threshold', NO_AFH),
-  19: withoutEffect('the AFH cooldown', NO_AFH),
-  20: notEmulated('the report of scan responses that others asked for'),
-};
 
 function refuseOnDemandStart(): never {
   throw new Refusal('not-available', 'the stock image starts Bluetooth at boot, and has no on-demand start');
@@ -94,8 +68,7 @@ export const systemHandlers: Handlers<'system'> = {
   system_set_soft_timer: setSoftTimer,
   system_set_lazy_soft_timer: setSoftTimer,
 
-  system_linklayer_configure: (firmware, { key, data }) =>
-    requireChoice('key', key, CONFIGURATIONS)(firmware, data),
+  system_linklayer_configure: configureLinkLayer,
 };
 
 export const systemEvents: Events = {

@@ -25,7 +25,7 @@ export const testHandlers: Handlers<'test'> = {
     startTransmitting(
       firmware,
       params,
-      toDbm(isCarrier ? txPower.withinGlobal(params.power_level) : packetPower(txPower, params.power_level)),
+      toDbm(isCarrier ? txPower.withinRange(params.power_level) : packetPower(txPower, params.power_level)),
     );
   },
 
@@ -34,7 +34,7 @@ export const testHandlers: Handlers<'test'> = {
     startTransmitting(
       firmware,
       { ...params, length: 0 },
-      toDbm(firmware.gap.txPower.withinGlobal(params.power_level)),
+      toDbm(firmware.gap.txPower.withinRange(params.power_level)),
     );
   },
 };
