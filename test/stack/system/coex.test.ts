@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { bytes } from '../../support/bytes.ts';
-import { advertise, heard, scan, scannerAndAdvertiser } from '../../support/gap.ts';
+import { heard, scan, scannerAndAdvertiser } from '../../support/gap.ts';
+import { advertiseConnectably, APIS, devices } from '../../support/world.ts';
 
 const ENABLE = 0x100;
 const TX_ABORT = 0x400;
@@ -18,9 +19,9 @@ const setOptions = (host, options, mask = options) => host.call('coex_set_option
 const setThresholds = (host, priority, request) =>
   host.call('coex_set_parameters', { priority, request, pwm_period: 0, pwm_dutycycle: 0 });
 
-async function advertising() {
-  const { world, scanner, advertiser: host } = scannerAndAdvertiser();
-  await advertise(host);
+async function advertising(api) {
+  const { world, scanner, advertiser: host } = scannerAndAdvertiser({ api });
+  await advertiseConnectably(host);
   /** The names of the counters that move in the next second. */
   const moving = async () => {
     await host.call('coex_get_counters', { reset: 1 });
@@ -32,9 +33,9 @@ async function advertising() {
   return { world, scanner, host, moving };
 }
 
-describe('coexistence', () => {
+describe.each(APIS)('coexistence on %s', (api) => {
   test('counts requests while it is on, and changes only the options in the mask', async () => {
-    const { host, moving } = await advertising();
+    const { host, moving } = await advertising(api);
     expect(await moving()).toEqual([]);
     await setOptions(host, ENABLE | HIGH_PRIORITY, ENABLE);
     expect(await moving()).toEqual(['low requested']);
@@ -51,7 +52,7 @@ describe('coexistence', () => {
   ])(
     'with thresholds %i and %i, advertising at priority 175 moves %j',
     async (priority, request, expected) => {
-      const { host, moving } = await advertising();
+      const { host, moving } = await advertising(api);
       await setThresholds(host, priority, request);
       await setOptions(host, ENABLE | HIGH_PRIORITY);
       expect(await moving()).toEqual(expected);
@@ -59,7 +60,7 @@ describe('coexistence', () => {
   );
 
   test('follows the priority table, of which a part can be replaced', async () => {
-    const { host, moving } = await advertising();
+    const { host, moving } = await advertising(api);
     await setOptions(host, ENABLE | HIGH_PRIORITY);
     await host.call('system_linklayer_configure', { key: 9, data: bytes('ff') });
     expect(await moving()).toEqual(['high requested']);
@@ -68,7 +69,7 @@ describe('coexistence', () => {
   });
 
   test('aborts a denied transmission only if told to', async () => {
-    const { world, scanner, host, moving } = await advertising();
+    const { world, scanner, host, moving } = await advertising(api);
     world.input('d1', { input: 'add-fault', fault: { do: 'deny-coex', device: 'd1' } });
     await scan(scanner);
     await setOptions(host, ENABLE);
@@ -77,4 +78,11 @@ describe('coexistence', () => {
     expect(await moving()).toEqual(['low requested', 'low denied', 'low aborted']);
     expect(heard(world, scanner)).toEqual([]);
   });
+});
+
+test('sl_bt reads the parameters back', async () => {
+  const [host] = devices({ api: '9.0' }).hosts;
+  const parameters = { priority: 10, request: 20, pwm_period: 39, pwm_dutycycle: 50 };
+  await host.call('coex_set_parameters', parameters);
+  expect(await host.call('coex_get_parameters')).toEqual({ result: 0, ...parameters });
 });

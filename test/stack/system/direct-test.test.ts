@@ -1,15 +1,17 @@
 import { describe, expect, test } from 'vitest';
-import { expectNear, expectRefusal, NOBODY } from '../../support/gap.ts';
-import { devices } from '../../support/world.ts';
+import { expectNear, expectRefusal, expectStatus, NOBODY } from '../../support/gap.ts';
+import { APIS, devices } from '../../support/world.ts';
 
 const TX = { packet_type: 0, length: 37, channel: 19, phy: 1 };
 
 /** The packets that a second of testing counts, at the sender and at the receiver. */
-async function counted(tx = {}, rx = {}, metres = 1) {
-  const { world, hosts } = devices({}, { position: [metres, 0] });
+async function counted(api, tx = {}, rx = {}, metres = 1) {
+  const { world, hosts } = devices({ api }, { api, position: [metres, 0] });
   const { channel, phy } = { ...TX, ...tx };
   await hosts[1].call('test_dtm_rx', { channel, phy, ...rx });
-  await hosts[0].call('test_dtm_tx', { ...TX, ...tx });
+  if (api === '2.13') await hosts[0].call('test_dtm_tx', { ...TX, ...tx });
+  else if (tx.packet_type) await hosts[0].call('test_dtm_tx_cw', { channel, phy, power_level: 80, ...tx });
+  else await hosts[0].call('test_dtm_tx_v4', { ...TX, power_level: 8, ...tx });
   world.advance(1000);
   const counts = [];
   for (const host of hosts) {
@@ -21,7 +23,7 @@ async function counted(tx = {}, rx = {}, metres = 1) {
   return counts;
 }
 
-describe('a radio test', () => {
+describe.each(APIS)('a radio test on %s', (api) => {
   test.each([
     [37, 1, 1600],
     [255, 1, 400],
@@ -29,7 +31,7 @@ describe('a radio test', () => {
     [37, 3, 266],
     [37, 4, 533],
   ])('with %i bytes on PHY %i carries %i packets a second', async (length, phy, packets) => {
-    for (const count of await counted({ length, phy })) expectNear(count, packets, 2);
+    for (const count of await counted(api, { length, phy })) expectNear(count, packets, 2);
   });
 
   test.each([
@@ -37,13 +39,33 @@ describe('a radio test', () => {
     ['another PHY', { phy: 2 }, 1],
     ['too far away', {}, 100_000],
   ])('is not heard from %s', async (_, rx, metres) => {
-    expect((await counted({}, rx, metres))[1]).toBe(0);
+    expect((await counted(api, {}, rx, metres))[1]).toBe(0);
   });
 
   test.each([253, 254])('with the continuous signal %i counts nothing', async (packet_type) => {
-    expect(await counted({ packet_type })).toEqual([0, 0]);
+    expect(await counted(api, { packet_type })).toEqual([0, 0]);
+  });
+});
+
+describe("an sl_bt test's power", () => {
+  test.each([
+    [8, true],
+    [0x7f, true],
+    [-20, false],
+    [0x7e, false],
+  ])('at level %i reaches 60 m: %s', async (power_level, reaches) => {
+    expect((await counted('9.0', { power_level }, {}, 60))[1] > 1500).toBe(reaches);
   });
 
+  test('is refused beyond its range, and so are packets as a wave', async () => {
+    const [host] = devices({ api: '9.0' }).hosts;
+    await expectStatus(host.call('test_dtm_tx_v4', { ...TX, power_level: 21 }), 0x0021, 'power_level');
+    const wave = { packet_type: 0, channel: 0, phy: 1, power_level: 0 };
+    await expectStatus(host.call('test_dtm_tx_cw', wave), 0x0021, 'packet_type');
+  });
+});
+
+describe('a radio test', () => {
   test.each([
     ['le_gap_start_advertising', { handle: 0, discover: 2, connect: 2 }],
     ['le_gap_set_mode', { discover: 2, connect: 2 }],
