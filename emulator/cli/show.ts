@@ -3,14 +3,14 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError, printable, quoted } from '../../gatt-db/input/input-error.ts';
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
-import type { Row } from '../web/protocol/rows.ts';
+import { isInOverview, type Row } from '../web/protocol/rows.ts';
 import { readRows } from '../web/viewer/read-rows.ts';
 import type { RowOptions } from '../web/viewer/row-builder.ts';
 import { TraceFile } from '../web/viewer/trace-file.ts';
 import { writeTraceCapture } from '../web/viewer/write-capture.ts';
 import { writeTracePage } from '../web/viewer/write-page.ts';
 import type { ShowFlags } from './show-flags.ts';
-import { rowLine, verdictLines } from './show-text.ts';
+import { rowLines, verdictLines } from './show-text.ts';
 
 function isSameFile(a: string, b: string): boolean {
   const [first, second] = [a, b].map((path) => statSync(path, { throwIfNoEntry: false }));
@@ -65,9 +65,6 @@ function print(lines: readonly string[]): void {
 function printText(trace: TraceFile, flags: ShowFlags): readonly string[] {
   const { node, all, air, problems, name, from, to } = flags;
   const shows = showsOf(flags);
-  const isInternal = (row: Row): boolean =>
-    !trace.isDevice(row.node) && !(row.arrow === 'none' && row.severity);
-  const nodeWidth = Math.max(...[...trace.kinds.keys()].map(({ length }) => length));
   const showsPeers = all === true || node !== undefined;
   let printed = 0;
   const { verdict, missing } = readRows(trace, {
@@ -75,9 +72,11 @@ function printText(trace: TraceFile, flags: ShowFlags): readonly string[] {
     keeps: keepsOf(flags),
     replay: air ? { packets: true } : undefined,
     onRows(rows) {
-      const shown = rows.filter((row) => shows(row) && (showsPeers || !isInternal(row)));
+      const shown = rows.filter(
+        (row) => shows(row) && (showsPeers || isInOverview(row, (each) => trace.isDevice(each))),
+      );
       printed += shown.length;
-      print(shown.map((row) => rowLine(row, nodeWidth)));
+      print(rowLines(shown));
     },
   });
   const isNarrowed = [node, name, from, to].some((flag) => flag !== undefined);

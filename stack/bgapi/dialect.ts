@@ -89,6 +89,8 @@ export interface MessageRoles {
   readonly openHandles: ReadonlySet<string>;
   /** The events that are discarded first when the host falls behind. Each has an `address`. */
   readonly scanReports: ReadonlySet<string>;
+  /** The events that come at every interval of a train, a tone or an analyzed link. */
+  readonly periodicReports: ReadonlySet<string>;
   /** What waiting cannot clear, as it can a full buffer or a procedure that is still running. */
   readonly lastingResults: ReadonlySet<number>;
 

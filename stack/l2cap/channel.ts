@@ -21,6 +21,20 @@ export const ChannelResult = {
   unacceptableParameters: 0x0b,
 } as const;
 
+/** All results, in words. */
+export const CHANNEL_RESULTS: Readonly<Record<number, string>> = {
+  0x00: 'success',
+  0x02: 'SPSM not supported',
+  0x04: 'no resources',
+  0x05: 'insufficient authentication',
+  0x06: 'insufficient authorization',
+  0x07: 'encryption key too short',
+  0x08: 'insufficient encryption',
+  0x09: 'invalid source CID',
+  0x0a: 'source CID in use',
+  0x0b: 'unacceptable parameters',
+};
+
 const RESPONSE_TIMEOUT_US = 30 * SECOND;
 const MAX_CREDITS = 0xffff;
 const CREDIT_PACKET_BYTES = 8;
@@ -73,6 +87,12 @@ export class Channel {
 
   get remoteCid(): number {
     return this.#remoteCid;
+  }
+
+  /** In words. */
+  get status(): string {
+    if (this.#state !== 'open') return STATE_WORDS[this.#state];
+    return `to ${hex(this.#remoteCid, 4)}; credits: ${this.#peer.credits} to send, ${this.#own.credits} to receive`;
   }
 
   /** Asks the peer for the channel. */
@@ -217,7 +237,7 @@ export class Channel {
     const peer = { mtu, mps, credits };
     if (result !== ChannelResult.success) {
       this.#discard();
-      const why = `the peer refused the channel with result ${hex(result, 4)}`;
+      const why = `the peer refused the channel with result ${hex(result, 4)} (${CHANNEL_RESULTS[result] ?? 'reserved'})`;
       reporter.report('channelAnswered', { ...this.#id, peer, result }, why);
     } else if (isFreeRemoteCid(remoteCid)) {
       this.#remoteCid = remoteCid;

@@ -49,8 +49,8 @@ export class Channels {
     });
   }
 
-  get count(): number {
-    return this.#byLocalCid.size;
+  get all(): Channel[] {
+    return [...this.#byLocalCid.values()];
   }
 
   /** Asks the peer for a channel, and returns its CID at this end. */
@@ -69,7 +69,7 @@ export class Channels {
   get(key: 'localCid' | 'remoteCid', cid: number): Channel {
     const channel = key === 'localCid' ? this.#byLocalCid.get(cid) : this.#findRemote(cid);
     if (channel) return channel;
-    const cids = [...this.#byLocalCid.values()].filter((other) => other[key]).map((other) => hex(other[key]));
+    const cids = this.all.filter((other) => other[key]).map((other) => hex(other[key]));
     throw new Refusal(
       'l2cap-no-such-channel',
       `connection ${this.#context.connection.handle} has no channel with cid ${hex(cid)} (${cids.length > 0 ? `it has ${cids.join(', ')}` : 'it has none'})`,
@@ -81,9 +81,7 @@ export class Channels {
   }
 
   #findRemote(cid: number): Channel | undefined {
-    return isDynamic(cid)
-      ? [...this.#byLocalCid.values()].find(({ remoteCid }) => remoteCid === cid)
-      : undefined;
+    return isDynamic(cid) ? this.all.find(({ remoteCid }) => remoteCid === cid) : undefined;
   }
 
   #newChannel(): Channel {

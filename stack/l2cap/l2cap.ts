@@ -14,7 +14,8 @@ export class L2cap {
     this.#shared = {
       reporter,
       requireRoom: (payloadBytes) => connections.requireRoom(payloadBytes),
-      countChannels: () => connections.all.reduce((sum, connection) => sum + this.#of(connection).count, 0),
+      countChannels: () =>
+        connections.all.reduce((sum, connection) => sum + this.#of(connection).all.length, 0),
     };
     connections.on('opened', (connection) => this.#of(connection));
   }

@@ -16,7 +16,10 @@ export function linksOf(world: World): LinkView[] {
   return [...linkEndsOf(world).values()].flatMap(({ central, peripheral }) => {
     if (!central || !peripheral) return [];
     const [from, to] = [central.radio, peripheral.radio];
-    const signalDbm = Math.min(from.txPowerDbm, to.txPowerDbm) - pathLossDb(from.position, to.position);
+    const levelsDbm = [central, peripheral].map(
+      ({ link, radio }) => link.power?.levelDbm ?? radio.txPowerDbm,
+    );
+    const signalDbm = Math.min(...levelsDbm) - pathLossDb(from.position, to.position);
     const loss = packetErrorRate(central.link.phy, signalDbm, REFERENCE_PDU_BYTES);
     return { central: from.name, peripheral: to.name, signalDbm: Math.floor(signalDbm), loss };
   });

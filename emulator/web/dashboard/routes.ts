@@ -1,5 +1,6 @@
 /** The dashboard's own routes. They are private: only the page of the same release may rely on them. */
 import type { Dialect } from '../../../stack/bgapi/dialect.ts';
+import { meaningOf } from '../../../stack/bgapi/field-meanings.ts';
 import { plainParams } from '../../../stack/bgapi/messages.ts';
 import { blankParams, describeFieldType, holdsBytes } from '../../../stack/bgapi/params.ts';
 import type { Session } from '../../io/session.ts';
@@ -15,7 +16,9 @@ function commandsOf(dialect: Dialect): CommandView[] {
     const parameters = Object.entries(declaration.params).map(([field, type]) => ({
       name: field,
       type,
-      accepts: describeFieldType(type) + (holdsBytes(type) ? ', in hex or as "text"' : ''),
+      accepts:
+        meaningOf(name, field)?.hint ??
+        describeFieldType(type) + (holdsBytes(type) ? ', in hex or as "text"' : ''),
       blank: blanks[field] ?? 0,
     }));
     return { name, class: declaration.class, emulated: dialect.emulates(name), parameters };

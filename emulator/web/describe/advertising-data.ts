@@ -109,6 +109,11 @@ export function decodeAdvertisingData(data: Buffer): Field[] {
   return malformed === undefined ? fields : [...fields, ['Malformed', malformed]];
 }
 
+/** For data that may be a fragment, or not be made of structures at all. */
+export function decodeIfWhole(data: Buffer): Field[] | undefined {
+  return describeMalformed(data) === undefined ? decodeAdvertisingData(data) : undefined;
+}
+
 /** The one thing that tells a person most about an advertiser: its name, or else its last structure. */
 export function headlineOf(decoded: readonly Field[]): string | undefined {
   const named = decoded.find(([label]) => /name$/i.test(label));

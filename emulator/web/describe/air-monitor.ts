@@ -1,7 +1,10 @@
 /** Listens to the air, and says which nodes each packet belongs to. */
 import type { Link } from '../../../radio/link.ts';
+import { decodeExtended } from '../../../radio/sim/advertising/extended-pdu.ts';
 import { pduType, PduType } from '../../../radio/sim/advertising/pdu.ts';
 import type { Transmission } from '../../../radio/sim/air/transmission.ts';
+import { controlName } from '../../../radio/sim/link/control-pdu.ts';
+import { Llid, LLID_MASK, payloadOffset } from '../../../radio/sim/link/data-pdu.ts';
 import type { SimRadio } from '../../../radio/sim/sim-radio.ts';
 import type { World } from '../../world/world.ts';
 import type { PacketEvent, Repeat } from './entries.ts';
@@ -18,6 +21,16 @@ export function linkEndsOf(world: World): Map<number, LinkEnds> {
       ends.set(link.accessAddress, { ...ends.get(link.accessAddress), [link.role]: { radio, link } });
   }
   return ends;
+}
+
+function repeatOnLink(
+  { sender, clearPdu }: Transmission,
+  previous: Transmission | undefined,
+): Repeat | undefined {
+  if (previous && !previous.received) return { kind: 'retransmission', source: sender.name };
+  const isControl = (clearPdu.readUInt8(0) & LLID_MASK) === Llid.control;
+  const name = isControl ? controlName(clearPdu.subarray(payloadOffset(clearPdu))) : undefined;
+  return name === 'LL_CTE_REQ' || name === 'LL_CTE_RSP' ? { kind: name, source: sender.name } : undefined;
 }
 
 interface Listener {
@@ -48,9 +61,7 @@ export function monitorAir(world: World, { follows, add }: Listener): () => void
     const ends = linkEnds.get(accessAddress);
     const link = ends?.[role]?.link;
     const addressee = ends?.[role === 'central' ? 'peripheral' : 'central']?.radio.name;
-    const previous = link && latest.get(link);
-    const repeat =
-      previous && !previous.received ? { kind: 'retransmission', source: sender.name } : undefined;
+    const repeat = repeatOnLink(packet, link && latest.get(link));
     if (link) latest.set(link, packet);
     pass(sender.name, 'sent', packet, addressee, repeat);
     if (addressee !== undefined) pass(addressee, 'received', packet, sender.name, repeat);
@@ -59,7 +70,10 @@ export function monitorAir(world: World, { follows, add }: Listener): () => void
   function onAdvertising(node: string, kind: PacketEvent['kind'], packet: Transmission, peer?: string): void {
     if (!follows(node)) return;
     const type = packet.auxiliary ?? pduType(packet.pdu) ?? '';
-    pass(node, kind, packet, peer, { kind: `${kind} ${type}`, source: peer ?? '' });
+    // Subevents and their responses carry messages, which are no repeats.
+    const message =
+      packet.auxiliary?.startsWith('AUX_SYNC_SUBEVENT') && decodeExtended(packet.pdu)?.data.toString('hex');
+    pass(node, kind, packet, peer, { kind: [kind, type, message].join(' '), source: peer ?? '' });
   }
 
   function onPacket(packet: Transmission): void {

@@ -5,8 +5,12 @@ import type { Row, RowText } from '../protocol/rows.ts';
 import { describePacket } from './packets.ts';
 import { membersOf } from './records.ts';
 
-/** Once a run of repeating traffic has this many entries, further sources share one. */
+/** Once a run of repeating traffic has this many entries, further sources of one kind share one. */
 const MAX_SOURCES = 16;
+/** And at this many a new run begins, which bounds the memory. */
+const MAX_OPEN_ENTRIES = 256;
+/** The fields in which periodic reports may differ and still share an entry. */
+const MEASUREMENT = /rssi|counter|^channel$|^samples$/;
 
 export interface PacketEvent {
   readonly kind: 'sent' | 'received';
@@ -34,8 +38,11 @@ export function repeatIn(
   { roles }: Dialect,
   { kind, name, params }: { kind: string; name?: unknown; params?: unknown },
 ): Repeat | undefined {
-  if (kind !== 'event' || typeof name !== 'string' || !roles.scanReports.has(name)) return undefined;
-  return { kind: 'scan report', source: String(membersOf(params).address) };
+  if (kind !== 'event' || typeof name !== 'string') return undefined;
+  if (roles.scanReports.has(name)) return { kind: 'scan report', source: String(membersOf(params).address) };
+  if (!roles.periodicReports.has(name)) return undefined;
+  const content = Object.entries(membersOf(params)).filter(([field]) => !MEASUREMENT.test(field));
+  return { kind: `${name} ${JSON.stringify(content)}`, source: '' };
 }
 
 /** Repeats would drown all else at a node, so those of one kind and source share an entry until something else happens. */
@@ -44,11 +51,9 @@ export class RepeatedEntries<Kept> {
 
   /** The entry that an item repeats, or else a new one from `create`. */
   entryFor(repeat: Repeat | undefined, create: () => Kept): Kept {
-    if (!repeat) {
-      if (this.#open.size > 0) this.#open.clear();
-      return create();
-    }
-    const own = `${repeat.kind} ${repeat.source}`;
+    if (this.#open.size > (repeat ? MAX_OPEN_ENTRIES : 0)) this.#open.clear();
+    if (!repeat) return create();
+    const own = repeat.kind + repeat.source;
     const key = this.#open.size < MAX_SOURCES || this.#open.has(own) ? own : repeat.kind;
     const entry = this.#open.get(key) ?? create();
     this.#open.set(key, entry);

@@ -78,6 +78,6 @@ export function valueView(uuid: string, value: Buffer): ValueView {
 export function ownServicesFirst<Service extends { readonly uuid: string }>(
   services: readonly Service[],
 ): Service[] {
-  const isGeneric = ({ uuid }: Service): number => Number(uuid === '1800' || uuid === '1801');
-  return services.toSorted((a, b) => isGeneric(a) - isGeneric(b));
+  const rank = ({ uuid }: Service): number => ['1800', '1801'].indexOf(uuid);
+  return services.toSorted((a, b) => rank(a) - rank(b));
 }

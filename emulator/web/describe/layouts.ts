@@ -1,5 +1,6 @@
 /** The fields of link-layer control PDUs and of L2CAP signaling, in the specification's order. */
 import { hex } from '../../../radio/base/bytes.ts';
+import { CHANNEL_RESULTS } from '../../../stack/l2cap/channel.ts';
 import type { Field } from '../protocol/rows.ts';
 
 /** A field with no name is skipped. */
@@ -29,6 +30,11 @@ const TIMEOUT = scaled('timeout', 10, 'ms');
 const INSTANT = count('instant');
 const TX_POWER = decibels('tx_power', 'dBm');
 const DELTA = decibels('delta', 'dB');
+const TONE: Part = [
+  'tone',
+  1,
+  (value) => `${(unsigned(value) & 0x1f) * 8}us ${unsigned(value) >> 6 ? 'AoD' : 'AoA'}`,
+];
 const POWER_PHYS = ['1M', '2M', 'S8', 'S2'];
 
 const PARAMETER_RANGE = [interval('min_interval'), interval('max_interval'), LATENCY, TIMEOUT];
@@ -40,12 +46,14 @@ const LENGTHS = [
   scaled('tx_time', 1, 'us'),
 ];
 const PHYS = [phys('tx'), phys('rx')];
-const SYNC = [count('id'), raw('', 2), interval('interval')];
+const SYNC = [count('service_data'), raw('', 2), interval('interval')];
 
 /** Core Vol 6, Part B, 2.4.2. Those that are not here are shown in hex. */
 export const CONTROL_LAYOUTS: Readonly<Record<string, Layout>> = {
   LL_CONNECTION_UPDATE_IND: [raw('', 3), interval('interval'), LATENCY, TIMEOUT, INSTANT],
   LL_CHANNEL_MAP_IND: [raw('map', 5), INSTANT],
+  LL_ENC_REQ: [raw('rand', 8), code('ediv'), raw('skd', 8), raw('iv', 4)],
+  LL_ENC_RSP: [raw('skd', 8), raw('iv', 4)],
   LL_UNKNOWN_RSP: [code('opcode', 1)],
   LL_FEATURE_REQ: FEATURES,
   LL_FEATURE_RSP: FEATURES,
@@ -58,13 +66,7 @@ export const CONTROL_LAYOUTS: Readonly<Record<string, Layout>> = {
   LL_PHY_REQ: PHYS,
   LL_PHY_RSP: PHYS,
   LL_PHY_UPDATE_IND: [phys('from_central'), phys('from_peripheral'), INSTANT],
-  LL_CTE_REQ: [
-    [
-      'length_and_type',
-      1,
-      (value) => `${(unsigned(value) & 0x1f) * 8}us,${unsigned(value) >> 6 ? 'AoD' : 'AoA'}`,
-    ],
-  ],
+  LL_CTE_REQ: [TONE],
   LL_PERIODIC_SYNC_IND: SYNC,
   LL_PERIODIC_SYNC_WR_IND: SYNC,
   LL_POWER_CONTROL_REQ: [phys('phy', POWER_PHYS), DELTA, TX_POWER],
@@ -75,6 +77,11 @@ export const CONTROL_LAYOUTS: Readonly<Record<string, Layout>> = {
 };
 
 const CHANNEL_TERMS = [count('mtu'), count('mps'), count('credits')];
+const CHANNEL_RESULT: Part = [
+  'result',
+  2,
+  (value) => CHANNEL_RESULTS[unsigned(value)] ?? hex(unsigned(value), 4),
+];
 const CHANNEL_ENDS = [code('destination'), code('source')];
 
 /** By code (Core Vol 3, Part A, 4). */
@@ -85,7 +92,7 @@ export const SIGNALING = new Map<number | undefined, readonly [name: string, Lay
   [0x12, ['L2CAP_CONNECTION_PARAMETER_UPDATE_REQ', PARAMETER_RANGE]],
   [0x13, ['L2CAP_CONNECTION_PARAMETER_UPDATE_RSP', [code('result')]]],
   [0x14, ['L2CAP_LE_CREDIT_BASED_CONNECTION_REQ', [code('spsm'), code('source'), ...CHANNEL_TERMS]]],
-  [0x15, ['L2CAP_LE_CREDIT_BASED_CONNECTION_RSP', [code('destination'), ...CHANNEL_TERMS, code('result')]]],
+  [0x15, ['L2CAP_LE_CREDIT_BASED_CONNECTION_RSP', [code('destination'), ...CHANNEL_TERMS, CHANNEL_RESULT]]],
   [0x16, ['L2CAP_FLOW_CONTROL_CREDIT_IND', [code('channel'), count('credits')]]],
 ]);
 

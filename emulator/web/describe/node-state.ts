@@ -1,6 +1,7 @@
 /** One node in detail. Looking changes nothing. */
 import { counted } from '../../../gatt-db/input/counted.ts';
 import { printable } from '../../../gatt-db/input/input-error.ts';
+import { hex } from '../../../radio/base/bytes.ts';
 import { MS } from '../../../radio/base/clock.ts';
 import type { Link } from '../../../radio/link.ts';
 import type { SubeventLayout } from '../../../radio/periodic.ts';
@@ -34,32 +35,24 @@ function dataView(data: Buffer): AdvertisingDataView {
   return { hex: data.toString('hex'), decoded: decodeAdvertisingData(data) };
 }
 
+function formatOf({ legacy, connectable, scannable, directed, train, cte }: AdvertisingParameters): string {
+  const traits = [
+    legacy ? 'legacy' : 'extended',
+    connectable && 'connectable',
+    scannable && 'scannable',
+    directed && `directed to ${directed.target.value}`,
+    train && 'periodic',
+    cte && 'with a tone',
+  ];
+  return traits.filter(Boolean).join(', ');
+}
+
 function advertisingView(parameters: AdvertisingParameters): AdvertisingView {
-  const {
-    sid,
-    legacy,
-    connectable,
-    scannable,
-    directed,
-    train,
-    cte,
-    intervalUs,
-    txPowerDbm,
-    data,
-    scanResponse,
-  } = parameters;
-  const traits = [legacy ? 'legacy' : 'extended', connectable && 'connectable', scannable && 'scannable'];
+  const { sid, intervalUs, txPowerDbm, data, scanResponse } = parameters;
   const name = readName(data) ?? readName(scanResponse);
   return {
     set: sid,
-    format: [
-      ...traits,
-      directed && `directed to ${directed.target.value}`,
-      train && 'periodic',
-      cte && 'with a tone',
-    ]
-      .filter(Boolean)
-      .join(', '),
+    format: formatOf(parameters),
     address: parameters.address.value,
     intervalUs,
     txPowerDbm,
@@ -98,7 +91,9 @@ function connectionsOf(world: World, node: Node, firmware: Firmware | undefined)
     handle,
     mtu: firmware.gatt.server(handle).bearer.mtu,
     security: describeSecurity(security),
-    l2capChannels: firmware.l2cap.channels(handle).count,
+    channels: firmware.l2cap
+      .channels(handle)
+      .all.map(({ localCid, status }): Field => [`L2CAP ${hex(localCid, 4)}`, status]),
   }));
 }
 
@@ -120,6 +115,20 @@ function periodicOf(world: World, { gap: { sets, syncs } }: Firmware): Field[] {
       `set ${name.sid} of ${nameAt(world, name.address.value)}, ${info ? describeTrain(info) : 'not yet found'}`,
     ]),
   ];
+}
+
+function activitiesOf(world: World, { gap: { initiator, links }, connections, sm }: Firmware): Field[] {
+  const { handle, peer } = initiator;
+  const unloaded = connections.all.filter((each) => sm.externalBonds?.isLoading(each.handle));
+  const activities: (Field | false)[] = [
+    peer !== undefined && ['Connecting', `to ${nameAt(world, peer)}, as connection ${String(handle)}`],
+    links.analysis.running && ['Analyzer', 'following a link of others'],
+    ...unloaded.map((each): Field => [
+      'Bonding data',
+      `awaited from the host, for connection ${each.handle}`,
+    ]),
+  ];
+  return activities.filter((activity) => activity !== false);
 }
 
 function filterListsOf(world: World, { gap: { peers } }: Firmware): Field[] {
@@ -145,8 +154,10 @@ function chipView(world: World, { chip, dialect }: Device): ChipView {
     api: dialect.messages.title,
     state,
     services: firmware ? servicesOf(firmware.gatt) : [],
+    activities: firmware ? activitiesOf(world, firmware) : [],
     periodic: firmware ? periodicOf(world, firmware) : [],
     filterLists: firmware ? filterListsOf(world, firmware) : [],
+    hostKeepsBonds: firmware?.sm.externalBonds !== undefined,
     bonds: bonds.map(({ handle, address, keys }) => ({
       handle,
       peer: nameAt(world, address.value),

@@ -2,7 +2,7 @@
 import { hex, NO_BYTES } from '../../../radio/base/bytes.ts';
 import { MS } from '../../../radio/base/clock.ts';
 import { Channel, L2CAP_HEADER_BYTES } from '../../../radio/link.ts';
-import { decodeExtended } from '../../../radio/sim/advertising/extended-pdu.ts';
+import { decodeExtended, SID_SHIFT, type ExtendedPdu } from '../../../radio/sim/advertising/extended-pdu.ts';
 import { decodeLegacy, decodeRequest, pduType, PduType } from '../../../radio/sim/advertising/pdu.ts';
 import { FIRST_PRIMARY_CHANNEL } from '../../../radio/sim/air/channels.ts';
 import type { Transmission } from '../../../radio/sim/air/transmission.ts';
@@ -19,7 +19,7 @@ import {
   type Features,
 } from '../../../stack/sm/pdu.ts';
 import type { Field, RowText } from '../protocol/rows.ts';
-import { decodeAdvertisingData, headlineOf } from './advertising-data.ts';
+import { decodeAdvertisingData, decodeIfWhole, headlineOf } from './advertising-data.ts';
 import { describeAtt } from './att.ts';
 import { CONTROL_LAYOUTS, readLayout, SIGNALING } from './layouts.ts';
 
@@ -44,7 +44,16 @@ const SECONDARY_NAMES = new Map<number | undefined, string>([
 const SIGNALING_HEADER_BYTES = 4;
 const CHANNEL_ID_OFFSET = 2;
 
-function advertising({ pdu, channel, auxiliary }: Transmission): PacketText {
+function extendedHeader({ adi, aux, train, responses }: ExtendedPdu): string[] {
+  const parts = [
+    adi !== undefined && `set ${adi >> SID_SHIFT}`,
+    aux && `continued on channel ${aux.channel}`,
+    train && `a train every ${train.intervalUs / MS}ms${responses ? ' with responses' : ''}`,
+  ];
+  return parts.filter((part) => typeof part === 'string');
+}
+
+function advertising({ pdu, channel, auxiliary, cte }: Transmission): PacketText {
   const names = channel >= FIRST_PRIMARY_CHANNEL ? PRIMARY_NAMES : SECONDARY_NAMES;
   const title = auxiliary ?? names.get(pduType(pdu)) ?? 'Unknown PDU';
   const timing = decodeRequest(pdu)?.link?.timing;
@@ -56,9 +65,16 @@ function advertising({ pdu, channel, auxiliary }: Transmission): PacketText {
     ];
     return { layer: 'link', title, fields };
   }
-  const { address, target, data = NO_BYTES } = decodeLegacy(pdu) ?? decodeExtended(pdu) ?? {};
-  const decoded = decodeAdvertisingData(data);
-  const detail = target ? `directed to ${target.value}` : (headlineOf(decoded) ?? address?.value);
+  const extended = decodeExtended(pdu);
+  const { address, target, data = NO_BYTES } = decodeLegacy(pdu) ?? extended ?? {};
+  const decoded = auxiliary ? decodeIfWhole(data) : decodeAdvertisingData(data);
+  const content = decoded ? (headlineOf(decoded) ?? address?.value) : `data=${data.toString('hex')}`;
+  const parts = [
+    target ? `directed to ${target.value}` : content,
+    ...(extended ? extendedHeader(extended) : []),
+    cte && `with a ${cte.lengthUs}us tone`,
+  ];
+  const detail = parts.filter(Boolean).join(', ') || 'empty';
   return { layer: 'advertising', title, detail, more: decoded };
 }
 
@@ -76,10 +92,7 @@ function control(results: ResultTable, payload: Buffer): PacketText {
 }
 
 function describeFeatures({ ioCapability, authReq }: Features): string {
-  const io =
-    Object.entries(IoCapability)
-      .find(([, value]) => value === ioCapability)?.[0]
-      .toLowerCase() ?? ioCapability;
+  const io = Object.entries(IoCapability).find(([, value]) => value === ioCapability)?.[0] ?? ioCapability;
   const requested = Object.entries(AuthReq).flatMap(([name, bit]) => (authReq & bit ? [name] : []));
   return [`io=${io}`, ...requested].join(' ');
 }

@@ -1,21 +1,28 @@
 /** The lines of a trace in words. A line may come from another release, so no key of it is taken on trust. */
 import { printable } from '../../../gatt-db/input/input-error.ts';
 import { HciStatus } from '../../../radio/link.ts';
-import type { FieldType } from '../../../stack/bgapi/declaration.ts';
 import type { Dialect } from '../../../stack/bgapi/dialect.ts';
+import { carriesAdvertisingData, meaningOf } from '../../../stack/bgapi/field-meanings.ts';
 import type { Message } from '../../../stack/bgapi/messages.ts';
 import { holdsBytes } from '../../../stack/bgapi/params.ts';
-import { codeIn } from '../../../stack/facts/cause.ts';
+import { hciCause, type Cause } from '../../../stack/facts/cause.ts';
 import type { Field, RowText } from '../protocol/rows.ts';
-import { decodeAdvertisingData, headlineOf } from './advertising-data.ts';
+import { decodeAdvertisingData, decodeIfWhole, headlineOf } from './advertising-data.ts';
 
 type Members = Readonly<Record<string, unknown>>;
 
 /** A line of a trace, parsed. */
 export type TraceRecord = Members & { readonly timeUs: number; readonly kind: string };
 
-const NORMAL_CLOSES: readonly unknown[] = [HciStatus.remoteUserTerminated, HciStatus.terminatedByLocalHost];
-const SETS_ADVERTISING_DATA = /adv.*_data$/;
+/** One end chose to close the link or the channel, or the host gave up an attempt to connect. */
+const NORMAL_CLOSES: readonly Cause[] = [
+  hciCause(HciStatus.remoteUserTerminated),
+  hciCause(HciStatus.terminatedByLocalHost),
+  hciCause(HciStatus.unknownConnection),
+  'l2cap-remote-disconnected',
+  'l2cap-local-disconnected',
+  'l2cap-link-closed',
+];
 const STATES = new Map([
   ['off', 'The chip is off'],
   ['booting', 'The chip is booting'],
@@ -40,24 +47,37 @@ function describeAction(action: unknown): string {
   return listed.length > 0 ? `${text(name)} (${listed.join(', ')})` : text(name);
 }
 
-function fieldText({ results }: Dialect, type: FieldType | undefined, value: unknown): string {
-  if (type === 'errorcode' && typeof value === 'number') return results.describe(value);
-  if (!type || !holdsBytes(type) || typeof value !== 'string') return text(value);
-  const characters = Buffer.from(value, 'hex').toString('latin1');
-  return /^[ -~]{3,}$/.test(characters) ? `${text(value)} "${characters}"` : text(value) || '(empty)';
+function bytesText(digits: string): string {
+  const characters = Buffer.from(digits, 'hex').toString('latin1');
+  return /^[ -~]{3,}$/.test(characters) ? `${text(digits)} "${characters}"` : text(digits) || '(empty)';
+}
+
+function fieldsOf(
+  { messages, results }: Dialect,
+  message: Pick<Message, 'kind' | 'name'>,
+  params: Members,
+): Field[] {
+  const types = messages.has(message) ? messages.fieldsOf(message) : {};
+  return Object.entries(params).map(([field, value]): Field => {
+    const type = Object.hasOwn(types, field) ? types[field] : undefined;
+    if (type && holdsBytes(type) && typeof value === 'string') return [field, bytesText(value)];
+    if (!type || typeof value !== 'number') return [printable(field), text(value)];
+    if (type === 'errorcode') return [field, results.describe(value)];
+    const meaning = meaningOf(message.name, field)?.of(value);
+    return [field, meaning ? `${value} (${meaning})` : String(value)];
+  });
 }
 
 function isNormalClose({ roles, results }: Dialect, name: string, { reason }: Members): boolean {
-  return name === roles.linkClosed && NORMAL_CLOSES.includes(codeIn('hci', results.causeOf(Number(reason))));
+  return name !== roles.pairingFailed && NORMAL_CLOSES.some((cause) => results.of(cause) === reason);
 }
 
 function describeMessage(dialect: Dialect, kind: Message['kind'], record: TraceRecord): RowText {
-  const { messages, roles } = dialect;
   const [name, params] = [text(record.name), membersOf(record.params)];
-  const types = messages.has({ kind, name }) ? messages.fieldsOf({ kind, name }) : {};
-  const isScanReport = kind === 'event' && roles.scanReports.has(name);
-  const data = (isScanReport || SETS_ADVERTISING_DATA.test(name)) && (params.data ?? params.adv_data);
-  const decoded = typeof data === 'string' ? decodeAdvertisingData(Buffer.from(data, 'hex')) : undefined;
+  const isScanReport = kind === 'event' && dialect.roles.scanReports.has(name);
+  const data = carriesAdvertisingData(name) && (params.data ?? params.adv_data);
+  const decode = dialect.roles.periodicReports.has(name) ? decodeIfWhole : decodeAdvertisingData;
+  const decoded = typeof data === 'string' ? decode(Buffer.from(data, 'hex')) : undefined;
   const why = text(record.why) || undefined;
   return {
     arrow: kind,
@@ -66,10 +86,7 @@ function describeMessage(dialect: Dialect, kind: Message['kind'], record: TraceR
     detail: isScanReport
       ? `${text(params.address)} ${text(params.rssi)} dBm ${headlineOf(decoded ?? []) ?? ''}`.trim()
       : undefined,
-    fields: Object.entries(params).map(([field, value]): Field => [
-      printable(field),
-      fieldText(dialect, Object.hasOwn(types, field) ? types[field] : undefined, value),
-    ]),
+    fields: fieldsOf(dialect, { kind, name }, params),
     more: decoded,
     byApp: record.by === 'app' || undefined,
     why,
@@ -123,7 +140,7 @@ export function describeRecord(dialect: Dialect, record: TraceRecord): RowText {
     case 'fault': {
       const ends = values.phase === 'ends';
       const sentence = why || `The ${text(values.do)} fault ${ends ? 'ended' : 'struck'}`;
-      return remark(`Fault ${text(values.id)}`, sentence, ends ? 'note' : 'fault');
+      return remark(`Fault ${text(values.id)}`, sentence, ends ? 'fault-end' : 'fault');
     }
     case 'mistake':
       return remark(`Host mistake (${text(values.rule)})`, why, 'error');

@@ -22,7 +22,7 @@ export interface ConnectionView {
   readonly handle?: number;
   readonly mtu?: number;
   readonly security?: string;
-  readonly l2capChannels?: number;
+  readonly channels?: readonly Field[];
   readonly peer: string;
   readonly role: 'central' | 'peripheral';
   readonly intervalUs: number;
@@ -85,10 +85,13 @@ export interface ChipView {
   readonly api: string;
   readonly state: string;
   readonly services: readonly ServiceView[];
+  /** What is under way: an attempt to connect, the analyzer, or a request for bonding data. */
+  readonly activities: readonly Field[];
   /** Its own periodic trains, and its syncs with those of others. */
   readonly periodic: readonly Field[];
   /** The accept list and the resolving list, if they have entries. */
   readonly filterLists: readonly Field[];
+  readonly hostKeepsBonds: boolean;
   readonly bonds: readonly BondView[];
   readonly timers: readonly TimerView[];
   readonly store: { readonly capacityBytes: number; readonly entries: readonly StoreEntryView[] };

@@ -26,7 +26,7 @@ export interface RowText {
   readonly lost?: true | undefined;
   readonly why?: string | undefined;
   /** An `error` is a refusal, a host mistake or a failure. */
-  readonly severity?: 'note' | 'fault' | 'error' | undefined;
+  readonly severity?: 'note' | 'fault' | 'fault-end' | 'error' | undefined;
 }
 
 export interface Row extends RowText {
@@ -44,6 +44,18 @@ export function fieldsText(fields: readonly Field[] = []): string {
 
 export function summaryOf({ detail, fields }: RowText): string {
   return detail ?? fieldsText(fields);
+}
+
+/**
+ * Whether a row belongs in the view of all devices at once. Of a peer, that is only what went wrong or was remarked
+ * on; and a packet between two devices is there once, as it was sent.
+ */
+export function isInOverview(
+  { node, arrow, peer, severity }: Row,
+  isDevice: (node: string) => boolean,
+): boolean {
+  if (!isDevice(node)) return arrow === 'none' && severity !== undefined;
+  return arrow !== 'received' || peer === undefined || !isDevice(peer);
 }
 
 export function isProblem({ severity }: RowText): boolean {

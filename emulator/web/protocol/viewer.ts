@@ -37,7 +37,7 @@ export interface TraceView {
   readonly verdict: VerdictView | undefined;
   /** What the page lacks, and why, in sentences. */
   readonly missing: readonly string[];
-  /** The devices, and the peers that have rows. */
+  /** Those that have rows. */
   readonly nodes: readonly TracedNode[];
   /** The first row for which no state is known. Absent if the whole trace replayed. */
   readonly statesEndId: number | undefined;

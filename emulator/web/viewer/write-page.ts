@@ -69,7 +69,8 @@ function viewOf(trace: TraceFile, title: string, options: PageOptions): TraceVie
   });
   const rows = [...kept.earlyProblems, ...kept.latest];
   const withRows = new Set(rows.map(({ node }) => node));
-  const names = new Set([...[...trace.kinds.keys()].filter((name) => trace.isDevice(name)), ...withRows]);
+  // In the world's order, and then the members of crowds.
+  const names = new Set([...trace.kinds.keys(), ...withRows].filter((name) => withRows.has(name)));
   const missing = [...summary.missing];
   if (!replay)
     missing.push("The air's packets and the devices' states are missing: the trace was not replayed.");

@@ -50,6 +50,18 @@ export function rolesAt(release: string): MessageRoles {
       'scanner_legacy_advertisement_report',
       'scanner_extended_advertisement_report',
     ]),
+    periodicReports: new Set<EventName>([
+      'sync_data',
+      'periodic_sync_report',
+      'pawr_sync_subevent_report',
+      'pawr_advertiser_subevent_data_request',
+      'pawr_advertiser_response_report',
+      'cte_receiver_connection_iq_report',
+      'cte_receiver_connectionless_iq_report',
+      'cte_receiver_dtm_iq_report',
+      'cte_receiver_silabs_iq_report',
+      'connection_analyzer_report',
+    ]),
     lastingResults: new Set([
       results.invalid_handle,
       results.invalid_parameter,

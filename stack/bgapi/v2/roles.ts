@@ -27,6 +27,13 @@ export const roles: MessageRoles = {
 
   openHandles: new Set<EventName>(['system_boot', 'le_connection_opened', 'sync_opened']),
   scanReports: new Set<EventName>(['le_gap_scan_response', 'le_gap_extended_scan_response']),
+  periodicReports: new Set<EventName>([
+    'sync_data',
+    'cte_receiver_iq_report',
+    'cte_receiver_connectionless_iq_report',
+    'cte_receiver_dtm_iq_report',
+    'cte_receiver_silabs_iq_report',
+  ]),
   lastingResults: new Set([
     results.invalid_conn_handle,
     results.invalid_param,

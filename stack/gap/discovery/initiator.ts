@@ -34,6 +34,11 @@ export class Initiator {
     return this.#attempt?.handle;
   }
 
+  /** Whom the attempt under way is for, in words. */
+  get peer(): string | undefined {
+    return this.#attempt?.peer;
+  }
+
   /** Returns the handle that the connection will have, as the next two do. */
   connect(peer: Address, phy: PrimaryPhy): number {
     const { context, connections, peers } = this.#parts;

@@ -185,6 +185,15 @@ test('the state of an sl_bt device has its lists, trains, syncs and the services
   expect(rows.map(({ title }) => title)).toEqual(expect.arrayContaining(['ADV_EXT_IND', 'AUX_SYNC_IND']));
 });
 
+test("the map's signal follows a link's own power", async () => {
+  const world = simulate({ devices: ['dut', 'other'].map((name) => ({ name, api: '9.0' })) });
+  const { next } = watch(world);
+  const { peripheral, p } = await connect(world.host(), world.host('other'));
+  const [{ signalDbm }] = next().links;
+  await peripheral.call('connection_set_tx_power', { connection: p, tx_power: -20 });
+  expect(next().links).toMatchObject([{ signalDbm: signalDbm - 10 }]);
+});
+
 test('a frame can be made at any moment of a link, a reset or a power cut', () => {
   const steps = [{ do: 'connect', name: 'heart' }, { do: 'pair' }, { do: 'discover' }, { do: 'leave' }];
   const world = simulate({
@@ -218,7 +227,7 @@ test('keys are never sent to the page', async () => {
   world.advance(3000);
   const { rows, selected } = next();
   const words = rows.map(({ title, detail = '' }) => `${title} ${detail}`.trim());
-  expect(words).toContain('SMP Pairing Request io=keyboarddisplay bonding secureConnections');
+  expect(words).toContain('SMP Pairing Request io=keyboardDisplay bonding secureConnections');
   expect(words).toContain('SMP Identity Information');
   const withheld = selected.chip.store.entries.filter(({ value }) => value === undefined);
   expect(withheld.map(({ label }) => label).sort()).toEqual([

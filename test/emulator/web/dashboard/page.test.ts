@@ -257,6 +257,7 @@ test('the console sends a command in the dialect of a free device, also with sev
   await page.getByLabel('Find a command').fill('nvm save');
   await page.getByLabel('key uint16').fill('0x4001');
   await page.getByLabel('value uint8array').fill('"hi"');
+  await shows('Console', /value: .*in hex or as "text"/);
   await button('Send').click();
   await shows('Console', /nvm_saveresult\w+ \(0x0000\)/);
   await shows('Store', /0x4001.*68 69/);
@@ -337,6 +338,7 @@ describe('the trace viewer', () => {
     await shows('Selected row', 'Fault 1');
     await button('Next problem').click();
     await shows('Selected row', /flash_ps_save.*ps_store_full/);
+    await shows('Its command', 'key16385 (0x4001)');
     await shows('State', /phone.*0x4000/);
     await page.waitForURL(/#\d+$/);
     await page.getByRole('listbox').press('Home');
@@ -356,6 +358,7 @@ describe('the trace viewer', () => {
     await page.getByRole('listbox').press('End');
     await shows('Sequence', 'number 99999');
     await shows('State', 'is not known at this row');
+    await shows('Notes', /100000.*number 0.*and 99900 more/);
     expect(await page.getByRole('listbox').getByRole('option').count()).toBeLessThan(50);
   });
 });

@@ -98,6 +98,20 @@ test.each(['2.13', '9.0'])('in API %s a normal close is no problem, but a timeou
   expect([0x13, 0x16, 0x08].map(severityOf)).toEqual([undefined, undefined, 'error']);
 });
 
+test.each([
+  ['2.13', 'command', 'le_gap_set_advertise_timing', 'interval_min', 160, '160 (100 ms)'],
+  ['2.13', 'command', 'le_gap_start_periodic_advertising', 'interval_min', 160, '160 (200 ms)'],
+  ['2.13', 'command', 'le_gap_set_privacy_mode', 'interval', 15, '15'],
+  ['2.13', 'command', 'hardware_set_soft_timer', 'time', 16_384, '16384 (500 ms)'],
+  ['2.13', 'event', 'gatt_characteristic_value', 'att_opcode', 27, '27 (notification)'],
+  ['9.0', 'command', 'scanner_set_parameters', 'window', 16, '16 (10 ms)'],
+  ['9.0', 'command', 'legacy_advertiser_start', 'connect', 99, '99'],
+  ['9.0', 'event', 'connection_parameters', 'timeout', 100, '100 (1000 ms)'],
+])('in API %s the %s %s has %s=%d as %s', (api, kind, name, field, value, words) => {
+  const { fields } = describeRecord(dialectOf(api), { kind, name, params: { [field]: value } });
+  expect(fields).toEqual([[field, words]]);
+});
+
 test('a line of any release can be put into printable words', () => {
   const keys = ['name', 'params', 'why', 'input', 'state', 'do', 'step', 'fault'];
   const values = fc.oneof(

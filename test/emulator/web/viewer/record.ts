@@ -1,6 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { onTestFinished, vi } from 'vitest';
+import { show } from '../../../../emulator/cli/show.ts';
 import { createWorld } from '../../../../emulator/index.ts';
+import { patched } from '../../../../emulator/web/protocol/patch.ts';
 import { scratchFolder } from '../../../support/cli.ts';
 
 export const MARKUP = '</script><img src=x>';
@@ -42,4 +45,26 @@ export async function recordFailure(api = '2.13') {
 
 export function edit(trace, change) {
   writeFileSync(trace, change(readFileSync(trace, 'utf8')));
+}
+
+export async function shown(trace, flags = {}) {
+  const stdout = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
+  const stderr = vi.spyOn(console, 'error').mockReturnValue();
+  onTestFinished(() => void vi.restoreAllMocks());
+  await show(trace, { replay: true, ...flags });
+  const [text, remarks] = [stdout, stderr].map(({ mock }) => mock.calls.map(([words]) => words).join(''));
+  vi.restoreAllMocks();
+  return { text, remarks };
+}
+
+export async function pageData(trace, flags = {}) {
+  const html = `${trace}.html`;
+  await shown(trace, { html, ...flags });
+  return JSON.parse(/id="trace">(.*?)<\/script>/.exec(readFileSync(html, 'utf8'))[1]);
+}
+
+/** The state of a row's node, as the page works it out. */
+export function stateOf(nodes, { id, node }) {
+  const changes = nodes.find(({ name }) => name === node).states.filter(([from]) => from <= id);
+  return changes.reduce((state, [, patch]) => patched(state, patch), undefined);
 }

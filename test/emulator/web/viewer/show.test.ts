@@ -1,35 +1,18 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { show } from '../../../../emulator/cli/show.ts';
+import { expect, test } from 'vitest';
 import { createWorld } from '../../../../emulator/index.ts';
 import { diff, patched } from '../../../../emulator/web/protocol/patch.ts';
 import { scratchFile, scratchFolder, vgecko } from '../../../support/cli.ts';
-import { edit, MARKUP, recordFailure } from './record.ts';
-
-async function shown(trace, flags = {}) {
-  const stdout = vi.spyOn(process.stdout, 'write').mockReturnValue(true);
-  const stderr = vi.spyOn(console, 'error').mockReturnValue();
-  onTestFinished(() => void vi.restoreAllMocks());
-  await show(trace, { replay: true, ...flags });
-  const [text, remarks] = [stdout, stderr].map(({ mock }) => mock.calls.map(([words]) => words).join(''));
-  vi.restoreAllMocks();
-  return { text, remarks };
-}
-
-async function pageData(trace, flags = {}) {
-  const html = `${trace}.html`;
-  await shown(trace, { html, ...flags });
-  return JSON.parse(/id="trace">(.*?)<\/script>/.exec(readFileSync(html, 'utf8'))[1]);
-}
+import { edit, MARKUP, pageData, recordFailure, shown, stateOf } from './record.ts';
 
 test.each(['2.13', '9.0'])(
   "a trace of API %s reads in columns, with reasons and the verdict, and without peers' messages",
   async (api) => {
     const { text, remarks } = await shown(await recordFailure(api));
-    expect(text).toMatch(/^ {3}2\.000000 {2}dut {12}Fault 1: /m);
-    expect(text).toMatch(/^ {3}2\.500000 {2}dut {4}host ← {2}\w+_save +result=\w+ \(0x\w+\)\n {28}└ \w+/m);
+    expect(text).toMatch(/^ {3}2\.000000 {2}dut {10}Fault 1: /m);
+    expect(text).toMatch(/^ {3}2\.500000 {2}dut {2}host ← {2}\w+_save +result=\w+ \(0x\w+\)\n {26}└ \w+/m);
     expect(text).toMatch(/The run failed\.\n.*_save/);
     expect([/phone|app [→←⇠]|The host sent/.test(text), remarks]).toEqual([false, '']);
   },
@@ -57,10 +40,7 @@ test('rows are chosen by node, name, time and problems, and packets are added', 
 test('the page has the state of each device at each row, and no markup from users', async () => {
   const trace = await recordFailure();
   const { rows, nodes, missing, verdict } = await pageData(trace);
-  const stateAt = ({ id }) =>
-    nodes[0].states
-      .filter(([from]) => from <= id)
-      .reduce((state, [, patch]) => patched(state, patch), undefined);
+  const stateAt = (row) => stateOf(nodes, row);
   const own = rows.filter(({ node }) => node === 'dut');
   const keysAt = (row) => stateAt(row).chip.store.entries.map(({ key }) => key);
   const saved = own.findIndex(({ title }) => title === 'flash_ps_save');

@@ -12,8 +12,9 @@ export const NO_FILTER: Filter = { hidden: [], problemsOnly: false, text: '' };
 const searchTexts = new WeakMap<Row, string>();
 
 function searchTextOf(row: Row): string {
-  const { title, detail, fields, peer, why } = row;
-  const text = searchTexts.get(row) ?? [title, detail, fieldsText(fields), peer, why].join(' ').toLowerCase();
+  const { node, title, detail, fields, peer, why } = row;
+  const text =
+    searchTexts.get(row) ?? [node, title, detail, fieldsText(fields), peer, why].join(' ').toLowerCase();
   searchTexts.set(row, text);
   return text;
 }

@@ -77,7 +77,7 @@ export function LiveChart({ world, node, onSelect }: Props): VNode {
         </p>
       </RowList>
       {held?.selected ? (
-        <RowDetails row={held.selected}>
+        <RowDetails row={held.selected} rows={held.rows}>
           <IconButton icon="close" label="Close the row" onClick={follow} />
         </RowDetails>
       ) : (

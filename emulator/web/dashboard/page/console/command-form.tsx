@@ -1,4 +1,5 @@
 import type { TargetedSubmitEvent, VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import type { CommandView, ParameterView } from '../../../protocol/dashboard.ts';
 
 interface Props {
@@ -15,6 +16,8 @@ function valueOf(typed: string): string {
 }
 
 export function CommandForm({ command: { emulated, parameters }, disabled, onSend }: Props): VNode {
+  const [hint, setHint] = useState<string>();
+
   function submit(event: TargetedSubmitEvent<HTMLFormElement>): void {
     event.preventDefault();
     const form = new FormData(event.currentTarget);
@@ -24,7 +27,7 @@ export function CommandForm({ command: { emulated, parameters }, disabled, onSen
   return (
     <form class="command" onSubmit={submit}>
       {parameters.map(({ name, type, accepts, blank }) => (
-        <label key={name} title={accepts}>
+        <label key={name}>
           <span>
             {name} <code>{type}</code>
           </span>
@@ -33,6 +36,8 @@ export function CommandForm({ command: { emulated, parameters }, disabled, onSen
             name={`.${name}`}
             defaultValue={String(blank)}
             placeholder={blank === '' ? 'hex or "text"' : undefined}
+            size={typeof blank === 'number' ? 10 : 17}
+            onFocus={() => setHint(`${name}: ${accepts}`)}
             autocomplete="off"
             spellcheck={false}
           />
@@ -42,6 +47,7 @@ export function CommandForm({ command: { emulated, parameters }, disabled, onSen
       <button class="primary" disabled={disabled}>
         Send
       </button>
+      {hint && <p class="muted">{hint}</p>}
     </form>
   );
 }

@@ -39,7 +39,7 @@ function along([[x1, y1], [x2, y2]]: Line, share: number): Pixel {
 export class LabelLayout {
   readonly #size: Size;
   readonly #taken: Box[];
-  /** Points on the links, which a name avoids if it can. */
+  /** Points on the links, which a label avoids if it can. */
   readonly #links: readonly Box[];
 
   constructor(size: Size, markers: readonly Pixel[], links: readonly Line[]) {
@@ -64,17 +64,17 @@ export class LabelLayout {
       halfWidth,
       halfHeight,
     ]);
-    const offLinks = boxes.filter((box) => !this.#links.some((point) => overlap(box, point)));
-    return this.#takeFirstFree([...offLinks, ...boxes]);
+    return this.#takeOffLinks(boxes);
   }
 
-  onLine(text: string, line: Line): Pixel | undefined {
-    const [halfWidth] = this.#halfSizeOf(text);
+  besideLine(text: string, line: Line): Pixel | undefined {
+    const [halfWidth, halfHeight] = this.#halfSizeOf(text);
     const [x, y] = along(line, 0.5);
     const aside = [GAP_PX, MARKER_PX / 2].flatMap((awayPx) =>
       SIDES.map(([right, down]): Pixel => [x + right * (halfWidth + awayPx), y + down * (LINE_PX + awayPx)]),
     );
-    return this.at(text, ...SHARES_OF_LINE.map((share) => along(line, share)), ...aside);
+    const middles = [...SHARES_OF_LINE.map((share) => along(line, share)), ...aside];
+    return this.#takeOffLinks(middles.map((middle) => [...middle, halfWidth, halfHeight]));
   }
 
   at(text: string, ...middles: Pixel[]): Pixel | undefined {
@@ -84,6 +84,12 @@ export class LabelLayout {
 
   #halfSizeOf(text: string): Pixel {
     return [(ruler?.measureText(text).width ?? 0) / 2 + GAP_PX, LINE_PX / 2];
+  }
+
+  /** On a link only if there is no other place. */
+  #takeOffLinks(boxes: readonly Box[]): Pixel | undefined {
+    const offLinks = boxes.filter((box) => !this.#links.some((point) => overlap(box, point)));
+    return this.#takeFirstFree([...offLinks, ...boxes]);
   }
 
   #takeFirstFree(boxes: readonly Box[]): Pixel | undefined {

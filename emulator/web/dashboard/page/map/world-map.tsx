@@ -73,7 +73,7 @@ function labelsOf(
     const text = signalText(link);
     return {
       text,
-      at: layout.onLine(text, [from, to]),
+      at: layout.besideLine(text, [from, to]),
       kind: 'signal',
       strength: strengthOf(link.signalDbm),
     };

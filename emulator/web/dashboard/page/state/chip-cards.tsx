@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
-import type { BondView, ServiceView, TimerView } from '../../../protocol/node-state.ts';
+import type { ChipView, ServiceView, TimerView } from '../../../protocol/node-state.ts';
 import { duration, seconds } from '../lib/format.ts';
 import { Value } from '../parts/value.tsx';
-import { Card } from './card.tsx';
+import { Card } from '../parts/card.tsx';
 
-export function Bonds({ bonds }: { bonds: readonly BondView[] }): VNode {
+export function Bonds({ chip: { bonds, hostKeepsBonds } }: { chip: ChipView }): VNode {
   return (
-    <Card title="Bonds">
+    <Card title="Bonds" remark={hostKeepsBonds ? 'kept by the host' : undefined}>
       {bonds.map(({ handle, peer, strength }) => (
         <li key={handle} class="spread">
           <strong>{peer}</strong>

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { NodeState } from '../../../protocol/node-state.ts';
-import { FieldCard } from './card.tsx';
+import { FieldCard } from '../parts/card.tsx';
 import { Bonds, GattValues, Timers } from './chip-cards.tsx';
 import { AdvertisingSets, Connections } from './radio-cards.tsx';
 import { Store } from './store.tsx';
@@ -20,11 +20,12 @@ export function NodeCards({ node, timeUs }: { node: NodeState; timeUs: number })
   return (
     <div class="cards" tabIndex={0} role="group" aria-label={`State of ${name}`}>
       <div>
+        <FieldCard title="Under way" fields={chip?.activities} />
         <Connections connections={connections} />
         <AdvertisingSets sets={advertising} />
         <FieldCard title="Periodic advertising" fields={chip?.periodic} />
         <FieldCard title="Filter lists" fields={chip?.filterLists} />
-        {chip && <Bonds bonds={chip.bonds} />}
+        {chip && <Bonds chip={chip} />}
         {chip && <Timers timers={chip.timers} timeUs={timeUs} />}
       </div>
       {chip && (

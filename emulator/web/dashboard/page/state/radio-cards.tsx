@@ -4,7 +4,7 @@ import { dbm, duration, spacedHex } from '../lib/format.ts';
 import { FieldList } from '../parts/field-list.tsx';
 import { Signal } from '../parts/signal.tsx';
 import { Tags } from '../parts/tags.tsx';
-import { Card } from './card.tsx';
+import { Card } from '../parts/card.tsx';
 
 function Data({ label, data: { hex, decoded } }: { label: string; data: AdvertisingDataView }): VNode {
   return <FieldList fields={[...decoded, [label, spacedHex(hex)]]} />;
@@ -36,7 +36,7 @@ export function AdvertisingSets({ sets }: { sets: readonly AdvertisingView[] }):
 
 function factsOf(connection: ConnectionView): string[] {
   const { handle, role, intervalUs, timeoutUs, phy, mtu, security } = connection;
-  const { dataLengthBytes, txPowerDbm, subrateFactor, l2capChannels } = connection;
+  const { dataLengthBytes, txPowerDbm, subrateFactor } = connection;
   const facts = [
     handle && `handle ${handle}`,
     `as ${role}`,
@@ -47,7 +47,6 @@ function factsOf(connection: ConnectionView): string[] {
     `timeout ${duration(timeoutUs)}`,
     `data length ${dataLengthBytes}`,
     txPowerDbm !== undefined && `TX ${dbm(txPowerDbm)}`,
-    l2capChannels && `L2CAP channels: ${l2capChannels}`,
     subrateFactor && `subrate factor ${subrateFactor}`,
   ];
   return facts.filter((fact) => typeof fact === 'string');
@@ -55,7 +54,7 @@ function factsOf(connection: ConnectionView): string[] {
 
 export function Connections({ connections }: { connections: readonly ConnectionView[] }): VNode {
   return (
-    <Card title="Connections">
+    <Card title="Connections" remark={connections.length || 'none'}>
       {connections.map((connection) => (
         <li key={connection.handle ?? connection.peer}>
           <p class="spread">
@@ -63,6 +62,7 @@ export function Connections({ connections }: { connections: readonly ConnectionV
             <Signal signalDbm={connection.rssiDbm} />
           </p>
           <Tags words={factsOf(connection)} />
+          <FieldList fields={connection.channels ?? []} />
         </li>
       ))}
     </Card>

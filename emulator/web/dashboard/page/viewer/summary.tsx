@@ -4,15 +4,16 @@ import type { CheckView, TraceView } from '../../../protocol/viewer.ts';
 import { seconds, strikesText } from '../lib/format.ts';
 import { Icon } from '../parts/icon.tsx';
 import { Panel } from '../parts/panel.tsx';
-import { Card } from '../state/card.tsx';
+import { Card } from '../parts/card.tsx';
 
-/** The arrows in the top bar reach the rest. */
-const MAX_LISTED_PROBLEMS = 100;
+/** The chart has the rest. */
+const MAX_LISTED_ROWS = 100;
 const STATUS_ORDER = ['failed', 'pending', 'skipped', 'passed'];
 
 interface Props {
   readonly trace: TraceView;
   readonly problems: readonly Row[];
+  readonly notes: readonly Row[];
   readonly selected: Row | undefined;
   readonly onSelect: (row: Row) => void;
   readonly onSeek: (timeUs: number) => void;
@@ -34,6 +35,37 @@ function Check({ check, onSeek }: { check: CheckView; onSeek: Props['onSeek'] })
   );
 }
 
+interface LinksProps extends Pick<Props, 'selected' | 'onSelect'> {
+  readonly title: string;
+  readonly remark: string | number | undefined;
+  readonly rows: readonly Row[];
+}
+
+function RowLinks({ title, remark, rows, selected, onSelect }: LinksProps): VNode {
+  const items = rows.slice(0, MAX_LISTED_ROWS).map((row) => (
+    <li key={row.id}>
+      <button
+        class="problem"
+        data-severity={row.severity}
+        aria-current={row.id === selected?.id}
+        onClick={() => onSelect(row)}
+      >
+        <strong>{row.title}</strong>
+        <span class="muted">
+          {seconds(row.timeUs)} s · {row.node}
+        </span>
+        <span>{row.why ?? summaryOf(row)}</span>
+      </button>
+    </li>
+  ));
+  if (rows.length > items.length) items.push(<li class="muted">and {rows.length - items.length} more</li>);
+  return (
+    <Card title={title} remark={remark}>
+      {items}
+    </Card>
+  );
+}
+
 function Text({ title, text }: { title: string; text: string | undefined }): VNode | null {
   if (!text) return null;
   return (
@@ -45,7 +77,7 @@ function Text({ title, text }: { title: string; text: string | undefined }): VNo
 }
 
 /** How the run ended, and what went wrong on the way. */
-export function Summary({ trace, problems, selected, onSelect, onSeek }: Props): VNode {
+export function Summary({ trace, problems, notes, onSeek, ...selection }: Props): VNode {
   const { verdict, missing, output, command } = trace;
   const checks = verdict?.checks.toSorted(
     (a, b) => STATUS_ORDER.indexOf(a.status) - STATUS_ORDER.indexOf(b.status),
@@ -67,38 +99,15 @@ export function Summary({ trace, problems, selected, onSelect, onSeek }: Props):
             {sentence}
           </p>
         ))}
-        <section class="card" aria-label="Problems">
-          <h3>
-            Problems <span class="muted">{problems.length || 'none'}</span>
-          </h3>
-          {problems.slice(0, MAX_LISTED_PROBLEMS).map((row) => (
-            <button
-              key={row.id}
-              class="problem"
-              data-severity={row.severity}
-              aria-current={row.id === selected?.id}
-              onClick={() => onSelect(row)}
-            >
-              <strong>{row.title}</strong>
-              <span class="muted">
-                {seconds(row.timeUs)} s · {row.node}
-              </span>
-              <span>{row.why ?? summaryOf(row)}</span>
-            </button>
+        <RowLinks title="Problems" rows={problems} remark={problems.length || 'none'} {...selection} />
+        <RowLinks title="Notes" rows={notes} remark={notes.length || undefined} {...selection} />
+        <Card title="Faults">
+          {(verdict?.faults ?? []).map(({ name, strikes }) => (
+            <li key={name}>
+              {name} <span class="muted">{strikesText(strikes)}</span>
+            </li>
           ))}
-          {problems.length > MAX_LISTED_PROBLEMS && (
-            <p class="muted">and {problems.length - MAX_LISTED_PROBLEMS} more</p>
-          )}
-        </section>
-        {verdict?.faults?.length ? (
-          <Card title="Faults">
-            {verdict.faults.map(({ name, strikes }) => (
-              <li key={name} class="spread">
-                {name} <span class="muted">{strikesText(strikes)}</span>
-              </li>
-            ))}
-          </Card>
-        ) : null}
+        </Card>
         <Text title="The end of the output" text={output} />
         <Text title="To repeat the run" text={command} />
       </div>

@@ -22,7 +22,7 @@ function pathsOf(rows: readonly Row[], spanUs: number): Record<'traffic' | 'faul
   for (const { timeUs, severity } of rows) {
     const column = Math.min(COLUMNS - 1, Math.floor((COLUMNS * timeUs) / spanUs));
     counts[column] = (counts[column] ?? 0) + 1;
-    if (severity && severity !== 'note') marks[severity].add(column);
+    if (severity === 'fault' || severity === 'error') marks[severity].add(column);
   }
   const most = Math.log1p(Math.max(1, ...counts));
   const bar = (column: number, height: number): string => `M${column} ${HEIGHT}h1v${-height}h-1z`;

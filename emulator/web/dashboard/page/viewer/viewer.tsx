@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import { isProblem, type Row } from '../../../protocol/rows.ts';
+import { isInOverview, isProblem, type Row } from '../../../protocol/rows.ts';
 import type { TraceView } from '../../../protocol/viewer.ts';
 import { filtered, NO_FILTER } from '../chart/filter.ts';
 import { FilterBar, FilterText } from '../chart/filter-bar.tsx';
@@ -20,10 +20,9 @@ const ALL_DEVICES = '';
 /** Browsers limit how often a page may change its address. */
 const ADDRESS_DELAY_MS = 200;
 
-/** The rows of the devices; and of the peers, only what went wrong or was remarked on. */
 function overviewOf({ nodes, rows }: TraceView): Row[] {
   const devices = new Set(nodes.filter(({ kind }) => kind === 'device').map(({ name }) => name));
-  return rows.filter(({ node, arrow, severity }) => devices.has(node) || (arrow === 'none' && severity));
+  return rows.filter((row) => isInOverview(row, (name) => devices.has(name)));
 }
 
 /** The selected row is in the page's address, so that a reload or a link leads back to it. */
@@ -71,6 +70,7 @@ export function Viewer({ trace }: { trace: TraceView }): VNode {
   const { title, seed, endUs, verdict, nodes } = trace;
   const overview = useMemo(() => overviewOf(trace), [trace]);
   const problems = useMemo(() => overview.filter(isProblem), [overview]);
+  const notes = useMemo(() => overview.filter(({ severity }) => severity === 'note'), [overview]);
   const [selected, setSelected] = useSelectedRow(
     trace.rows,
     verdict?.passed === false ? (problems[0] ?? overview.at(-1)) : overview[0],
@@ -123,7 +123,14 @@ export function Viewer({ trace }: { trace: TraceView }): VNode {
       </TopBar>
       <main class="viewer">
         <Timeline rows={rows} endUs={endUs} selected={selected} onSeek={seek} />
-        <Summary trace={trace} problems={problems} selected={selected} onSelect={showProblem} onSeek={seek} />
+        <Summary
+          trace={trace}
+          problems={problems}
+          notes={notes}
+          selected={selected}
+          onSelect={showProblem}
+          onSeek={seek}
+        />
         <Panel title="Sequence" class="chart" tools={tools}>
           <FilterBar filter={filter} onChange={setFilter} />
           <RowList
@@ -139,7 +146,7 @@ export function Viewer({ trace }: { trace: TraceView }): VNode {
         {selected && (
           <div class="selection">
             <div class="panel">
-              <RowDetails row={selected} />
+              <RowDetails row={selected} rows={trace.rows} />
             </div>
             <StatePanel trace={trace} row={selected} />
           </div>
