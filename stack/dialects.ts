@@ -40,9 +40,15 @@ export function otherDialectHint(own: Dialect, frame: Buffer): string {
     const isExact = command.kind === 'command' && messages.encode(command).length === frame.length;
     return isExact ? [{ api, family, name: command.name }] : [];
   });
-  const [first] = matches;
-  if (!first) return '';
-  const whose = first.family === own.family ? 'another version' : first.family;
-  const flags = matches.filter(({ name }) => name === first.name).map(({ api }) => `--api ${api}`);
-  return `. It is ${first.name} of ${whose}: give the version that the host was built for, such as ${flags.join(' or ')}`;
+  // The wrong version of the right dialect is the likelier slip, so it comes first.
+  const ranked = [
+    ...matches.filter(({ family }) => family === own.family),
+    ...matches.filter(({ family }) => family !== own.family),
+  ];
+  if (ranked.length === 0) return '';
+  const readings = new Set(
+    ranked.map(({ name, family }) => `${name} of ${family === own.family ? 'another version' : family}`),
+  );
+  const flags = ranked.map(({ api }) => `--api ${api}`);
+  return `. It is ${[...readings].join(', or ')}: give the version that the host was built for, such as ${flags.join(' or ')}`;
 }

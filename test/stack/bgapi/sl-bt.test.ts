@@ -70,6 +70,7 @@ describe('a version', () => {
   test.each([
     ['2.13', '2000011f', 'It is system_reboot of sl_bt', '--api 9.0'],
     ['7.0', '2000011f', 'It is system_reboot of another version', '--api 9.0'],
+    ['11', '2001010100', 'of another version, or system_reset of 2.13', 'such as --api 9.0'],
     ['9.0', '200303140002 02', 'It is le_gap_start_advertising of 2.13', '--api 2.13'],
   ])('a %s device tells a host that sends %s which API to ask for', (api, frame, whose, flag) => {
     const { host, mistakes } = raw(api);
