@@ -11,6 +11,10 @@ const STEPS = 80;
 const MAX_BURST_PACKETS = 3;
 const PACKETS_BETWEEN_BURSTS = 8;
 const T_IFS_US = 150;
+/** Longer than any procedure may take. */
+const SETTLING_MS = 300_000;
+/** The device's own code, the one that its peer gets, and Repeated Attempts. */
+const NO_SLOT_REASONS = { '2.13': [0x018b, 0x0308, 0x0309], '9.0': [0x0402, 0x1208, 0x1209] };
 
 const isSlBt = (host) => host.api !== '2.13';
 
@@ -46,15 +50,15 @@ async function write(end, random) {
   }
 }
 
+const setTiming = (end, timing) =>
+  call(end, isSlBt(end.host) ? 'connection_set_parameters' : 'le_connection_set_timing_parameters', timing);
+const secure = (end) => call(end, 'sm_increase_security');
+
 const ACTIONS = [
   write,
   write,
-  (end, random) =>
-    call(
-      end,
-      isSlBt(end.host) ? 'connection_set_parameters' : 'le_connection_set_timing_parameters',
-      randomTiming(random),
-    ),
+  secure,
+  (end, random) => setTiming(end, randomTiming(random)),
   (end, random) =>
     call(end, named(end.host, 'connection_set_preferred_phy'), {
       preferred_phy: pick(random, [1, 2, 4, 8, 6, 0xff]),
@@ -66,7 +70,14 @@ const ACTIONS = [
     }),
   (end, random) =>
     call(end, named(end.host, 'connection_disable_slave_latency'), { disable: Number(random.chance(0.2)) }),
-  (end) => call(end, 'sm_increase_security'),
+  (end, random) =>
+    call(end, isSlBt(end.host) ? 'cte_receiver_enable_connection_cte' : 'cte_receiver_start_iq_sampling', {
+      interval: 0,
+      cte_length: 20,
+      cte_type: 0,
+      slot_durations: 1,
+      switching_pattern: Buffer.of(),
+    }),
 ];
 
 const SL_BT_ACTIONS = [
@@ -85,6 +96,8 @@ const SL_BT_ACTIONS = [
       () => call(end, 'connection_read_remote_used_features'),
     ])(),
 ];
+
+const actionFor = ({ host }, random) => pick(random, isSlBt(host) ? SL_BT_ACTIONS : ACTIONS);
 
 function randomSubrate(random) {
   const max_subrate = 1 + random.below(4);
@@ -130,8 +143,14 @@ function overlaps(world) {
 /** Each device is linked to the one before it, and perhaps to others. Gives the two ends of each link. */
 async function linkUp(hosts, random) {
   const links = [];
+  // This is how a host asks for legacy pairing, which has more keys to distribute.
+  const oob_data = random.chance(0.3) && random.bytes(16);
   for (const [index, host] of hosts.entries()) {
     await host.call('sm_set_bondable_mode', { bondable: Number(random.chance(0.9)) });
+    if (oob_data)
+      await host.call(isSlBt(host) ? 'sm_set_legacy_oob' : 'sm_set_oob_data', { enable: 1, oob_data });
+    if (random.chance(0.3))
+      await host.call('sm_store_bonding_configuration', { max_bonding_count: 1, policy_flags: 0 });
     if (isSlBt(host))
       await host.call('connection_set_default_acceptable_subrate', {
         ...randomSubrate(random),
@@ -142,10 +161,15 @@ async function linkUp(hosts, random) {
       const { central, c, peripheral, p } = await (random.chance(0.5)
         ? connect(host, other)
         : connect(other, host));
-      links.push([
+      const ends = [
         { host: central, connection: c, sent: [] },
         { host: peripheral, connection: p, sent: [] },
-      ]);
+      ];
+      for (const end of ends) {
+        const command = `cte_transmitter_enable_${isSlBt(end.host) ? 'connection_cte' : 'cte_response'}`;
+        await call(end, command, { cte_types: 1, switching_pattern: Buffer.of() });
+      }
+      links.push(ends);
     }
   }
   return links;
@@ -156,6 +180,21 @@ const eventsAt = ({ host, connection }, name) =>
 const closings = (ends) =>
   ends.map((end) => eventsAt(end, 'connection_closed').map(({ reason }) => reason & 0xff));
 
+const areBonded = (ends) =>
+  Promise.all(
+    ends.map(async ({ host }, index) =>
+      Object.values(await listBonds(host)).includes(await addressOf(ends[1 - index].host)),
+    ),
+  );
+
+/** A pairing may fail only for want of a slot, or in the wait after that. */
+function expectNoOtherFailures(ends) {
+  for (const end of ends) {
+    const reasons = eventsAt(end, 'sm_bonding_failed').map(({ reason }) => reason);
+    expect(reasons.filter((reason) => !NO_SLOT_REASONS[end.host.api].includes(reason))).toEqual([]);
+  }
+}
+
 async function expectAgreement(ends) {
   expect(closings(ends)).toEqual([[], []]);
   const received = ends.map((end) =>
@@ -163,6 +202,7 @@ async function expectAgreement(ends) {
   );
   expect(received).toEqual([ends[1].sent, ends[0].sent]);
   const views = [];
+  const bonded = await areBonded(ends);
   for (const [index, end] of ends.entries()) {
     const { interval, security_mode } = eventsAt(end, 'connection_parameters').at(-1);
     views.push({
@@ -171,10 +211,37 @@ async function expectAgreement(ends) {
       // Each end picks its own rate on the Coded PHY.
       phy: Math.min(4, eventsAt(end, 'connection_phy_status').at(-1).phy),
       map: (await call(end, named(end.host, 'connection_read_channel_map'))).channel_map,
-      bonded: Object.values(await listBonds(end.host)).includes(await addressOf(ends[1 - index].host)),
+      bonded: bonded[index],
     });
   }
   expect(views[0]).toEqual(views[1]);
+  expectNoOtherFailures(ends);
+}
+
+/** No earlier procedure is stuck in the way of the next. */
+async function expectNewTiming(world, ends, random) {
+  const timing = randomTiming(random);
+  await setTiming(pick(random, ends), timing);
+  world.advance(SETTLING_MS);
+  for (const end of ends) {
+    expect(eventsAt(end, 'connection_parameters')).toMatchObject([
+      { interval: timing.max_interval, latency: timing.latency, timeout: timing.timeout },
+    ]);
+  }
+}
+
+/** The first end closes the link in the middle of whatever was begun last. */
+async function expectOrderlyClose(world, ends, random) {
+  for (const end of [pick(random, ends), pick(random, ends)]) {
+    await pick(random, [secure, actionFor(end, random)])(end, random);
+    world.advance(random.below(400));
+  }
+  await call(ends[0], named(ends[0].host, 'connection_close'));
+  world.advance(SETTLING_MS);
+  expect(closings(ends)).toEqual([[0x16], [0x13]]);
+  expectNoOtherFailures(ends);
+  const [first, second] = await areBonded(ends);
+  expect(first).toBe(second);
 }
 
 test('links keep their data, their bonds and themselves through random procedures and short bursts of loss', () =>
@@ -199,19 +266,15 @@ test('links keep their data, their bonds and themselves through random procedure
         if (random.chance(endLoss ? 0.05 : 0.2))
           endLoss = endLoss ? void endLoss() : world.air.interfere(loss);
         const end = pick(random, links.flat());
-        await pick(random, isSlBt(end.host) ? SL_BT_ACTIONS : ACTIONS)(end, random);
+        await actionFor(end, random)(end, random);
         world.advance(pick(random, [0, 5, 20, 60, 200, 600]));
       }
       endLoss?.();
-      world.advance(300_000);
+      world.advance(SETTLING_MS);
       for (const ends of links) await expectAgreement(ends);
-
-      for (const link of links) {
-        const ends = random.chance(0.5) ? link : link.toReversed();
-        await call(ends[0], named(ends[0].host, 'connection_close'));
-        const { reason } = await ends[1].host.waitFor(named(ends[1].host, 'connection_closed'));
-        world.advance(1);
-        expect([closings(ends)[0], reason & 0xff]).toEqual([[0x16], 0x13]);
+      for (const ends of links) {
+        await expectNewTiming(world, ends, random);
+        await expectOrderlyClose(world, random.chance(0.5) ? ends : ends.toReversed(), random);
       }
       expect(overlapping).toEqual([]);
     } finally {
