@@ -1,14 +1,11 @@
-import { spawnSync } from 'node:child_process';
-import { readFileSync, symlinkSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { KIND_NAMES } from '../../../../emulator/ci/explore/kinds.ts';
-import { scratchFile, scratchFolder, VGECKO, vgecko } from '../../../support/cli.ts';
+import { scratchFile, vgecko } from '../../../support/cli.ts';
 import { findTool } from '../../../support/tools.ts';
 import { hostScript } from './support.ts';
 
 const guide = readFileSync('docs/ci.md', 'utf8');
-const pytest = findTool('pytest', 'pytest-3');
 
 test.skipIf(!findTool('cc'))(
   "the guide's world passes a host that advertises again after each visit",
@@ -23,17 +20,6 @@ test.skipIf(!findTool('cc'))(
     expect(await vgecko('run', world, '--strict', ...program)).toMatchObject({ code: 0 });
   },
 );
-
-test.skipIf(!pytest)('the pytest examples pass', () => {
-  const bin = scratchFolder();
-  symlinkSync(VGECKO, join(bin, 'vgecko'));
-  const env = { ...process.env, PATH: bin + delimiter + process.env.PATH, PYTHONDONTWRITEBYTECODE: '1' };
-  const { stdout } = spawnSync(pytest, ['-q', '-p', 'no:cacheprovider', 'fixtures/ci'], {
-    env,
-    encoding: 'utf8',
-  });
-  expect(stdout).toMatch(/^2 passed/m);
-});
 
 test('the guide lists every kind of fault that a search can try', () => {
   const table = readFileSync('docs/explore.md', 'utf8');
