@@ -51,6 +51,11 @@ export function isAddress(text: string): boolean {
   return /^[0-9a-f]{2}(:[0-9a-f]{2}){5}$/i.test(text);
 }
 
+/** For sets and maps of addresses. */
+export function addressKey({ type, value }: Address): string {
+  return `${type} ${value}`;
+}
+
 export function sameAddress(a: Address, b: Address): boolean {
   return a.value === b.value && a.type === b.type;
 }

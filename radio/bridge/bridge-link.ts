@@ -38,13 +38,11 @@ export class BridgeLink implements Link {
     rxTimeUs: MIN_PACKET_US,
   };
   peerFeatures: Buffer | undefined;
-  peerVersion: Buffer | undefined;
   rssiDbm = RSSI_NOT_AVAILABLE;
   queuedBytes = 0;
   /** These are there only if the adapter can do them. */
   readonly setDataLength?: (txOctets: number, txTimeUs?: number) => void;
   readonly readFeatures?: () => void;
-  readonly readVersion?: () => void;
   readonly #id: number;
   readonly #adapter: Adapter;
   readonly #queuedSizes: number[] = [];
@@ -72,7 +70,6 @@ export class BridgeLink implements Link {
     if (adapter.hasDataLength)
       this.setDataLength = (octets, timeUs = MAX_PACKET_US) =>
         this.#request?.(['setDataLength', this.#id, octets, timeUs]);
-    this.readVersion = () => this.#request?.(['readVersion', this.#id]);
     this.readFeatures = () => {
       this.#awaitsFeatures = true;
       this.#request?.(['readFeatures', this.#id]);
@@ -171,10 +168,6 @@ export class BridgeLink implements Link {
         if (!this.#awaitsFeatures) return;
         this.#awaitsFeatures = false;
         listener.featuresRead?.(typeof outcome === 'number' ? outcome : HciStatus.success);
-      },
-      versionRead: (outcome) => {
-        if (typeof outcome !== 'number') this.peerVersion = outcome;
-        listener.versionRead?.();
       },
       rssiRead: (rssiDbm) => {
         this.rssiDbm = rssiDbm;

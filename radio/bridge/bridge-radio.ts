@@ -37,7 +37,7 @@ export interface AdapterAccess {
   /** Does nothing while no backend is ready. */
   request(request: Request): void;
   /** Starts a new backend, unless one is alive. */
-  revive(): void;
+  ensureStarted(): void;
 }
 
 export class BridgeRadio implements Radio {
@@ -65,20 +65,20 @@ export class BridgeRadio implements Radio {
   }
 
   advertise(parameters: AdvertisingParameters, listener: AdvertiserListener): Advertiser {
-    this.#access.revive();
+    this.#access.ensureStarted();
     return this.#peripheral.advertise(parameters, listener, (each) =>
       checkAdvertising(this.#access.adapter, each),
     );
   }
 
   scan(parameters: ScanParameters, onReport: (report: AdvertisingReport) => void): Scanner {
-    this.#access.revive();
+    this.#access.ensureStarted();
     checkScan(this.#access.adapter, parameters);
     return this.#central.scan(parameters, onReport);
   }
 
   connect(parameters: ConnectParameters, onLink: (link: Link) => LinkListener): Activity {
-    this.#access.revive();
+    this.#access.ensureStarted();
     checkScan(this.#access.adapter, parameters);
     return this.#central.connect(parameters, onLink);
   }
@@ -117,7 +117,7 @@ export class BridgeRadio implements Radio {
     this.#central.reset();
     for (const id of this.#links.keys()) this.#request(['disconnect', id, HciStatus.remotePowerOff]);
     this.#links.clear();
-    this.#access.revive();
+    this.#access.ensureStarted();
   }
 
   adapterReady(): void {

@@ -85,7 +85,6 @@ export interface LinkControl {
   updatePhy(link: number, phys: number): void;
   setDataLength(link: number, txOctets: number, txTimeUs: number): void;
   readFeatures(link: number): void;
-  readVersion(link: number): void;
   encrypt(link: number, ltk: Buffer, id: KeyId): void;
   provideKey(link: number, ltk: Buffer | undefined): void;
 }
@@ -106,9 +105,8 @@ export interface LinkEvents {
   /** Undefined means that the update failed. */
   phyUpdated(phy: Phy | undefined): void;
   dataLengthChanged(dataLength: DataLength): void;
-  /** Each gives its bytes, or an HCI status. */
+  /** A number is the HCI status of an exchange that failed. */
   featuresRead(outcome: Buffer | number): void;
-  versionRead(outcome: Buffer | number): void;
   rssiRead(rssiDbm: number): void;
   keyRequested(id: KeyId): void;
   encryptionChanged(status: number): void;

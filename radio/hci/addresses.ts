@@ -1,5 +1,5 @@
 /** The controller's own addresses, and its filter accept list (Core Vol 6, Part B, 4.3.1). */
-import { AddressType, type Address } from '../address.ts';
+import { addressKey, AddressType, type Address } from '../address.ts';
 import { HciRefusal } from './parameters.ts';
 
 export const ACCEPT_LIST_SIZE = 16;
@@ -17,10 +17,6 @@ export class OwnAddresses {
     if (value !== undefined) return { type, value };
     throw new HciRefusal('invalidParameters', 'Own_Address_Type is random, but no random address was set');
   }
-}
-
-export function addressKey({ type, value }: Address): string {
-  return `${type} ${value}`;
 }
 
 export class AcceptList {

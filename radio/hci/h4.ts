@@ -1,6 +1,6 @@
 /**
  * Cuts a byte stream into packets (Core Vol 4, Part A). A byte that is no packet type means that the stream is
- * out of step: all is then skipped up to the next HCI_Reset, or its answer, as section 4 prescribes.
+ * out of sync: all is then skipped up to the next HCI_Reset, or its answer, as section 4 prescribes.
  */
 import { NO_BYTES } from '../base/bytes.ts';
 import { EventCode, PacketType } from './protocol.ts';
@@ -17,22 +17,22 @@ const LAYOUTS: Readonly<Record<number, { readonly headerBytes: number; readonly 
 interface Direction {
   /** The packet type that goes only the other way. */
   readonly foreignType: number;
-  /** The packet that brings the stream into step. Undefined stands for any byte. */
+  /** The packet that brings the stream into sync. Undefined stands for any byte. */
   readonly reset: readonly (number | undefined)[];
   /** A controller may still be sending to its last host. */
-  readonly startsInStep: boolean;
+  readonly startsInSync: boolean;
 }
 
 export const FROM_HOST: Direction = {
   foreignType: PacketType.event,
   reset: [PacketType.command, 0x03, 0x0c, 0],
-  startsInStep: true,
+  startsInSync: true,
 };
 
 export const FROM_CONTROLLER: Direction = {
   foreignType: PacketType.command,
   reset: [PacketType.event, EventCode.commandComplete, 4, undefined, 0x03, 0x0c],
-  startsInStep: false,
+  startsInSync: false,
 };
 
 interface H4Packet {
@@ -62,31 +62,33 @@ export function readPacket(bytes: Buffer): H4Packet | undefined {
   };
 }
 
+export type PacketListener = (type: number, header: number, payload: Buffer) => void;
+
 interface H4Listener {
-  packet(type: number, header: number, payload: Buffer): void;
-  lostStep(byte: number): void;
+  readonly packet: PacketListener;
+  lostSync(byte: number): void;
 }
 
 export class H4Reader {
   readonly #direction: Direction;
   readonly #listener: H4Listener;
   #unread = NO_BYTES;
-  #inStep: boolean;
+  #inSync: boolean;
 
   constructor(direction: Direction, listener: H4Listener) {
     this.#direction = direction;
-    this.#inStep = direction.startsInStep;
+    this.#inSync = direction.startsInSync;
     this.#listener = listener;
   }
 
   push(bytes: Buffer): void {
     this.#unread = this.#unread.length === 0 ? bytes : Buffer.concat([this.#unread, bytes]);
-    while (this.#inStep ? this.#takePacket() : this.#findReset());
+    while (this.#inSync ? this.#takePacket() : this.#findReset());
   }
 
   reset(): void {
     this.#unread = NO_BYTES;
-    this.#inStep = this.#direction.startsInStep;
+    this.#inSync = this.#direction.startsInSync;
   }
 
   /** Returns whether it got anywhere. */
@@ -94,8 +96,8 @@ export class H4Reader {
     const type = this.#unread[0];
     if (type === undefined) return false;
     if (!LAYOUTS[type] || type === this.#direction.foreignType) {
-      this.#inStep = false;
-      this.#listener.lostStep(type);
+      this.#inSync = false;
+      this.#listener.lostSync(type);
       return true;
     }
     const packet = readPacket(this.#unread);
@@ -111,8 +113,8 @@ export class H4Reader {
     const at = unread.findIndex((_, start) =>
       reset.every((byte, offset) => byte === undefined || byte === unread[start + offset]),
     );
-    this.#inStep = at >= 0;
-    this.#unread = unread.subarray(this.#inStep ? at : 1 - reset.length);
-    return this.#inStep;
+    this.#inSync = at >= 0;
+    this.#unread = unread.subarray(this.#inSync ? at : 1 - reset.length);
+    return this.#inSync;
   }
 }

@@ -2,6 +2,7 @@
 import { addressBytes, readAddress } from '../address.ts';
 import { aes } from '../base/aes.ts';
 import { pack, reversed, uint16 } from '../base/bytes.ts';
+import { RAND_BYTES } from '../link.ts';
 import { ACL_BUFFERS, ACL_PACKET_BYTES } from './acl.ts';
 import { ACCEPT_LIST_SIZE } from './addresses.ts';
 import { ADVERTISING_POWER_DBM } from './advertising.ts';
@@ -15,7 +16,6 @@ import type { ControllerState } from './state.ts';
 type Handler<Result> = (state: ControllerState, parameters: Buffer) => Result;
 
 const KEY_BYTES = 16;
-const RAND_BYTES = 8;
 /** The size and the number of buffers for synchronous data. */
 const NO_SYNCHRONOUS = 0;
 

@@ -33,7 +33,7 @@ export function flag(name: string, value: number): boolean {
   return inRange(name, value, 0, 1) === 1;
 }
 
-/** Without a resolving list, types 2 and 3 mean what 0 and 1 do (7.8.5). */
+/** Types 2 and 3 are the public and the random identity behind a resolving list (7.8.5). */
 function addressType(value: number): AddressType {
   return value & 1 ? AddressType.random : AddressType.public;
 }
@@ -43,8 +43,14 @@ export function ownAddressType(value: number): AddressType {
 }
 
 /** Reads an address type and the address that follows it. */
+export function typedAddressAt(bytes: Buffer, offset: number): Address {
+  return { type: addressType(bytes.readUInt8(offset)), value: readAddress(bytes, offset + 1) };
+}
+
+/** The same, for a command that allows the types up to `maxType`. */
 export function readTypedAddress(name: string, bytes: Buffer, maxType: number): Address {
-  return { type: addressType(inRange(name, bytes.readUInt8(0), 0, maxType)), value: readAddress(bytes, 1) };
+  inRange(name, bytes.readUInt8(0), 0, maxType);
+  return typedAddressAt(bytes, 0);
 }
 
 export function typedAddressBytes({ type, value }: Address): Buffer {

@@ -91,6 +91,19 @@ export function eventPacket(code: number, parameters: Buffer): Buffer {
   return pack(PacketType.event, code, parameters.length, parameters);
 }
 
+/** Num_HCI_Command_Packets. Each command is answered at once, so a host that sends more does no harm. */
+const COMMAND_CREDITS = 1;
+
+/** The parameters of Command Complete (7.7.14). `returned` begins with the status. */
+export function commandComplete(opcode: number, returned: Buffer): Buffer {
+  return pack(COMMAND_CREDITS, uint16(opcode), returned);
+}
+
+/** The parameters of Command Status (7.7.15). */
+export function commandStatus(opcode: number, status: number): Buffer {
+  return pack(status, COMMAND_CREDITS, uint16(opcode));
+}
+
 /** Tells a host that it must reset the controller. The meaning of its code is left to the vendor. */
 export const HARDWARE_ERROR = eventPacket(EventCode.hardwareError, pack(0));
 

@@ -1,10 +1,9 @@
 /** Legacy scanning (Core Vol 4, Part E, 7.8.10 and 7.8.11). Extended advertising goes unreported. */
-import { AddressType, randomKind, sameAddress, type Address } from '../address.ts';
+import { addressKey, AddressType, randomKind, sameAddress, type Address } from '../address.ts';
 import { pack } from '../base/bytes.ts';
 import { ALL_PRIMARY_CHANNELS } from '../channel-map.ts';
 import { SLOT_US } from '../link.ts';
 import type { AdvertisingReport, Scanner } from '../radio.ts';
-import { addressKey } from './addresses.ts';
 import type { Context } from './context.ts';
 import {
   flag,

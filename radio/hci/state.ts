@@ -10,7 +10,7 @@ import { HciRefusal } from './parameters.ts';
 import { Scanning } from './scanning.ts';
 import { ToHost } from './to-host.ts';
 
-export interface Surroundings {
+export interface ControllerOptions {
   readonly radio: Radio;
   readonly random: Random;
   readonly address: string;
@@ -31,7 +31,7 @@ export class ControllerState {
   localName: Buffer = Buffer.from('virtual-gecko');
   readonly #acceptList = new AcceptList();
 
-  constructor({ radio, random, address, send, complain }: Surroundings) {
+  constructor({ radio, random, address, send, complain }: ControllerOptions) {
     this.random = random;
     this.host = new ToHost(send);
     this.addresses = new OwnAddresses(address);

@@ -87,7 +87,7 @@ export class H4Connection implements Driver {
     });
     const reader = new H4Reader(FROM_CONTROLLER, {
       packet: (type, header, payload) => this.#host.receive(type, header, payload),
-      lostStep: (byte) => fail(`the controller sent ${hex(byte)}, which is no H4 packet type; ${advice}`),
+      lostSync: (byte) => fail(`the controller sent ${hex(byte)}, which is no H4 packet type; ${advice}`),
     });
     socket.on('data', (bytes) => reader.push(bytes));
     socket.on('error', ({ code = '', message }: NodeJS.ErrnoException) => fail(REMEDIES[code] ?? message));

@@ -117,7 +117,7 @@ class Supervisor implements AdapterAccess {
     this.#options = options;
     this.#route = route;
     this.#firstStart = firstStart;
-    this.revive();
+    this.ensureStarted();
   }
 
   get adapter(): Adapter {
@@ -131,7 +131,7 @@ class Supervisor implements AdapterAccess {
     this.#driver?.request(request);
   }
 
-  revive(): void {
+  ensureStarted(): void {
     if (this.#closed) return;
     const { enter, log } = this.#options;
     clearTimeout(this.#retry);
@@ -191,7 +191,7 @@ class Supervisor implements AdapterAccess {
       );
     else if (why !== this.#lastProblem) log.warn(`${name} is down: ${why}. It is tried again each second`);
     this.#lastProblem = why;
-    if (retries) this.#retry = setTimeout(() => this.revive(), RETRY_MS);
+    if (retries) this.#retry = setTimeout(() => this.ensureStarted(), RETRY_MS);
     enter(() => this.radio.adapterLost(why));
   }
 }

@@ -6,8 +6,8 @@ import type { Request } from '../messages.ts';
 import { startApi } from './api/backend.ts';
 import { restore, RESTORE_ARGUMENT } from './hci/restore.ts';
 import { startHci } from './hci/start.ts';
-import { fail, type RunningBackend } from './shared/parent.ts';
-import { problemOf } from './shared/problems.ts';
+import { fail, type RunningBackend } from './common/parent.ts';
+import { problemOf } from './common/problems.ts';
 
 function serve(start: () => Promise<RunningBackend>): void {
   let running: RunningBackend | undefined;

@@ -3,8 +3,8 @@ import { readAclHeader } from '../../hci/acl.ts';
 import { LONGEST } from '../../hci/data-length.ts';
 import { HciStatus, type KeyId, type TimingRequest } from '../../link.ts';
 import type { AdapterEvents, Advertisement, Attempt, Backend, Call, LinkControl, Scan } from '../messages.ts';
+import { Activities } from './activities.ts';
 import type { CommandQueue, Task } from './command-queue.ts';
-import { Discovery } from './discovery.ts';
 import { readCompletedPackets, readConnectionComplete, readReports, type HciEvent } from './events.ts';
 import { HciLink } from './link.ts';
 import type { Capabilities } from './start-up.ts';
@@ -25,7 +25,7 @@ interface BackendOptions {
 
 export class HciBackend implements Backend, LinkControl {
   readonly #options: BackendOptions;
-  readonly #discovery: Discovery;
+  readonly #activities: Activities;
   readonly #byHandle = new Map<number, HciLink>();
   readonly #byId = new Map<number, HciLink>();
   #lastId = 0;
@@ -33,19 +33,19 @@ export class HciBackend implements Backend, LinkControl {
 
   constructor(options: BackendOptions) {
     this.#options = options;
-    this.#discovery = new Discovery(options.queue, options.capabilities.address, options.emit);
+    this.#activities = new Activities(options.queue, options.capabilities.address, options.emit);
   }
 
   advertise(advertisement: Advertisement | undefined): void {
-    this.#discovery.want({ advertisement });
+    this.#activities.want({ advertisement });
   }
 
   scan(scan: Scan | undefined): void {
-    this.#discovery.want({ scan });
+    this.#activities.want({ scan });
   }
 
   connect(attempt: Attempt | undefined): void {
-    this.#discovery.want({ attempt });
+    this.#activities.want({ attempt });
   }
 
   send(id: number, channel: number, payload: Buffer): void {
@@ -73,10 +73,6 @@ export class HciBackend implements Backend, LinkControl {
     this.#run(id, (link) => link.readFeatures());
   }
 
-  readVersion(id: number): void {
-    this.#run(id, (link) => link.readVersion());
-  }
-
   encrypt(id: number, ltk: Buffer, keyId: KeyId): void {
     this.#run(id, (link) => link.encrypt(ltk, keyId));
   }
@@ -91,7 +87,7 @@ export class HciBackend implements Backend, LinkControl {
 
   /** Stops every activity, tells the peers that the power goes off, and calls back when the links have closed. */
   leaveIdle(onIdle: () => void): void {
-    this.#discovery.want({ advertisement: undefined, scan: undefined, attempt: undefined });
+    this.#activities.want({ advertisement: undefined, scan: undefined, attempt: undefined });
     this.#options.queue.run(this.#closeLinks(onIdle));
   }
 
@@ -103,7 +99,7 @@ export class HciBackend implements Backend, LinkControl {
   takeEvent(event: HciEvent): void {
     const { name, parameters } = event;
     if (name === 'advertisingReport' || name === 'extendedAdvertisingReport') {
-      for (const report of readReports(event)) this.#discovery.heard(report);
+      for (const report of readReports(event)) this.#activities.heard(report);
     } else if (name === 'numberOfCompletedPackets') {
       for (const [handle, count] of readCompletedPackets(parameters))
         this.#byHandle.get(handle)?.fragmentsCompleted(count);
@@ -126,20 +122,20 @@ export class HciBackend implements Backend, LinkControl {
   #connectionCompleted(event: HciEvent): void {
     const { queue, capabilities, emit } = this.#options;
     const completion = readConnectionComplete(event);
-    const { status, handle, ...origin } = completion;
-    this.#discovery.connectionCompleted(completion);
+    const { status, handle, role, peer, timing } = completion;
+    this.#activities.connectionCompleted(completion);
     if (status !== HciStatus.success) return;
     // A controller that uses a handle again has lost the link that had it.
     this.#closed(handle, HciStatus.hardwareFailure);
     const id = ++this.#lastId;
-    const link = new HciLink({ id, handle, role: origin.role }, queue, capabilities, (...call) =>
+    const link = new HciLink({ id, handle, role }, queue, capabilities, (...call) =>
       emit('onLink', id, call),
     );
     this.#byHandle.set(handle, link);
     this.#byId.set(id, link);
     // A controller sends 27 bytes at a time until its host asks for more. The chip does all this by itself.
     for (const task of [link.readRssi(), link.readFeatures(), link.setDataLength(LONGEST)]) link.run(task);
-    emit('opened', { id, ...origin });
+    emit('opened', { id, role, peer, timing });
   }
 
   /** The controller frees a closed link's buffers without a word (Core Vol 4, Part E, 4.3). */

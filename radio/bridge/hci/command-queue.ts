@@ -6,6 +6,7 @@ import { hex, NO_BYTES, pack } from '../../base/bytes.ts';
 import { commands, type CommandName } from '../../hci/commands.ts';
 import { commandPacket } from '../../hci/protocol.ts';
 import { HciStatus } from '../../link.ts';
+import type { CommandAnswer } from './events.ts';
 
 export type Command = readonly [name: CommandName, ...parameters: (number | Buffer)[]];
 
@@ -66,8 +67,7 @@ export class CommandQueue {
     return status;
   }
 
-  /** Takes Command Complete or Command Status. One that only grants a credit has no status. */
-  answered(credits: number, opcode: number, status: number | undefined, returned: Buffer): void {
+  answered({ credits, opcode, status, returned }: CommandAnswer): void {
     this.#hasCredit = credits > 0;
     const outstanding = this.#outstanding;
     if (!outstanding) return;

@@ -1,14 +1,22 @@
 /** Reading a controller's events (Core Vol 4, Part E, 7.7). Whatever is too short for its layout is skipped. */
-import { AddressType, readAddress, type Address } from '../../address.ts';
+import type { Address } from '../../address.ts';
 import { MAX_LEGACY_DATA_BYTES } from '../../advertising-data.ts';
+import { NO_BYTES } from '../../base/bytes.ts';
+import { typedAddressAt } from '../../hci/parameters.ts';
 import {
+  ADVERTISING_TIMEOUT,
   AdvertisingType,
   EventCode,
   LeEventCode,
   RoleCode,
   SCAN_RESPONSE_REPORT,
 } from '../../hci/protocol.ts';
-import { CONNECTION_INTERVAL_UNIT_US, SUPERVISION_TIMEOUT_UNIT_US, type Timing } from '../../link.ts';
+import {
+  CONNECTION_INTERVAL_UNIT_US,
+  HciStatus,
+  SUPERVISION_TIMEOUT_UNIT_US,
+  type Timing,
+} from '../../link.ts';
 import type { LinkOrigin } from '../messages.ts';
 
 /** The events that the host reads, and the least length of each one's parameters. */
@@ -20,7 +28,6 @@ const MIN_BYTES = {
   disconnectionComplete: 4,
   encryptionChange: 4,
   encryptionKeyRefreshComplete: 3,
-  readRemoteVersionInformationComplete: 8,
   connectionComplete: 17,
   enhancedConnectionComplete: 29,
   advertisingReport: 1,
@@ -52,10 +59,25 @@ export function readEvent(code: number, payload: Buffer): HciEvent | undefined {
   return name && parameters.length >= MIN_BYTES[name] ? { name, parameters } : undefined;
 }
 
-/** Types 2 and 3 are identities that the controller has resolved. */
-export function readPeer(bytes: Buffer, offset: number): Address {
-  const type = bytes.readUInt8(offset) & 1 ? AddressType.random : AddressType.public;
-  return { type, value: readAddress(bytes, offset + 1) };
+export interface CommandAnswer {
+  readonly credits: number;
+  readonly opcode: number;
+  /** Absent if the event only grants credits. */
+  readonly status: number | undefined;
+  readonly returned: Buffer;
+}
+
+/** 7.7.14 and 7.7.15. Undefined for any other event. */
+export function readAnswer({ name, parameters }: HciEvent): CommandAnswer | undefined {
+  if (name !== 'commandComplete' && name !== 'commandStatus') return undefined;
+  const isComplete = name === 'commandComplete';
+  const creditsAt = isComplete ? 0 : 1;
+  return {
+    credits: parameters.readUInt8(creditsAt),
+    opcode: parameters.readUInt16LE(creditsAt + 1),
+    status: parameters[isComplete ? 3 : 0],
+    returned: isComplete ? parameters.subarray(4) : NO_BYTES,
+  };
 }
 
 export function readTiming(bytes: Buffer, offset: number): Timing {
@@ -69,15 +91,21 @@ export function readTiming(bytes: Buffer, offset: number): Timing {
 export interface ConnectionComplete extends Omit<LinkOrigin, 'id'> {
   readonly status: number;
   readonly handle: number;
+  /** A central has connected, or directed advertising has timed out. Any other event ends an attempt to connect. */
+  readonly endsAdvertising: boolean;
 }
 
 /** 7.7.65.1, or 7.7.65.10, which has two private addresses before the timing. */
 export function readConnectionComplete({ name, parameters }: HciEvent): ConnectionComplete {
+  const status = parameters.readUInt8(0);
+  const role = parameters[3] === RoleCode.central ? 'central' : 'peripheral';
   return {
-    status: parameters.readUInt8(0),
+    status,
     handle: parameters.readUInt16LE(1),
-    role: parameters[3] === RoleCode.central ? 'central' : 'peripheral',
-    peer: readPeer(parameters, 4),
+    role,
+    endsAdvertising:
+      status === ADVERTISING_TIMEOUT || (status === HciStatus.success && role === 'peripheral'),
+    peer: typedAddressAt(parameters, 4),
     timing: readTiming(parameters, name === 'connectionComplete' ? 11 : 23),
   };
 }
@@ -110,7 +138,12 @@ export function* readReports({ name, parameters }: HciEvent): Generator<LegacyRe
     const type = isExtended ? LEGACY_TYPES.get(rest.readUInt16LE(0)) : rest.readUInt8(0);
     const data = rest.subarray(dataAt, end);
     if (type !== undefined && type <= SCAN_RESPONSE_REPORT && data.length <= MAX_LEGACY_DATA_BYTES)
-      yield { type, address: readPeer(rest, peerAt), data, rssiDbm: rest.readInt8(isExtended ? 13 : end) };
+      yield {
+        type,
+        address: typedAddressAt(rest, peerAt),
+        data,
+        rssiDbm: rest.readInt8(isExtended ? 13 : end),
+      };
     rest = rest.subarray(end + trailingBytes);
   }
 }

@@ -2,7 +2,6 @@
  * The host's end of HCI, on any transport that carries whole packets: Linux's HCI socket in the bridge's child
  * process, or H4 over TCP or a serial port. It lasts as long as its transport does.
  */
-import { NO_BYTES } from '../../base/bytes.ts';
 import { PacketType } from '../../hci/protocol.ts';
 import {
   deliver,
@@ -15,7 +14,7 @@ import {
 import { staticAddressOf } from '../static-address.ts';
 import { HciBackend } from './backend.ts';
 import { CommandQueue, PROBE, type Task, type Wait } from './command-queue.ts';
-import { readEvent } from './events.ts';
+import { readAnswer, readEvent } from './events.ts';
 import { startUp, UnusableController } from './start-up.ts';
 
 /** How long the peers may take to acknowledge that their links close. */
@@ -58,12 +57,9 @@ export class HciHost {
     if (type === PacketType.acl) this.#backend?.takeData(header, payload);
     const event = type === PacketType.event ? readEvent(header, payload) : undefined;
     if (!event) return;
-    const { name, parameters: bytes } = event;
-    if (name === 'commandComplete')
-      this.#queue.answered(bytes.readUInt8(0), bytes.readUInt16LE(1), bytes[3], bytes.subarray(4));
-    else if (name === 'commandStatus')
-      this.#queue.answered(bytes.readUInt8(1), bytes.readUInt16LE(2), bytes[0], NO_BYTES);
-    else if (name !== 'hardwareError') this.#backend?.takeEvent(event);
+    const answer = readAnswer(event);
+    if (answer) this.#queue.answered(answer);
+    else if (event.name !== 'hardwareError') this.#backend?.takeEvent(event);
     // One that comes before the reset has been answered is cured by it.
     else if (this.#backend) this.#fail('the controller reports a hardware error');
   }

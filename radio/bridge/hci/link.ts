@@ -23,11 +23,6 @@ const PHYS: Readonly<Record<number, Phy>> = {
   [PhyCode['coded-s8']]: 'coded-s8',
 };
 
-/** Command Disallowed means that the same question is already out, perhaps the kernel's. Its answer will serve. */
-function isFinalRefusal(status: number): boolean {
-  return status !== HciStatus.success && status !== HciStatus.commandDisallowed;
-}
-
 interface Fragment {
   readonly packet: Buffer;
   readonly isLast: boolean;
@@ -110,8 +105,6 @@ export class HciLink {
       this.#emit('dataLengthChanged', readDataLength(parameters.subarray(2)));
     } else if (name === 'readRemoteFeaturesComplete') {
       this.#emit('featuresRead', succeeded ? parameters.subarray(3, 11) : status);
-    } else if (name === 'readRemoteVersionInformationComplete') {
-      this.#emit('versionRead', succeeded ? parameters.subarray(3, 8) : status);
     } else if (name === 'longTermKeyRequest') {
       this.#keyExchange = 'requested';
       this.#emit('keyRequested', { rand: parameters.subarray(2, 10), ediv: parameters.readUInt16LE(10) });
@@ -148,12 +141,9 @@ export class HciLink {
 
   *readFeatures(): Task {
     const { status } = yield ['LE_Read_Remote_Features', this.#handle];
-    if (isFinalRefusal(status)) this.#emit('featuresRead', status);
-  }
-
-  *readVersion(): Task {
-    const { status } = yield ['Read_Remote_Version_Information', this.#handle];
-    if (isFinalRefusal(status)) this.#emit('versionRead', status);
+    // Command Disallowed means that the same question is already out, perhaps the kernel's. Its answer will serve.
+    if (status !== HciStatus.success && status !== HciStatus.commandDisallowed)
+      this.#emit('featuresRead', status);
   }
 
   *readRssi(): Task {

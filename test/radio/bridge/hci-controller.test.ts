@@ -192,7 +192,7 @@ describe('a controller', () => {
     const codes = [];
     const reader = new H4Reader(FROM_CONTROLLER, {
       packet: (_, code) => codes.push(code),
-      lostStep: () => codes.push('lost'),
+      lostSync: () => codes.push('lost'),
     });
     for (const byte of bytes('ff 02 04 0e 04 0e 04 05 030c 00 04 13 01 00')) reader.push(Buffer.of(byte));
     expect(codes).toEqual([0x0e, 0x13]);

@@ -98,12 +98,10 @@ describe.each(RADIOS.filter(({ path }) => path !== 'api'))('$name', ({ path, ski
       expect(link.phy).toBe('2m');
     });
 
-    it("learns the peer's features and version, changes its data length, and grants a peripheral's request", async () => {
+    it("learns the peer's features, changes its data length, and grants a peripheral's request", async () => {
       const { subject, link, peripheral, peripheralLink } = await linked(path, role);
       expect(await subject.next('featuresRead')).toEqual([0]);
-      subject.act(() => link.readVersion());
-      await subject.next('versionRead');
-      expect([link.peerFeatures.length, link.peerVersion.length]).toEqual([8, 5]);
+      expect(link.peerFeatures).toHaveLength(8);
       subject.act(() => link.setDataLength(100));
       while (link.dataLength.txOctets !== 100) await subject.next('dataLengthChanged');
       peripheral.act(() => peripheralLink.updateTiming(SLOWER));

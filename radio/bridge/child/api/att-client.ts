@@ -1,17 +1,17 @@
 /** Makes a central's reads and writes on the emulator's ATT server, one request at a time (Core Vol 3, Part G, 4). */
 import { NO_BYTES, pack, uint16 } from '../../../base/bytes.ts';
-import { Sequence } from '../shared/waiting.ts';
+import { Sequence } from '../common/waiting.ts';
 import {
   AttError,
   AttFailure,
   DEFAULT_MTU,
+  Execution,
   MAX_VALUE_BYTES,
   Opcode,
   PREPARE_HEADER_BYTES,
   VALUE_HEADER_BYTES,
 } from './att.ts';
 
-const Execution = { cancel: 0, write: 1 } as const;
 const ERROR_CODE_OFFSET = 4;
 
 export class AttClient {

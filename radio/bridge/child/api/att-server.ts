@@ -5,6 +5,7 @@ import {
   AttFailure,
   DEFAULT_MTU,
   errorResponse,
+  Execution,
   MAX_VALUE_BYTES,
   Opcode,
   PREPARE_HEADER_BYTES,
@@ -15,7 +16,6 @@ import type { RemoteAttribute } from './remote-table.ts';
 
 /** The Format of a Find Information response. */
 const UuidFormat = { short: 1, long: 2 } as const;
-const EXECUTE = 1;
 /** The opcode and the length or format that precede the entries of a search's response. */
 const LIST_HEADER_BYTES = 2;
 
@@ -74,7 +74,7 @@ export class AttServer {
       case Opcode.prepareWrite:
         return this.#prepare(request);
       case Opcode.executeWrite:
-        return this.#execute(request.readUInt8(1) === EXECUTE);
+        return this.#execute(request.readUInt8(1) === Execution.write);
       default:
         throw new AttFailure(AttError.requestNotSupported);
     }

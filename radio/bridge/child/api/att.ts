@@ -2,7 +2,7 @@
 import { pack, uint16 } from '../../../base/bytes.ts';
 import { MS } from '../../../base/clock.ts';
 import type { Timing } from '../../../link.ts';
-import type { ParentLink } from '../shared/parent.ts';
+import type { ParentLink } from '../common/parent.ts';
 
 /** The response to a request has the next opcode (3.4.8). */
 export const Opcode = {
@@ -37,6 +37,9 @@ export const AttError = {
   invalidLength: 0x0d,
   unlikely: 0x0e,
 } as const;
+
+/** The Flags of an Execute Write request (3.4.6.3). */
+export const Execution = { cancel: 0, write: 1 } as const;
 
 /** The bits of a client characteristic configuration (Part G, 3.3.3.3). */
 export const Subscription = { none: 0, notifications: 1, indications: 2 } as const;

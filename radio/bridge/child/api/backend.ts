@@ -15,8 +15,8 @@ import {
   type ServiceOutline,
   type Serving,
 } from '../../messages.ts';
-import { tell, type RunningBackend } from '../shared/parent.ts';
-import { load, poweredOn, problemOf } from '../shared/problems.ts';
+import { tell, type RunningBackend } from '../common/parent.ts';
+import { load, poweredOn, problemOf } from '../common/problems.ts';
 import type { Bearer } from './att.ts';
 import { ApiCentral } from './central.ts';
 import type { Bleno, Noble } from './libraries.ts';

@@ -2,8 +2,8 @@
 import { pack, uint16 } from '../../../base/bytes.ts';
 import { Channel, HciStatus } from '../../../link.ts';
 import { RSSI_INTERVAL_MS } from '../../messages.ts';
-import { announceLink, tell, type ParentLink } from '../shared/parent.ts';
-import { Sequence } from '../shared/waiting.ts';
+import { announceLink, tell, type ParentLink } from '../common/parent.ts';
+import { Sequence } from '../common/waiting.ts';
 import { AttServer } from './att-server.ts';
 import { NOMINAL_TIMING, Opcode, Subscription, VALUE_HEADER_BYTES, type Bearer } from './att.ts';
 import type { NoblePeripheral } from './libraries.ts';

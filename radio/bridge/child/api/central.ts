@@ -1,11 +1,11 @@
 /** Scanning and connecting through noble's public API. */
-import { addressKey } from '../../../hci/addresses.ts';
+import { addressKey } from '../../../address.ts';
 import type { Attempt } from '../../messages.ts';
-import { nobleTiming } from './noble-timing.ts';
-import { emit, tell } from '../shared/parent.ts';
+import { emit, tell } from '../common/parent.ts';
 import type { Bearer } from './att.ts';
 import { CentralLink } from './central-link.ts';
 import type { Noble, NobleError, NoblePeripheral } from './libraries.ts';
+import { nobleTiming } from './noble-timing.ts';
 import { addressOf, reportsOf } from './reports.ts';
 
 function cancel(peripheral: NoblePeripheral): void {

@@ -3,7 +3,7 @@ import type { Address } from '../../../address.ts';
 import { pack, uint16 } from '../../../base/bytes.ts';
 import { Channel } from '../../../link.ts';
 import type { CharacteristicOutline } from '../../messages.ts';
-import { announceLink, tell, type ParentLink } from '../shared/parent.ts';
+import { announceLink, tell, type ParentLink } from '../common/parent.ts';
 import { AttClient } from './att-client.ts';
 import {
   AttError,

@@ -7,9 +7,8 @@
 import { AddressType, isAddress, type Address } from '../../../address.ts';
 import { adFields, AdType } from '../../../advertising-data.ts';
 import { HciStatus } from '../../../link.ts';
-import type { Advertisement, ServiceOutline } from '../../messages.ts';
-import { RSSI_INTERVAL_MS } from '../../messages.ts';
-import { emit, tell } from '../shared/parent.ts';
+import { RSSI_INTERVAL_MS, type Advertisement, type ServiceOutline } from '../../messages.ts';
+import { emit, tell } from '../common/parent.ts';
 import type { Bearer } from './att.ts';
 import { onMacos, uuidText, type Bleno } from './libraries.ts';
 import { mirror, type LinkSource } from './mirror.ts';

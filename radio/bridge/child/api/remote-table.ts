@@ -3,7 +3,7 @@
  * order of discovery, which gives the same ones for as long as the peer's database stays the same.
  */
 import { pack, uint16 } from '../../../base/bytes.ts';
-import { withTimeout } from '../shared/waiting.ts';
+import { withTimeout } from '../common/waiting.ts';
 import { AttError, AttFailure, Subscription } from './att.ts';
 import {
   onMacos,

@@ -1,7 +1,7 @@
 /** Keeps the kernel discovering for as long as that is wanted. Each of its discoveries ends by itself. */
-import { tell } from '../shared/parent.ts';
-import { problemOf } from '../shared/problems.ts';
-import { Sequence } from '../shared/waiting.ts';
+import { tell } from '../common/parent.ts';
+import { problemOf } from '../common/problems.ts';
+import { Sequence } from '../common/waiting.ts';
 import type { Management } from './management.ts';
 
 export class KernelDiscovery {

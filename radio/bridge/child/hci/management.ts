@@ -1,10 +1,10 @@
 /** Linux's Bluetooth management interface, by which bluetoothd also runs an adapter. */
 import { EventEmitter } from 'node:events';
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { readAddress } from '../../../address.ts';
 import { hex, NO_BYTES, pack, uint16 } from '../../../base/bytes.ts';
-import { ERROR_PROBLEMS, Problem } from '../shared/problems.ts';
-import { Sequence, sleep, withTimeout } from '../shared/waiting.ts';
+import { ERROR_PROBLEMS, Problem } from '../common/problems.ts';
+import { Sequence, withTimeout } from '../common/waiting.ts';
 import type { HciSocket } from './socket.ts';
 
 const Opcode = {

@@ -4,10 +4,10 @@
  */
 import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pack } from '../../../base/bytes.ts';
 import { commands } from '../../../hci/commands.ts';
 import { commandPacket } from '../../../hci/protocol.ts';
-import { sleep } from '../shared/waiting.ts';
 import { Management } from './management.ts';
 import { openRawSocket, openSocket } from './socket.ts';
 
@@ -25,7 +25,7 @@ interface Restoration {
 }
 
 /**
- * Starts the second process, and gives the function that replaces its orders. It shares this one's standard
+ * Starts the second process, and gives the function that tells it what to restore. It shares this one's standard
  * error, so the parent sees this one end only when the adapter has been restored.
  */
 export function restoreAtExit(): (restoration: Restoration) => void {
@@ -47,10 +47,10 @@ async function restorePower(index: number, powered: boolean): Promise<void> {
 
 /** All that the second process does. */
 export async function restore(): Promise<void> {
-  let orders: string | undefined;
-  for await (const line of createInterface({ input: process.stdin })) orders = line;
-  if (orders === undefined) return;
-  const { index, powered, stopAdvertising } = JSON.parse(orders) as Restoration;
+  let latest: string | undefined;
+  for await (const line of createInterface({ input: process.stdin })) latest = line;
+  if (latest === undefined) return;
+  const { index, powered, stopAdvertising } = JSON.parse(latest) as Restoration;
   if (stopAdvertising)
     openRawSocket(index).write(commandPacket(commands.LE_Set_Advertising_Enable.opcode, pack(0)));
   if (powered !== undefined) await restorePower(index, powered);

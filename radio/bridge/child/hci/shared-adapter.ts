@@ -8,14 +8,21 @@
 import { sameAddress, type Address } from '../../../address.ts';
 import { pack, uint16 } from '../../../base/bytes.ts';
 import { readAclHeader } from '../../../hci/acl.ts';
+import type { PacketListener } from '../../../hci/h4.ts';
 import { commandName, commands, type CommandName } from '../../../hci/commands.ts';
-import { ADVERTISING_TIMEOUT, commandPacket, EventCode, PacketType } from '../../../hci/protocol.ts';
+import { typedAddressAt } from '../../../hci/parameters.ts';
+import { commandComplete, commandPacket, EventCode, PacketType } from '../../../hci/protocol.ts';
 import { Channel, HciStatus, L2CAP_HEADER_BYTES, type Role } from '../../../link.ts';
-import { readConnectionComplete, readEvent, readPeer, type HciEvent } from '../../hci/events.ts';
+import {
+  readAnswer,
+  readConnectionComplete,
+  readEvent,
+  type CommandAnswer,
+  type HciEvent,
+} from '../../hci/events.ts';
 import type { OpenAttChannel } from './att-channel.ts';
 
 const COMMAND_HEADER_BYTES = 4;
-const ONE_CREDIT = 1;
 const SMP_SECURITY_REQUEST = 0x0b;
 
 /** What the kernel has set up already, in a way that serves the host too. */
@@ -37,8 +44,6 @@ interface Kernel {
   advertisingChanged(running: boolean): void;
 }
 
-type Receive = (type: number, header: number, payload: Buffer) => void;
-
 interface OwnLink {
   readonly role: Role;
   readonly release: () => void;
@@ -47,7 +52,7 @@ interface OwnLink {
 
 export class SharedAdapter {
   readonly #kernel: Kernel;
-  readonly #toHost: Receive;
+  readonly #toHost: PacketListener;
   readonly #links = new Map<number, OwnLink>();
   #attempt: { readonly peer: Address; readonly release: () => void } | undefined;
   #scanning = false;
@@ -55,7 +60,7 @@ export class SharedAdapter {
   /** The host's command that is with the adapter. Every other answer is the kernel's. */
   #awaitedOpcode: number | undefined;
 
-  constructor(kernel: Kernel, toHost: Receive) {
+  constructor(kernel: Kernel, toHost: PacketListener) {
     this.#kernel = kernel;
     this.#toHost = toHost;
   }
@@ -77,10 +82,10 @@ export class SharedAdapter {
   /** Takes a packet from the raw socket. */
   receive(type: number, header: number, payload: Buffer): void {
     const event = type === PacketType.event ? readEvent(header, payload) : undefined;
-    const passes = event
-      ? this.#passesEvent(event)
-      : type === PacketType.acl && this.#passesData(header, payload);
-    if (passes) this.#toHost(type, header, payload);
+    const answer = event && readAnswer(event);
+    if (answer) this.#adapterAnswered(answer);
+    else if (event ? this.#passesEvent(event) : type === PacketType.acl && this.#passesData(header, payload))
+      this.#toHost(type, header, payload);
   }
 
   /** Gives the command's status, or undefined if it is for the adapter. */
@@ -89,7 +94,7 @@ export class SharedAdapter {
     if (name === 'LE_Set_Scan_Enable') {
       this.#scanning = parameters[0] === 1;
     } else if (name === 'LE_Create_Connection') {
-      const peer = readPeer(parameters, 5);
+      const peer = typedAddressAt(parameters, 5);
       const release = this.#kernel.openAttChannel(peer);
       if (!release) return HciStatus.commandDisallowed;
       this.#attempt = { peer, release };
@@ -118,26 +123,20 @@ export class SharedAdapter {
 
   /** The kernel keeps count of the adapter's command credits, so the host always has one. */
   #answer(opcode: number, returned: Buffer): void {
-    this.#toHost(PacketType.event, EventCode.commandComplete, pack(ONE_CREDIT, uint16(opcode), returned));
+    this.#toHost(PacketType.event, EventCode.commandComplete, commandComplete(opcode, returned));
   }
 
-  #adapterAnswered(opcode: number, returned: Buffer): void {
-    if (opcode !== this.#awaitedOpcode) return;
+  #adapterAnswered({ opcode, status, returned }: CommandAnswer): void {
+    if (opcode !== this.#awaitedOpcode || status === undefined) return;
     this.#awaitedOpcode = undefined;
-    if (opcode === commands.LE_Set_Advertising_Enable.opcode && returned[0] !== HciStatus.success)
+    if (opcode === commands.LE_Set_Advertising_Enable.opcode && status !== HciStatus.success)
       this.#setAdvertising(false);
-    this.#answer(opcode, returned);
+    this.#answer(opcode, pack(status, returned));
   }
 
   #passesEvent(event: HciEvent): boolean {
     const { name, parameters } = event;
     switch (name) {
-      case 'commandComplete':
-        this.#adapterAnswered(parameters.readUInt16LE(1), parameters.subarray(3));
-        return false;
-      case 'commandStatus':
-        this.#adapterAnswered(parameters.readUInt16LE(2), parameters.subarray(0, 1));
-        return false;
       case 'connectionComplete':
       case 'enhancedConnectionComplete':
         return this.#claim(event);
@@ -162,11 +161,10 @@ export class SharedAdapter {
 
   /** Whether a new link is the host's, and not the system's, such as one to a mouse. */
   #claim(event: HciEvent): boolean {
-    const { status, handle, role, peer } = readConnectionComplete(event);
-    const timedOut = status === ADVERTISING_TIMEOUT;
-    if (this.#advertising && (timedOut || (status === HciStatus.success && role === 'peripheral'))) {
+    const { status, handle, role, peer, endsAdvertising } = readConnectionComplete(event);
+    if (this.#advertising && endsAdvertising) {
       this.#setAdvertising(false);
-      if (!timedOut) this.#admit(handle, peer);
+      if (status === HciStatus.success) this.#admit(handle, peer);
       return true;
     }
     const attempt = this.#attempt;

@@ -1,7 +1,7 @@
 /** The HCI socket on which noble and bleno are built, as far as the bridge uses it. */
 import type { EventEmitter } from 'node:events';
-import { fail } from '../shared/parent.ts';
-import { load, problemOf } from '../shared/problems.ts';
+import { fail } from '../common/parent.ts';
+import { load, problemOf } from '../common/problems.ts';
 
 /** It cannot be closed, other than by the end of the process. */
 export interface HciSocket extends EventEmitter<{ data: [packet: Buffer]; error: [error: Error] }> {

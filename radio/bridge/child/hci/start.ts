@@ -1,9 +1,10 @@
 /** The HCI path: chooses the adapter, takes it from the kernel's stack or shares it, and puts the host on it. */
 import { hostname } from 'node:os';
-import { readPacket } from '../../../hci/h4.ts';
+import { readPacket, type PacketListener } from '../../../hci/h4.ts';
 import { HciHost } from '../../hci/host.ts';
-import { fail, tell, type RunningBackend } from '../shared/parent.ts';
-import { ERROR_PROBLEMS, Problem, STATE_PROBLEMS } from '../shared/problems.ts';
+import { fail, tell, type RunningBackend } from '../common/parent.ts';
+import { ERROR_PROBLEMS, Problem, STATE_PROBLEMS } from '../common/problems.ts';
+import { wait } from '../common/waiting.ts';
 import { attChannelsOf } from './att-channel.ts';
 import { KernelDiscovery } from './kernel-discovery.ts';
 import { Management, type AdapterInfo } from './management.ts';
@@ -11,14 +12,7 @@ import { restoreAtExit } from './restore.ts';
 import { SharedAdapter } from './shared-adapter.ts';
 import { openRawSocket, openSocket, type HciSocket } from './socket.ts';
 
-type Receive = HciHost['receive'];
-
-function wait(timeoutMs: number, onTimeout: () => void): () => void {
-  const timer = setTimeout(onTimeout, timeoutMs);
-  return () => clearTimeout(timer);
-}
-
-function readPackets(socket: HciSocket, receive: Receive): void {
+function readPackets(socket: HciSocket, receive: PacketListener): void {
   socket.on('data', (bytes) => {
     const packet = readPacket(bytes);
     if (packet) receive(packet.type, packet.header, packet.payload);

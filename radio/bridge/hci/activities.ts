@@ -2,16 +2,14 @@
  * Advertising, scanning and initiating, by the legacy commands. What is wanted may change faster than the
  * controller answers, so one task at a time brings the controller to whatever is wanted by then.
  */
-import { ADDRESS_BYTES, type Address } from '../../address.ts';
+import { ADDRESS_BYTES, addressKey, type Address } from '../../address.ts';
 import { MAX_LEGACY_DATA_BYTES } from '../../advertising-data.ts';
 import { pack, uint16 } from '../../base/bytes.ts';
-import { addressKey } from '../../hci/addresses.ts';
 import { timingRequestBytes, typedAddressBytes } from '../../hci/parameters.ts';
 import {
   advertisingProperties,
   AdvertisingType,
   advertisingType,
-  ADVERTISING_TIMEOUT,
   ANY_EVENT_LENGTH,
   SCAN_RESPONSE_REPORT,
 } from '../../hci/protocol.ts';
@@ -37,17 +35,17 @@ function paddedData(data: Buffer): Buffer {
   return Buffer.concat([pack(data.length), data], 1 + MAX_LEGACY_DATA_BYTES);
 }
 
-interface Activities {
+interface Wanted {
   advertisement?: Advertisement | undefined;
   scan?: Scan | undefined;
   attempt?: Attempt | undefined;
 }
 
-export class Discovery {
+export class Activities {
   readonly #queue: CommandQueue;
   readonly #address: Address;
   readonly #emit: (...event: Call<AdapterEvents>) => void;
-  readonly #wanted: Activities = {};
+  readonly #wanted: Wanted = {};
   #updateQueued = false;
   /** What the controller is doing. */
   #advertising: Advertisement | undefined;
@@ -63,7 +61,7 @@ export class Discovery {
   }
 
   /** Replaces the activities that are given. Undefined stops one. */
-  want(activities: Activities): void {
+  want(activities: Wanted): void {
     Object.assign(this.#wanted, activities);
     if (this.#updateQueued) return;
     this.#updateQueued = true;
@@ -71,12 +69,11 @@ export class Discovery {
   }
 
   /** The controller has ended an attempt or its advertising by itself. */
-  connectionCompleted({ status, role }: ConnectionComplete): void {
+  connectionCompleted({ status, endsAdvertising }: ConnectionComplete): void {
     // This status follows a cancellation, perhaps after the next attempt has begun.
     if (status === HciStatus.unknownConnection) return;
-    const timedOut = status === ADVERTISING_TIMEOUT;
-    if (timedOut || (status === HciStatus.success && role === 'peripheral')) {
-      this.#advertisingStopped(this.#advertising, timedOut);
+    if (endsAdvertising) {
+      this.#advertisingStopped(this.#advertising, status !== HciStatus.success);
     } else {
       if (this.#wanted.attempt === this.#connecting) this.#wanted.attempt = undefined;
       this.#connecting = undefined;

@@ -1,13 +1,14 @@
 /** The child's ways to wait, all on the wall clock. */
 
-export function sleep(ms: number): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, ms));
+/** Calls back after that long, unless the returned function is called first. */
+export function wait(timeoutMs: number, onTimeout: () => void): () => void {
+  const timer = setTimeout(onTimeout, timeoutMs);
+  return () => clearTimeout(timer);
 }
 
 export function withTimeout<T>(work: Promise<T>, timeoutMs: number, error: () => Error): Promise<T> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(error()), timeoutMs);
-    work.then(resolve, reject).finally(() => clearTimeout(timer));
+    work.then(resolve, reject).finally(wait(timeoutMs, () => reject(error())));
   });
 }
 
