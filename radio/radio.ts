@@ -209,6 +209,8 @@ export interface RadioSettings {
   readonly txPowerDbm: number;
   /** While halted, the radio neither sends nor listens; its timeouts keep running. */
   readonly halted: boolean;
+  /** While false, links leave data unacknowledged, so that the peer holds it back. An adapter may ignore this. */
+  readonly acceptsData: boolean;
   /** The data channels that links may use where this radio is central: 37 bits in 5 bytes. */
   readonly dataChannelMap: Buffer;
   /** Whether this radio starts the feature exchange in each role. */

@@ -47,6 +47,8 @@ export interface Framing {
   readonly queueSlots: number;
   /** How many bytes of events may wait behind a full queue before scan reports are discarded. */
   readonly backlogBytes: number;
+  /** Whether the links take no more data once other events overfill that backlog. */
+  readonly pausesLinks: boolean;
   /** The event that tells the host of an error which no response can carry. */
   errorEvent(cause: Cause, why: string): Event;
   /** The event that counts discarded ones, where there is such an event. */

@@ -12,7 +12,8 @@ const MAX_UNANSWERED = 1000;
 
 interface Unanswered extends Request {
   readonly event: Observation & Event;
-  readonly sinceMs: number;
+  /** When the event left the chip. Absent while it waits there, as the host cannot know of it. */
+  sentMs?: number;
 }
 
 /** A request ends with its answer, with its pairing, link or boot, or when the stack has reported it. */
@@ -40,9 +41,9 @@ export class UnansweredRequests {
     this.#roles = [...new Set(world.roster.devices.map(({ dialect }) => dialect.roles))];
   }
 
-  /** Whether any is unanswered and not yet overdue. */
+  /** Whether any is with its host, unanswered and not yet overdue. */
   get pending(): boolean {
-    return !this.#unanswered.every((request) => this.#isOverdue(request));
+    return this.#unanswered.some((request) => request.sentMs !== undefined && !this.#isOverdue(request));
   }
 
   concerns(message: Message): boolean {
@@ -70,8 +71,10 @@ export class UnansweredRequests {
 
   #note(roles: MessageRoles, event: Observation & Event): void {
     const request = roles.requestIn(event);
-    if (request && this.#unanswered.length < MAX_UNANSWERED)
-      this.#unanswered.push({ ...request, event, sinceMs: this.#nowMs });
+    if (!request || this.#unanswered.length >= MAX_UNANSWERED) return;
+    const unanswered: Unanswered = { ...request, event };
+    this.#unanswered.push(unanswered);
+    this.#world.device(event.node).uart.transmitter.watchNextEvent(() => (unanswered.sentMs = this.#nowMs));
   }
 
   /** Under lockstep a host's time is the world's, and nothing may depend on the machine's load. */
@@ -80,7 +83,7 @@ export class UnansweredRequests {
     return pacer.mode === 'lockstep' ? clock.nowUs / MS : performance.now();
   }
 
-  #isOverdue({ sinceMs }: Unanswered): boolean {
-    return this.#nowMs - sinceMs >= SKIP_ALLOWANCES.answerMs;
+  #isOverdue({ sentMs }: Unanswered): boolean {
+    return sentMs !== undefined && this.#nowMs - sentMs >= SKIP_ALLOWANCES.answerMs;
   }
 }

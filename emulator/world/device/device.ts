@@ -81,6 +81,7 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
       baud: options.baud,
       flowControl: options.flowControl,
       onCommand: (command) => this.commands.pass(command),
+      onCongestion: (congested) => radio.configure({ acceptsData: !congested }),
       onAttach: options.bootOnAttach ? () => this.#resetIfPowered() : undefined,
     });
     this.chip = new Chip(

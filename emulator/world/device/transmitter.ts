@@ -4,6 +4,7 @@
  */
 import type { Scheduler, Timer } from '../../../radio/base/clock.ts';
 import type { Framing } from '../../../stack/bgapi/dialect.ts';
+import { HEADER_BYTES, MAX_PAYLOAD_BYTES } from '../../../stack/bgapi/frame.ts';
 import type { Event, Response } from '../../../stack/bgapi/messages.ts';
 import { Fifo } from './fifo.ts';
 
@@ -38,6 +39,13 @@ interface Wire {
   write(bytes: Buffer): void;
 }
 
+interface TransmitterListener {
+  /** Frames may have gone out. */
+  onRoom(): void;
+  /** The backlog has become too large to take more data from the links, or small enough again. */
+  onCongestion(congested: boolean): void;
+}
+
 export class Transmitter {
   /** How many of each have been handed over, and how many have gone out. */
   readonly responses = { queued: 0, sent: 0 };
@@ -45,20 +53,22 @@ export class Transmitter {
   readonly #clock: Scheduler;
   readonly #framing: Framing;
   readonly #wire: Wire;
-  readonly #onRoom: () => void;
+  readonly #listener: TransmitterListener;
   readonly #queue = new Fifo<OutgoingFrame>();
   readonly #waiting = new Fifo<OutgoingFrame>();
+  readonly #watchers = new Fifo<{ readonly eventCount: number; readonly onSent: () => void }>();
   readonly #frameSent: Timer;
   #usedSlots = 0;
   #waitingBytes = 0;
+  #congested = false;
   #frameStartUs = 0;
   #stalls = 0;
 
-  constructor(clock: Scheduler, framing: Framing, wire: Wire, onRoom: () => void) {
+  constructor(clock: Scheduler, framing: Framing, wire: Wire, listener: TransmitterListener) {
     this.#clock = clock;
     this.#framing = framing;
     this.#wire = wire;
-    this.#onRoom = onRoom;
+    this.#listener = listener;
     this.#frameSent = clock.timer(() => {
       this.#finishFrame();
       this.resume();
@@ -85,7 +95,7 @@ export class Transmitter {
     (isEvent(frame) ? this.events : this.responses).queued++;
     if (isEvent(frame) && (this.#usedSlots >= this.#framing.queueSlots || this.#waiting.first)) {
       this.#waiting.push(frame);
-      this.#waitingBytes += frame.bytes.length;
+      this.#setWaitingBytes(this.#waitingBytes + frame.bytes.length);
       return;
     }
 
@@ -93,10 +103,15 @@ export class Transmitter {
     this.#transmit();
   }
 
+  /** Calls back when the next event to be handed over has gone out. A reset cancels that. */
+  watchNextEvent(onSent: () => void): void {
+    this.#watchers.push({ eventCount: this.events.queued + 1, onSent });
+  }
+
   /** Goes on after the host has caught up. */
   resume(): void {
     this.#transmit();
-    this.#onRoom();
+    this.#listener.onRoom();
   }
 
   /** Keeps the wire silent until the returned function is called. */
@@ -117,9 +132,21 @@ export class Transmitter {
     this.#frameSent.cancel();
     this.#queue.clear();
     this.#waiting.clear();
-    this.#usedSlots = this.#waitingBytes = 0;
+    this.#watchers.clear();
+    this.#usedSlots = 0;
+    this.#setWaitingBytes(0);
     this.responses.sent = this.responses.queued;
     this.events.sent = this.events.queued;
+  }
+
+  /** Scan reports overshoot the backlog by one frame at most, so they alone never hold up a link. */
+  #setWaitingBytes(bytes: number): void {
+    const { pausesLinks, backlogBytes } = this.#framing;
+    this.#waitingBytes = bytes;
+    const congested = pausesLinks && bytes >= backlogBytes + HEADER_BYTES + MAX_PAYLOAD_BYTES;
+    if (congested === this.#congested) return;
+    this.#congested = congested;
+    this.#listener.onCongestion(congested);
   }
 
   #enqueue(frame: OutgoingFrame): void {
@@ -144,6 +171,10 @@ export class Transmitter {
     this.#usedSlots -= slotsOf(frame);
     (isEvent(frame) ? this.events : this.responses).sent++;
     if (frame.bytes.length > 0) this.#wire.write(frame.bytes);
+    while (this.#watchers.first && this.#watchers.first.eventCount <= this.events.sent) {
+      this.#watchers.first.onSent();
+      this.#watchers.shift();
+    }
     frame.onSent?.();
 
     for (
@@ -152,7 +183,7 @@ export class Transmitter {
       next = this.#waiting.first
     ) {
       this.#waiting.shift();
-      this.#waitingBytes -= next.bytes.length;
+      this.#setWaitingBytes(this.#waitingBytes - next.bytes.length);
       this.#enqueue(next);
     }
   }

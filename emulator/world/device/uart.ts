@@ -34,6 +34,7 @@ interface UartOptions {
   /** Without it the chip sends whether or not the host reads. Default: true. */
   readonly flowControl?: boolean | undefined;
   readonly onCommand: (command: Command) => void;
+  readonly onCongestion: (congested: boolean) => void;
   /** Absent where the arrival of a host has no effect. */
   readonly onAttach: (() => void) | undefined;
 }
@@ -82,9 +83,12 @@ export class Uart {
         isBlocked: () => this.line.blocked && options.flowControl !== false,
         write: (bytes) => this.wire.pass(bytes),
       },
-      () => {
-        this.#reportDiscarded();
-        this.receiver.resume();
+      {
+        onRoom: () => {
+          this.#reportDiscarded();
+          this.receiver.resume();
+        },
+        onCongestion: options.onCongestion,
       },
     );
     this.receiver = new Receiver(

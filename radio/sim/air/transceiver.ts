@@ -19,6 +19,7 @@ interface OpenPort extends AirPort {
 const DEFAULT_SETTINGS: RadioSettings = {
   txPowerDbm: 8,
   halted: false,
+  acceptsData: true,
   dataChannelMap: ALL_DATA_CHANNELS,
   featureExchangeAsCentral: true,
   featureExchangeAsPeripheral: true,

@@ -9,7 +9,7 @@ import { isUncoded, type Phy } from '../../phy.ts';
 import { airtimeUs, payloadBytesWithin, PDU_HEADER_BYTES, T_IFS_US } from '../air/airtime.ts';
 import { Packet } from '../air/packet.ts';
 import type { Cipher } from './cipher.ts';
-import { CP, Llid, MD, MIC_BYTES, NESN, SN } from './data-pdu.ts';
+import { CP, Llid, LLID_MASK, MD, MIC_BYTES, NESN, SN } from './data-pdu.ts';
 import type { LinkState } from './link-state.ts';
 import type { Outbox, Outgoing } from './outbox.ts';
 
@@ -107,11 +107,17 @@ export class Transport {
       this.#inFlight = this.#encryptedInFlight = undefined;
       inFlight.acknowledged?.();
     }
-    if (!(header & SN) === !(this.#sequenceBits & NESN)) {
+    if (!(header & SN) === !(this.#sequenceBits & NESN) && this.#hasRoomFor(packet)) {
       this.#sequenceBits ^= NESN;
       if (packet.pdu[1] !== 0) this.#deliver(packet);
     }
     return acknowledges;
+  }
+
+  /** Flow control (4.5.9.1). Empty and control PDUs need no buffer. */
+  #hasRoomFor({ pdu }: Packet): boolean {
+    const { acceptsData } = this.#state.port.radio.settings;
+    return acceptsData || pdu[1] === 0 || (pdu.readUInt8(0) & LLID_MASK) === Llid.control;
   }
 
   #takeNext(roomUs: number): Outgoing {

@@ -49,6 +49,7 @@ function framingOf(tables: Tables): Framing {
     reportsTimeoutBy: answersTimeouts ? 'response' : 'event',
     queueSlots: 1,
     backlogBytes: BUFFER_BYTES,
+    pausesLinks: true,
     errorEvent: systemError(tables),
     discardEvent: (count, why) =>
       tables.messages.event(

@@ -45,6 +45,7 @@ export function v2At(release: string): Dialect {
       reportsTimeoutBy: 'event',
       queueSlots: 42,
       backlogBytes: 0,
+      pausesLinks: false,
       errorEvent: systemError(tables),
     },
     emulates: (command) => command in handlers,
