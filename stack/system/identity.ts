@@ -22,15 +22,21 @@ export function loadIdentity(store: PsStore, factoryAddress: Address): Address {
   return { value, type: isRandom ? AddressType.random : AddressType.public };
 }
 
-/** Takes effect at the next boot. */
-export function saveIdentity(store: PsStore, { value, type }: Address): void {
-  const unset = UNSET.includes(value);
-  if (!unset && type === AddressType.random && !isRandomAddress(value, 'static')) {
+/** Refuses an address that cannot be a device's identity. */
+export function requireIdentity({ value, type }: Address): void {
+  if (UNSET.includes(value)) throw new Refusal('invalid-parameter', `address ${value} stands for no address`);
+  if (type === AddressType.random && !isRandomAddress(value, 'static')) {
     throw new Refusal(
       'invalid-parameter',
       `address ${value} is not a static random address: its two top bits must be 1, and the rest not all alike`,
     );
   }
+}
+
+/** Takes effect at the next boot. */
+export function saveIdentity(store: PsStore, { value, type }: Address): void {
+  const unset = UNSET.includes(value);
+  if (!unset) requireIdentity({ value, type });
   store.update([
     [SystemKey.local_bd_addr, unset ? undefined : addressBytes(value)],
     [SystemKey.identity_addr_type, unset ? undefined : Buffer.of(type)],

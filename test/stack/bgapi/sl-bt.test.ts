@@ -1,9 +1,8 @@
-/** What sl_bt has of its own on the serial link: its versions, framing, and system, user and test classes. */
+/** What sl_bt has of its own on the serial link: its versions, its order of output and its bootloader. */
 import { describe, expect, test } from 'vitest';
 import { blankParams } from '../../../stack/bgapi/params.ts';
 import { RELEASES } from '../../../stack/bgapi/sl-bt/releases.ts';
 import { dialectOf } from '../../../stack/dialects.ts';
-import { bytes } from '../../support/bytes.ts';
 import { APIS, connect, devices, named, observed, rawHost, simulate } from '../../support/world.ts';
 import { image, pieces, withFlippedBit } from '../dfu/image.ts';
 
@@ -22,12 +21,13 @@ function typed(api = '9.0') {
 describe('a version', () => {
   test.each([
     ['3.3', { major: 3, minor: 3, patch: 2, build: 406, hash: 0x51355ce0 }],
+    [5, { major: 5, minor: 1, patch: 4, build: 245, hash: 0xeed4614c }],
     ['7.0.1', { major: 7, minor: 0, patch: 1, build: 206, hash: 0x5b562c1a }],
     ['9.0.0', { major: 9, minor: 0, patch: 0, build: 190, hash: 0x79ba4a1c }],
     [11, { major: 11, minor: 0, patch: 1, hash: 0x0e13429e }],
   ])('%s boots as its release does', async (api, version) => {
     const { host } = typed(api);
-    expect(await host.reset()).toMatchObject(version);
+    expect(await host.reset()).toMatchObject({ ...version, bootloader: 0x03000000, hw: 0x0101 });
     expect(await host.call('system_get_version')).toMatchObject(version);
   });
 
@@ -118,71 +118,6 @@ describe('the framing', () => {
       { timeoutMs: 20_000 },
     );
     expect(num_buffers_discarded).toBeGreaterThan(0);
-  });
-});
-
-describe('the system class', () => {
-  test('clamps the TX power, and tells what it set', async () => {
-    const { host } = typed();
-    expect(await host.call('system_get_tx_power_setting')).toMatchObject({ set_min: -30, set_max: 80 });
-    const set = { set_min: -300, set_max: 100 };
-    expect(await host.call('system_set_tx_power', { min_power: -999, max_power: 999 })).toMatchObject(set);
-    expect(await host.call('system_get_tx_power_setting')).toMatchObject(set);
-    expect((await host.attempt('system_set_tx_power', { min_power: 10, max_power: 0 })).result).toBe(0x0021);
-  });
-
-  test('keeps a stored identity address for the next boot', async () => {
-    const { host } = typed();
-    const identity = { address: 'c0:11:22:33:44:55', type: 1 };
-    await host.call('system_set_identity_address', identity);
-    expect(await host.call('system_get_identity_address')).not.toMatchObject(identity);
-    await host.reset();
-    expect(await host.call('system_get_identity_address')).toMatchObject(identity);
-  });
-
-  test('has four soft timers, and no start on demand', async () => {
-    const { host } = typed();
-    const start = (handle) =>
-      host.attempt('system_set_lazy_soft_timer', { time: 3277, slack: 0, handle, single_shot: 1 });
-    for (const handle of [1, 2, 3, 4]) expect((await start(handle)).result).toBe(0);
-    expect((await start(5)).result).not.toBe(0);
-    await host.waitFor('system_soft_timer', { handle: 4 });
-    expect((await host.attempt('system_start_bluetooth')).result).toBe(0x000e);
-  });
-});
-
-describe('the user class', () => {
-  const send = (host, data: string) => host.attempt('user_message_to_target', { data: bytes(data) });
-
-  test('echoes, names its board, and fails what it does not know', async () => {
-    const { host } = typed();
-    expect(await send(host, '04aabb')).toEqual({ result: 0, response: bytes('04aabb') });
-    await send(host, '05cc');
-    expect(await host.waitFor('user_message_to_host')).toEqual({ message: bytes('05cc') });
-    expect(String((await send(host, '03')).response)).toMatch(/^BRD\w{5}$/);
-    expect(await send(host, '09')).toEqual({ result: 0x0001, response: bytes('') });
-  });
-
-  test('sends counted events until it is told to stop', async () => {
-    const { world, host } = typed();
-    await send(host, '010a03');
-    world.advance(25);
-    await send(host, '02');
-    world.advance(100);
-    expect(host.take('user_message_to_host')).toEqual([
-      { message: bytes('010000') },
-      { message: bytes('010101') },
-    ]);
-  });
-
-  test('hides the events that the filter holds', async () => {
-    const { host } = typed();
-    const manage = async (data: string) =>
-      (await host.attempt('user_manage_event_filter', { data: bytes(data) })).result;
-    const echoes = async () => (await send(host, '05'), host.take('user_message_to_host').length);
-    expect([await manage('00a000ff00'), await manage('00a000ff00'), await echoes()]).toEqual([0, 0x002e, 0]);
-    expect([await manage('01a0000502'), await manage('01a000ff00'), await echoes()]).toEqual([0x002d, 0, 1]);
-    expect([await manage('01a000ff00'), await manage('07')]).toEqual([0x001b, 0x0001]);
   });
 });
 

@@ -1,9 +1,10 @@
 /** The gap and ota classes, gathered with all that advertises, scans and follows trains. */
 import { SystemKey } from '../../../../ps-store/keys.ts';
-import { AddressType, isRandomAddress } from '../../../../radio/address.ts';
+import { AddressType } from '../../../../radio/address.ts';
 import type { AdvertisingBehavior } from '../../../behavior/advertising.ts';
 import { Refusal, requireChoice, requireRange } from '../../../core/refusal.ts';
 import { MAX_OTA_NAME_BYTES } from '../../../dfu/ota-advertising.ts';
+import { requireIdentity } from '../../../system/identity.ts';
 import { OTA_KEYS, storeOtaData } from '../../common/advertising-data.ts';
 import { commonGapHandlers as kept } from '../../common/gap.ts';
 import { scannerHandlers as keptScanner } from '../../common/scanner.ts';
@@ -39,9 +40,7 @@ export const gapHandlers: Handlers<ClassName> = {
 
   gap_set_identity_address({ context }, { address, addr_type }) {
     const type = requireChoice('addr_type', addr_type, [AddressType.public, AddressType.random]);
-    if (type === AddressType.random && !isRandomAddress(address, 'static')) {
-      throw new Refusal('invalid-parameter', `address is ${address}, which is not a static random address`);
-    }
+    requireIdentity({ value: address, type });
     context.identity = { value: address, type };
   },
 
