@@ -1,8 +1,8 @@
-/* Spins in two threads for an hour, as the vendor's sl_bt hosts do: one on the port, one on a lock and the clock. */
+/* Spins in two threads for an hour, as the vendor's sl_bt hosts do: one polls the port, and one a lock. */
 #include <fcntl.h>
+#include <poll.h>
 #include <pthread.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
 static int port, received;
@@ -11,6 +11,7 @@ static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static void *receive(void *unused) {
   for (char bytes[256];; usleep(0)) {
     int waiting = 0;
+    poll(&(struct pollfd){port, POLLIN, 0}, 1, 5);
     ioctl(port, FIONREAD, &waiting);
     if (waiting > 0) waiting = read(port, bytes, sizeof bytes);
     pthread_mutex_lock(&mutex);
@@ -28,7 +29,6 @@ int main(int argc, char **argv) {
   if (write(port, timer_each_minute, sizeof timer_each_minute) < 0) return 1;
   pthread_create(&thread, NULL, receive, NULL);
   for (int seen = 0; seen < RESPONSE_BYTES + 60 * EVENT_BYTES; usleep(1)) {
-    time(NULL);
     pthread_mutex_lock(&mutex);
     seen = received;
     pthread_mutex_unlock(&mutex);

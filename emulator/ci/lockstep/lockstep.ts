@@ -68,6 +68,7 @@ export class Lockstep implements TimeKeeper {
   /** Since when there has been nothing to look forward to. */
   #nothingDueSinceUs = Infinity;
   #wokeSpinner = false;
+  #hadOutput = false;
   #hasNotified = false;
 
   private constructor(world: World, folder: string, library: string, libc: Libc, notify: Notify | undefined) {
@@ -85,7 +86,10 @@ export class Lockstep implements TimeKeeper {
       ASAN_OPTIONS: ['verify_asan_link_order=0', ASAN_OPTIONS].filter(Boolean).join(':'),
       UV_USE_IO_URING: '0',
     };
-    world.pacer.drive(() => this.#page.setTime(world.clock.nowUs));
+    world.pacer.drive(() => {
+      this.#page.setTime(world.clock.nowUs);
+      this.#hadOutput = true;
+    });
   }
 
   /** Must be made before the world's session opens. Nobody watches a run that has no `notify`, nor can wake it. */
@@ -172,6 +176,9 @@ export class Lockstep implements TimeKeeper {
         return 'time-limit';
       } else if (!this.#advance(dueUs, limitUs(), isOver)) {
         await sleep(REST_MS);
+      } else if (!this.#hadOutput && !isOver()) {
+        // Nothing has reached the hosts, so they need no second look.
+        this.#serveInstant(waits);
       }
     }
     return timeout.aborted ? 'timeout' : undefined;
@@ -249,6 +256,7 @@ export class Lockstep implements TimeKeeper {
     let instants = 0;
     const goOn = (): boolean =>
       !isOver() && ++instants < INSTANTS_PER_STEP && Math.min(dueUs, clock.nextUs) < Infinity;
+    this.#hadOutput = false;
     pacer.step(Math.min(dueUs, limitUs, reachUs), goOn);
     this.#page.setTime(this.#nowUs);
     if (this.#nowUs >= spinnersDueUs) this.#spinners.noteStep(this.#nowUs);

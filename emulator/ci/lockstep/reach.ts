@@ -1,5 +1,6 @@
 /** Finds host processes that the library has not reached. They keep the wall clock, so time would race past them. */
 import { readFileSync, readlinkSync } from 'node:fs';
+import { basename } from 'node:path';
 import { quoted } from '../../../gatt-db/input/input-error.ts';
 import { whyOutOfReach } from './executable.ts';
 import type { ProcessGroup, Thread } from './threads.ts';
@@ -19,7 +20,7 @@ function inspected<Result>(look: () => Result): Result | undefined {
 /** Throws `LockstepUnavailable` for a file that is known to be out of reach before it has started. */
 export function requireInReach(path: string): void {
   const why = whyOutOfReach(path);
-  if (why) throw new LockstepUnavailable(`${quoted(path)} is ${why}`);
+  if (why) throw new LockstepUnavailable(`${quoted(basename(path))} is ${why}`);
 }
 
 export class ReachCheck {

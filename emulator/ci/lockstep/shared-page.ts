@@ -6,15 +6,22 @@ export const WAKE_SIGNAL = 61;
 export const FIRST_OF_ALL = -1;
 const SLOT_COUNT = 4096;
 const SLOT_BYTES = 16;
-const OFFSET = { nowUs: 0, dateUs: 8, limits: 16, wakeBudget: 24, transfers: 32, slotsUsed: 36, slots: 40 };
+const OFFSET = { nowUs: 0, dateUs: 8, limits: 16, wakeBudget: 48, transfers: 56, slotsUsed: 60, slots: 64 };
 const FLAG = { parked: 1, needsSteps: 2, keepsTime: 4 };
 
-/** When a thread is taken to spin. Budgets are in the library's costs: 1 a lock, 16 a clock reading, 256 a poll. */
-export interface SpinLimits {
-  readonly firstBudget: number;
-  readonly ioBudget: number;
-  readonly shortWaitUs: number;
-}
+/** In the order of `struct spin_limits`. */
+const LIMITS = [
+  'firstBudget',
+  'ioBudget',
+  'shortWaitUs',
+  'shortPollUs',
+  'leastWaitUs',
+  'exactWaits',
+  'countedWaits',
+  'rememberedParks',
+] as const;
+
+export type SpinLimits = Readonly<Record<(typeof LIMITS)[number], number>>;
 
 export interface Wait {
   readonly tid: number;
@@ -34,12 +41,16 @@ export class SharedPage {
   readonly #words = new Int32Array(this.#bytes.buffer);
   readonly #longs = new BigInt64Array(this.#bytes.buffer);
   #nowUs = 0;
+  #wakeBudget = 0;
 
-  constructor(path: string, dateUs: number, { firstBudget, ioBudget, shortWaitUs }: SpinLimits) {
+  constructor(path: string, dateUs: number, limits: SpinLimits) {
     this.#fd = openSync(path, 'wx+', 0o600);
     ftruncateSync(this.#fd, this.#bytes.length);
     this.#longs[OFFSET.dateUs / 8] = BigInt(dateUs);
-    this.#words.set([firstBudget, ioBudget, ioBudget, shortWaitUs], OFFSET.limits / 4);
+    this.#words.set(
+      LIMITS.map((name) => limits[name]),
+      OFFSET.limits / 4,
+    );
     this.#write(0, OFFSET.slots);
   }
 
@@ -51,9 +62,10 @@ export class SharedPage {
   }
 
   setWakeBudget(budget: number): void {
-    if (this.#words[OFFSET.wakeBudget / 4] === budget) return;
-    this.#words[OFFSET.wakeBudget / 4] = budget;
-    this.#write(OFFSET.wakeBudget, 4);
+    if (budget === this.#wakeBudget) return;
+    this.#wakeBudget = budget;
+    this.#longs[OFFSET.wakeBudget / 8] = BigInt(budget);
+    this.#write(OFFSET.wakeBudget, 8);
   }
 
   /** What the threads wait for. It frees the slots of those that were killed in a wait, so all must be idle. */

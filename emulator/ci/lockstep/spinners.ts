@@ -5,8 +5,25 @@
 import { MS, SECOND } from '../../../radio/base/clock.ts';
 import type { SpinLimits, Wait } from './shared-page.ts';
 
-/** The first budget is large, so that computing which takes locks or reads the clock is not taken for spinning. */
-export const SPIN_LIMITS: SpinLimits = { firstBudget: 1 << 22, ioBudget: 1 << 14, shortWaitUs: MS };
+/** When a thread is taken to spin. Budgets are in the library's costs: 1 a lock, 16 a clock reading, 256 a poll. */
+export const SPIN_LIMITS: SpinLimits = {
+  /** Large, so that computing which takes locks or reads the clock is not taken for spinning. */
+  firstBudget: 1 << 22,
+  /** After I/O, for a thread that has spun before. */
+  ioBudget: 1 << 14,
+  /** A loop of waits up to this long spins too. */
+  shortWaitUs: MS - 1,
+  /** The same for waits on descriptors, in a thread that reads no clock. The vendor's sl_bt hosts wait for 5 ms. */
+  shortPollUs: 10 * MS,
+  /** What Linux adds to a sleep. Programs that count their sleeps rely on it. */
+  leastWaitUs: 50,
+  /** So many short waits in a row are exact. Later ones are right on average, which saves a wake-up for each. */
+  exactWaits: 4,
+  /** Beyond so many, they may take longer still, if the loop's other calls use up its budget. */
+  countedWaits: 100_000,
+  /** That a thread has read the clock, or slept, is remembered until it has been parked this often. */
+  rememberedParks: 16,
+};
 /** Enough to look at the clock and act on it. */
 const STEP_BUDGET = 1 << 11;
 /** Given once before the run is declared stuck, in case the thread was computing after all. */
@@ -14,7 +31,7 @@ const LAST_BUDGET = 1 << 25;
 /** News passes from one thread to the next in each round, at worst. */
 const MAX_QUIET_ROUNDS = 3;
 
-/** For a thread that watches the clock, time moves in steps that grow with the quiet. They meet the round numbers. */
+/** For a thread that reads the clock or counts short waits, time moves in steps that grow with the quiet. They meet the round numbers. */
 const STEPS = [
   { untilUs: 20 * MS, stepUs: MS },
   { untilUs: 200 * MS, stepUs: 10 * MS },
@@ -22,10 +39,11 @@ const STEPS = [
   { untilUs: 5 * SECOND, stepUs: 50 * MS },
 ] as const;
 const LONGEST_STEP_US = 100 * MS;
-/** Those that do not watch the clock can only get news from those that do. At the longest steps they look this often. */
-const BYSTANDER_STEP_US = SECOND;
+/** After a long quiet, only threads that read the clock see every step. The others look this often. */
+const LONG_QUIET = { fromUs: 10 * SECOND, stepUs: SECOND };
 
-function stepAfter(quietUs: number): number {
+function stepAfter(quietUs: number, readsClock: boolean): number {
+  if (!readsClock && quietUs >= LONG_QUIET.fromUs) return LONG_QUIET.stepUs;
   return STEPS.find(({ untilUs }) => quietUs < untilUs)?.stepUs ?? LONGEST_STEP_US;
 }
 
@@ -38,7 +56,7 @@ export class Spinners {
   #watchers = 0;
   #wakesLeft = 0;
   #turn = 0;
-  #watchersOnly = false;
+  #clockReadersOnly = false;
   #lastChanceGiven = false;
 
   /** `waits` are in the order to wake them in. */
@@ -66,7 +84,7 @@ export class Spinners {
     if (this.#wakesLeft > 0) return;
     const quietUs = nowUs - this.quietSinceUs;
     this.#plan(1, STEP_BUDGET);
-    this.#watchersOnly = stepAfter(quietUs) === LONGEST_STEP_US && quietUs % BYSTANDER_STEP_US !== 0;
+    this.#clockReadersOnly = quietUs % stepAfter(quietUs, false) !== 0;
   }
 
   /** False if there is nobody to give it to, or they have had it. */
@@ -83,22 +101,25 @@ export class Spinners {
       this.#wakesLeft--;
       this.#turn = (this.#turn + 1) % this.#parked.length;
       const wait = this.#parked[this.#turn];
-      if (wait && wait.deadlineUs <= nowUs && (wait.needsSteps || !this.#watchersOnly)) return wait;
+      if (wait && wait.deadlineUs <= nowUs && (wait.keepsTime || !this.#clockReadersOnly)) return wait;
     }
     return undefined;
   }
 
-  /** When those that watch the clock are to see it next. */
+  /** When those that need steps are to see the time next. */
   nextStepUs(nowUs: number): number {
     if (this.#watchers === 0) return Infinity;
     const quietUs = nowUs - this.quietSinceUs;
-    const stepUs = stepAfter(quietUs);
+    const stepUs = stepAfter(
+      quietUs,
+      this.#parked.some(({ keepsTime }) => keepsTime),
+    );
     return nowUs + stepUs - (quietUs % stepUs);
   }
 
   #plan(rounds: number, budget: number): void {
     this.#wakesLeft = rounds * this.#parked.length;
-    this.#watchersOnly = false;
+    this.#clockReadersOnly = false;
     this.budget = budget;
   }
 }

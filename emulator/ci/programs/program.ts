@@ -10,6 +10,8 @@ import { isEnding, signalCode } from './signals.ts';
 /** How long a program has to exit after a signal, before it is killed. */
 export const GRACE_MS = 3000;
 const POLL_MS = 10;
+/** Python would keep what it prints to a pipe of ours, and lose it when it is stopped. */
+const UNBUFFERED = { PYTHONUNBUFFERED: '1' };
 
 export type CommandLine = readonly [program: string, ...args: string[]];
 
@@ -66,7 +68,7 @@ export class Program {
     try {
       const child = spawn(file, args, {
         cwd,
-        env: { ...process.env, ...variables, [tree.mark]: '1' },
+        env: { ...(stream === 'pipe' && UNBUFFERED), ...process.env, ...variables, [tree.mark]: '1' },
         stdio: [hasInput ? 'inherit' : 'ignore', stream, stream],
         detached: true,
       });

@@ -13,7 +13,7 @@
 /* A timeout of over a century is a program's way to say "for ever". */
 #define MAX_SECONDS (INT64_C(1) << 32)
 
-static struct page *page;
+struct page *mapped_page;
 
 void *find_in_libc(const char *name) {
 #ifdef __GLIBC__
@@ -25,24 +25,20 @@ void *find_in_libc(const char *name) {
   return dlsym(RTLD_NEXT, name);
 }
 
-__attribute__((constructor)) static void map_page(void) {
-  if (page) return;
+struct page *map_page(void) {
   const char *path = getenv("VGECKO_LOCKSTEP");
   int fd = path ? REAL(open)(path, O_RDWR | O_CLOEXEC) : -1;
-  void *mapped = mmap(NULL, sizeof *page, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+  void *mapped = mmap(NULL, sizeof(struct page), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
   if (mapped == MAP_FAILED) {
     fputs("vgecko: the lockstep clock cannot open the file that VGECKO_LOCKSTEP names\n", stderr);
     _exit(126);
   }
-  page = mapped;
   REAL(close)(fd);
+  return mapped_page = mapped;
 }
 
-/* Another library's constructor may call us before ours has run. */
-struct page *shared_page(void) {
-  if (!page) map_page();
-  return page;
-}
+/* Early, since a program may go on to clear its environment or change its user. */
+__attribute__((constructor)) static void start(void) { shared_page(); }
 
 static bool is_date(clockid_t clock) {
   return clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE || clock == CLOCK_REALTIME_ALARM ||
@@ -81,7 +77,7 @@ struct timespec time_left(int64_t deadline_us) {
 
 static struct timespec read_clock(clockid_t clock) {
   count_call(CLOCK_COST);
-  return timespec_of(now_us() + (is_date(clock) ? page->date_us : UPTIME_US));
+  return timespec_of(now_us() + (is_date(clock) ? shared_page()->date_us : UPTIME_US));
 }
 
 INTERPOSE(int, clock_gettime, clockid_t clock, struct timespec *time) {

@@ -54,11 +54,11 @@ static bool handlers_restart(void) {
 
 /* Positive if there is something to read; otherwise what the read is to return. */
 static int await_input(int fd, struct source source, int64_t deadline_us) {
+  struct pollfd input = {fd, POLLIN, 0};
+  enum wait_kind kind = source.is_terminal ? ON_TERMINAL : ON_DESCRIPTORS;
   int ready;
-  polls_terminal = source.is_terminal;
-  do ready = poll_until(&(struct pollfd){fd, POLLIN, 0}, 1, deadline_us, NULL);
+  do ready = TIMED_WAIT(kind, deadline_us, REAL(ppoll)(&input, 1, &limit, NULL), result == 0);
   while (ready < 0 && source.is_terminal && handlers_restart());
-  polls_terminal = false;
   if (ready > 0 || (ready == 0 && source.is_terminal)) return ready;
   errno = ready == 0 ? EAGAIN : EINTR;
   return -1;

@@ -31,13 +31,16 @@ struct slot {
   int64_t deadline_us; /* for a parked thread, the earliest time to wake it */
 };
 
+/* When a thread is taken to spin. spinners.ts sets and explains each. */
+struct spin_limits {
+  int32_t first_budget, io_budget, short_wait_us, short_poll_us, least_wait_us, exact_waits, counted_waits, remembered_parks;
+};
+
 struct page {
   volatile int64_t now_us;
-  int64_t date_us;        /* the real-time clock at time 0 */
-  int32_t first_budget;   /* what a thread may spend on calls before it is taken to spin, */
-  int32_t io_budget;      /* the same after I/O, for one that has spun before, */
-  int32_t wake_budget;    /* and after the next wake-up */
-  int32_t short_wait_us;  /* a loop of waits shorter than this spins too */
+  int64_t date_us; /* the real-time clock at time 0 */
+  struct spin_limits limits;
+  int64_t wake_budget; /* what a parked thread may spend after the next wake-up */
   _Atomic uint32_t transfers;
   _Atomic uint32_t slots_used;
   struct slot slots[SLOT_COUNT];
@@ -63,7 +66,10 @@ enum cost { LOCK_COST = 1, CLOCK_COST = 16, POLL_COST = 256 };
 void *find_in_libc(const char *name);
 
 /* clocks.c. All times are the world's, in microseconds. */
-struct page *shared_page(void);
+extern struct page *mapped_page __attribute__((visibility("hidden")));
+struct page *map_page(void);
+/* Another library's constructor may call us before ours has run. */
+static inline struct page *shared_page(void) { return mapped_page ? mapped_page : map_page(); }
 static inline int64_t now_us(void) { return shared_page()->now_us; }
 bool is_world_clock(clockid_t clock);
 bool is_valid(const struct timespec *time);
@@ -76,9 +82,14 @@ static inline struct timespec from_timeval(struct timeval t) { return (struct ti
 static inline struct timeval to_timeval(struct timespec t) { return (struct timeval){t.tv_sec, t.tv_nsec / 1000}; }
 
 /* threads.c */
+enum wait_kind {
+  PLAIN,
+  ON_DESCRIPTORS,
+  ON_TERMINAL, /* a read's timeout, which most programs just try again after */
+};
+
 struct wait {
-  int64_t deadline_us;
-  bool is_short;
+  bool is_short, is_parked;
   int64_t outer_deadline_us; /* a signal handler may wait while its thread does */
   struct timespec outer_limit;
 };
@@ -88,10 +99,8 @@ struct wait {
  * The signal handler zeroes it in place, which also ends the waits that libc restarts, such as a condition's.
  */
 extern __thread struct timespec limit;
-/* Set during a wait that stands for a terminal's read timeout, which most programs just try again after. */
-extern __thread bool polls_terminal;
 
-struct wait begin_wait(int64_t deadline_us);
+struct wait begin_wait(enum wait_kind kind, int64_t deadline_us);
 void end_wait(const struct wait *wait, bool timed_out);
 void let_ports_settle(void);
 void count_call(enum cost cost);
@@ -99,15 +108,12 @@ void count_transfer(void);
 void count_lock(int change);
 
 /* Makes `call` with `limit` as its timeout. At the deadline it is made once more, so that what is ready wins. */
-#define TIMED_WAIT(deadline_us, call, timed_out)                     \
+#define TIMED_WAIT(kind, deadline_us, call, timed_out)               \
   ({                                                                 \
-    struct wait wait = begin_wait(deadline_us);                      \
+    struct wait wait = begin_wait(kind, deadline_us);                \
     long result;                                                     \
     do result = (call);                                              \
     while (result == -1 && errno == EINTR && limit.tv_sec == 0);     \
     end_wait(&wait, timed_out);                                      \
     result;                                                          \
   })
-
-/* waits.c */
-int poll_until(struct pollfd *fds, nfds_t count, int64_t deadline_us, const sigset_t *mask);

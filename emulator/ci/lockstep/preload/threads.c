@@ -11,22 +11,17 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-/* So many short waits in a row are exact. Later ones are right on average, which saves a wake-up for each. */
-#define EXACT_SHORT_WAITS 4
-/* What Linux adds to a sleep. Programs that count their sleeps rely on it. */
-#define TIMER_SLACK_US 50
-/* That a thread has read the clock, or slept, is remembered until it has been parked this often. */
-#define REMEMBERED_PARKS 16
+#define LIMITS (shared_page()->limits)
 
 static const struct timespec CENTURIES = {INT64_C(1) << 33, 0}, AT_ONCE = {0, 0};
 
 __thread struct timespec limit;
-__thread bool polls_terminal;
 
 static __thread struct {
   struct slot *volatile slot;
   bool has_started, has_spun;
-  int locks_held, short_waits;
+  int locks_held;
+  int short_waits;         /* in a row, with no I/O */
   int reads_clock, sleeps; /* for so many more parks */
   int64_t budget;
   int64_t seen_us;  /* the time of its last call */
@@ -34,7 +29,7 @@ static __thread struct {
 } self;
 
 static void withdraw(void) {
-  struct slot *slot = __atomic_exchange_n(&self.slot, NULL, __ATOMIC_SEQ_CST);
+  struct slot *slot = self.slot ? __atomic_exchange_n(&self.slot, NULL, __ATOMIC_SEQ_CST) : NULL;
   if (slot) slot->tid = 0;
 }
 
@@ -67,7 +62,7 @@ static void publish(int flags, int64_t deadline_us) {
 }
 
 static struct wait enter(int flags, int64_t deadline_us, bool blocks) {
-  struct wait wait = {deadline_us, false, self.slot ? self.slot->deadline_us : NEVER, limit};
+  struct wait wait = {false, blocks && flags & PARKED, self.slot ? self.slot->deadline_us : NEVER, limit};
   withdraw();
   limit = blocks ? CENTURIES : AT_ONCE;
   if (blocks && deadline_us != NEVER) publish(flags, deadline_us);
@@ -78,19 +73,25 @@ static void leave(const struct wait *wait) {
   withdraw();
   limit = wait->outer_limit;
   if (wait->outer_deadline_us != NEVER) publish(KEEPS_TIME, wait->outer_deadline_us);
-}
-
-static void park(int64_t earliest_us) {
-  int error = errno;
-  int flags = PARKED | (self.reads_clock ? NEEDS_STEPS | KEEPS_TIME : 0) | (self.sleeps ? NEEDS_STEPS : 0);
-  struct wait wait = enter(flags, earliest_us, true);
-  REAL(ppoll)(NULL, 0, &limit, NULL);
-  leave(&wait);
+  if (!wait->is_parked) return;
   self.has_spun = true;
   if (self.reads_clock) self.reads_clock--;
   if (self.sleeps) self.sleeps--;
   self.budget = shared_page()->wake_budget;
   self.seen_us = now_us();
+}
+
+static int parked_flags(void) {
+  return PARKED | (self.reads_clock ? NEEDS_STEPS | KEEPS_TIME : 0) | (self.sleeps ? NEEDS_STEPS : 0);
+}
+
+static void park(void) {
+  int error = errno;
+  /* Its short waits have fallen behind. To make that up later would cut a timeout short. */
+  if (self.slept_us < now_us()) self.slept_us = now_us();
+  struct wait wait = enter(parked_flags(), 0, true);
+  REAL(ppoll)(NULL, 0, &limit, NULL);
+  leave(&wait);
   errno = error;
 }
 
@@ -106,53 +107,58 @@ static void notice_time(void) {
   self.has_started = true;
   self.has_spun = false;
   self.short_waits = self.reads_clock = self.sleeps = 0;
-  self.budget = shared_page()->first_budget;
+  self.budget = LIMITS.first_budget;
   self.seen_us = now_us();
 }
 
 void count_call(enum cost cost) {
   notice_time();
-  if (cost == CLOCK_COST) self.reads_clock = REMEMBERED_PARKS;
+  if (cost == CLOCK_COST) self.reads_clock = LIMITS.remembered_parks;
   self.budget -= cost;
   /* To park with a lock would hold up other threads, so it has a little longer to let go. */
-  if (self.budget < (self.locks_held > 0 ? -shared_page()->io_budget : 0)) park(0);
+  if (self.budget < (self.locks_held > 0 ? -LIMITS.io_budget : 0)) park();
 }
 
 void count_transfer(void) {
-  struct page *page = shared_page();
   notice_time();
-  page->transfers++;
+  shared_page()->transfers++;
   self.short_waits = 0;
-  self.budget = self.has_spun ? page->io_budget : page->first_budget;
+  self.budget = self.has_spun ? LIMITS.io_budget : LIMITS.first_budget;
 }
 
 void count_lock(int change) {
   if (self.locks_held + change >= 0) self.locks_held += change;
 }
 
-struct wait begin_wait(int64_t deadline_us) {
-  notice_time();
-  bool is_future = deadline_us > now_us();
-  bool is_short = is_future && deadline_us - now_us() < shared_page()->short_wait_us && self.locks_held == 0;
-  if (is_short && self.short_waits <= EXACT_SHORT_WAITS) {
-    self.short_waits++;
-    self.slept_us = now_us();
-  }
-  bool is_deferred = is_short && self.short_waits > EXACT_SHORT_WAITS;
-  struct wait wait = enter(polls_terminal && !self.reads_clock ? 0 : KEEPS_TIME, deadline_us, is_future && !is_deferred);
-  wait.is_short = is_short;
+static bool is_short(enum wait_kind kind, int64_t length_us) {
+  bool only_polls = kind == ON_DESCRIPTORS && !self.reads_clock;
+  return length_us > 0 && length_us <= (only_polls ? LIMITS.short_poll_us : LIMITS.short_wait_us) && !self.locks_held;
+}
+
+/* A loop of short waits spins too. It is parked in one of them, and when woken runs through those that have passed. */
+static struct wait begin_short_wait(int64_t length_us) {
+  self.sleeps = LIMITS.remembered_parks;
+  if (self.short_waits <= LIMITS.counted_waits) self.short_waits++;
+  bool is_exact = self.short_waits <= LIMITS.exact_waits;
+  if (is_exact) self.slept_us = now_us() + length_us;
+  else self.slept_us += length_us > LIMITS.least_wait_us ? length_us : LIMITS.least_wait_us;
+  struct wait wait = enter(is_exact ? KEEPS_TIME : parked_flags(), self.slept_us, self.slept_us > now_us());
+  wait.is_short = true;
   return wait;
+}
+
+struct wait begin_wait(enum wait_kind kind, int64_t deadline_us) {
+  notice_time();
+  if (is_short(kind, deadline_us - now_us())) return begin_short_wait(deadline_us - now_us());
+  if (deadline_us < now_us()) self.sleeps = LIMITS.remembered_parks;
+  return enter(kind == ON_TERMINAL && !self.reads_clock ? 0 : KEEPS_TIME, deadline_us, deadline_us > now_us());
 }
 
 void end_wait(const struct wait *wait, bool timed_out) {
   leave(wait);
-  if (wait->is_short || wait->deadline_us < now_us()) self.sleeps = REMEMBERED_PARKS;
   if (wait->is_short) self.seen_us = now_us();
-  if (wait->is_short && timed_out && wait->deadline_us > now_us()) {
-    int64_t length_us = wait->deadline_us - now_us();
-    self.slept_us += length_us > TIMER_SLACK_US ? length_us : TIMER_SLACK_US;
-    for (; now_us() < self.slept_us; park(self.slept_us)) self.sleeps = REMEMBERED_PARKS;
-  } else {
-    count_call(timed_out ? POLL_COST : LOCK_COST);
-  }
+  if (wait->is_short && !timed_out) self.slept_us = now_us();
+  if (!wait->is_short || !timed_out) count_call(timed_out ? POLL_COST : LOCK_COST);
+  /* The program may be counting them towards a timeout, so it must not be parked before it has caught up. */
+  else if (self.short_waits <= LIMITS.counted_waits && self.budget < LIMITS.io_budget) self.budget = LIMITS.io_budget;
 }

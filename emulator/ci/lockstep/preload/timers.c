@@ -58,7 +58,7 @@ static void *serve_timers(void *unused) {
       if (timer->due_us < next_us) next_us = timer->due_us;
     }
     unlock(mask);
-    TIMED_WAIT(next_us, REAL(sem_timedwait)(&changed, &limit), result < 0);
+    TIMED_WAIT(PLAIN, next_us, REAL(sem_timedwait)(&changed, &limit), result < 0);
   }
   return unused;
 }

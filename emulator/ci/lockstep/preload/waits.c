@@ -23,10 +23,10 @@ static const sigset_t *without_wake_signal(const sigset_t *set, sigset_t *copy) 
 
 /* Descriptors */
 
-int poll_until(struct pollfd *fds, nfds_t count, int64_t deadline_us, const sigset_t *mask) {
+static int poll_until(struct pollfd *fds, nfds_t count, int64_t deadline_us, const sigset_t *mask) {
   /* Busy loops sleep for no time very often, which needs no system call. */
-  return TIMED_WAIT(deadline_us, count || mask || limit.tv_sec ? REAL(ppoll)(fds, count, &limit, WAKEABLE(mask)) : 0,
-                    result == 0);
+  return TIMED_WAIT(count ? ON_DESCRIPTORS : PLAIN, deadline_us,
+                    count || mask || limit.tv_sec ? REAL(ppoll)(fds, count, &limit, WAKEABLE(mask)) : 0, result == 0);
 }
 
 INTERPOSE(int, poll, struct pollfd *fds, nfds_t count, int ms) {
@@ -47,7 +47,8 @@ INTERPOSE(int, pselect, int count, fd_set *in, fd_set *out, fd_set *urgent, cons
           const sigset_t *mask) {
   if (!is_valid(timeout)) return -1;
   if (!in && !out && !urgent) return poll_until(NULL, 0, deadline_after(timeout), mask);
-  return TIMED_WAIT(deadline_after(timeout), NEXT(pselect)(count, in, out, urgent, &limit, WAKEABLE(mask)), result == 0);
+  return TIMED_WAIT(count ? ON_DESCRIPTORS : PLAIN, deadline_after(timeout),
+                    NEXT(pselect)(count, in, out, urgent, &limit, WAKEABLE(mask)), result == 0);
 }
 
 INTERPOSE(int, select, int count, fd_set *in, fd_set *out, fd_set *urgent, struct timeval *timeout) {
@@ -61,7 +62,8 @@ INTERPOSE(int, select, int count, fd_set *in, fd_set *out, fd_set *urgent, struc
 }
 
 static int epoll_until(int fd, struct epoll_event *events, int count, int64_t deadline_us, const sigset_t *mask) {
-  return TIMED_WAIT(deadline_us, REAL(epoll_pwait)(fd, events, count, limit.tv_sec ? -1 : 0, WAKEABLE(mask)), result == 0);
+  return TIMED_WAIT(ON_DESCRIPTORS, deadline_us,
+                    REAL(epoll_pwait)(fd, events, count, limit.tv_sec ? -1 : 0, WAKEABLE(mask)), result == 0);
 }
 
 INTERPOSE(int, epoll_wait, int fd, struct epoll_event *events, int count, int ms) {
@@ -103,13 +105,15 @@ INTERPOSE(int, thrd_sleep, const struct timespec *length, struct timespec *left)
 
 INTERPOSE(int, sigtimedwait, const sigset_t *set, siginfo_t *info, const struct timespec *timeout) {
   if (!is_valid(timeout)) return -1;
-  return TIMED_WAIT(deadline_after(timeout), NEXT(sigtimedwait)(WAKEABLE(set), info, &limit), result < 0 && errno == EAGAIN);
+  return TIMED_WAIT(PLAIN, deadline_after(timeout), NEXT(sigtimedwait)(WAKEABLE(set), info, &limit),
+                    result < 0 && errno == EAGAIN);
 }
 
 /* Waits on other threads. They all end at an absolute `time`; an invalid one is left for libc to refuse. */
 
-#define UNTIL(name, timed_out, ...) \
-  (is_valid(time) ? TIMED_WAIT(deadline_at(time), NEXT(name)(__VA_ARGS__, &limit), timed_out) : NEXT(name)(__VA_ARGS__, time))
+#define UNTIL(name, timed_out, ...)                                                                  \
+  (is_valid(time) ? TIMED_WAIT(PLAIN, deadline_at(time), NEXT(name)(__VA_ARGS__, &limit), timed_out) \
+                  : NEXT(name)(__VA_ARGS__, time))
 #define RETURNS_TIMEOUT (result == ETIMEDOUT)
 #define SETS_TIMEOUT (result < 0 && errno == ETIMEDOUT)
 #define C11_TIMEOUT (result == 4) /* thrd_timedout */
@@ -157,7 +161,7 @@ INTERPOSE(long, syscall, long number, ...) {
   const struct timespec *time = (const struct timespec *)a[3];
   if ((operation != FUTEX_WAIT && operation != FUTEX_WAIT_BITSET) || !time || !is_valid(time))
     return NEXT(syscall)(number, a[0], a[1], a[2], a[3], a[4], a[5]);
-  return TIMED_WAIT(operation == FUTEX_WAIT ? deadline_after(time) : deadline_at(time),
+  return TIMED_WAIT(PLAIN, operation == FUTEX_WAIT ? deadline_after(time) : deadline_at(time),
                     NEXT(syscall)(number, a[0], a[1], a[2], &limit, a[4], a[5]), SETS_TIMEOUT);
 }
 

@@ -179,7 +179,10 @@ static void busy_loops(void) {
   TIME("spin_on_FIONREAD", ask_for_event(60); while (!waiting()) {} take_event());
   TIME("spin_on_poll", ask_for_event(60); while (!poll(&(struct pollfd){port, POLLIN, 0}, 1, 0)) {} take_event());
   TIME("spin_on_lock", ask_for_event(60); spin_on_lock());
+  TIME("counted_sleeps", for (int i = 0; i < 75000 && !waiting(); i++) usleep(800));
+  TIME("counted_polls", for (int i = 0; i < 12000 && !waiting(); i++) poll(&(struct pollfd){port, POLLIN, 0}, 1, 5));
   TIME("short_sleeps", for (int i = 0; i < 120000; i++) usleep(500));
+  TIME("short_polls", ask_for_event(60); while (!poll(&(struct pollfd){port, POLLIN, 0}, 1, 5)) {} take_event());
   TIME("spin_on_read", ask_for_event(60); fcntl(port, F_SETFL, O_NONBLOCK);
        for (int got = 0; got < 5;) got += read(port, &byte, 1) > 0; fcntl(port, F_SETFL, 0));
 }
