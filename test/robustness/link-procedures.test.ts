@@ -70,7 +70,7 @@ const ACTIONS = [
     }),
   (end, random) =>
     call(end, named(end.host, 'connection_disable_slave_latency'), { disable: Number(random.chance(0.2)) }),
-  (end, random) =>
+  (end) =>
     call(end, isSlBt(end.host) ? 'cte_receiver_enable_connection_cte' : 'cte_receiver_start_iq_sampling', {
       interval: 0,
       cte_length: 20,

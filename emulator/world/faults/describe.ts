@@ -122,5 +122,5 @@ export function describeStrike(spec: FaultSpec): string {
 
 export function describeEnd(spec: FaultSpec): string {
   const { name, struck } = wordsFor(spec.do, spec);
-  return struck ? `The fault "${name}" ended` : `${name} ended`;
+  return struck ? `Fault no longer active: ${name}` : `${name} ended`;
 }

@@ -33,7 +33,13 @@ export class Server extends GeckoPeer {
       { ...spec, pairing },
       {
         flash,
-        radio: directed ? new DirectedRadio(context, directed === true ? undefined : directed) : undefined,
+        radio: directed
+          ? new DirectedRadio(
+              context,
+              directed === true ? undefined : directed,
+              (a, b) => this.chip.firmware?.gap.peers.isSameDevice(a, b) ?? false,
+            )
+          : undefined,
         table: protect(table, requires),
         app(chip) {
           answerPairing(chip, pairing);

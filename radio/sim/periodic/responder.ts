@@ -50,8 +50,13 @@ export class Responder {
   }
 
   listenTo(subevents: readonly number[]): void {
-    const { schedule, port } = this.#parts;
     this.#subevents = subevents.toSorted((a, b) => a - b);
+    this.reschedule();
+  }
+
+  /** Works out again which subevent is next, so that none that is now passed over is reported as missed. */
+  reschedule(): void {
+    const { schedule, port } = this.#parts;
     this.#awaitAfter(schedule.at(port.clock.nowUs));
   }
 

@@ -104,7 +104,9 @@ export class SimSync implements Sync {
 
   retime(timing: SyncTiming): void {
     this.#timing = timing;
-    if (this.#heardEvent !== undefined) this.#found?.silence.after(timing.timeoutUs);
+    if (this.#heardEvent === undefined) return;
+    this.#found?.silence.after(timing.timeoutUs);
+    this.#found?.responder?.reschedule();
   }
 
   transfer(link: Link, serviceData: number): boolean {

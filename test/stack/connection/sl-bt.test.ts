@@ -224,6 +224,14 @@ describe('statistics', () => {
 });
 
 describe('transmit power', () => {
+  test.each([
+    ['9.0', -300],
+    ['11.0', -30],
+  ])('on %s can be set as low as %i', async (api, tx_power_out) => {
+    const { central } = await linked({ central: { api } });
+    expect(await central.call('connection_set_tx_power', { tx_power: -400 })).toMatchObject({ tx_power_out });
+  });
+
   test('that one end sets is reported to it, is heard, and can be read by the other', async () => {
     const { world, central, peripheral } = await linked();
     expect((await peripheral.call('connection_set_tx_power', { tx_power: 200 })).tx_power_out).toBe(80);

@@ -347,6 +347,13 @@ describe('a train with responses', () => {
     ]);
   });
 
+  test('reports no subevent as missed that a new skip passes over', async () => {
+    const [, , tag] = await shelf();
+    await tag.waitFor(SUBEVENT, { subevent: 5 });
+    await tag.call('sync_update_sync_parameters', { sync: 0, skip: 2, timeout: 300 });
+    expect(tag.during(SUBEVENT, 1300).map(({ data_status }) => data_status)).toEqual([0, 0]);
+  });
+
   test('connects to a follower in its subevent, and goes on', async () => {
     const [, accessPoint, tag] = await shelf();
     const invite = (subevent) =>
@@ -380,6 +387,21 @@ describe('a train with responses', () => {
     await accessPoint.onSet('pawr_advertiser_stop');
     expect(await accessPoint.waitFor('connection_closed')).toEqual({ connection, reason: 0x103e });
     await expectStatus(send(accessPoint), DISALLOWED, 'start one first');
+  });
+
+  test('is not handed to a peer that knows only plain trains', async () => {
+    const { world, hosts } = devices({ api: '9.0' }, { api: '5.1' });
+    const [host] = hosts;
+    const { c } = await connect(...hosts);
+    world.advance(1000);
+    await host.call('advertiser_create_set');
+    await start({ onSet: (name, params) => host.call(name, { advertising_set: 0, ...params }) });
+    const transfer = host.call('advertiser_past_transfer', {
+      connection: c,
+      service_data: 0,
+      advertising_set: 0,
+    });
+    await expectStatus(transfer, 0x101a, 'cannot follow a train with responses');
   });
 
   test('is handed over a link', async () => {

@@ -2,11 +2,8 @@
 import type { PowerLevel } from '../../../../radio/link.ts';
 import { PHY_BY_RATE_BIT, PhyRateBit } from '../../../../radio/phy.ts';
 import { requireChoice, requireFlag } from '../../../core/refusal.ts';
+import { fromDbm, toDbm } from '../../../gap/shared/tx-power.ts';
 import type { Events, Handlers } from './ncp.ts';
-
-const STEPS_PER_DBM = 10;
-/** The least that the amplifier can send, in steps. */
-const MIN_POWER = -300;
 
 const AT_MINIMUM = 1;
 const AT_MAXIMUM = 2;
@@ -32,10 +29,12 @@ export const powerHandlers: Handlers<'connection'> = {
     gap.links.control(connection).readPeerPower(requireChoice('phy', phy, PHY_BY_RATE_BIT));
   },
 
-  connection_set_tx_power({ gap }, { connection, tx_power }) {
+  connection_set_tx_power({ gap, output }, { connection, tx_power }) {
     const { power } = gap.links.control(connection);
-    const selected = Math.max(MIN_POWER, Math.min(tx_power, Math.round(power.maxDbm * STEPS_PER_DBM)));
-    power.fix(selected / STEPS_PER_DBM);
+    // In earlier releases the minimum of system_set_tx_power binds only the peer's requests.
+    const least = output.since('11.0') ? fromDbm(power.minDbm) : -Infinity;
+    const selected = gap.txPower.withinGlobal(Math.max(tx_power, least));
+    power.fix(toDbm(selected));
     return { tx_power_out: selected };
   },
 };

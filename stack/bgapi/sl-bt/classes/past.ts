@@ -1,6 +1,7 @@
 /** Periodic advertising sync transfer: the advertiser_past, sync_past and past_receiver classes. */
 import { CteType } from '../../../../radio/cte.ts';
-import { hasFeature, type Link } from '../../../../radio/link.ts';
+import { hasFeature, type Link, type LinkFeature } from '../../../../radio/link.ts';
+import type { SubeventLayout } from '../../../../radio/periodic.ts';
 import { requireFlag } from '../../../core/refusal.ts';
 import type { SyncSettings } from '../../../gap/sync/settings.ts';
 import { noteReservedBits } from '../../common/radio-parameters.ts';
@@ -46,14 +47,23 @@ export function setReceiving(firmware: Ncp, params: ReceiveParams & { readonly c
   );
 }
 
-function transfer({ connections }: Ncp, connection: number, send: (link: Link) => boolean): void {
+/** `layout` is present for a train with responses. */
+function transfer(
+  { connections }: Ncp,
+  connection: number,
+  layout: SubeventLayout | undefined,
+  send: (link: Link) => boolean,
+): void {
   const { link } = connections.get(connection);
-  if (link.peerFeatures && !hasFeature(link.peerFeatures, 'syncTransferRecipient')) {
-    refuseWith(
-      'bt_ctrl_unsupported_remote_feature',
-      `the peer on connection ${connection} cannot receive sync transfers`,
-    );
-  }
+  const requireFeature = (feature: LinkFeature, purpose: string): void => {
+    if (link.peerFeatures && !hasFeature(link.peerFeatures, feature))
+      refuseWith(
+        'bt_ctrl_unsupported_remote_feature',
+        `the peer on connection ${connection} cannot ${purpose}`,
+      );
+  };
+  requireFeature('syncTransferRecipient', 'receive sync transfers');
+  if (layout) requireFeature('pawrScanner', 'follow a train with responses');
   if (!send(link))
     refuseWith(
       'bt_ctrl_controller_busy',
@@ -62,13 +72,17 @@ function transfer({ connections }: Ncp, connection: number, send: (link: Link) =
 }
 
 export const pastHandlers: Handlers<'advertiser_past' | 'sync_past' | 'past_receiver'> = {
-  advertiser_past_transfer: (firmware, { connection, service_data, advertising_set }) =>
-    transfer(firmware, connection, (link) =>
-      firmware.gap.sets.get(advertising_set).transferTrain(link, service_data),
-    ),
+  advertiser_past_transfer(firmware, { connection, service_data, advertising_set }) {
+    const set = firmware.gap.sets.get(advertising_set);
+    transfer(firmware, connection, set.periodic.running?.layout, (link) =>
+      set.transferTrain(link, service_data),
+    );
+  },
 
-  sync_past_transfer: (firmware, { connection, service_data, sync }) =>
-    transfer(firmware, connection, (link) => firmware.gap.syncs.get(sync).radio.transfer(link, service_data)),
+  sync_past_transfer(firmware, { connection, service_data, sync }) {
+    const { info, radio } = firmware.gap.syncs.get(sync);
+    transfer(firmware, connection, info.layout, (link) => radio.transfer(link, service_data));
+  },
 
   past_receiver_set_default_sync_receive_parameters: setDefaultReceiving,
   past_receiver_set_sync_receive_parameters: setReceiving,

@@ -151,6 +151,36 @@ test.each(['dut', '00-0B-57-00-00-01'])(
 );
 
 test.each([
+  [1, []],
+  [0, [0x023e]],
+])(
+  'a directed server knows a client by its next private address only with a bond (bondable %i)',
+  async (bondable, reasons) => {
+    const world = simulate({ devices: [{ name: 'dut' }], peers: [{ ...STRAP, directed: true }] });
+    const host = world.host('dut');
+    const visit = async () => {
+      await host.call('le_gap_connect', {
+        address: world.node('strap').address,
+        address_type: 0,
+        initiating_phy: 1,
+      });
+      world.advance(2000);
+    };
+    await host.call('le_gap_set_privacy_mode', { privacy: 1, interval: 1 });
+    await host.call('sm_set_bondable_mode', { bondable });
+    await visit();
+    await host.call('sm_increase_security', { connection: 1 });
+    await host.waitFor('sm_bonded');
+    await host.call('le_connection_close', { connection: 1 });
+    await host.waitFor('le_connection_closed');
+    world.advance(61_000);
+    await visit();
+    expect(host.take('le_connection_opened')).toHaveLength(2);
+    expect(host.take('le_connection_closed').map(({ reason }) => reason)).toEqual(reasons);
+  },
+);
+
+test.each([
   [1, 600_000],
   [2, 15_000],
 ])(
