@@ -69,6 +69,11 @@ export class Chip {
     return this.#program?.firmware;
   }
 
+  /** For events that arise outside the stack: whether the host's event filter holds this one back. */
+  hides({ name }: Event): boolean {
+    return this.#program?.hides?.(name) ?? false;
+  }
+
   /** Also turns the power on. */
   reset(mode: BootMode = 'application', bootUs = this.bootUs): void {
     this.#stop('booting');

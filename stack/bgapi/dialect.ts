@@ -125,4 +125,6 @@ export interface Program {
   readonly firmware?: Firmware;
   /** Returns the response, or undefined where the command gets none. */
   execute(command: Command): Response | undefined;
+  /** Whether the host has asked not to be sent events of this name. */
+  hides?(event: string): boolean;
 }

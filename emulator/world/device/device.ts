@@ -82,6 +82,7 @@ export class Device extends EventEmitter<{ state: [state: ChipState] }> implemen
       flowControl: options.flowControl,
       onCommand: (command) => this.commands.pass(command),
       onCongestion: (congested) => radio.configure({ acceptsData: !congested }),
+      hides: (event) => this.chip.hides(event),
       onAttach: options.bootOnAttach ? () => this.#resetIfPowered() : undefined,
     });
     this.chip = new Chip(

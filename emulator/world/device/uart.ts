@@ -5,7 +5,6 @@ import type { Dialect } from '../../../stack/bgapi/dialect.ts';
 import { COMMAND_TYPE, HEADER_BYTES } from '../../../stack/bgapi/frame.ts';
 import type { Malformed } from '../../../stack/bgapi/message-table.ts';
 import type { Command, Event, Response } from '../../../stack/bgapi/messages.ts';
-import { results } from '../../../stack/bgapi/v2/messages/results.ts';
 import type { ChipState } from '../../../stack/chip.ts';
 import type { MistakeRule } from '../../../stack/core/context.ts';
 import { otherDialectHint } from '../../../stack/dialects.ts';
@@ -35,6 +34,7 @@ interface UartOptions {
   readonly flowControl?: boolean | undefined;
   readonly onCommand: (command: Command) => void;
   readonly onCongestion: (congested: boolean) => void;
+  readonly hides: (event: Event) => boolean;
   /** Absent where the arrival of a host has no effect. */
   readonly onAttach: (() => void) | undefined;
 }
@@ -158,7 +158,7 @@ export class Uart {
       count,
       `${count} events were discarded, as the host took them too slowly`,
     );
-    if (event) this.#queue(event);
+    if (event && !this.#options.hides(event)) this.#queue(event);
   }
 
   #queue(message: Response | Event): void {

@@ -176,7 +176,7 @@ export class RunningApp {
 
   #raise(event: Event): void {
     this.#requireRunning();
-    this.loop.receive(event);
+    if (!this.#device.chip.hides(event)) this.loop.receive(event);
   }
 
   /** As on the chip, nothing after a reset is reached. The loop takes this exception for no failure. */

@@ -33,6 +33,7 @@ export function startApplication(tables: Tables, { context, version, emit }: Boo
   output.emit('system_boot', version);
   return {
     firmware,
+    hides: (event) => eventFilter.hides(event),
     execute: (command) => dispatch(tables, handlerAt(tables.release, command.name), firmware, command),
   };
 }

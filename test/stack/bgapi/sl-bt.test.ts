@@ -6,8 +6,6 @@ import { dialectOf } from '../../../stack/dialects.ts';
 import { APIS, connect, devices, named, observed, rawHost, simulate } from '../../support/world.ts';
 import { image, pieces, withFlippedBit } from '../dfu/image.ts';
 
-const HELLO = '20000100';
-
 function raw(api: string, device = {}) {
   const world = simulate({ devices: [{ name: 'dut', api, ...device }] });
   return { world, host: rawHost(world), mistakes: observed(world, 'mistake') };
@@ -81,26 +79,6 @@ describe('a version', () => {
 });
 
 describe('the framing', () => {
-  test.each([
-    ['8.0', 500, /^a0..01064a00/],
-    ['9.0', 1000, /^200201024a00$/],
-  ])('of %s gives up an unfinished frame after %d ms', (api, timeoutMs, answer) => {
-    const { world, host } = raw(api);
-    host.send('20020102 00');
-    world.advance(timeoutMs - 1);
-    expect(host.take()).toBe('');
-    world.advance(1);
-    expect(host.take()).toMatch(answer);
-    host.send(HELLO);
-    expect(host.take()).toBe('200201000000');
-  });
-
-  test('answers an id that never existed with not_supported', () => {
-    const { host } = raw('9.0');
-    host.send('20007e01');
-    expect(host.take()).toBe('20027e010f00');
-  });
-
   test('lets a response overtake waiting scan reports, and counts those that memory could not hold', async () => {
     const world = simulate({
       devices: [{ name: 'dut', api: '9.0', baud: 9600 }],

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { appFile } from '../../emulator/world/scripts/support.ts';
 import { bytes } from '../../support/bytes.ts';
 import { distinct, expectStatus, slBtDevices } from '../../support/gap.ts';
 import { addressOf, connect } from '../../support/world.ts';
@@ -165,6 +166,14 @@ describe('the event filter', () => {
     expect(await echoes()).toBe(0);
     await undo(host);
     expect(await echoes()).toBe(1);
+  });
+
+  test("hides an app script's events too", async () => {
+    const app = appFile('chip.every(10, () => chip.sendToHost(Buffer.of(1)));');
+    const [, host] = await slBtDevices(1, { app });
+    expect(host.during('user_message_to_host', 100)).not.toEqual([]);
+    await manage(host, '00a000ff00');
+    expect(host.during('user_message_to_host', 100)).toEqual([]);
   });
 
   test('has a status for each refusal', async () => {

@@ -162,3 +162,63 @@ describe('a host that stops reading', () => {
     expect([host.take(), host.held]).toEqual([HELLO_RESPONSE.repeat(sent), false]);
   });
 });
+
+describe('sl_bt', () => {
+  const TIMER_EVENT = 'a001010707';
+  const EXHAUSTED_HEADER = 'a0040108';
+
+  test.each([
+    ['8.2', '2000', 500, 'a00301064a0000'],
+    ['9.0', '2000', 1000, '200200004a00'],
+    ['11.0', '20040d020040', 1000, '20020d024a00'],
+  ])('%s gives up the frame %s after %i ms', (api, bytes, ms, answer) => {
+    const { world, host } = setUp({ api });
+    host.send(bytes);
+    world.advance(ms - 0.001);
+    expect(host.take()).toBe('');
+    world.advance(0.001);
+    host.send(HELLO);
+    expect(host.take()).toBe(answer + HELLO_RESPONSE);
+  });
+
+  test.each([
+    ['an unknown class', '20007e01', '20027e010f00'],
+    ['a payload that is too short', '20010d0300', '20030d034a0000'],
+    ['a payload of 257 bytes', `21010100${'00'.repeat(257)}`, '200201004900'],
+  ])('refuses %s with a status of its own', (_, frame, response) => {
+    const { host } = setUp({ api: '9.0' });
+    host.send(frame);
+    expect(host.take()).toBe(response);
+  });
+
+  test('lets a response overtake all waiting events but one', () => {
+    const { world, host } = setUp({ api: '9.0' });
+    host.reading = false;
+    host.send('200a011a 00800000 00000000 07 00');
+    host.take();
+    world.advance(10_000);
+    host.send(HELLO);
+    host.resume();
+    expect(host.take()).toBe(TIMER_EVENT + HELLO_RESPONSE + TIMER_EVENT.repeat(9));
+  });
+
+  test.each([
+    ['02', 1],
+    ['00a0000108', 0],
+  ])('discards scan reports that wait, and with the filter %s counts them in %i events', (filter, count) => {
+    const world = simulate({
+      devices: [{ name: 'dut', api: '9.0' }],
+      peers: [{ name: 'b', kind: 'beacon' }],
+    });
+    const host = rawHost(world);
+    const bytes = filter.length / 2;
+    host.send(`200${bytes + 1}ff01 0${bytes} ${filter}`);
+    host.reading = false;
+    host.send('20020503 01 02');
+    world.advance(120_000);
+    host.resume();
+    const received = host.take();
+    expect(received.length / 2).toBeLessThan(3400);
+    expect(received.split(EXHAUSTED_HEADER)).toHaveLength(count + 1);
+  });
+});
