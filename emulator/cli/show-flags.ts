@@ -41,7 +41,7 @@ export function withShowFlags(command: Command): Command {
     .option('--to <time>', 'only up to this virtual time', time)
     .option('--problems', 'only refusals, host mistakes, failures, faults and notes')
     .option('--air', "add the air's packets, by replaying the trace")
-    .option('--all', "add the peers' own messages, the host's bytes, and each repeated scan report")
+    .option('--all', "add the peers' own messages, the host's bytes, and each repeated report")
     .optionsGroup('Files, in place of the text:')
     .option('--html <file>', 'write one page that opens with no server', outputFile)
     .option('--pcap <file>', 'write a capture of the air, for Wireshark', outputFile)

@@ -20,10 +20,12 @@ function isSameFile(a: string, b: string): boolean {
   );
 }
 
-function checkFlags(
-  trace: TraceFile,
-  { node = [], from = 0, to = Infinity, html, pcap, air, replay }: ShowFlags,
-): void {
+function choosesRows({ node, name, from, to }: ShowFlags): boolean {
+  return [node, name, from, to].some((flag) => flag !== undefined);
+}
+
+function checkFlags(trace: TraceFile, flags: ShowFlags): void {
+  const { node = [], from = 0, to = Infinity, problems, html, pcap, air, replay } = flags;
   // The members of a crowd are numbered after it.
   const unknown = node.find((name) => !trace.kinds.has(name) && !trace.kinds.has(name.replace(/-\d+$/, '')));
   if (unknown !== undefined)
@@ -33,6 +35,8 @@ function checkFlags(
   if (from > to) throw new InputError('--from is later than --to');
   if (!replay && (air || pcap))
     throw new InputError("the air's packets come from the replay; leave out --no-replay");
+  if (pcap && !html && (problems || choosesRows(flags)))
+    throw new InputError('a capture has all of the air; choose among its packets in Wireshark');
   if ([html, pcap].some((output) => output && isSameFile(output, trace.path)))
     throw new InputError('that would overwrite the trace; name another file');
   if (html && pcap && isSameFile(html, pcap)) throw new InputError('give --html and --pcap a file each');
@@ -42,20 +46,16 @@ function keepsOf({ node, from = 0, to = Infinity }: ShowFlags): RowOptions['keep
   return (name, timeUs) => timeUs >= from && timeUs <= to && (node?.includes(name) ?? true);
 }
 
+/** A name as C has it matches too. */
+function patternOf(written: string): RegExp {
+  const name = written.replace(/^(?:gecko|sl_bt)_(?:(?:cmd|rsp|evt)_)?(.*?)(?:_id)?$/i, '$1');
+  return new RegExp(name.replace(/[^\w*]/g, '\\$&').replace(/\*+/g, '.*'), 'i');
+}
+
 function showsOf({ name, problems }: ShowFlags): (row: Row) => boolean {
-  const patterns = name?.map((written) =>
-    written
-      .toLowerCase()
-      .replace(/^(gecko|sl_bt)_((cmd|rsp|evt)_)?/, '')
-      .split('*'),
-  );
-  const matches = (title: string, parts: readonly string[]): boolean => {
-    let offset = 0;
-    return parts.every((part) => (offset = title.indexOf(part, offset)) >= 0 && (offset += part.length) >= 0);
-  };
+  const patterns = name?.map(patternOf);
   return ({ title, severity }) =>
-    (!problems || severity !== undefined) &&
-    (patterns?.some((parts) => matches(title.toLowerCase(), parts)) ?? true);
+    (!problems || severity !== undefined) && (patterns?.some((pattern) => pattern.test(title)) ?? true);
 }
 
 function print(lines: readonly string[]): void {
@@ -63,7 +63,7 @@ function print(lines: readonly string[]): void {
 }
 
 function printText(trace: TraceFile, flags: ShowFlags): readonly string[] {
-  const { node, all, air, problems, name, from, to } = flags;
+  const { node, all, air, problems } = flags;
   const shows = showsOf(flags);
   const showsPeers = all === true || node !== undefined;
   let printed = 0;
@@ -79,21 +79,23 @@ function printText(trace: TraceFile, flags: ShowFlags): readonly string[] {
       print(rowLines(shown));
     },
   });
-  const isNarrowed = [node, name, from, to].some((flag) => flag !== undefined);
-  if (verdict && !isNarrowed) print(verdictLines(verdict));
+  if (verdict && !choosesRows(flags)) print(verdictLines(verdict));
   return printed > 0 ? missing : [...missing, problems ? 'No problem was found.' : 'No row was found.'];
 }
 
-export async function show(file: string, flags: ShowFlags): Promise<void> {
+/** Returns what the output lacks, in sentences. */
+async function output(trace: TraceFile, flags: ShowFlags): Promise<readonly string[]> {
   const { html, pcap, all, replay } = flags;
+  if (html === undefined)
+    return pcap === undefined ? printText(trace, flags) : writeTraceCapture(trace, pcap);
+  const ofCapture = pcap === undefined ? [] : writeTraceCapture(new TraceFile(trace.path), pcap);
+  const options = { all, replay, keeps: keepsOf(flags), shows: showsOf(flags) };
+  return [...ofCapture, ...(await writeTracePage(trace, html, options))];
+}
+
+export async function show(file: string, flags: ShowFlags): Promise<void> {
   const trace = new TraceFile(file);
   checkFlags(trace, flags);
-  const missing = new Set(pcap === undefined ? [] : writeTraceCapture(file, pcap));
-  if (html !== undefined) {
-    const options = { all, replay, keeps: keepsOf(flags), shows: showsOf(flags) };
-    for (const sentence of await writeTracePage(file, html, options)) missing.add(sentence);
-  }
-  if (html === undefined && pcap === undefined)
-    for (const sentence of printText(trace, flags)) missing.add(sentence);
-  for (const sentence of missing) console.error(`${printable(file)}: ${sentence}`);
+  for (const sentence of new Set(await output(trace, flags)))
+    console.error(`${printable(file)}: ${sentence}`);
 }

@@ -44,6 +44,7 @@ export async function sendCommand(world: World, device: Device, written: Written
     return { name };
   }
 
+  const { state } = device.chip;
   const response = await waitInWorld<Response>(world, RESPONSE_TIMEOUT_MS, (resolve) => {
     const unsubscribe = world.observations.subscribe((seen) => {
       if (seen.kind === 'response' && seen.node === device.name && seen.name === name && !seen.by)
@@ -53,8 +54,7 @@ export async function sendCommand(world: World, device: Device, written: Written
     return unsubscribe;
   });
   if (!response) {
-    const { state } = device.chip;
-    const cause = state === 'application' ? '' : `; the chip's state is "${state}"`;
+    const cause = state === 'application' ? '' : `; the chip's state was "${state}"`;
     throw new HttpError(504, `${name} got no response within ${RESPONSE_TIMEOUT_MS} ms${cause}`);
   }
   const { params, why } = response;

@@ -10,17 +10,8 @@ import type { World } from '../../world/world.ts';
 /** Of trace lines: some 50,000. The older half goes when it is reached. */
 const MAX_CHARACTERS = 8 << 20;
 
-const KINDS = [
-  'command',
-  'response',
-  'event',
-  'input',
-  'state',
-  'fault',
-  'mistake',
-  'failure',
-  'note',
-] as const;
+const MESSAGE_KINDS = ['command', 'response', 'event'] as const;
+const KINDS = [...MESSAGE_KINDS, 'input', 'state', 'fault', 'mistake', 'failure', 'note'] as const;
 
 export const historyQuerySchema = z.strictObject({
   node: z.string().optional(),
@@ -35,15 +26,20 @@ export const historyQuerySchema = z.strictObject({
     .optional(),
 });
 
-/** A mistyped name would match nothing, which a test could take for good news. */
-export function messageNamed(world: World, written: string): string {
-  const tables = [...new Set([...world.nodes.keys()].map((node) => world.dialectOf(node).messages))];
+type HistoryQuery = z.infer<typeof historyQuerySchema>;
+
+/** A name that the query cannot match is refused, since a test could take an empty answer for good news. */
+export function messageNamed(world: World, written: string, { node, kind }: HistoryQuery): string {
+  const nodes = node === undefined ? [...world.nodes.keys()] : [node];
+  const tables = [...new Set(nodes.map((each) => world.dialectOf(each).messages))];
+  const kinds = MESSAGE_KINDS.filter((each) => each === (kind ?? each));
   const name = tables
-    .flatMap((messages) => [messages.resolve('command', written), messages.resolve('event', written)])
+    .flatMap((messages) => kinds.map((each) => messages.resolve(each, written)))
     .find((each) => each !== undefined);
   if (name !== undefined) return name;
-  const known = tables.flatMap((messages) => [...messages.namesOf('command'), ...messages.namesOf('event')]);
-  throw new InputError(`no node has a message named ${quoted(written)}${suggestion(written, known)}`);
+  const known = tables.flatMap((messages) => kinds.flatMap((each) => messages.namesOf(each)));
+  const lacks = node === undefined ? 'no node has any' : `${node} has no`;
+  throw new InputError(`${lacks} ${kind ?? 'message'} named ${quoted(written)}${suggestion(written, known)}`);
 }
 
 interface Line extends Pick<Observation, 'timeUs' | 'node' | 'kind'> {
@@ -61,7 +57,7 @@ export class History {
     observations.subscribe((observation) => this.#add(observation));
   }
 
-  select({ node, kind, name, since = '0' }: z.infer<typeof historyQuerySchema>): object {
+  select({ node, kind, name, since = '0' }: HistoryQuery): object {
     const sinceUs = DURATION_PATTERN.test(since) ? durationUs(since) : Number(since);
 
     const selected = this.#lines.filter(

@@ -44,7 +44,7 @@ export function apiRoutes(session: Session, history: History): Record<string, Ro
       const given = Object.fromEntries(Object.entries(query).filter(([, value]) => value !== ''));
       const filter = validated(historyQuerySchema, given);
       if (filter.node !== undefined) requireNode(world, filter.node);
-      const name = filter.name && messageNamed(world, filter.name);
+      const name = filter.name && messageNamed(world, filter.name, filter);
       session.settle();
       return world.pacer.enter(() => history.select({ ...filter, name }));
     },

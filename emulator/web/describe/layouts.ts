@@ -5,7 +5,7 @@ import type { Field } from '../protocol/rows.ts';
 
 /** A field with no name is skipped. */
 type Part = readonly [name: string, bytes: number, format: (value: Buffer) => string];
-export type Layout = readonly Part[];
+type Layout = readonly Part[];
 
 const unsigned = (value: Buffer): number => value.readUIntLE(0, value.length);
 

@@ -97,22 +97,19 @@ function connectionsOf(world: World, node: Node, firmware: Firmware | undefined)
   }));
 }
 
-function describeTrain({
-  intervalUs,
-  layout,
-}: {
-  intervalUs: number;
-  layout?: SubeventLayout | undefined;
-}): string {
+function describeTrain(intervalUs: number, layout: SubeventLayout | undefined): string {
   return `every ${intervalUs / MS} ms${layout ? `, with responses in ${counted(layout.subevents, 'subevent')}` : ''}`;
 }
 
 function periodicOf(world: World, { gap: { sets, syncs } }: Firmware): Field[] {
   return [
-    ...sets.trains.map((train): Field => [`Set ${train.set}`, describeTrain(train)]),
+    ...sets.trains.map(({ set, intervalUs, layout }): Field => [
+      `Set ${set}`,
+      describeTrain(intervalUs, layout),
+    ]),
     ...syncs.all.map(({ handle, name, info }): Field => [
       `Sync ${handle}`,
-      `set ${name.sid} of ${nameAt(world, name.address.value)}, ${info ? describeTrain(info) : 'not yet found'}`,
+      `set ${name.sid} of ${nameAt(world, name.address.value)}, ${info ? describeTrain(info.intervalUs, info.layout) : 'not yet found'}`,
     ]),
   ];
 }

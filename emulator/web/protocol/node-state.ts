@@ -57,7 +57,7 @@ export interface ServiceView<Characteristic = CharacteristicView> {
   readonly characteristics: readonly Characteristic[];
 }
 
-export interface BondView {
+interface BondView {
   readonly handle: number;
   readonly peer: string;
   readonly strength: string;

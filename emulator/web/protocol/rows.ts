@@ -38,12 +38,18 @@ export interface Row extends RowText {
   readonly count?: number | undefined;
 }
 
+const LEADING_FIELDS = ['result', 'reason', 'value', 'data'];
+
 export function fieldsText(fields: readonly Field[] = []): string {
   return fields.map(([name, value]) => `${name}=${value}`).join(' ');
 }
 
-export function summaryOf({ detail, fields }: RowText): string {
-  return detail ?? fieldsText(fields);
+/** For one line that may be cut off, so the outcome and the start of the payload come first. */
+export function summaryOf({ detail, fields = [] }: RowText): string {
+  const leading = fields
+    .filter(([name]) => LEADING_FIELDS.includes(name))
+    .map(([name, value]): Field => [name, value.replace(/^([\da-f]{24})[\da-f]{4,}/, '$1…')]);
+  return detail ?? fieldsText([...leading, ...fields.filter(([name]) => !LEADING_FIELDS.includes(name))]);
 }
 
 /**

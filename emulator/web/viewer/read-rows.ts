@@ -12,7 +12,7 @@ export interface ReadOptions extends RowOptions {
   readonly replay?: ReplayOptions | undefined;
 }
 
-export interface TraceSummary {
+interface TraceSummary {
   readonly endUs: number;
   readonly verdict: VerdictView | undefined;
   /** What is wrong with the trace, or missing from the replay, in sentences. */

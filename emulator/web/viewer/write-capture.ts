@@ -2,11 +2,10 @@ import { InputError } from '../../../gatt-db/input/input-error.ts';
 import { OutputFile } from '../../io/files/output-file.ts';
 import { capturePackets } from '../../io/files/pcap.ts';
 import { readRows } from './read-rows.ts';
-import { TraceFile } from './trace-file.ts';
+import type { TraceFile } from './trace-file.ts';
 
 /** Captures the air of a replay. Returns what the capture lacks, in sentences. */
-export function writeTraceCapture(tracePath: string, capturePath: string): readonly string[] {
-  const trace = new TraceFile(tracePath);
+export function writeTraceCapture(trace: TraceFile, capturePath: string): readonly string[] {
   const file = new OutputFile(capturePath, () => undefined, { held: true });
   const capture = { started: false, end: (): void => file.close() };
   try {
@@ -22,7 +21,7 @@ export function writeTraceCapture(tracePath: string, capturePath: string): reado
       },
     });
     if (capture.started) return missing;
-    throw new InputError(missing.join('\n'), { file: tracePath });
+    throw new InputError(missing.join('\n'), { file: trace.path });
   } finally {
     capture.end();
   }

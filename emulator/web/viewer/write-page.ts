@@ -7,18 +7,16 @@ import { readAsset } from '../dashboard/assets.ts';
 import type { NodeState } from '../protocol/node-state.ts';
 import { diff } from '../protocol/patch.ts';
 import { isProblem, type Row } from '../protocol/rows.ts';
-import { TRACE_ELEMENT_ID, type StateChange, type TraceView, type VerdictView } from '../protocol/viewer.ts';
+import { TRACE_ELEMENT_ID, type StateChange, type TraceView } from '../protocol/viewer.ts';
 import { readRows } from './read-rows.ts';
 import type { RowOptions } from './row-builder.ts';
-import { TraceFile, verdictIn } from './trace-file.ts';
+import { TraceFile } from './trace-file.ts';
 
 /** More would not open quickly. Of the earlier rows, only the first problems are kept. */
 const MAX_ROWS = 300_000;
 const MAX_EARLY_PROBLEMS = 1000;
 
-export interface PageOptions extends Pick<RowOptions, 'all' | 'keeps'> {
-  /** In place of the one in the trace. */
-  readonly verdict?: VerdictView | undefined;
+interface PageOptions extends Pick<RowOptions, 'all' | 'keeps'> {
   /** The end of the programs' output. */
   readonly output?: string | undefined;
   /** The command that repeats the run. */
@@ -80,7 +78,7 @@ function viewOf(trace: TraceFile, title: string, options: PageOptions): TraceVie
     title: printable(title),
     seed: trace.seed,
     endUs: summary.endUs,
-    verdict: verdictIn(options.verdict) ?? summary.verdict,
+    verdict: summary.verdict,
     missing,
     nodes: [...names].map((name) => ({
       name,
@@ -122,11 +120,12 @@ async function pageOf(view: TraceView): Promise<string> {
 
 /** Returns what the page lacks, in sentences. It starts no host program. */
 export async function writeTracePage(
-  tracePath: string,
+  source: TraceFile | string,
   pagePath: string,
   options: PageOptions = {},
 ): Promise<readonly string[]> {
-  const view = viewOf(new TraceFile(tracePath), basename(pagePath, '.html'), options);
+  const trace = typeof source === 'string' ? new TraceFile(source) : source;
+  const view = viewOf(trace, basename(pagePath, '.html'), options);
   const page = await pageOf(view);
   const file = new OutputFile(pagePath, () => undefined, { held: true });
   file.start();

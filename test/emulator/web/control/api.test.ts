@@ -130,6 +130,23 @@ test('the history has all since the start, and is filtered by node, kind, name a
   }
 });
 
+test("the history refuses a name of another node's dialect", async () => {
+  const { api } = await setUp({ devices: [{ name: 'dut', api: '9.0' }, { name: 'other' }] });
+  expect(await api('GET', '/api/history?node=dut&name=flash_ps_save')).toEqual({
+    status: 400,
+    error: expect.stringContaining('dut has no message named "flash_ps_save"'),
+  });
+});
+
+test('a command to a chip that is booting gets no response, and is told why', async () => {
+  const { api } = await setUp();
+  await api('POST', '/api/nodes/other/commands', { name: 'system_reset', params: { dfu: 0 } });
+  expect(await api('POST', '/api/nodes/other/commands', { name: 'system_hello' })).toEqual({
+    status: 504,
+    error: expect.stringContaining('state was "booting"'),
+  });
+});
+
 test('the history is bounded, and says how much it has dropped', () => {
   const clock = { nowUs: 0 };
   const observations = new Observations(clock);
@@ -207,6 +224,7 @@ test.each([
   ['GET', '/api/history?node=dud', undefined, 404, 'did you mean "dut"'],
   ['GET', '/api/history?kinds=event', undefined, 400, 'did you mean "kind"'],
   ['GET', '/api/history?name=system_bot', undefined, 400, 'did you mean "system_boot"'],
+  ['GET', '/api/history?kind=event&name=flash_ps_save', undefined, 400, 'no node has any event named'],
   ['GET', '/api/history?since=soon', undefined, 400, 'must be a timeUs'],
   ['POST', '/api/nodes/dut/commands', { name: 'system_hello' }, 409, 'dut has a host'],
   ['POST', '/api/nodes/other/commands', { name: 'system_helo' }, 400, 'did you mean "system_hello"'],

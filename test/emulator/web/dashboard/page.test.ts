@@ -242,15 +242,9 @@ describe('the phone', () => {
     await runUntil(page.getByRole('listbox', { name: 'Messages' }).getByText('<img'));
     expect(await page.locator('main img').count()).toBe(0);
   });
-
-  test('says how to add one to a world that has none', async () => {
-    const { tool, shows } = await openDashboard();
-    await tool('Phone');
-    await shows('Phone', 'kind: phone');
-  });
 });
 
-test('the console sends a command in the dialect of a free device, also with seven tabs open', async () => {
+test('the console sends a command in the dialect of a free device, with seven tabs open, and its errors fade', async () => {
   const { world, page, button, shows } = await openDashboard({ devices: [{ name: 'dut', api: '9.0' }] });
   // Seven pages of one browser share its six connections to the server.
   for (let tabs = 1; tabs < 7; tabs++) await (await page.context().newPage()).goto(world.control);
@@ -264,6 +258,14 @@ test('the console sends a command in the dialect of a free device, also with sev
   await page.getByLabel('Find a command').fill('nvm_load');
   await button('Send').click();
   await shows('Console', /nvm_loadresult\w+ \(0x(?!0000)/);
+
+  await page.clock.install();
+  await page.getByLabel('key uint16').fill('many');
+  await button('Send').click();
+  await eventually(() => page.getByRole('alert').textContent()).toMatch('params.key');
+  await page.clock.fastForward(10_000);
+  await page.getByRole('alert').waitFor({ state: 'detached' });
+
   world.host();
   await eventually(() => button('Send').isDisabled()).toBe(true);
 });
@@ -284,6 +286,8 @@ test('the clock pauses, steps, changes speed and resumes', async () => {
 
 test('each fault button sets a fault, and one that lasts can be removed', async () => {
   const { world, page, panel, tool, button, shows } = await openDashboard();
+  await tool('Phone');
+  await shows('Phone', 'This world has no phone');
   await tool('Faults');
   await button('Fail next command').click();
   await shows('Faults', 'at dut; has not struck');
@@ -349,16 +353,31 @@ describe('the trace viewer', () => {
     expect(await page.locator('main img').count()).toBe(0);
   });
 
+  test('keeps markup in any part of a trace as text', async () => {
+    const trace = await recordFailure();
+    const text = `</script><!--<script>${MARKUP}`;
+    const lines = [
+      { kind: 'event', node: 'dut', name: text, params: { [text]: text }, why: text },
+      { kind: 'mistake', node: text, rule: text, why: text },
+      { kind: 'end', verdict: { passed: false, checks: [{ name: text, status: 'failed', why: text }] } },
+    ].map((line) => JSON.stringify({ timeUs: 4e6, ...line }));
+    edit(trace, (old) => old.replace(/.*"kind":"end".*/, lines.join('\n')));
+    const { page, panel, shows } = await openViewer(trace);
+    await panel('Problems').getByRole('button').nth(2).click();
+    for (const name of ['Verdict', 'Sequence', 'Selected row']) await shows(name, text);
+    expect(await page.locator('main :is(img, script)').count()).toBe(0);
+  });
+
   test('holds only the rows in view, however many there are', async () => {
     const trace = await recordFailure();
     const note = (_, index) =>
-      `{"timeUs":${4e6 + index},"node":"dut","kind":"note","why":"number ${index}"}\n`;
+      `{"timeUs":${4e6 + index},"node":"dut","kind":"note","why":"number ${index < 500 ? 0 : index}"}\n`;
     edit(trace, (text) => text.replace(/.*"kind":"end".*/, Array.from({ length: 100_000 }, note).join('')));
     const { page, shows } = await openViewer(trace);
     await page.getByRole('listbox').press('End');
     await shows('Sequence', 'number 99999');
     await shows('State', 'is not known at this row');
-    await shows('Notes', /100000.*number 0.*and 99900 more/);
+    await shows('Notes', /100000.*×500.*number 0.*and 99401 more/);
     expect(await page.getByRole('listbox').getByRole('option').count()).toBeLessThan(50);
   });
 });

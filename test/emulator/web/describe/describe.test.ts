@@ -112,6 +112,12 @@ test.each([
   expect(fields).toEqual([[field, words]]);
 });
 
+test("a row's one line begins with the outcome and the start of the payload", () => {
+  const params = { connection: 1, value: 'ab'.repeat(20) };
+  const row = describeRecord(v2, { kind: 'event', name: 'gatt_characteristic_value', params });
+  expect(summaryOf(row)).toBe(`value=${'ab'.repeat(12)}… connection=1`);
+});
+
 test('a line of any release can be put into printable words', () => {
   const keys = ['name', 'params', 'why', 'input', 'state', 'do', 'step', 'fault'];
   const values = fc.oneof(

@@ -22,6 +22,7 @@ test('rows are chosen by node, name, time and problems, and packets are added', 
   const trace = await recordFailure();
   const rows = async (flags) => (await shown(trace, flags)).text.match(/^ +\d+\.\d+ .*/gm) ?? [];
   expect(await rows({ name: ['gecko_cmd_flash*save'] })).toHaveLength(4);
+  expect(await rows({ name: ['gecko_evt_system_boot_id', '(['] })).toHaveLength(1);
   expect(await rows({ name: ['flash'], from: 1e6, to: 2e6 })).toHaveLength(2);
   expect(await rows({ problems: true })).toEqual([
     expect.stringMatching('Fault 1'),
@@ -107,10 +108,11 @@ test('the capture from a trace is the one that the run took', async () => {
   expect(readFileSync(made).equals(readFileSync(taken))).toBe(true);
 });
 
-test('a file that is no trace, and an output that is the trace, are refused', async () => {
+test('a file that is no trace, an output that is the trace, and a capture of some rows are refused', async () => {
   await expect(shown(scratchFile('world.json', { devices: [] }))).rejects.toThrow('it is no trace');
   const trace = await recordFailure();
   await expect(shown(trace, { html: trace })).rejects.toThrow('would overwrite the trace');
+  await expect(shown(trace, { pcap: `${trace}.pcap`, node: ['dut'] })).rejects.toThrow('all of the air');
 });
 
 test('the built command writes the page for a trace of the first format', async () => {

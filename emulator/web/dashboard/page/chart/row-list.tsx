@@ -1,6 +1,7 @@
 import type { ComponentChildren, TargetedEvent, TargetedKeyboardEvent, VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Row } from '../../../protocol/rows.ts';
+import { seconds } from '../lib/format.ts';
 import { firstIndex } from '../lib/search.ts';
 import { useSize } from '../lib/use-size.ts';
 import { ChartRow, heightOf } from './chart-row.tsx';
@@ -53,6 +54,7 @@ export function RowList(props: Props): VNode {
   const last = firstIndex(tops, (top) => top > topPx + height + OVERSCAN_PX);
   /** Of the selected row, or of the one after it if that is filtered out. */
   const place = selected ? firstIndex(rows, ({ id }) => id >= selected.id) : rows.length;
+  const columns = { '--time-characters': seconds(rows.at(-1)?.timeUs ?? 0).length };
 
   function scrollTo(px: number): void {
     if (!scroller.current) return;
@@ -89,13 +91,14 @@ export function RowList(props: Props): VNode {
 
   return (
     <>
-      <div class="lifelines" aria-hidden="true">
+      <div class="lifelines" style={columns} aria-hidden="true">
         {[...lifelines, 'Air'].map((name) => (
           <span key={name}>{name}</span>
         ))}
       </div>
       <div
         class="rows"
+        style={columns}
         ref={scroller}
         tabIndex={0}
         role="listbox"

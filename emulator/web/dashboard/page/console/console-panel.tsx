@@ -56,15 +56,13 @@ function Answer({ answer: { name, params, result, why } }: { answer: CommandAnsw
   );
 }
 
-function DeviceConsole({
-  device,
-  busy,
-  onSend,
-}: {
-  device: string;
-  busy: boolean;
-  onSend: () => void;
-}): VNode {
+interface DeviceProps {
+  readonly device: string;
+  readonly hasHost: boolean;
+  readonly onSend: () => void;
+}
+
+function DeviceConsole({ device, hasHost, onSend }: DeviceProps): VNode {
   const api = useApi();
   const commands = useCommands(device);
   const [search, setSearch] = useState('');
@@ -111,7 +109,7 @@ function DeviceConsole({
           <CommandForm
             key={command.name}
             command={command}
-            disabled={busy}
+            disabled={hasHost}
             onSend={(params) => void send(command.name, params)}
           />
         </>
@@ -145,7 +143,7 @@ export function ConsolePanel({ world: { nodes, namesByKind }, selected, onSelect
           {isFree(device) ? 'Its events show in the chart' : 'Not free: it has a host'}
         </span>
       </header>
-      <DeviceConsole key={device} device={device} busy={!isFree(device)} onSend={() => onSelect(device)} />
+      <DeviceConsole key={device} device={device} hasHost={!isFree(device)} onSend={() => onSelect(device)} />
     </>
   );
 }

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
 import { summaryOf, type Row } from '../../../protocol/rows.ts';
 import type { CheckView, TraceView } from '../../../protocol/viewer.ts';
 import { seconds, strikesText } from '../lib/format.ts';
@@ -41,8 +42,25 @@ interface LinksProps extends Pick<Props, 'selected' | 'onSelect'> {
   readonly rows: readonly Row[];
 }
 
+/** Rows that say the same are listed once, so that they do not bury the others. */
+function distinct(rows: readonly Row[]): { row: Row; times: number }[] {
+  const byText = new Map<string, { row: Row; times: number }>();
+  for (const row of rows) {
+    const text = [row.node, row.title, reasonOf(row)].join('\n');
+    const first = byText.get(text) ?? { row, times: 0 };
+    byText.set(text, first);
+    first.times++;
+  }
+  return [...byText.values()];
+}
+
+function reasonOf(row: Row): string {
+  return row.why ?? summaryOf(row);
+}
+
 function RowLinks({ title, remark, rows, selected, onSelect }: LinksProps): VNode {
-  const items = rows.slice(0, MAX_LISTED_ROWS).map((row) => (
+  const listed = useMemo(() => distinct(rows), [rows]);
+  const items = listed.slice(0, MAX_LISTED_ROWS).map(({ row, times }) => (
     <li key={row.id}>
       <button
         class="problem"
@@ -50,15 +68,18 @@ function RowLinks({ title, remark, rows, selected, onSelect }: LinksProps): VNod
         aria-current={row.id === selected?.id}
         onClick={() => onSelect(row)}
       >
-        <strong>{row.title}</strong>
+        <strong>
+          {row.title} {times > 1 && <span class="count">×{times}</span>}
+        </strong>
         <span class="muted">
           {seconds(row.timeUs)} s · {row.node}
         </span>
-        <span>{row.why ?? summaryOf(row)}</span>
+        <span>{reasonOf(row)}</span>
       </button>
     </li>
   ));
-  if (rows.length > items.length) items.push(<li class="muted">and {rows.length - items.length} more</li>);
+  if (listed.length > items.length)
+    items.push(<li class="muted">and {listed.length - items.length} more</li>);
   return (
     <Card title={title} remark={remark}>
       {items}

@@ -55,7 +55,7 @@ export function Timeline({ rows, endUs, selected, onSeek }: Props): VNode {
       <div onPointerDown={seek} onPointerMove={seek}>
         {ticksOf(spanUs).map((timeUs) => (
           <span key={timeUs} style={left(timeUs)}>
-            {duration(timeUs)}
+            {timeUs && duration(timeUs)}
           </span>
         ))}
         <svg viewBox={`0 0 ${COLUMNS} ${HEIGHT}`} preserveAspectRatio="none">
