@@ -61,11 +61,40 @@ describe.skipIf(librariesMissing)('with an adapter', () => {
   });
 });
 
-test('bridge-check stops with code 1 at a discovery that finds nothing', async () => {
-  const { far, port } = await airWithAdapter({ services: [] });
-  await advertise(far);
-  const { code, stdout } = await start(['bridge-check', FAR, '--radio', `hci:tcp:127.0.0.1:${port.port}`])
-    .ended;
-  expect(stdout).toMatch(/3. discover: FAILED: no service was found.*\n$/);
-  expect(code).toBe(1);
+describe('bridge-check stops with code 1', () => {
+  const check = (port: number, ...flags: string[]) =>
+    start(['bridge-check', FAR, '--radio', `hci:tcp:127.0.0.1:${port}`, ...flags]).ended;
+
+  test('when the peer is not there', async () => {
+    const { port } = await airWithAdapter();
+    expect(await check(port.port, '--timeout', '0.1')).toMatchObject({
+      code: 1,
+      stdout: `1. scan: FAILED: no device with the name or address "${FAR}" was heard within 0.1 s\n`,
+    });
+  });
+
+  test('at a discovery that finds nothing', async () => {
+    const { far, port } = await airWithAdapter({ services: [] });
+    await advertise(far);
+    expect(await check(port.port)).toMatchObject({
+      code: 1,
+      stdout: expect.stringMatching(/3. discover: FAILED: no service was found.*\n$/),
+    });
+  });
+
+  test('as soon as it loses its link, and says that the controller has gone', async () => {
+    const { far, port } = await airWithAdapter();
+    const ended = check(port.port);
+    await advertise(far);
+    await far.waitFor('le_connection_closed');
+    far.take('gatt_mtu_exchanged');
+    await dial(far, ADAPTER);
+    await far.waitFor('gatt_mtu_exchanged');
+    port.unplug();
+    expect(await ended).toEqual({
+      code: 1,
+      stdout: expect.stringMatching(/6. serve: FAILED: the link was lost with 0x0203\n$/),
+      stderr: expect.stringContaining('is down: the controller closed the connection'),
+    });
+  });
 });
