@@ -68,6 +68,15 @@ export function timingBytes({ intervalUs, latency, timeoutUs }: Timing): Buffer 
   );
 }
 
+/** The reverse of `timingBytes`. */
+export function timingAt(bytes: Buffer, offset: number): Timing {
+  return {
+    intervalUs: bytes.readUInt16LE(offset) * CONNECTION_INTERVAL_UNIT_US,
+    latency: bytes.readUInt16LE(offset + 2),
+    timeoutUs: bytes.readUInt16LE(offset + 4) * SUPERVISION_TIMEOUT_UNIT_US,
+  };
+}
+
 /** The simulated radio picks the longest interval that the request allows, as the chip does. */
 export interface TimingRequest {
   readonly minIntervalUs: number;
@@ -99,6 +108,14 @@ export interface DataLength {
   readonly rxOctets: number;
   readonly rxTimeUs: number;
 }
+
+/** What a link starts with. */
+export const SHORTEST_PACKETS: DataLength = {
+  txOctets: MIN_OCTETS,
+  txTimeUs: MIN_PACKET_US,
+  rxOctets: MIN_OCTETS,
+  rxTimeUs: MIN_PACKET_US,
+};
 
 export interface LinkStatistics {
   /** Both are absent until a packet has come. */
@@ -279,6 +296,8 @@ export function hasFeature(set: Buffer | undefined, name: LinkFeature): boolean 
 export interface LinkCapabilities {
   /** As LL_VERSION_IND numbers it. */
   readonly coreVersion: number;
+  /** The maker, if that is not Silicon Labs. */
+  readonly companyId?: number;
   /** From `featureSet`. */
   readonly features: Buffer;
 }

@@ -5,10 +5,9 @@ import {
   Channel,
   HciStatus,
   L2CAP_HEADER_BYTES,
+  MAX_OCTETS,
   MAX_PACKET_US,
-  MIN_OCTETS,
-  MIN_PACKET_US,
-  type DataLength,
+  SHORTEST_PACKETS,
   type KeyId,
   type Link,
   type LinkListener,
@@ -31,12 +30,7 @@ export class BridgeLink implements Link {
   readonly peerAddress: Address;
   timing: Timing;
   phy: Phy = '1m';
-  dataLength: DataLength = {
-    txOctets: MIN_OCTETS,
-    txTimeUs: MIN_PACKET_US,
-    rxOctets: MIN_OCTETS,
-    rxTimeUs: MIN_PACKET_US,
-  };
+  dataLength = SHORTEST_PACKETS;
   peerFeatures: Buffer | undefined;
   rssiDbm = RSSI_NOT_AVAILABLE;
   queuedBytes = 0;
@@ -52,6 +46,7 @@ export class BridgeLink implements Link {
   #request: ((request: Request) => void) | undefined;
   #preferredPhys: number = PhyBit['1m'];
   #awaitsFeatures = true;
+  #dataLengthChosen = false;
 
   constructor(
     origin: LinkOrigin,
@@ -68,8 +63,10 @@ export class BridgeLink implements Link {
     this.#request = request;
     if (adapter.path === 'api') return;
     if (adapter.hasDataLength)
-      this.setDataLength = (octets, timeUs = MAX_PACKET_US) =>
+      this.setDataLength = (octets, timeUs = MAX_PACKET_US) => {
+        this.#dataLengthChosen = true;
         this.#request?.(['setDataLength', this.#id, octets, timeUs]);
+      };
     this.readFeatures = () => {
       this.#awaitsFeatures = true;
       this.#request?.(['readFeatures', this.#id]);
@@ -136,6 +133,11 @@ export class BridgeLink implements Link {
 
   respondWithCte(response: CteResponse | undefined): void {
     if (response) cannot('send a constant tone extension');
+  }
+
+  /** A controller sends 27 bytes at a time until its host asks for more. The chip asks by itself. */
+  applyDefaultDataLength(): void {
+    if (!this.#dataLengthChosen) this.setDataLength?.(MAX_OCTETS);
   }
 
   /** Turns the backend's messages into this link's state and its listener's calls. */

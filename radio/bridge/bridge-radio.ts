@@ -143,5 +143,6 @@ export class BridgeRadio implements Radio {
     const link = new BridgeLink(origin, localAddress, this.#access.adapter, this.#request);
     const events = link.events(onLink(link), () => this.#links.delete(origin.id));
     this.#links.set(origin.id, events);
+    link.applyDefaultDataLength();
   }
 }

@@ -3,12 +3,12 @@ import { AddressType } from '../address.ts';
 import { MAX_LEGACY_DATA_BYTES } from '../advertising-data.ts';
 import { NO_BYTES } from '../base/bytes.ts';
 import { ALL_PRIMARY_CHANNELS } from '../channel-map.ts';
-import { SLOT_US } from '../link.ts';
+import { HciStatus, SLOT_US } from '../link.ts';
 import type { Advertiser, Direction } from '../radio.ts';
 import type { Connections } from './connections.ts';
 import type { Context } from './context.ts';
 import { HciRefusal, inRange, ownAddressType, readTypedAddress } from './parameters.ts';
-import { ADVERTISING_TIMEOUT, advertisingProperties, AdvertisingType } from './protocol.ts';
+import { advertisingProperties, AdvertisingType } from './protocol.ts';
 
 export const ADVERTISING_POWER_DBM = 0;
 
@@ -130,7 +130,7 @@ export class Advertising {
         scanRequested: () => undefined,
         ended: () => {
           this.#advertiser = undefined;
-          this.#connections.failedToOpen(ADVERTISING_TIMEOUT, 'peripheral');
+          this.#connections.failedToOpen(HciStatus.advertisingTimeout, 'peripheral');
         },
       },
     );

@@ -14,6 +14,7 @@ import { ACL_BUFFERS, ACL_PACKET_BYTES, readAclHeader } from './acl.ts';
 import { Connection } from './connection.ts';
 import type { Context } from './context.ts';
 import { SHORTEST } from './data-length.ts';
+import { LINK_CAPABILITIES } from './information.ts';
 import { HciRefusal, inRange, typedAddressBytes } from './parameters.ts';
 import { RoleCode } from './protocol.ts';
 
@@ -79,6 +80,7 @@ export class Connections {
     const handle = this.#nextHandle();
     const connection = new Connection(this.#context, handle, link);
     this.#byHandle.set(handle, connection);
+    link.setCapabilities?.(LINK_CAPABILITIES);
     link.setPhyPreference(this.phyPreference);
     connection.setDataLength(this.suggestedLimit);
     this.#context.host.leEvent(

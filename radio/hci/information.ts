@@ -1,5 +1,6 @@
 /** What the controller says about itself (Core Vol 4, Part E, 7.4 and 7.8). */
 import { pack, uint16, uint32 } from '../base/bytes.ts';
+import type { LinkCapabilities } from '../link.ts';
 import { commands } from './commands.ts';
 import { LeFeature } from './protocol.ts';
 
@@ -29,6 +30,13 @@ export const LE_FEATURES = pack(
   uint32(Object.values(LeFeature).reduce((all, bit) => all | bit, 0)),
   uint32(0),
 );
+
+/** What a peer learns over a link, which must agree with what the host reads. */
+export const LINK_CAPABILITIES: LinkCapabilities = {
+  coreVersion: BLUETOOTH_5_0,
+  companyId: NO_COMPANY,
+  features: LE_FEATURES,
+};
 
 /** All 42 combinations of states in 7.8.27 work. */
 export const LE_STATES = bitField(8, [...Array(42).keys()]);

@@ -41,9 +41,6 @@ export function maskBit(code: number): bigint {
   return 1n << BigInt(code - 1);
 }
 
-/** The status with which directed advertising ends when nobody has connected. */
-export const ADVERTISING_TIMEOUT = 0x3c;
-
 /** Those that a host may give (7.1.6). The last is Pairing With Unit Key Not Supported. */
 export const DISCONNECT_REASONS: readonly number[] = [
   HciStatus.authenticationFailure,

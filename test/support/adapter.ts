@@ -100,14 +100,19 @@ export async function bridgeIn(world: World, { radio, ...env }: Record<string, s
 }
 
 /** A Gecko on the bridge, whose host is `near`, in a world of its own. */
+export async function geckoOnBridge(env: Record<string, string>, api = '2.13') {
+  const world = new World({ clock: 'real', devices: [{ name: 'near', api, gatt: DATABASE }] });
+  onTestFinished(() => world.stop());
+  const bridge = await bridgeIn(world, env);
+  world.populate(new Map([['near', bridge]]));
+  world.pacer.start();
+  return { bridge, near: world.host() };
+}
+
+/** The same, with the air that its adapter is on. */
 export async function bridgedGecko(env: Record<string, string>, api = '2.13') {
   const air = await airWithAdapter();
-  const nearWorld = new World({ clock: 'real', devices: [{ name: 'near', api, gatt: DATABASE }] });
-  onTestFinished(() => nearWorld.stop());
-  const bridge = await bridgeIn(nearWorld, { ...air.env, ...env });
-  nearWorld.populate(new Map([['near', bridge]]));
-  nearWorld.pacer.start();
-  return { ...air, bridge, near: nearWorld.host() };
+  return { ...air, ...(await geckoOnBridge({ ...air.env, ...env }, api)) };
 }
 
 export async function advertise(host: Host) {

@@ -13,10 +13,15 @@ import { wallClockWait } from '../../world/host/client.ts';
 import type { Driver, DriverListener } from './driver.ts';
 
 const GONE = 'plug the controller in, and check its path';
-const REMEDIES: Readonly<Record<string, string>> = {
+const CLOSED = 'the controller closed the connection';
+const NOT_SERIAL = 'that is not a serial port';
+const PROBLEMS: Readonly<Record<string, string>> = {
   ECONNREFUSED: 'nothing listens there; start the controller first',
+  ECONNRESET: CLOSED,
+  EPIPE: CLOSED,
   ENOTFOUND: 'no host has that name',
   ENOENT: `there is no such port; ${GONE}`,
+  EISDIR: NOT_SERIAL,
   EIO: `the port is gone; ${GONE}`,
   EACCES: 'this user may not open the port; on Linux, join the group that owns it, often dialout',
   EBUSY: 'another program has the port; stop that program',
@@ -30,7 +35,7 @@ function openSerialPort(path: string, baud: number): Socket {
   // Without O_NONBLOCK the open would wait for a carrier.
   const fd = openSync(path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK);
   try {
-    if (!isatty(fd)) throw new Error('that is not a serial port');
+    if (!isatty(fd)) throw new Error(NOT_SERIAL);
     const { status, error, stderr } = spawnSync('stty', [...LINE_SETTINGS, String(baud)], {
       stdio: [fd, 'ignore', 'pipe'],
       encoding: 'utf8',
@@ -38,7 +43,7 @@ function openSerialPort(path: string, baud: number): Socket {
     });
     if (status !== 0)
       throw new Error(
-        `the port cannot be set to ${baud} baud (${error?.message ?? stderr.replace(/\n.*/s, '')})`,
+        `the port cannot be set to ${baud} baud (${error?.message ?? stderr.replace(/\n.*/s, '')}); the rate goes after the path, as in hci:${path},115200`,
       );
     // The stream opens the port again, for a descriptor of its own.
     return new ReadStream(fd);
@@ -90,12 +95,12 @@ export class H4Connection implements Driver {
       lostSync: (byte) => fail(`the controller sent ${hex(byte)}, which is no H4 packet type; ${advice}`),
     });
     socket.on('data', (bytes) => reader.push(bytes));
-    socket.on('error', ({ code = '', message }: NodeJS.ErrnoException) => fail(REMEDIES[code] ?? message));
+    socket.on('error', ({ code = '', message }: NodeJS.ErrnoException) => fail(PROBLEMS[code] ?? message));
     socket.on('end', () => socket.destroy());
     this.#ended = new Promise((resolve) => {
       socket.on('close', () => {
         this.#host.stop();
-        if (!this.#stopping) listener.ended(this.#problem ?? 'the controller closed the connection');
+        if (!this.#stopping) listener.ended(this.#problem ?? CLOSED);
         resolve();
       });
     });

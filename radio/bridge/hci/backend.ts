@@ -1,6 +1,5 @@
 /** A controller that has started up, under the emulator's own host stack: its activities, links and data buffers. */
 import { readAclHeader } from '../../hci/acl.ts';
-import { LONGEST } from '../../hci/data-length.ts';
 import { HciStatus, type KeyId, type TimingRequest } from '../../link.ts';
 import type { AdapterEvents, Advertisement, Attempt, Backend, Call, LinkControl, Scan } from '../messages.ts';
 import { Activities } from './activities.ts';
@@ -133,8 +132,8 @@ export class HciBackend implements Backend, LinkControl {
     );
     this.#byHandle.set(handle, link);
     this.#byId.set(id, link);
-    // A controller sends 27 bytes at a time until its host asks for more. The chip does all this by itself.
-    for (const task of [link.readRssi(), link.readFeatures(), link.setDataLength(LONGEST)]) link.run(task);
+    link.run(link.readRssi());
+    link.run(link.readFeatures());
     emit('opened', { id, role, peer, timing });
   }
 

@@ -4,19 +4,13 @@ import { MAX_LEGACY_DATA_BYTES } from '../../advertising-data.ts';
 import { NO_BYTES } from '../../base/bytes.ts';
 import { typedAddressAt } from '../../hci/parameters.ts';
 import {
-  ADVERTISING_TIMEOUT,
   AdvertisingType,
   EventCode,
   LeEventCode,
   RoleCode,
   SCAN_RESPONSE_REPORT,
 } from '../../hci/protocol.ts';
-import {
-  CONNECTION_INTERVAL_UNIT_US,
-  HciStatus,
-  SUPERVISION_TIMEOUT_UNIT_US,
-  type Timing,
-} from '../../link.ts';
+import { HciStatus, timingAt } from '../../link.ts';
 import type { LinkOrigin } from '../messages.ts';
 
 /** The events that the host reads, and the least length of each one's parameters. */
@@ -80,14 +74,6 @@ export function readAnswer({ name, parameters }: HciEvent): CommandAnswer | unde
   };
 }
 
-export function readTiming(bytes: Buffer, offset: number): Timing {
-  return {
-    intervalUs: bytes.readUInt16LE(offset) * CONNECTION_INTERVAL_UNIT_US,
-    latency: bytes.readUInt16LE(offset + 2),
-    timeoutUs: bytes.readUInt16LE(offset + 4) * SUPERVISION_TIMEOUT_UNIT_US,
-  };
-}
-
 export interface ConnectionComplete extends Omit<LinkOrigin, 'id'> {
   readonly status: number;
   readonly handle: number;
@@ -104,9 +90,9 @@ export function readConnectionComplete({ name, parameters }: HciEvent): Connecti
     handle: parameters.readUInt16LE(1),
     role,
     endsAdvertising:
-      status === ADVERTISING_TIMEOUT || (status === HciStatus.success && role === 'peripheral'),
+      status === HciStatus.advertisingTimeout || (status === HciStatus.success && role === 'peripheral'),
     peer: typedAddressAt(parameters, 4),
-    timing: readTiming(parameters, name === 'connectionComplete' ? 11 : 23),
+    timing: timingAt(parameters, name === 'connectionComplete' ? 11 : 23),
   };
 }
 

@@ -4,11 +4,11 @@ import { aclPackets, Reassembly } from '../../hci/acl.ts';
 import { limitBytes, readDataLength, type PacketLimit } from '../../hci/data-length.ts';
 import { timingRequestBytes } from '../../hci/parameters.ts';
 import { ANY_EVENT_LENGTH, DISCONNECT_REASONS, PhyCode } from '../../hci/protocol.ts';
-import { HciStatus, RAND_BYTES, type KeyId, type Role, type TimingRequest } from '../../link.ts';
+import { HciStatus, RAND_BYTES, timingAt, type KeyId, type Role, type TimingRequest } from '../../link.ts';
 import { PhyBit, type Phy } from '../../phy.ts';
 import type { Call, LinkEvents } from '../messages.ts';
 import { PROBE, type CommandQueue, type Task } from './command-queue.ts';
-import { readTiming, type HciEvent } from './events.ts';
+import type { HciEvent } from './events.ts';
 import type { Capabilities } from './start-up.ts';
 
 /** Names the key of a pairing that is under way, or of a bond by Secure Connections. */
@@ -98,7 +98,7 @@ export class HciLink {
     const status = parameters.readUInt8(0);
     const succeeded = status === HciStatus.success;
     if (name === 'connectionUpdateComplete') {
-      this.#emit('timingUpdated', succeeded ? readTiming(parameters, 3) : status);
+      this.#emit('timingUpdated', succeeded ? timingAt(parameters, 3) : status);
     } else if (name === 'phyUpdateComplete') {
       this.#emit('phyUpdated', succeeded ? PHYS[parameters.readUInt8(3)] : undefined);
     } else if (name === 'dataLengthChange') {

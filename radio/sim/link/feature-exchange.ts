@@ -4,7 +4,7 @@ import { featureSet, HciStatus, type LinkCapabilities } from '../../link.ts';
 import { controlPayload, type Control } from './control.ts';
 
 const CORE_5_1: LinkCapabilities = { coreVersion: 0x0a, features: featureSet([]) };
-const SILICON_LABS = uint16(0x02ff);
+const SILICON_LABS = 0x02ff;
 const SUBVERSION = uint16(0);
 
 const FEATURE_REQUESTS = ['LL_PERIPHERAL_FEATURE_REQ', 'LL_FEATURE_REQ'] as const;
@@ -87,8 +87,10 @@ export class FeatureExchange {
 
   #sendVersion(): void {
     this.#control.outbox.addControl({
-      payload: () =>
-        controlPayload('LL_VERSION_IND', this.capabilities.coreVersion, SILICON_LABS, SUBVERSION),
+      payload: () => {
+        const { coreVersion, companyId = SILICON_LABS } = this.capabilities;
+        return controlPayload('LL_VERSION_IND', coreVersion, uint16(companyId), SUBVERSION);
+      },
     });
   }
 }

@@ -1,13 +1,5 @@
 import type { Address } from '../../address.ts';
-import {
-  MIN_OCTETS,
-  MIN_PACKET_US,
-  type DataLength,
-  type LinkListener,
-  type Role,
-  type Subrate,
-  type Timing,
-} from '../../link.ts';
+import { SHORTEST_PACKETS, type LinkListener, type Role, type Subrate, type Timing } from '../../link.ts';
 import type { Phy } from '../../phy.ts';
 import { Hopping } from '../air/channels.ts';
 import { Port } from '../air/port.ts';
@@ -44,13 +36,6 @@ export interface Ending {
 export type SubrateGrid = Subrate & { readonly baseEvent: number };
 
 export const EVERY_EVENT: SubrateGrid = { factor: 1, continuation: 0, baseEvent: 0 };
-
-const SHORTEST_PACKETS: DataLength = {
-  txOctets: MIN_OCTETS,
-  txTimeUs: MIN_PACKET_US,
-  rxOctets: MIN_OCTETS,
-  rxTimeUs: MIN_PACKET_US,
-};
 
 /** What the parts of one end of a link share. Control procedures change it, and connection events obey it. */
 export class LinkState {

@@ -1,8 +1,14 @@
 /** The Connection Parameters Request procedure (Core Vol 6, Part B, 5.1.7), as a peripheral begins it. */
 import { uint16 } from '../../base/bytes.ts';
-import { CONNECTION_INTERVAL_UNIT_US, HciStatus, timingBytes, type TimingRequest } from '../../link.ts';
+import {
+  CONNECTION_INTERVAL_UNIT_US,
+  HciStatus,
+  timingAt,
+  timingBytes,
+  type TimingRequest,
+} from '../../link.ts';
 import type { Control } from './control.ts';
-import { chooseTiming, isTiming, outlastsLatency, timingAt } from './timing.ts';
+import { chooseTiming, isTiming, outlastsLatency } from './timing.ts';
 
 /** No periodicity, event 0 as the reference, and six offsets that are all unused. */
 const NO_PREFERRED_ANCHOR = Buffer.from(`000000${'ffff'.repeat(6)}`, 'hex');

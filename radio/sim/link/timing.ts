@@ -4,7 +4,7 @@ import { MS, SECOND } from '../../base/clock.ts';
 import { DATA_CHANNELS } from '../../channel-map.ts';
 import {
   CONNECTION_INTERVAL_UNIT_US,
-  SUPERVISION_TIMEOUT_UNIT_US,
+  timingAt,
   timingBytes,
   type Timing,
   type TimingRequest,
@@ -45,15 +45,6 @@ export function isTiming({ intervalUs, timeoutUs }: Timing): boolean {
 
 export function windowAndTimingBytes(timing: Timing): Buffer {
   return pack(WINDOW_SIZE, uint16(WINDOW_OFFSET), timingBytes(timing));
-}
-
-/** The reverse of `timingBytes`. */
-export function timingAt(bytes: Buffer, offset: number): Timing {
-  return {
-    intervalUs: bytes.readUInt16LE(offset) * CONNECTION_INTERVAL_UNIT_US,
-    latency: bytes.readUInt16LE(offset + 2),
-    timeoutUs: bytes.readUInt16LE(offset + 4) * SUPERVISION_TIMEOUT_UNIT_US,
-  };
 }
 
 /** The reverse of `windowAndTimingBytes`; undefined if no link could run on it. */

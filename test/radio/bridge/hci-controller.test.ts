@@ -1,4 +1,7 @@
 /** `radio: hci:…`: its transports, and controllers that differ from our own HCI port. */
+import { once } from 'node:events';
+import { createServer, type Socket } from 'node:net';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { openPtyPort } from '../../../emulator/io/ports/pty.ts';
@@ -14,8 +17,11 @@ import {
   bridgeIn,
   dial,
   FAR,
+  geckoOnBridge,
 } from '../../support/adapter.ts';
 import { bytes, le16 } from '../../support/bytes.ts';
+import { scratchFolder } from '../../support/cli.ts';
+import { simulate } from '../../support/world.ts';
 
 const HARDWARE_FAILURE = 0x0203;
 
@@ -47,18 +53,47 @@ describe('the transport', () => {
     expect(await near.waitFor('le_connection_opened')).toMatchObject({ address: FAR });
   });
 
-  test.runIf(process.platform === 'linux')('can be a serial port, whose loss is noticed', async () => {
-    const { world } = await airWithAdapter();
-    const pty = await openPtyPort(
-      world.node('adapter').line,
-      {},
-      { info: () => undefined, warn: () => undefined },
+  test.runIf(process.platform === 'linux')(
+    'can be a serial port, which may be unplugged and come back',
+    async () => {
+      const { world, far } = await airWithAdapter();
+      const link = join(scratchFolder(), 'hci');
+      const pty = await openPtyPort(
+        world.node('adapter').line,
+        { link },
+        { info: () => undefined, warn: () => undefined },
+      );
+      onTestFinished(() => pty.close());
+      const { near, bridge } = await geckoOnBridge({ radio: `hci:${link}` });
+      expect(bridge.address).toBe(ADAPTER);
+      await advertise(far);
+      await dial(near, FAR);
+      await near.call('le_gap_start_discovery', { scanning_phy: 1, mode: 1 });
+      pty.unplug();
+      expect(await near.waitFor('le_connection_closed')).toMatchObject({ reason: HARDWARE_FAILURE });
+      expect(await bridge.warnings.next()).toContain('is down');
+      near.take('le_gap_scan_response');
+      pty.replug();
+      await advertise(far);
+      expect(await near.waitFor('le_gap_scan_response')).toMatchObject({ address: FAR });
+    },
+  );
+
+  test.each([
+    ['resets the connection', (socket: Socket) => socket.resetAndDestroy(), 'closed the connection'],
+    [
+      'sends text after the answer to its reset',
+      (socket: Socket) => socket.write(bytes('04 0e 04 01 030c 00 68 69')),
+      'sent 0x68, which is no H4 packet type; check that it runs HCI firmware',
+    ],
+  ])('does not start on a controller that %s', async (_, answer, message) => {
+    const server = createServer((socket) =>
+      socket.on('error', () => undefined).once('data', () => answer(socket)),
     );
-    onTestFinished(() => pty.close());
-    const bridge = await bridgeIn(world, { radio: `hci:${pty.path}` });
-    expect(bridge.address).toBe(ADAPTER);
-    pty.unplug();
-    expect(await bridge.warnings.next()).toContain('is down');
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close());
+    const radio = `hci:tcp:127.0.0.1:${server.address().port}`;
+    await expect(bridgeIn(simulate({}), { radio })).rejects.toThrow(message);
   });
 
   test('says what to do when it cannot be opened', async () => {
@@ -68,6 +103,7 @@ describe('the transport', () => {
       [`hci:tcp:127.0.0.1:${port.port}`, 'cannot start: nothing listens there; start the controller first'],
       [`hci:${import.meta.filename}.none`, 'there is no such port'],
       ['hci:/dev/null', 'not a serial port'],
+      [`hci:${import.meta.dirname}`, 'not a serial port'],
     ]) {
       await expect(bridgeIn(world, { radio })).rejects.toThrow(message);
     }
@@ -129,9 +165,11 @@ describe('a controller', () => {
     expect(sent('01 0b20 07 01 1000 1000 01 00')).toHaveLength(1);
   });
 
-  test('is asked for its longest packets on each link, and grants a request for new parameters', () => {
-    const { event, sent } = scriptedController();
+  test('is asked for no longer packets than it has, and grants a request for new parameters', () => {
+    const { host, event, advance, sent } = scriptedController();
     event(CONNECTION);
+    host.request(['setDataLength', 1, 251, 17_040]);
+    advance();
     expect(sent('01 2220 06 4000 fb00 4808')).toHaveLength(1);
     event('3e 06 4000 0800 1000 0100 6400');
     expect(sent('01 2020 0e 4000 0800 1000 0100 6400')).toHaveLength(1);
@@ -180,6 +218,15 @@ describe('a controller', () => {
     host.request(['provideKey', 1, Buffer.alloc(16)]);
     advance();
     expect(told('fromAdapter').at(-1)).toEqual(['onLink', 1, ['encryptionChanged', 0]]);
+  });
+
+  test('that never answers is reset twice, and given up after 8 s', () => {
+    const { advance, sent, told } = scriptedController({ 0x0c03: null });
+    advance(7990 * MS);
+    expect(told('failed')).toEqual([]);
+    advance(10 * MS);
+    expect(sent('01')).toEqual(['01030c00', '01030c00']);
+    expect(told('failed')).toEqual(['the controller does not answer HCI_Reset']);
   });
 
   test('without LE is turned down, with the reason', () => {

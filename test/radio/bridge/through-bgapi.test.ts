@@ -11,6 +11,7 @@ import {
   librariesMissing,
   procedure,
   read,
+  uuidBytes,
 } from '../../support/adapter.ts';
 import { counting } from '../../support/bytes.ts';
 import { connect } from '../../support/world.ts';
@@ -149,6 +150,34 @@ describe('on an HCI controller', () => {
       for (const host of [near, far]) expect((await host.waitFor('sm_bonded')).bonding).not.toBe(0xff);
     },
   );
+
+  test("an sl_bt device's links start with its default data length, and never exceed it", async () => {
+    const { near, far } = await bridgedGecko(env, '9.0');
+    await near.call('connection_set_default_data_length', { tx_data_len: 100 });
+    await connect(near, far);
+    await near.waitFor('connection_data_length', { tx_data_len: 100 });
+    expect(near.take('connection_data_length', ({ tx_data_len }) => tx_data_len > 100)).toEqual([]);
+  });
+
+  test('an sl_bt device serves a database that its host built at run time', async () => {
+    const { near, far } = await bridgedGecko(env, '9.0');
+    const value = Buffer.from('built');
+    const { session } = await near.call('gattdb_new_session');
+    const { service } = await near.call('gattdb_add_service', {
+      session,
+      type: 0,
+      property: 0,
+      uuid: uuidBytes('bb00'),
+    });
+    const { characteristic } = await near.call('gattdb_add_uuid16_characteristic', {
+      ...{ session, service, property: 0x02, security: 0, flag: 0 },
+      ...{ uuid: uuidBytes('bb01'), value_type: 1, maxlen: value.length, value },
+    });
+    await near.call('gattdb_start_service', { session, service });
+    await near.call('gattdb_commit', { session });
+    await connect(far, near);
+    expect(await read(far, characteristic)).toEqual(value);
+  });
 
   test.each(['central', 'peripheral'])(
     'a %s has true handles and errors, and pairs by Secure Connections',

@@ -85,6 +85,19 @@ describe('an open connection', () => {
     expect(hci.command(0x2015, '0100')).toBe(hex('0100 ffffffff1f'));
   });
 
+  test('shows its peer the features and version that its own host reads', () => {
+    const { central, peripheral } = linkedPorts();
+    for (const [asker, asked] of [
+      [central, peripheral],
+      [peripheral, central],
+    ]) {
+      asker.command(0x2016, '0100');
+      expect(asker.next('3e04')).toBe(`000100${asked.command(0x2003)}`);
+      asker.command(0x041d, '0100');
+      expect(asker.next('0c')).toBe(`000100${asked.command(0x1001).slice(6)}`);
+    }
+  });
+
   test('sends 27 bytes at a time until the host asks for more', async () => {
     const { hci } = await connectedToGecko();
     expect(hci.next('3e07')).toBe(hex('0100 1b00 4801 fb00 4808'));
