@@ -17,6 +17,7 @@ import { Refusal } from './refusal.ts';
 
 /** How far a peer can fill the queue by asking for replies faster than it takes them. */
 const MAX_QUEUED_BYTES = 1 << 21;
+const MAX_QUEUED_REQUESTS = 16;
 
 export interface Security {
   readonly level: SecurityLevel;
@@ -79,6 +80,7 @@ export class Connection extends EventEmitter<ConnectionEvents> {
   #closing = false;
   /** What to tell the host in place of the radio's reason, when the stack itself closed the link. */
   #ownReason: [cause: Cause, why: string] | undefined;
+  #queuedRequests = 0;
   readonly #packets = { queued: 0, acknowledged: 0 };
   /** What waits for the peer's acknowledgement of so many packets. */
   readonly #awaitingDelivery: [count: number, action: () => void][] = [];
@@ -108,6 +110,18 @@ export class Connection extends EventEmitter<ConnectionEvents> {
     } else {
       this.abort('out-of-memory', 'the peer asks for replies faster than it receives them');
     }
+  }
+
+  /** Comes ahead of a request that the host may repeat at will. Full buffers do not hold it up, so it has its own limit. */
+  admitRequest(): void {
+    if (this.#queuedRequests === MAX_QUEUED_REQUESTS) {
+      throw new Refusal(
+        'out-of-memory',
+        `${MAX_QUEUED_REQUESTS} earlier requests wait to be sent on connection ${this.handle}; repeat the command once they have gone`,
+      );
+    }
+    this.#queuedRequests++;
+    this.afterDelivery(() => this.#queuedRequests--);
   }
 
   /** Runs `action` once the peer has acknowledged all that has been sent so far, unless the link closes first. */

@@ -35,6 +35,7 @@ export class ParameterUpdates {
       latency,
       timeoutUs / SUPERVISION_TIMEOUT_UNIT_US,
     ];
+    this.#connection.admitRequest();
     this.#signaling.send('Connection Parameter Update Request', fields, {
       responded: ([result]) => {
         if (result !== Result.accepted) this.#refused();

@@ -63,8 +63,12 @@ export class Session {
   increaseSecurity(): void {
     const obstacle = this.#obstacle();
     if (obstacle) throw new Refusal('wrong-state', `connection ${this.#connection.handle} ${obstacle}`);
-    if (this.#running) this.#procedures.requestSecurity(this.#running.exchange);
-    else this.#begin((exchange) => this.#procedures.start(exchange));
+    if (this.#running) {
+      this.#connection.admitRequest();
+      this.#procedures.requestSecurity(this.#running.exchange);
+    } else {
+      this.#begin((exchange) => this.#procedures.start(exchange));
+    }
     this.#timedOut = false;
   }
 

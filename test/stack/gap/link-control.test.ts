@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { results } from '../../../stack/bgapi/v2/messages/results.ts';
 import { bytes } from '../../support/bytes.ts';
 import { expectNear, expectRefusal, linked, move } from '../../support/gap.ts';
 import { rawPeer } from '../../support/raw-peer.ts';
@@ -29,6 +30,19 @@ describe.each(['central', 'peripheral'])('asked for by the %s', (role) => {
     await setPhy(link[role], 1, phy);
     expect(await link[role].waitFor('le_connection_phy_status')).toEqual({ connection: 1, phy });
   });
+});
+
+test.each([
+  ['le_connection_set_parameters', TIMING],
+  ['sm_increase_security', {}],
+])('a peripheral that repeats %s is refused until its requests have gone', async (command, params) => {
+  const { world, peripheral, p } = await linked();
+  const outcomes = [];
+  for (let i = 0; i < 30; i++)
+    outcomes.push((await peripheral.attempt(command, { connection: p, ...params })).result);
+  expect([...new Set(outcomes)]).toEqual([0, results.out_of_memory]);
+  world.advance(5000);
+  expect((await peripheral.attempt(command, { connection: p, ...params })).result).toBe(0);
 });
 
 describe('a PHY that the peer does not accept', () => {
