@@ -1,149 +1,102 @@
-/** Nothing in the API is a stub: each command is served, and each event can be brought about. */
+/** Nothing is a stub, and the random hosts can get everywhere: each emulated command succeeds, and each event comes. */
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../radio/base/random.ts';
-import { blankParams } from '../../stack/bgapi/params.ts';
-import { commands } from '../../stack/bgapi/v2/messages/commands.ts';
-import { events } from '../../stack/bgapi/v2/messages/events.ts';
-import type { CommandName, EventName } from '../../stack/bgapi/v2/messages/index.ts';
-import { results } from '../../stack/bgapi/v2/messages/results.ts';
-import { image, pieces } from '../stack/dfu/image.ts';
-import { bytes } from '../support/bytes.ts';
+import { isAtLeast } from '../../stack/bgapi/versions.ts';
+import { APIS, dialectOf, SAMPLE_APIS } from '../../stack/dialects.ts';
 import { scratchFile } from '../support/cli.ts';
-import { H, linked, service } from '../support/gatt.ts';
-import { Flag, Io } from '../support/pairing.ts';
-import { addressOf, observed, rawHost, simulate } from '../support/world.ts';
-import { plausibleParams } from './plausible.ts';
+import { DATABASE } from '../support/gatt.ts';
+import { simulate } from '../support/world.ts';
+import { FACTOR } from './effort.ts';
+import { RandomHost, runHosts } from './random-host.ts';
+import { play, SCENARIOS, type Scenario } from './scenarios.ts';
+import { worldOf } from './world-of.ts';
 
-const UNSERVED: number[] = [results.not_implemented, results.invalid_command, results.not_supported];
+const MAX_ROUNDS = 40;
+const TRIES = 6;
+const ATT_TIMEOUT_MS = 30_000;
+/** The last release of 2.13, which has the most events. */
+const V2_PATCH = 10;
 
-test('every command is served, but for the one that the stock firmware leaves to an app', async () => {
-  const random = new Random(1);
-  const unserved = [];
-  for (const name of Object.keys(commands) as CommandName[]) {
-    const { client, server, c } = await linked();
-    const known = { connections: [c], addresses: [await addressOf(server)] };
-    const params = commands[name].returns ? plausibleParams(random, known, name) : { dfu: 0 };
-    client.take('system_boot');
-    const response = await client.attempt(name, params);
-    if (!response) await client.waitFor('system_boot');
-    else if (UNSERVED.includes(response.result)) unserved.push([name, response.result]);
-  }
-  expect(unserved).toEqual([['user_message_to_target', results.not_implemented]]);
-});
-
-/** `a` is the central and the client of `b`, on connection 1 at both. Parameters that are not given are 0. */
-type Step = [device: 'a' | 'b', command: CommandName, params?: object];
-
-const onA = (command: CommandName, params?: object): Step => ['a', command, params];
-const onB = (command: CommandName, params?: object): Step => ['b', command, params];
-
-const VALUE = { value: bytes('01') };
-const PATTERN = { switching_pattern: bytes('0001') };
-const B = { address: '00:0b:57:00:00:02' };
-const advertise = onB('le_gap_start_advertising', { discover: 2, connect: 2 });
-const scan = onA('le_gap_start_discovery', { scanning_phy: 1, mode: 2 });
-const pair = onA('sm_increase_security');
-const requiring = (flags: number, a: number, b: number) => [
-  onA('sm_configure', { flags, io_capabilities: a }),
-  onB('sm_configure', { flags, io_capabilities: b }),
-];
-const synchronize = [
-  onB('le_gap_start_periodic_advertising', { interval_min: 80, interval_max: 80 }),
-  scan,
-  onA('sync_open', { ...B, timeout: 100 }),
-];
-const reconnect = [onA('le_connection_close'), advertise, onA('le_gap_connect', { ...B, initiating_phy: 1 })];
-
+/** What no host can bring about with the stock image, from one release on and before another. */
 // prettier-ignore
-const BY_COMMANDS: Partial<Record<EventName, [how: string, ...steps: Step[]]>> = {
-  cte_receiver_iq_report: ['a peer answers a request for a tone', onB('cte_transmitter_enable_cte_response', { cte_types: 7, ...PATTERN }), onA('cte_receiver_start_iq_sampling', { cte_length: 20, slot_durations: 1, ...PATTERN })],
-  dfu_boot: ['the bootloader starts', onA('dfu_reset', { dfu: 1 })],
-  dfu_boot_failure: ['an upload was left unfinished', onA('dfu_reset', { dfu: 1 }), onA('dfu_flash_upload', { data: pieces(image(), 128)[0] }), onA('dfu_reset')],
-  gatt_mtu_exchanged: ['a link opens', ...reconnect],
-  gatt_service: ['services are discovered', onA('gatt_discover_primary_services')],
-  gatt_characteristic: ['characteristics are discovered', onA('gatt_discover_characteristics', { service: service(1) })],
-  gatt_descriptor: ['descriptors are discovered', onA('gatt_discover_descriptors', { characteristic: H.plain })],
-  gatt_characteristic_value: ['a value is read', onA('gatt_read_characteristic_value', { characteristic: H.plain })],
-  gatt_descriptor_value: ['a descriptor is read', onA('gatt_read_descriptor_value', { descriptor: H.label })],
-  gatt_procedure_completed: ['a procedure ends', onA('gatt_discover_primary_services')],
-  gatt_server_attribute_value: ['a client writes a stored value', onA('gatt_write_characteristic_value', { characteristic: H.long, ...VALUE })],
-  gatt_server_user_read_request: ['a client reads a user value', onA('gatt_read_characteristic_value', { characteristic: H.user })],
-  gatt_server_user_write_request: ['a client writes a user value', onA('gatt_write_characteristic_value', { characteristic: H.user, ...VALUE })],
-  gatt_server_characteristic_status: ['a client subscribes', onA('gatt_set_characteristic_notification', { characteristic: H.stream, flags: 1 })],
-  gatt_server_execute_write_completed: ['a client executes prepared writes', onA('gatt_prepare_characteristic_value_write', { characteristic: H.long, ...VALUE }), onA('gatt_execute_characteristic_value_write', { flags: 1 })],
-  hardware_soft_timer: ['a timer runs out', onA('hardware_set_soft_timer', { time: 3277 })],
-  le_connection_opened: ['a central reaches an advertiser', ...reconnect],
-  le_connection_closed: ['a host closes a link', onA('le_connection_close')],
-  le_connection_parameters: ['the timing changes', onA('le_connection_set_parameters', { min_interval: 6, max_interval: 6, timeout: 100 })],
-  le_connection_rssi: ['the host asks', onA('le_connection_get_rssi')],
-  le_connection_phy_status: ['the PHY changes', onA('le_connection_set_phy', { phy: 2 })],
-  le_gap_scan_response: ['a scanner hears an advertiser', advertise, scan],
-  le_gap_adv_timeout: ['a set has used up its events', onB('le_gap_set_adv_timeout', { maxevents: 2 }), advertise],
-  le_gap_scan_request: ['an active scanner asks a set that reports it', onB('le_gap_set_advertise_report_scan_request', { report_scan_req: 1 }), advertise, onA('le_gap_set_discovery_type', { phys: 1, scan_type: 1 }), scan],
-  le_gap_extended_scan_response: ['a scanner that asked for it hears an advertiser', onA('le_gap_set_discovery_extended_scan_response', { enable: 1 }), advertise, scan],
-  sm_passkey_display: ['a display pairs with a keyboard', ...requiring(Flag.mitm, Io.display, Io.keyboard), pair],
-  sm_passkey_request: ['a keyboard pairs with a display', ...requiring(Flag.mitm, Io.keyboard, Io.display), pair],
-  sm_confirm_passkey: ['two displays with buttons pair', ...requiring(Flag.mitm, Io.yesNo, Io.yesNo), pair],
-  sm_bonded: ['a pairing succeeds', pair],
-  sm_bonding_failed: ['a pairing cannot meet the requirements', ...requiring(Flag.mitm, Io.none, Io.none), pair],
-  sm_list_bonding_entry: ['the host lists a bond', ...requiring(Flag.bonding, Io.none, Io.none), pair, onA('sm_list_all_bondings')],
-  sm_list_all_bondings_complete: ['a listing ends', onA('sm_list_all_bondings')],
-  sm_confirm_bonding: ['a peer asks a device that wants confirmation', ...requiring(Flag.confirm, Io.none, Io.none), pair],
-  sync_opened: ['a scanner finds a periodic train', ...synchronize],
-  sync_closed: ['the train stops', ...synchronize, onB('le_gap_stop_periodic_advertising')],
-  sync_data: ['a packet of the train arrives', ...synchronize],
-  system_boot: ['the chip is reset', onA('system_reset')],
-  test_dtm_completed: ['a radio test starts', onA('le_connection_close'), onA('test_dtm_rx', { phy: 1 })],
-};
+const UNREACHABLE: { names: RegExp; why: string; since?: string; before?: string }[] = [
+  { names: /^system_(awake|external_signal)$/, why: 'only an app raises it; see below' },
+  { names: /^user_message_to_(host|target)$/, why: 'only an app serves it; see below', before: '3.0' },
+  { names: /^system_error$/, why: 'it takes a broken frame; see parsers.test.ts' },
+  { names: /^system_hardware_error$/, why: 'no hardware can fail' },
+  { names: /^system_(\w+_bluetooth|stopped)$/, why: 'the stock image starts Bluetooth at boot, and refuses these' },
+  { names: /^(user_)?cs_/, why: 'channel sounding is not emulated' },
+  { names: /^(periodic_advertiser_status|linklayer_event_info_report|test_debug_event)$/, why: 'the command that turns it on is not emulated' },
+  { names: /^connection_channel_classification$/, why: 'no simulated peer classifies channels' },
+  { names: /^(pa_sync|pawr)_/, why: 'no firmware served this draft', before: '4.0' },
+  { names: /^sm_set_bonding_data$/, why: 'no image has external bonding', before: '5.0' },
+  { names: /^scanner_scan_report$/, why: 'the stock image sends the legacy and extended reports', since: '4.0' },
+  { names: /^sync_transfer_received$/, why: 'the periodic_sync class reports transfers', since: '6.0' },
+];
 
-/** The stock firmware never raises these. */
-const BY_AN_APP: Partial<Record<EventName, string>> = {
-  system_awake: 'chip.awake()',
-  system_external_signal: 'chip.signal(4)',
-  user_message_to_host: 'chip.sendToHost(Uint8Array.of(1))',
-};
-
-const BY_A_FAULT: Partial<Record<EventName, [how: string, fault: object]>> = {
-  system_error: ['a command loses a byte', { do: 'drop-bytes', command: 'system_hello', offset: 3 }],
-  system_hardware_error: [
-    'it is injected, as no hardware can fail',
-    { do: 'inject', at: '1s', emit: 'system_hardware_error' },
-  ],
-};
-
-const rows = (table) => Object.entries(table).map(([name, way]) => [name, ...[way].flat()]);
-
-describe('the event', () => {
-  test('tables name each of the 43 once', () => {
-    const names = [BY_COMMANDS, BY_AN_APP, BY_A_FAULT].flatMap(Object.keys);
-    expect(names.toSorted()).toEqual(Object.keys(events).toSorted());
-    expect(names).toHaveLength(43);
+/** Plays a scenario, then tries the commands of its theme that have yet to succeed. */
+function explore(image: object, { theme, steps, settings }: Scenario, unreached: Set<string>, seed: number) {
+  const random = new Random(seed);
+  const devices = ['a', 'b', 'c'].map((name) => ({ name, gatt: DATABASE, ...image, ...settings }));
+  const world = worldOf({ seed, devices });
+  const hosts = world.devices.map((device) => new RandomHost(world, device, random));
+  const [a, b, c] = hosts;
+  world.observations.subscribe(({ kind, name, params }) => {
+    const resets = kind === 'command' && !a.device.dialect.messages.getsResponse(name);
+    if (kind === 'event') unreached.delete(`event ${name}`);
+    else if (resets || (kind === 'response' && !params.result)) unreached.delete(`command ${name}`);
   });
-
-  test.each(rows(BY_COMMANDS))('%s comes when %s', async (name, _how, ...steps) => {
-    const { world, client, server } = await linked();
-    world.advance(1000);
-    const seen = observed(world, 'event');
-    for (const [device, command, given] of steps) {
-      const fields = commands[command].params;
-      const params = { ...blankParams(fields), ...('connection' in fields && { connection: 1 }), ...given };
-      await (device === 'a' ? client : server).call(command, params);
-      world.advance(2000);
+  for (const ms of play(steps, { a, b, c })) runHosts(world, hosts, ms);
+  if (theme.test('gatt_server_indication_timeout')) world.advance(ATT_TIMEOUT_MS);
+  for (const name of a.commands.filter((each) => theme.test(each))) {
+    for (let tries = 0; tries < TRIES && unreached.has(`command ${name}`); tries++) {
+      const [host, partner] = tries % 2 ? [a, b] : [b, a];
+      host.send(name, {}, { partner, variety: tries < 2 ? 0 : 0.5 });
+      runHosts(world, hosts, name.startsWith('gatt_') ? 150 : 0);
     }
-    expect(seen.map((event) => event.name)).toContain(name);
-  });
+  }
+  world.stop();
+}
 
-  test.each(rows(BY_AN_APP))('%s comes when an app calls %s', async (name, call) => {
+test.each(FACTOR > 1 ? APIS : SAMPLE_APIS)(
+  'in %s, every emulated command succeeds and every event comes',
+  (api) => {
+    const dialect = dialectOf(api, V2_PATCH);
+    const image = { api, ...(dialect.family === '2.13' && { firmware: { patch: V2_PATCH } }) };
+    const commands = dialect.messages.namesOf('command').filter((name) => dialect.emulates(name));
+    const unreached = new Set([
+      ...commands.map((name) => `command ${name}`),
+      ...dialect.messages.namesOf('event').map((name) => `event ${name}`),
+    ]);
+    const nameIn = (message: string) => message.split(' ')[1];
+    const excuses = UNREACHABLE.filter(
+      ({ since = '0', before = '99' }) => isAtLeast(api, since) && !isAtLeast(api, before),
+    );
+    const excused = [...unreached].filter((message) =>
+      excuses.some(({ names }) => names.test(nameIn(message))),
+    );
+    const scenarios = Object.values(SCENARIOS).filter(
+      ({ settings }) => !settings?.externalBonding || isAtLeast(api, '5.0'),
+    );
+
+    for (let round = 0; round < MAX_ROUNDS; round++) {
+      for (const scenario of scenarios) {
+        const isWanted = (message) => scenario.theme.test(nameIn(message)) && !excused.includes(message);
+        if ([...unreached].some(isWanted)) explore(image, scenario, unreached, round);
+      }
+    }
+    expect([...unreached]).toEqual(excused);
+  },
+);
+
+describe.each(['2.13', '9.0'])('in %s', (api) => {
+  test.each([
+    ['system_awake', 'chip.awake()'],
+    ['system_external_signal', 'chip.signal(4)'],
+    ['user_message_to_host', 'chip.sendToHost(Uint8Array.of(1))'],
+  ])('%s comes when an app calls %s', async (name, call) => {
     const app = scratchFile('app.ts', `export default (chip) => void chip.after(10, () => ${call});`);
-    const world = simulate({ devices: [{ name: 'dut', app }] });
+    const world = simulate({ devices: [{ name: 'dut', api, app }] });
     await expect(world.host().waitFor(name)).resolves.toBeDefined();
-  });
-
-  test.each(rows(BY_A_FAULT))('%s comes when %s', (name, _how, fault) => {
-    const world = simulate({ faults: [fault] });
-    const seen = observed(world, 'event');
-    rawHost(world).send('20 00 01 00');
-    world.advance(2000);
-    expect(seen.map((event) => event.name)).toEqual([name]);
   });
 });

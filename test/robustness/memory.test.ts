@@ -7,14 +7,17 @@ import { runInNewContext } from 'node:vm';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { openSession } from '../../emulator/web/open-session.ts';
 import { World } from '../../emulator/world/world.ts';
+import { Random } from '../../radio/base/random.ts';
 import { v2 } from '../../stack/bgapi/v2/dialect.ts';
 import { events } from '../../stack/bgapi/v2/messages/events.ts';
 import { until } from '../emulator/io/ports/support.ts';
 import { counting } from '../support/bytes.ts';
 import { DATABASE, H, linked } from '../support/gatt.ts';
 import { bond, close, encrypt } from '../support/pairing.ts';
-import { connect, devices } from '../support/world.ts';
+import { connect, devices, simulate } from '../support/world.ts';
 import { FACTOR } from './effort.ts';
+import { RandomHost, runHosts } from './random-host.ts';
+import { play, SCENARIOS } from './scenarios.ts';
 
 const MB = 1 << 20;
 const DAY_MS = 24 * 3600 * 1000;
@@ -88,6 +91,65 @@ test('a host that never reads costs no more memory once its backlog is full', as
   }
   const full = await write(5000);
   expect((await write(5000 * FACTOR)) - full).toBeLessThan(MB / 2);
+});
+
+describe('a host that repeats a command, with no time to work it off,', () => {
+  /** The commands that add to a table, a list or a queue, by the scenario that prepares for them. */
+  const FLOODS = {
+    'database edits': /^gattdb_add_(service|uuid16)/,
+    'L2CAP channels': /^l2cap_(open|channel_send)/,
+    'privacy and lists': /_list_add_device_by_address|event_filter/,
+    'a train with responses': /^pawr_(advertiser_start|.*_data)$/,
+    'a transfer by the advertiser': /^advertiser_past/,
+    'link procedures': /^connection_(set_(parameters|data_length|tx_power)|request|read_remote)/,
+    bonds: /^sm_increase/,
+  };
+  const UNDOES = /reset|reboot|close|disconnect|abort/;
+  const REPEATS = 300;
+  /** Beside the buffers, for the stack's own packets. */
+  const RESERVE_BYTES = 512;
+
+  /** Gives the way to send each of a scenario's commands `REPEATS` times from both ends. */
+  function prepared(title: string, commands: RegExp) {
+    const { steps, settings } = SCENARIOS[title];
+    const devices = ['a', 'b', 'c'].map((name) => ({ name, api: '11.0', gatt: DATABASE, ...settings }));
+    const world = simulate({ devices });
+    const random = new Random(title);
+    const hosts = world.devices.map((device) => new RandomHost(world, device, random));
+    const [a, b, c] = hosts;
+    for (const ms of play(steps, { a, b, c })) runHosts(world, hosts, ms);
+    return () => {
+      for (const name of a.commands.filter((each) => commands.test(each) && !UNDOES.test(each))) {
+        for (const [host, partner] of [
+          [a, b],
+          [b, a],
+        ]) {
+          for (let i = 0; i < REPEATS; i++) host.send(name, {}, { partner, variety: 0.3 });
+          host.answer();
+          const { firmware, hardware } = host.device.chip;
+          expect(firmware?.connections.queuedBytes ?? 0, name).toBeLessThan(
+            hardware.limits.bufferBytes + RESERVE_BYTES,
+          );
+          for (const { link } of host.connections)
+            expect(link.control.outbox.queuedControls, name).toBeLessThan(16);
+        }
+      }
+    };
+  }
+
+  test('fills each queue only so far, in flat memory', async () => {
+    // A long run floods every command.
+    const floods = Object.entries(SCENARIOS).flatMap(([title, { theme }]) => {
+      const commands = FACTOR > 1 ? theme : FLOODS[title];
+      return commands ? [prepared(title, commands)] : [];
+    });
+    async function flood(rounds: number) {
+      for (let round = 0; round < rounds; round++) for (const repeat of floods) repeat();
+      return liveBytes();
+    }
+    const full = await flood(2);
+    expect((await flood(2)) - full).toBeLessThan(MB);
+  });
 });
 
 // The number is of the batches whose answers come to far more than the system buffers.

@@ -1,28 +1,15 @@
-/** The machine lets the command down. A full disk for the trace is in test/emulator/cli/serve.test.ts. */
-import fs, { existsSync, readdirSync, symlinkSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+/** The machine lets the command down. The same for a trace is in test/emulator/cli/serve.test.ts, and for a state file in test/ps-store. */
+import fs, { existsSync, readdirSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createLog } from '../../emulator/io/log.ts';
-import { results } from '../../stack/bgapi/v2/messages/results.ts';
 import { until } from '../emulator/io/ports/support.ts';
-import { scratchFile, scratchFolder, serve, vgecko } from '../support/cli.ts';
+import { scratchFile, serve, vgecko } from '../support/cli.ts';
 
 const FULL = '/dev/full';
 const FREE_PORT = ['--tcp', '0', '--no-pty'];
 
 describe.skipIf(!existsSync(FULL))('a full disk', () => {
-  test('fails the write of a state file and says so, and the old value stays', async () => {
-    const state = join(scratchFolder(), 'dut.ps');
-    const running = await serve(...FREE_PORT, '--state', state);
-    const host = await running.host();
-    await host.call('flash_ps_save', { key: 0x4000, value: Buffer.of(1) });
-    symlinkSync(FULL, `${state}.new`);
-    const { result } = await host.attempt('flash_ps_save', { key: 0x4000, value: Buffer.of(2) });
-    expect(result).toBe(results.hardware);
-    expect((await host.call('flash_ps_load', { key: 0x4000 })).value).toEqual(Buffer.of(1));
-    expect((await running.stop()).stderr).toMatch(/state file could not be written.*no space left on device/);
-  });
-
   test('ends a capture and says so, and the device goes on', async () => {
     const running = await serve(...FREE_PORT, '--pcap', FULL);
     const host = await running.host();

@@ -1,16 +1,20 @@
-/** Trouble for a world: every action of the fault table, and peers that send nonsense. */
+/** Trouble for a world: every action of the fault table. */
 import { faultProblems } from '../../emulator/config/fault-problems.ts';
-import type { Device } from '../../emulator/world/device/device.ts';
 import type { World } from '../../emulator/world/world.ts';
 import type { Random } from '../../radio/base/random.ts';
 import { pick } from './effort.ts';
-import { mutated } from './mutations.ts';
 
 /** Here and in the actions, what is not in a device's dialect is passed over. */
 const TRIGGERS = [
   ...[{}, {}, {}],
   ...['connection_open', 'connection_close'].map((command) => ({ command })),
-  { response: 'legacy_advertiser_start' },
+  ...['legacy_advertiser_start', 'gattdb_commit', 'advertiser_past_transfer'].map((response) => ({
+    response,
+  })),
+  ...['l2cap_le_channel_open_request', 'l2cap_coc_data', 'pawr_sync_subevent_report'].map((event) => ({
+    event,
+  })),
+  ...['periodic_sync_opened', 'external_bondingdb_data_request'].map((event) => ({ event })),
   ...['connection_opened', 'connection_parameters', 'connection_closed'].map((event) => ({ event })),
   ...['sm_increase_security', 'le_gap_connect', 'le_connection_close'].map((command) => ({ command })),
   ...['gatt_read_characteristic_value', 'le_gap_start_advertising'].map((response) => ({ response })),
@@ -77,35 +81,4 @@ export function addRandomFault(world: World, random: Random, actions: object[]) 
     const fault = { device, times: 1 + random.below(2), ...pick(random, TRIGGERS), ...pick(random, actions) };
     if (faultProblems(fault, () => dialect).next().done) return void world.addFault(fault);
   }
-}
-
-/** Damages packets as a faulty link layer would have made them, with a good CRC. Returns the way to stop. */
-export function spoilAir(world: World, random: Random) {
-  return world.air.interfere((packet) => {
-    if (!random.chance(packet.pdu.length > 2 ? 0.03 : 0.002)) return false;
-    const pdu = mutated(random, packet.pdu);
-    if (pdu.length < 2) return true;
-    if (random.chance(0.9)) pdu[1] = pdu.length - 2;
-    packet.pdu = pdu;
-    return false;
-  });
-}
-
-/** Makes a device damage and repeat its ATT, SMP and signaling packets, under any encryption. */
-export function spoilPackets(device: Device, random: Random) {
-  let spoiling = true;
-  const spoilLinks = () =>
-    device.chip.firmware?.connections.on('opened', ({ link }) => {
-      const send = link.send.bind(link);
-      const sent: [number, Buffer][] = [];
-      link.send = (channel, pdu) => {
-        sent.push([channel, pdu]);
-        if (!spoiling || random.chance(0.85)) send(channel, pdu);
-        else if (random.chance(0.7)) send(channel, mutated(random, pdu));
-        else send(...pick(random, sent));
-      };
-    });
-  spoilLinks();
-  device.on('state', spoilLinks);
-  return () => (spoiling = false);
 }

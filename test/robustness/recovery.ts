@@ -1,43 +1,61 @@
 /** What must hold once the trouble is over. */
 import { expect } from 'vitest';
 import type { World } from '../../emulator/world/world.ts';
-import { v2 } from '../../stack/bgapi/v2/dialect.ts';
 import { image, pieces } from '../stack/dfu/image.ts';
 import { bytes } from '../support/bytes.ts';
 import { H } from '../support/gatt.ts';
+import { advertiseConnectably } from '../support/world.ts';
 import type { Invariants } from './invariants.ts';
-import type { RandomHost } from './random-host.ts';
+import { runHosts, type RandomHost } from './random-host.ts';
 
 /** Long enough for two protocol timeouts in a row. */
-const SETTLING_MS = 70_000;
+const SETTLING_MS = 90_000;
+
+const upTo = (count: number) => Array.from({ length: count }, (_, i) => i);
 
 /** Ends all that a host can start, but for its links. */
 function quieten(host: RandomHost) {
-  host.send('system_halt', { halt: 0 });
-  host.send('test_dtm_end');
-  host.send('le_gap_end_procedure');
-  for (let handle = 0; handle <= 0xff; handle++) host.send('hardware_set_soft_timer', { time: 0, handle });
-  for (let sync = 0; sync < v2.image.limits.syncs; sync++) host.send('sync_close', { sync });
-  for (let handle = 0; handle < v2.image.limits.advertisers; handle++) {
-    host.send('le_gap_stop_advertising', { handle });
+  const { syncs, advertisers } = host.device.chip.hardware.limits;
+  host.variety = 0;
+  for (const names of [
+    'system_halt',
+    'test_dtm_end',
+    'scanner_stop le_gap_end_procedure',
+    'connection_analyzer_stop',
+  ])
+    host.send(names);
+  host.send('gap_set_privacy_mode le_gap_set_privacy_mode', { privacy: 0 });
+  host.send('user_message_to_target', { data: bytes('02') });
+  for (const handle of host.timers)
+    host.send('system_set_lazy_soft_timer hardware_set_soft_timer', { time: 0, handle });
+  for (const sync of upTo(syncs)) host.send('sync_close', { sync });
+  for (const handle of upTo(advertisers)) {
+    host.send('advertiser_delete_set le_gap_stop_advertising', { handle, advertising_set: handle });
     host.send('le_gap_stop_periodic_advertising', { handle });
   }
-  for (const { handle } of host.connections)
-    host.send('cte_receiver_stop_iq_sampling', { connection: handle });
+  for (const { handle: connection } of host.connections) {
+    host.send('cte_receiver_disable_connection_cte cte_receiver_stop_iq_sampling', { connection });
+    host.send('past_receiver_set_sync_receive_parameters', { connection, mode: 0 });
+  }
 }
 
 /** With no reset, every procedure ends, every buffer empties, and closing the links leaves no timer. */
 export function expectNothingLeaked(world: World, hosts: RandomHost[], invariants: Invariants[]) {
-  for (const host of hosts) {
-    if (host.device.chip.state === 'application') quieten(host);
-    else host.device.powerOff();
+  const running = hosts.filter(({ device }) => device.chip.state === 'application');
+  for (const host of hosts) if (!running.includes(host)) world.resetPin(host.device.name, true);
+  // A transfer that is under way can open a sync after the first pass.
+  for (const ms of [100, 100]) {
+    running.forEach(quieten);
+    runHosts(world, hosts, ms);
   }
   world.advance(SETTLING_MS);
   expect(invariants.flatMap(({ outstanding }) => outstanding)).toEqual([]);
   for (const { link } of hosts.flatMap(({ connections }) => connections)) expect(link.queuedBytes).toBe(0);
 
-  for (let connection = 1; connection <= v2.image.limits.connections; connection++) {
-    for (const host of hosts) host.send('le_connection_close', { connection });
+  for (const host of running) {
+    quieten(host);
+    for (const index of upTo(host.device.chip.hardware.limits.connections))
+      host.send('connection_close le_connection_close', { connection: index + 1 });
   }
   world.advance(SETTLING_MS);
   expect(world.clock.pendingTimers, 'timers after all was ended').toBe(0);
@@ -46,7 +64,7 @@ export function expectNothingLeaked(world: World, hosts: RandomHost[], invariant
 /** Resets a device, and gives it an application again if an upload took it. */
 async function recover(world: World, name: string) {
   const device = world.device(name);
-  world.pacer.enter(() => device.reset());
+  world.resetPin(name);
   // Only now, because the reset may have cut a frame short.
   const host = world.host(name);
   world.advance(100);
@@ -54,9 +72,17 @@ async function recover(world: World, name: string) {
     await host.call('dfu_flash_set_address', { address: 0 });
     for (const data of pieces(image(), 128)) await host.call('dfu_flash_upload', { data });
     await host.call('dfu_flash_upload_finish');
-    await host.call('dfu_reset', { dfu: 0 });
+    world.resetPin(name);
   }
   await host.waitFor('system_boot');
+}
+
+/** A device with external bonding serves nothing until its host has said that it has no bond. */
+async function denyBond(world: World, name: string) {
+  const host = world.host(name);
+  if (!world.device(name).chip.hardware.externalBonding) return;
+  for (const request of host.take('external_bondingdb_data_request'))
+    await host.call('external_bondingdb_set_data', { ...request, data: bytes('') });
 }
 
 /** A reset leaves no timer, and devices that connect and serve. */
@@ -67,9 +93,14 @@ export async function expectResetToRecover(world: World) {
 
   const [client, server] = [world.host('d0'), world.host('d1')];
   const { value: address, type: address_type } = world.device('d1').chip.identity;
-  await server.call('le_gap_start_advertising', { handle: 0, discover: 2, connect: 2 });
-  const { connection } = await client.call('le_gap_connect', { address, address_type, initiating_phy: 1 });
+  await advertiseConnectably(server);
+  const open = client.api === '2.13' ? 'le_gap_connect' : 'connection_open';
+  const { connection } = await client.call(open, { address, address_type, initiating_phy: 1 });
+  world.advance(1000);
+  for (const name of ['d0', 'd1']) await denyBond(world, name);
   await client.waitFor('gatt_mtu_exchanged');
   await client.call('gatt_read_characteristic_value', { connection, characteristic: H.constant });
-  expect((await client.waitFor('gatt_characteristic_value')).value).toEqual(bytes('cafe'));
+  expect((await client.waitFor('gatt_characteristic_value', { characteristic: H.constant })).value).toEqual(
+    bytes('cafe'),
+  );
 }
