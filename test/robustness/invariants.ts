@@ -35,8 +35,8 @@ const LIFETIMES = [
   },
   {
     field: 'advertising_set',
-    begins: /^pawr_advertiser_start$/,
-    ends: /^(pawr_advertiser_stop|advertiser_delete_set)$/,
+    begins: /^(pawr|periodic)_advertiser_start$/,
+    ends: /^((pawr|periodic)_advertiser_stop|advertiser_delete_set)$/,
   },
 ];
 

@@ -113,8 +113,8 @@ const LIKELY: [RegExp, Choices][] = [
   [/\.cte_length$/, [20, 2]], [/\.cte_types$/, [7, 1]], [/\.cte_count$/, [1, 2, 16]], [/\.sync_cte_type$/, [0, 0, 1, 0x10]],
   [/\.slot_durations$/, [1, 2]], [/\.switching_pattern$/, hex('000104')],
 
-  [/^system_linklayer_configure\.key$/, [3, 1, 2, 4, 5, 7, 9, 11]],
-  [/^system_linklayer_configure\.data$/, hex('07', '01', '01000000', '02000000')],
+  [/^system_linklayer_configure\.key$/, [3, 1, 2, 4, 5, 7, 8, 9, 11, 16, 17, 20]],
+  [/^system_linklayer_configure\.data$/, hex('07', '01', '0001', '1000', '01000000', '02000000', 'c4d8c4d8c4d8c4d8')],
   [/^(nvm|flash).*\.key$/, [0x4000, 0x4000, 0x4001, ...Object.values(SystemKey)]],
   [/^user_message_to_target\./, hex('010a14', '01ffff', '02', '03', '040102', '050102')],
   [/^user_manage_event_filter\./, FILTER_COMMANDS],

@@ -71,6 +71,10 @@ const follow = (actor = a) => [
   actor(STOP_SCAN),
 ];
 const pawr = train('pawr_advertiser_start');
+const reportStatus = b('system_linklayer_configure', (cast) => ({
+  key: 8,
+  data: Buffer.of(trainOfB(cast).adv_sid, 1),
+}));
 const acceptTransfers = a('past_receiver_set_sync_receive_parameters');
 const added = ({ b: server }: Cast) => ({ characteristic: server.recent('characteristic')[0] ?? H.stream });
 const toA = ({ a: peer, c: own }: Cast) => ({
@@ -197,7 +201,7 @@ export const SCENARIOS: Record<string, Scenario> = {
   },
   'a periodic train': {
     theme: /periodic|^sync_(?!past|transfer)|connectionless/,
-    steps: [...train(), ...follow(), b('cte_transmitter_enable_connectionless_cte'), a('cte_receiver_enable_connectionless_cte'), 300],
+    steps: [...train(), ...follow(), reportStatus, b('cte_transmitter_enable_connectionless_cte'), a('cte_receiver_enable_connectionless_cte'), 300],
   },
   'a train that ends': {
     theme: /sync_closed/,
