@@ -23,6 +23,19 @@ function characteristic(
   return { id, uuid: `00ce7a72-ec08-473d-943e-81ec27fd${ending}`, ...rest };
 }
 
+/** These take ten handles, which puts the voice values at 26 to 37, where the 2.13 host expects them. */
+const LEADING_SERVICES: readonly ServiceDefinition[] = [
+  {
+    uuid: '180a',
+    characteristics: [
+      { uuid: '2a29', text: 'virtual-gecko', constant: true },
+      { uuid: '2a24', text: 'voice', constant: true },
+      { uuid: '2a26', text: '1.0', constant: true },
+    ],
+  },
+  { uuid: '180f', characteristics: [{ uuid: '2a19', hex: '64', constant: true }] },
+];
+
 const VOICE: ServiceDefinition = {
   uuid: 'b7ef1193-dc2e-4362-93d3-df429eb3ad10',
   advertise: true,
@@ -32,6 +45,7 @@ const VOICE: ServiceDefinition = {
       length: MAX_PACKET_BYTES,
       variableLength: true,
     }),
+    characteristic('resolution', 'c600', { properties: ['read', 'write'], hex: '0c' }),
     characteristic('sample_rate', 'c601', { properties: ['read', 'write'], hex: '10' }),
     characteristic('filter', 'c602', { properties: ['read', 'write'], hex: '00' }),
     characteristic('encoding', 'c603', { properties: ['read', 'write'], hex: '01' }),
@@ -40,7 +54,7 @@ const VOICE: ServiceDefinition = {
 };
 
 export function voice(spec: PeerOf<'voice'>): Profile {
-  return { table: productTable(spec, Appearance.unknown, [VOICE]), app: voiceApp };
+  return { table: productTable(spec, Appearance.unknown, [...LEADING_SERVICES, VOICE]), app: voiceApp };
 }
 
 /** The tone's bytes, for ever: as ADPCM, or as 16-bit samples with the low byte first. */
