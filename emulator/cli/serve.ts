@@ -35,15 +35,15 @@ function stopRequest({ exitWithStdin }: ServeFlags): { stopped: Promise<void>; r
   return { stopped, release };
 }
 
+function asksForVerdict({ expect = [], faults = [] }: WorldSpec, { strict = false }: ServeFlags): boolean {
+  return strict || expect.length > 0 || faults.some(({ required }) => required);
+}
+
 /** Only a world that somebody can ask, or that has something to meet, pays for a verdict. */
-async function verdictFor(world: World, { strict, trace }: ServeFlags): Promise<Verdict | undefined> {
-  const { control, expect = [], faults = [] } = world.spec;
+async function verdictFor(world: World, flags: ServeFlags): Promise<Verdict | undefined> {
+  const { strict, trace } = flags;
   const isWanted =
-    strict === true ||
-    control !== undefined ||
-    trace !== undefined ||
-    expect.length > 0 ||
-    faults.some(({ required }) => required);
+    asksForVerdict(world.spec, flags) || world.spec.control !== undefined || trace !== undefined;
   return isWanted ? new (await import('../ci/verdict/verdict.ts')).Verdict(world, { strict }) : undefined;
 }
 
@@ -63,7 +63,7 @@ export async function serveWorld(spec: WorldSpec, flags: ServeFlags): Promise<bo
     process.stdout.write(`${flags.json ? readyLine(session) : howToConnect(session, flags.host)}\n`);
     await stopped;
     const { passed = true, failures = [] } = verdict?.conclude() ?? {};
-    for (const failure of failures)
+    for (const failure of asksForVerdict(world.spec, flags) ? failures : [])
       log[flags.strict ? 'error' : 'warn'](`the verdict has not passed: ${failure}`);
     await session.close();
     return passed || !flags.strict;

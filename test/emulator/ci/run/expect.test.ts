@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { SkipClockLimits } from '../../../../emulator/ci/skip-clock/limits.ts';
+
 import { connect } from '../../../support/world.ts';
 import { judged } from './support.ts';
 
@@ -189,16 +189,16 @@ describe('a phone', () => {
   test('does not give up on the skip clock while a slow host has its half second', async () => {
     vi.useFakeTimers();
     onTestFinished(() => void vi.useRealTimers());
-    const { world, host, judge } = judged({
+    const { host, judge, skipLimits } = judged({
       clock: 'skip',
       peers: [{ name: 'phone', kind: 'phone', steps: [...steps] }],
     });
-    const limits = new SkipClockLimits(world, judge, []);
+
     await host.call('system_hello');
     vi.advanceTimersByTime(450);
     expect(judge.failed).toBe(false);
     vi.advanceTimersByTime(50);
-    limits.review();
+    skipLimits.review();
     vi.advanceTimersByTime(100);
     expect(judge.failed).toBe(true);
   });

@@ -148,9 +148,9 @@ describe('an answer that a host owes', () => {
   });
 
   test('runs into its timeout on the skip clock once the host has had its chance', async () => {
-    const { judge, verdicts } = await requested('skip');
+    const { skipLimits, verdicts } = await requested('skip');
     vi.advanceTimersByTime(500);
-    judge.review();
+    skipLimits.review();
     vi.advanceTimersByTime(500);
     expect(verdicts()).toEqual([expect.stringMatching(/^failed: .*waited 30 s/)]);
   });

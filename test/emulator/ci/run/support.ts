@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { SaxesParser } from 'saxes';
+import { SkipClockLimits } from '../../../../emulator/ci/skip-clock/limits.ts';
 import { History } from '../../../../emulator/ci/verdict/history.ts';
 import { Verdict } from '../../../../emulator/ci/verdict/verdict.ts';
 import type { WorldSpec } from '../../../../emulator/config/schema.ts';
@@ -14,11 +15,12 @@ export function judged(spec: WorldSpec, { strict = false } = {}) {
   const history = new History();
   const judge = new Verdict(world, { strict, history });
   judge.begin();
+  const skipLimits = spec.clock === 'skip' ? new SkipClockLimits(world, judge, []) : undefined;
   const verdicts = () =>
     judge
       .conclude(false)
       .checks.map((check) => ('why' in check ? `${check.status}: ${check.why}` : 'passed'));
-  return { world, judge, history, host: world.host(), verdicts };
+  return { world, judge, skipLimits, history, host: world.host(), verdicts };
 }
 
 /** `-- node …`, for a program that needs no device. */
