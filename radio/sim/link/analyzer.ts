@@ -1,8 +1,8 @@
 /**
  * Follows a link between two other radios, and measures both ends at each connection event.
  *
- * A host's start time is late by the delays of two serial links. So until two events in a row have come when
- * expected, the channels of the events around the expected one are all listened to.
+ * A host's start time is late by the delays of two serial links. So at first the channels of the events around the
+ * expected one are all listened to, and each event that is heard rules out the errors that it does not fit.
  */
 import { MS, type Timer } from '../../base/clock.ts';
 import { DATA_CHANNELS, isUsed, usedChannels } from '../../channel-map.ts';
@@ -27,16 +27,19 @@ export class Analyzer implements Activity, Receiver {
   /** One event, from which the others are counted. */
   #known: { readonly counter: number; readonly startUs: number };
   #found = false;
-  #locked = false;
+  /** By how many events the host's start time can still be wrong. */
+  #possibleErrors: number[];
   #rssiDbm: Partial<Record<Role, number>> = {};
 
   constructor(radio: Transceiver, parameters: AnalyzerParameters, listener: AnalyzerListener) {
-    const { accessAddress, channelMap, eventCounter, startUs, timeoutUs } = parameters;
+    const { accessAddress, channelMap, eventCounter, startUs, intervalUs, timeoutUs } = parameters;
+    const tolerance = Math.ceil(TOLERANCE_US / intervalUs);
     const port = (this.#port = new Port(radio, 'advertising', accessAddress));
     this.#parameters = parameters;
     this.#listener = listener;
     this.#hopping = new Hopping(accessAddress, channelMap);
     this.#known = { counter: eventCounter, startUs };
+    this.#possibleErrors = Array.from({ length: 2 * tolerance + 1 }, (_, index) => index - tolerance);
     this.#reportTimer = port.clock.timer(() => this.#report());
     this.#supervisionTimer = port.clock.timer(() => this.#giveUp());
     this.#supervisionTimer.at(Math.max(startUs, port.clock.nowUs) + timeoutUs);
@@ -54,18 +57,16 @@ export class Analyzer implements Activity, Receiver {
     return (
       port.circuit.crcInit === crcInit &&
       PhyBit[phy] === PhyBit[phys[kind]] &&
-      this.#eventOf(packet) !== undefined
+      this.#errorsThatFit(packet).length > 0
     );
   }
 
   receive(packet: Packet, rssiDbm: number): void {
     const { intervalUs, timeoutUs } = this.#parameters;
     const startUs = packet.port.circuit.eventStartUs;
-    const known = this.#known;
-    if (!this.#found || startUs !== known.startUs) {
-      const counter = this.#eventOf(packet) ?? known.counter;
-      this.#locked = this.#found && startUs - known.startUs === (counter - known.counter) * intervalUs;
-      this.#known = { counter, startUs };
+    if (!this.#found || startUs !== this.#known.startUs) {
+      this.#possibleErrors = this.#errorsThatFit(packet);
+      this.#known = { counter: this.#counterAt(startUs), startUs };
       this.#found = true;
       this.#rssiDbm = {};
       this.#reportTimer.at(startUs + intervalUs - 1);
@@ -75,17 +76,17 @@ export class Analyzer implements Activity, Receiver {
     if (packet.kind === 'peripheral' && this.#reportTimer.armed) this.#report();
   }
 
-  /** The counter of the event that a packet belongs to, if that has its channel and could be on the air now. */
-  #eventOf({ channel, port }: Packet): number | undefined {
-    const { intervalUs } = this.#parameters;
-    const expected =
-      this.#known.counter + Math.round((port.circuit.eventStartUs - this.#known.startUs) / intervalUs);
-    const tolerance = this.#locked ? 0 : Math.ceil(TOLERANCE_US / intervalUs);
-    for (let error = 0; error <= tolerance; error++) {
-      if (this.#channelAt(expected + error) === channel) return expected + error;
-      if (this.#channelAt(expected - error) === channel) return expected - error;
-    }
-    return undefined;
+  /** The counter that an event would have if the host's start time were right. */
+  #counterAt(startUs: number): number {
+    return this.#known.counter + Math.round((startUs - this.#known.startUs) / this.#parameters.intervalUs);
+  }
+
+  /** Those of the possible errors under which a packet is on the channel of its event. */
+  #errorsThatFit({ channel, port }: Packet): number[] {
+    const { eventStartUs } = port.circuit;
+    if (this.#found && (eventStartUs - this.#known.startUs) % this.#parameters.intervalUs !== 0) return [];
+    const counter = this.#counterAt(eventStartUs);
+    return this.#possibleErrors.filter((error) => this.#channelAt(counter + error) === channel);
   }
 
   #channelAt(counter: number): number | undefined {

@@ -16,9 +16,9 @@ const TIMING = {
 const SUBRATE = { min_subrate: 2, max_subrate: 4, max_latency: 0, continuation_number: 0, timeout: 200 };
 
 /** A settled link, with handle 1 at both ends. */
-async function linked({ central = NEW, peripheral = NEW, others = [], before = async (_) => {} } = {}) {
+async function linked({ central = NEW, peripheral = NEW, others = [], before = undefined } = {}) {
   const { world, hosts } = devices(central, peripheral, ...others);
-  await before(hosts);
+  await before?.(hosts);
   await connect(hosts[0], hosts[1]);
   world.advance(1000);
   const ends = hosts.map((host) => ({
@@ -425,6 +425,24 @@ describe('the connection analyzer', () => {
     expect(host.take('connection_analyzer_report')).toEqual(
       Array(20).fill({ analyzer: 0, central_rssi: -57, peripheral_rssi: -59 }),
     );
+  });
+
+  test('is not misled by a channel that a nearby event uses too', async () => {
+    const { world, host, central } = await analyzing();
+    for (let attempt = 0; attempt < 40; attempt++) {
+      await host.call('connection_analyzer_stop', { analyzer: 0 });
+      const details = await central.call('connection_get_scheduling_details');
+      await host.call('connection_analyzer_start', { ...details, flags: 1, start_time_us: 250_000 });
+      host.take('connection_analyzer_report');
+      world.advance(500);
+      expect(host.take('connection_analyzer_report')).toHaveLength(10);
+    }
+  });
+
+  test('completes once the link has changed to another interval', async () => {
+    const { host, central } = await analyzing();
+    await central.call('connection_set_parameters', { ...TIMING, min_interval: 7, max_interval: 7 });
+    expect((await host.waitFor('connection_analyzer_completed')).reason).toBe(0x1008);
   });
 
   test('has no figure for a peripheral that sleeps, and completes after the link has gone', async () => {
