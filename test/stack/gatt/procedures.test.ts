@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { bytes } from '../../support/bytes.ts';
 import { DATABASE, gattLink, H, linked, service, uuid } from '../../support/gatt.ts';
-import { devices } from '../../support/world.ts';
+import { statusIn } from '../../support/status.ts';
+import { APIS, devices, named } from '../../support/world.ts';
 
 const characteristic = H.plain;
 const value = bytes('01');
@@ -27,48 +28,55 @@ const PROCEDURES = Object.entries({
   gatt_set_characteristic_notification: { characteristic: H.stream, flags: 1 },
 });
 
-describe('a connection runs one procedure at a time', () => {
-  it.each(PROCEDURES)('%s needs it open and idle, and completes once', async (command, params) => {
-    const { result, completed, client, world } = await linked();
-    expect(await result(command, { ...params, connection: 2 })).toBe(0x0101);
-    expect([await result(command, params), await result(command, params)]).toEqual([0, 0x0181]);
-    expect(await completed()).toBe(0);
-    world.advance(1000);
-    expect(client.take('gatt_procedure_completed')).toEqual([]);
-  });
+describe.each(APIS)('on %s', (api) => {
+  const status = statusIn(api);
 
-  it('in each direction, and beside those of other connections', async () => {
-    const { hosts } = devices({}, { gatt: DATABASE }, { gatt: DATABASE });
-    const links = [await gattLink(hosts[0], hosts[1]), await gattLink(hosts[0], hosts[2])];
-    for (const { start, server, p } of links) {
-      await start('gatt_read_characteristic_value', { characteristic });
-      await server.call('gatt_read_characteristic_value', { connection: p, characteristic: 11 });
-    }
-    for (const { completed, server } of links) {
+  describe('a connection runs one procedure at a time', () => {
+    it.each(PROCEDURES)('%s needs it open and idle, and completes once', async (command, params) => {
+      const { result, completed, client, world } = await linked({ api });
+      expect(await result(command, { ...params, connection: 2 })).toBe(status(0x0101));
+      expect([await result(command, params), await result(command, params)]).toEqual([
+        0,
+        api === '2.13' ? 0x0181 : 0x0005,
+      ]);
       expect(await completed()).toBe(0);
-      expect(await server.waitFor('gatt_characteristic_value')).toMatchObject({
-        value: Buffer.from('BLE Device'),
-      });
-    }
-  });
-});
+      world.advance(1000);
+      expect(client.take('gatt_procedure_completed')).toEqual([]);
+    });
 
-describe('a link that closes', () => {
-  it('ends its procedure without a completion, and leaves the handle idle for the next', async () => {
-    const { start, close, client, server, world } = await linked();
-    await start('gatt_read_characteristic_value', { characteristic: H.user });
-    await close();
-    const again = await gattLink(client, server);
-    world.advance(31_000);
-    expect(client.take('gatt_procedure_completed')).toEqual([]);
-    expect(await again.tryRead(H.plain)).toBe(0);
+    it('in each direction, and beside those of other connections', async () => {
+      const { hosts } = devices({}, { api, gatt: DATABASE }, { api, gatt: DATABASE });
+      const links = [await gattLink(hosts[0], hosts[1]), await gattLink(hosts[0], hosts[2])];
+      for (const { start, server, p } of links) {
+        await start('gatt_read_characteristic_value', { characteristic });
+        await server.call('gatt_read_characteristic_value', { connection: p, characteristic: 11 });
+      }
+      for (const { completed, server } of links) {
+        expect(await completed()).toBe(0);
+        expect(await server.waitFor('gatt_characteristic_value')).toMatchObject({
+          value: Buffer.from('BLE Device'),
+        });
+      }
+    });
   });
 
-  it('accepts nothing more that it could not send', async () => {
-    const { start, result } = await linked();
-    await start('le_connection_close');
-    expect(await result('gatt_write_characteristic_value_without_response', { characteristic, value })).toBe(
-      0x018f,
-    );
+  describe('a link that closes', () => {
+    it('ends its procedure without a completion, and leaves the handle idle for the next', async () => {
+      const { start, close, client, server, world } = await linked({ api });
+      await start('gatt_read_characteristic_value', { characteristic: H.user });
+      await close();
+      const again = await gattLink(client, server);
+      world.advance(31_000);
+      expect(client.take('gatt_procedure_completed')).toEqual([]);
+      expect(await again.tryRead(H.plain)).toBe(0);
+    });
+
+    it('accepts nothing more that it could not send', async () => {
+      const { start, result, client } = await linked({ api });
+      await start(named(client, 'connection_close'));
+      expect(
+        await result('gatt_write_characteristic_value_without_response', { characteristic, value }),
+      ).toBe(status(0x018f));
+    });
   });
 });

@@ -168,15 +168,13 @@ describe('a client', () => {
     expect(await notify(link, HANDLE.bonded)).toBe(0);
   });
 
-  it('that is bonded learns, once it has encrypted, of a change made while it was away', async () => {
+  it('that is bonded learns, before any encryption, of a change made while it was away', async () => {
     const first = await linked();
     await subscribe(first, SERVICE_CHANGED, 2);
     await bond(first);
     await close(first);
     await first.peripheral.call('gatt_server_set_capabilities', { caps: 3, reserved: 0 });
     const link = await connect(first.central, first.peripheral);
-    expect(link.central.take('gatt_characteristic_value')).toEqual([]);
-    await encrypt(link);
     expect(await link.central.waitFor('gatt_characteristic_value')).toMatchObject({
       characteristic: SERVICE_CHANGED,
     });
