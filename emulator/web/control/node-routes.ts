@@ -64,7 +64,9 @@ export function nodeRoutes(world: World, turns: Turns): Record<string, Route> {
     async 'POST /api/nodes/:name/steps'(exchange) {
       const [name, wait] = [nodeOf(exchange), wantsToWait(exchange)];
       const step = validated(outsideStepSchema, await readJson(exchange.request));
-      return outcomeOf(name, world.takeStep(name, step), wait);
+      const id = world.takeStep(name, step);
+      exchange.response.setHeader('Location', `/api/nodes/${encodeURIComponent(name)}/steps/${id}`);
+      return wait ? outcomeOf(name, id, wait) : {};
     },
 
     'GET /api/nodes/:name/steps'(exchange) {

@@ -62,10 +62,13 @@ test('a phone takes steps in turn, and tells what became of each', async () => {
   const { world, host, api } = await setUp({ peers: [{ name: 'phone', kind: 'phone' }] });
   await host.call('le_gap_start_advertising', { handle: 0, discover: 2, connect: 2 });
   const steps = '/api/nodes/phone/steps';
-  await api('POST', steps, { do: 'connect', address: world.node('dut').address });
-  const write = await api('POST', steps, { do: 'write', characteristic: '2a00', text: 'New name!!' });
-  expect(write).toMatchObject({ id: 2, status: 'pending' });
-  expect(await api('GET', `${steps}/2?wait=true`)).toMatchObject({ status: 'passed' });
+  expect(await api('POST', steps, { do: 'connect', address: world.node('dut').address })).toEqual({
+    status: 200,
+  });
+  const body = JSON.stringify({ do: 'write', characteristic: '2a00', text: 'New name!!' });
+  const location = (await fetch(world.control + steps, { method: 'POST', body })).headers.get('Location');
+  expect(await api('GET', location)).toMatchObject({ id: 2, status: 'pending' });
+  expect(await api('GET', `${location}?wait=true`)).toMatchObject({ status: 'passed' });
   expect(await api('POST', `${steps}?wait=true`, { do: 'read', characteristic: '2a00' })).toMatchObject({
     hex: Buffer.from('New name!!').toString('hex'),
   });
