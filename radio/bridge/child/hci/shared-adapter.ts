@@ -184,7 +184,8 @@ export class SharedAdapter {
       return;
     }
     this.#kernel.warn(
-      `bluetoothd began to serve ${peer.value} before the bridge could, so that link is closed`,
+      `bluetoothd began to serve ${peer.value} before the bridge could, so that link is closed. ` +
+        "To avoid this, disconnect the computer's own devices and start vgecko again",
     );
     this.#kernel.write(
       commandPacket(commands.Disconnect.opcode, pack(uint16(handle), HciStatus.remoteLowResources)),
