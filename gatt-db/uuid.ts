@@ -57,9 +57,12 @@ export function shortened(uuid: Uuid): Uuid {
   return uuid.length > 2 && sameUuid(short, uuid) ? short : uuid;
 }
 
-/** Reads `180f` or `1d14d6ee-fd63-4fa1-bfa4-8f47b42119f0`; undefined if the text is neither. */
+/** Reads `180f` or `1d14d6ee-fd63-4fa1-bfa4-8f47b42119f0`, also with `0x` or in Windows' braces. */
 export function parseUuid(text: string): Uuid | undefined {
-  const digits = text.trim().replace(/^0x/i, '').replaceAll('-', '');
+  const digits = text
+    .trim()
+    .replace(/^0x|^{(.*)}$/i, '$1')
+    .replaceAll('-', '');
   return /^([0-9a-f]{4}|[0-9a-f]{32})$/i.test(digits) ? Buffer.from(digits, 'hex').reverse() : undefined;
 }
 

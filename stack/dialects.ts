@@ -21,6 +21,15 @@ export function releaseOf(api: string | number): string | undefined {
   return [v2.release, ...RELEASES].findLast((release) => `${release}.`.startsWith(`${api}.`));
 }
 
+/** What is wrong with a name that stands for no release, and what would be right. */
+export function unknownApi(written: string): string {
+  const [, minor = '', patch] = /(\d+\.\d+)(?:\.(\d+))?/.exec(written) ?? [];
+  if (!APIS.includes(minor)) return `is no known version; use one of ${APIS.join(', ')}`;
+  const firmware =
+    minor === DEFAULT_API && patch ? `, and give the device firmware: { patch: ${patch} }` : '';
+  return `is no known version; use ${minor}${firmware}`;
+}
+
 /** `api` must name a release. In 2.13 the layouts also follow the `patch` that the device reports. */
 export function dialectOf(api: string | number = DEFAULT_API, patch?: number): Dialect {
   const named = releaseOf(api);

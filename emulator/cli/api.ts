@@ -5,7 +5,8 @@ import { hex } from '../../radio/base/bytes.ts';
 import type { Fields } from '../../stack/bgapi/declaration.ts';
 import type { Dialect } from '../../stack/bgapi/dialect.ts';
 import { withoutCPrefix } from '../../stack/bgapi/message-table.ts';
-import { APIS, dialectOf, releaseOf, SAMPLE_APIS } from '../../stack/dialects.ts';
+import { APIS, dialectOf, releaseOf, SAMPLE_APIS, unknownApi } from '../../stack/dialects.ts';
+import { resultSuggestion } from '../config/fields.ts';
 import { inColumns } from './columns.ts';
 
 interface Entry {
@@ -135,15 +136,14 @@ function find(word: string, apis: readonly string[]): [Dialect, Matches] | undef
 }
 
 function notFound(word: string, api: string | undefined): InputError {
-  if (/^\d+\.[\d.]+$/.test(word) && api === undefined)
-    return new InputError(`${word} is no known version; use one of ${APIS.join(', ')}`);
+  if (/^\d+\.[\d.]+$/.test(word) && api === undefined) return new InputError(`${word} ${unknownApi(word)}`);
   const dialect = dialectOf(api ?? likelyApis(word)[0]);
   const others = APIS.filter((each) => !isEmpty(exactMatches(dialectOf(each), word)));
   const names = entriesOf(dialect).flatMap((entry) => [entry.name, entry.class]);
   const hint =
     others.length > 0
       ? `; the APIs that have it are ${others.join(', ')}`
-      : suggestion(withoutCPrefix(word), [...new Set(names), ...Object.keys(dialect.results.codes)]);
+      : suggestion(withoutCPrefix(word), [...new Set(names)]) || resultSuggestion(dialect, word);
   const where = api === undefined ? 'any API' : dialect.messages.title;
   return new InputError(`${quoted(word)} is no message, class or result of ${where}${hint}`);
 }

@@ -1,4 +1,5 @@
 import { createInterface } from 'node:readline';
+import { InputError } from '../../gatt-db/input/input-error.ts';
 import { hex } from '../../radio/base/bytes.ts';
 import type { Tables } from '../../stack/bgapi/dialect.ts';
 import { formatMessage } from '../../stack/bgapi/format.ts';
@@ -6,11 +7,12 @@ import { declaredLength, HEADER_BYTES, isEventStart } from '../../stack/bgapi/fr
 import type { Message } from '../../stack/bgapi/messages.ts';
 import { dialectOf } from '../../stack/dialects.ts';
 import { FrameSplitter } from '../world/host/frame-splitter.ts';
-import { DumpReader } from './dump-reader.ts';
+import { PasteReader } from './paste/paste-reader.ts';
 
 /** Prints a stream of frames. Commands and responses share a header, so their length and order tell them apart. */
 class Decoder {
   flawless = true;
+  #hasBytes = false;
   readonly #splitter = new FrameSplitter();
   readonly #dialect: Tables;
   #last: Message | undefined;
@@ -20,6 +22,7 @@ class Decoder {
   }
 
   push(bytes: Buffer): void {
+    this.#hasBytes ||= bytes.length > 0;
     this.#splitter.push(bytes);
     for (let frame = this.#splitter.next(); frame !== undefined; frame = this.#splitter.next()) {
       if (typeof frame === 'number') this.#flaw(`no frame starts with the byte ${hex(frame)}`);
@@ -28,6 +31,8 @@ class Decoder {
   }
 
   end(): void {
+    if (!this.#hasBytes)
+      throw new InputError('the input has no bytes; give some in hex, such as 20 00 01 00');
     const { rest } = this.#splitter;
     if (rest.length === 0) return;
     const wanted = HEADER_BYTES + (rest.length < HEADER_BYTES ? 0 : declaredLength(rest));
@@ -72,15 +77,16 @@ class Decoder {
 /** Returns whether every byte was part of a known message. */
 export async function decodeFrames(words: readonly string[], api: string | undefined): Promise<boolean> {
   const decoder = new Decoder(dialectOf(api));
-  const dump = new DumpReader();
+  const paste = new PasteReader();
   if (words.length > 0) {
-    for (const text of words.join(' ').split(/\r?\n/)) decoder.push(dump.read(text));
+    for (const text of words.join(' ').split(/\r?\n/)) decoder.push(paste.read(text));
   } else {
     let line = 0;
     for await (const text of createInterface({ input: process.stdin })) {
-      decoder.push(dump.read(text, { file: 'standard input', line: ++line }));
+      decoder.push(paste.read(text, { file: 'standard input', line: ++line }));
     }
   }
+  decoder.push(paste.end());
   decoder.end();
   return decoder.flawless;
 }

@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
 import { isRadioName, RADIO_FORMS, type RadioName } from '../../radio/bridge/target.ts';
 import { MISTAKE_RULES, type MistakeRule } from '../../stack/core/context.ts';
-import { APIS, releaseOf } from '../../stack/dialects.ts';
+import { releaseOf, unknownApi } from '../../stack/dialects.ts';
 import { LIMITS } from '../config/limits.ts';
 import { isLoopbackAddress, MAX_PORT, TCP_FORMS } from '../config/tcp-address.ts';
 import type { LogFormat, LogLevel } from '../io/log.ts';
@@ -33,7 +33,7 @@ export interface WorldFlags {
 
 export function wholeNumber(min: number, max: number): (text: string) => number {
   return (text) => {
-    const value = /^\d+$/.test(text) ? Number(text) : NaN;
+    const value = /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : NaN;
     if (value >= min && value <= max) return value;
     throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
   };
@@ -81,7 +81,7 @@ export function apiOption(): Option {
   return new Option('--api <version>', '2.13 (the default), or a version of sl_bt such as 9.0').argParser(
     (api) => {
       if (releaseOf(api) !== undefined) return api;
-      throw new InvalidArgumentError(`It must be one of ${APIS.join(', ')}.`);
+      throw new InvalidArgumentError(`It ${unknownApi(api)}.`);
     },
   );
 }
@@ -91,34 +91,47 @@ export function withWorldFlags(command: Command): Command {
   const levels: LogLevel[] = ['trace', 'debug', 'info', 'warn', 'error', 'silent'];
   return command
     .optionsGroup('World:')
-    .option('--seed <number>', 'every random draw follows from it', wholeNumber(0, Number.MAX_SAFE_INTEGER))
-    .addOption(
-      new Option('--clock <mode>', 'how virtual time moves').choices(['real', 'manual', 'skip', 'lockstep']),
+    .option(
+      '--seed <number>',
+      'the seed of all randomness (default: 1)',
+      wholeNumber(0, Number.MAX_SAFE_INTEGER),
     )
-    .option('--speed <factor>', 'for the real clock; it also caps lockstep', speed)
+    .addOption(
+      new Option('--clock <mode>', 'how virtual time moves; the default is real').choices([
+        'real',
+        'manual',
+        'skip',
+        'lockstep',
+      ]),
+    )
+    .option('--speed <factor>', 'run the real clock this many times faster, or cap lockstep at that', speed)
     .option('--control <port>', 'serve the control API and dashboard; 0 is any free port', port)
     .option('--host <address>', 'the address that ports bind (default: 127.0.0.1)', notEmpty)
     .option('--allow <rule>', 'a host mistake that --strict lets pass; repeat it for more', rules)
-    .optionsGroup('First device:')
+    .optionsGroup('The first device:')
     .addOption(apiOption())
     .option('--tcp <port>', 'serve it on this TCP port, or address:port; 0 is any free port', (text) =>
       text.includes('.') ? loopbackAddress(text) : port(text),
     )
     .option('--no-tcp', 'do not serve it on TCP')
-    .option('--pty [link]', 'serve it on a pseudo-TTY, and make a symlink to that', notEmpty)
+    .option('--pty [link]', 'serve it on a pseudo-TTY; a path also makes a symlink to it', notEmpty)
     .option('--no-pty', 'do not serve it on a pseudo-TTY')
     .option(
       '--gatt <path>',
-      "a gatt.xml, an .isc file or a project's folder; repeat it for fragments",
+      "its database: a gatt.xml, an .isc file or a project's folder; repeat it for fragments",
       (path, paths?: string[]) => [...(paths ?? []), notEmpty(path)],
     )
-    .option('--no-gatt-caching', 'for files from generators that predate GATT caching')
-    .option('--state <file>', 'keep its persistent store in this file', notEmpty)
-    .option('--baud <rate>', 'let its UART take time', wholeNumber(LIMITS.baud.min, LIMITS.baud.max))
-    .option('--radio <kind>', RADIO_FORMS, radioName)
+    .option('--no-gatt-caching', 'if your gatt_db.h has no database_hash, as with older SDKs')
+    .option('--state <file>', 'keep its flash (keys and bonds) in this file', notEmpty)
+    .option(
+      '--baud <rate>',
+      'the speed of its UART (default: bytes take no time)',
+      wholeNumber(LIMITS.baud.min, LIMITS.baud.max),
+    )
+    .option('--radio <kind>', `simulated (the default) or real: ${RADIO_FORMS}`, radioName)
     .optionsGroup('Output:')
-    .option('--json', 'print one line of JSON when ready')
-    .option('--trace <file>', 'record everything, for vgecko replay', outputFile)
+    .option('--json', 'print the ports as one line of JSON when ready')
+    .option('--trace <file>', 'record the run, for vgecko show and vgecko replay', outputFile)
     .option('--pcap <file>', 'capture the air, for Wireshark', outputFile)
     .addOption(new Option('--log-level <level>', 'debug shows each command and event').choices(levels))
     .addOption(

@@ -5,6 +5,7 @@ import { parseUuid, sameUuid } from '../../gatt-db/uuid.ts';
 import { hex, NO_BYTES } from '../../radio/base/bytes.ts';
 import type { FieldType } from '../../stack/bgapi/declaration.ts';
 import type { Tables } from '../../stack/bgapi/dialect.ts';
+import { withoutCPrefix } from '../../stack/bgapi/message-table.ts';
 import type { AnyParams, Message, MessageType } from '../../stack/bgapi/messages.ts';
 import { describeFieldType, holdsBytes, toFieldValue } from '../../stack/bgapi/params.ts';
 import { dialectOf, SAMPLE_APIS } from '../../stack/dialects.ts';
@@ -22,14 +23,8 @@ export function bytesOf(text: string): Buffer {
   return parseHexBytes(text) ?? NO_BYTES;
 }
 
-function unknown(
-  dialect: Tables,
-  written: string,
-  names: string[],
-  isIn: (other: Tables) => boolean,
-): string {
+function unknown(dialect: Tables, hint: string, isIn: (other: Tables) => boolean): string {
   const api = SAMPLE_APIS.find((each) => isIn(dialectOf(each)));
-  const hint = suggestion(written, names);
   if (api === undefined) return `is not known${hint}`;
   return `is not in ${dialect.messages.title}, which the device speaks, but in the api ${api}${hint}`;
 }
@@ -37,12 +32,8 @@ function unknown(
 export function nameProblem(dialect: Tables, kind: Message['kind'], written: string): string | undefined {
   const name = dialect.messages.resolve(kind, written);
   if (name === undefined) {
-    return unknown(
-      dialect,
-      written,
-      dialect.messages.namesOf(kind),
-      ({ messages }) => messages.resolve(kind, written) !== undefined,
-    );
+    const hint = suggestion(withoutCPrefix(written), dialect.messages.namesOf(kind));
+    return unknown(dialect, hint, ({ messages }) => messages.resolve(kind, written) !== undefined);
   }
   return kind === 'response' && !dialect.messages.getsResponse(name)
     ? 'is a command that gets no response'
@@ -58,18 +49,35 @@ export function messageType<Kind extends Message['kind']>(
   return { kind, name: dialect.messages.resolve(kind, written) ?? written };
 }
 
-export function resultProblem(dialect: Tables, written: number | string): string | undefined {
+/** A name is compared with those that are written the same way, or a name from C would be nearest to another code's. */
+export function resultSuggestion({ results }: Tables, written: string): string {
+  const prefixOf = (name: string): string | undefined =>
+    /^(bg_err|sl_status|gecko)_/i.exec(name)?.[1]?.toLowerCase();
+  const alike = [...results.spellings.keys()].filter((name) => prefixOf(name) === prefixOf(written));
+  return suggestion(written, alike.length > 0 ? alike : Object.keys(results.codes));
+}
+
+function resultTextProblem(dialect: Tables, written: string): string | undefined {
   const { results } = dialect;
-  if (typeof written === 'string') {
-    if (results.parse(written) !== undefined) return undefined;
-    if (/^\d+$/.test(written)) return `is text; write the number ${Number(written)}`;
+  const code = results.parse(written);
+  const decimal = /^\d+$/.test(written) ? Number(written) : undefined;
+  if (code === undefined) {
+    if (decimal !== undefined) return `is text; write the number ${decimal}`;
     return unknown(
       dialect,
-      written,
-      Object.keys(results.codes),
+      resultSuggestion(dialect, written),
       (other) => other.results.parse(written) !== undefined,
     );
   }
+  const isMisread = decimal !== undefined && !results.nameOf(code) && results.nameOf(decimal) !== undefined;
+  return isMisread
+    ? `is hex, by its leading zero, and no result; for ${results.describe(decimal)} write ${decimal}`
+    : undefined;
+}
+
+export function resultProblem(dialect: Tables, written: number | string): string | undefined {
+  if (typeof written === 'string') return resultTextProblem(dialect, written);
+  const { results } = dialect;
   // Logs print sl_bt's 0x1013 as 1013, which has no leading zero to show that it is hex.
   const asHex = parseInt(String(written), 16);
   const isMisread =
@@ -127,10 +135,15 @@ export function* fieldProblems(
   for (const [field, value] of Object.entries(written)) {
     const type = Object.hasOwn(fields, field) ? fields[field] : undefined;
     const wrongResult = type === 'errorcode' && resultProblem(dialect, value);
-    if (!type) yield [field, `is no field of this message${suggestion(field, Object.keys(fields))}`];
+    if (!type) yield [field, `no such field${suggestion(field, Object.keys(fields))}`];
     else if (wrongResult) yield [field, wrongResult.replace(/^is not known/, 'must be a result')];
     else if (readings(dialect, field, type, value).length === 0) {
-      const form = isUuidField(field, type) ? ', or a UUID' : '';
+      const looksLikeUuid = !holdsBytes(type) && typeof value === 'string' && parseUuid(value) !== undefined;
+      const form = isUuidField(field, type)
+        ? ', or a UUID'
+        : looksLikeUuid
+          ? '; this field holds no UUID, and hex needs its 0x'
+          : '';
       yield [field, `must be ${describeFieldType(type)}${holdsBytes(type) ? ' in hex' : ''}${form}`];
     }
   }

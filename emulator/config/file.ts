@@ -6,7 +6,7 @@ import { LIMITS } from './limits.ts';
 import { findProblems, problemError, type Problem } from './problems.ts';
 import { worldFileOf } from './recipes.ts';
 import { DEFAULT_DEVICE } from './roster.ts';
-import type { WorldSpec } from './schema.ts';
+import { deviceSchema, type WorldSpec } from './schema.ts';
 import { changeProblems } from './value-changes.ts';
 import { worldSchema } from './world-schema.ts';
 import { YamlFile, type Path } from './yaml-file.ts';
@@ -18,10 +18,11 @@ interface ReadOptions {
   readonly tryOut?: (world: WorldSpec) => Problem[];
 }
 
-/** The other files that users have at hand, by how they begin. */
+/** The other files that users have at hand, by how they or their lines begin. */
 const OTHER_FILES: readonly [start: RegExp, what: string][] = [
   [/^\s*\{\s*"format"\s*:\s*"vgecko-trace"/, 'a trace; vgecko show and vgecko replay take it'],
   [/^\s*<[?!a-z]|^#ISD/i, 'a GATT database; give it with --gatt, or under "gatt" in a world'],
+  [/^#include [<"]/m, 'C source; for a GATT database, give --gatt the file that this was made from'],
 ];
 
 const RESULT_KEYS = new Set<PropertyKey>(['result', 'reason', 'status']);
@@ -30,11 +31,12 @@ function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** Some numbers are valid as such, and yet mean something else: `8.0` is not the version 8, nor `0181` the result 181. */
+/** Some numbers are valid as such, and yet mean something else: `8.0` is not the version 8, nor `0181` the result 181. All of a host's arguments are text. */
 function keepSpellings(yaml: YamlFile, value: unknown, path: Path): void {
   const key = path.at(-1) ?? '';
   if (key === 'api') yaml.keepAsWritten(path);
-  else if (RESULT_KEYS.has(key)) yaml.keepAsWritten(path, (digits) => /^0[0-9a-f]{2,3}$/i.test(digits));
+  else if (RESULT_KEYS.has(key)) yaml.keepAsWritten(path, (digits) => /^(0[\de]{2,}|\d+e\d)$/i.test(digits));
+  else if (path.length === 4 && path[2] === 'host') yaml.keepAsWritten(path);
   else if (Array.isArray(value)) value.forEach((item, index) => keepSpellings(yaml, item, [...path, index]));
   else if (isRecord(value)) for (const name in value) keepSpellings(yaml, value[name], [...path, name]);
 }
@@ -53,11 +55,22 @@ function tidy(world: Record<string, unknown>, api: string | undefined): void {
 /** YAML takes `001122334455` and `020106` for numbers. Where a number will not do, what was written is tried. */
 function schemaProblems(yaml: YamlFile, earlier = new Map<string, Problem>()): Problem[] {
   const problems = findProblems(worldSchema, yaml.contents);
-  const retried = problems.filter(({ path }) => yaml.keepAsWritten(path));
+  const retried = problems.flatMap(({ path, message }) => {
+    const digits = yaml.keepAsWritten(path, (spelling) => !Number.isNaN(Number(spelling)));
+    // The message begins with the number, which is clearer as it was written.
+    return digits === undefined ? [] : { path, message: message.replace(/^-?\d\S*/, digits) };
+  });
   // A number that is wrong as text too is best described as the number that it is.
   if (retried.length === 0) return problems.map((problem) => earlier.get(problem.path.join()) ?? problem);
   for (const problem of retried) earlier.set(problem.path.join(), problem);
   return schemaProblems(yaml, earlier);
+}
+
+/** A flag such as `--api` needs no device, so its key is easily put at the top. */
+function withDeviceKeyHint(problem: Problem): Problem {
+  const [key = '', inner] = problem.path;
+  if (inner !== undefined || !Object.hasOwn(deviceSchema.shape, key)) return problem;
+  return { ...problem, message: `no such key here; it belongs to an entry of "devices"` };
 }
 
 /** The paths in it are still relative to the file. */
@@ -74,7 +87,7 @@ export function readWorldFile(fileOrRecipe: string, { api, tryOut }: ReadOptions
   keepSpellings(yaml, yaml.contents, []);
 
   const world = yaml.contents as WorldSpec;
-  let problems = schemaProblems(yaml);
+  let problems = schemaProblems(yaml).map(withDeviceKeyHint);
   if (problems.length === 0) problems = changeProblems(world, dirname(file));
   if (problems.length === 0 && tryOut) problems = tryOut(world);
   if (problems.length === 0) return world;

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { parseUuid } from '../../gatt-db/uuid.ts';
 import { DURATION_PATTERN, durationUs, type Duration } from './duration.ts';
 import { bytesOf } from './fields.ts';
+import { wordIssue } from './problems.ts';
 import * as values from './values.ts';
 
 export const uuid = z
@@ -40,7 +41,9 @@ export function period(least: string, most?: string): z.ZodType<Duration, Durati
 }
 
 export function oneOrMore<Item>(item: z.ZodType<Item, Item>): z.ZodType<Item | Item[], Item | Item[]> {
-  return z.union([item, z.array(item).min(1)]);
+  return z.union([item, z.array(item).min(1)], {
+    error: ({ input }) => item.safeParse(input, { error: wordIssue }).error?.issues[0]?.message,
+  });
 }
 
 type Keyed = Readonly<Record<string, unknown>>;

@@ -37,8 +37,13 @@ function shown(value: unknown): string {
   return text.length > MAX_SHOWN_LENGTH ? `${text.slice(0, MAX_SHOWN_LENGTH)}…` : text;
 }
 
+/** A problem with a key has no use for its value. */
+function withValue(value: unknown, message: string): string {
+  return message.startsWith('no such ') ? message : `${shown(value)} ${message}`;
+}
+
 /** Words an issue for which the schema has none of its own. Only here is the schema at hand, to suggest from. */
-function wordIssue(issue: z.core.$ZodRawIssue): string | undefined {
+export function wordIssue(issue: z.core.$ZodRawIssue): string | undefined {
   switch (issue.code) {
     case 'invalid_type':
       return `must be ${TYPE_NAMES[issue.expected] ?? issue.expected}`;
@@ -85,7 +90,7 @@ function flatten(issues: readonly Issue[], root: unknown, base: Path): Problem[]
     }
     const branch = issue.code === 'invalid_union' ? likeliestBranch(issue.errors, value) : undefined;
     if (branch && value !== undefined) return flatten(branch, root, path);
-    if (value !== undefined) return [{ path, message: `${shown(value)} ${issue.message}` }];
+    if (value !== undefined) return [{ path, message: withValue(value, issue.message) }];
     return [
       {
         path,
@@ -127,7 +132,7 @@ export function problemError(
 export function requireNoProblems(value: unknown, problems: Iterable<Problem>): void {
   const found = [...problems].map(({ path, message }) => ({
     path,
-    message: `${shown(valueAt(value, path))} ${message}`,
+    message: withValue(valueAt(value, path), message),
   }));
   if (found.length > 0) throw problemError(found);
 }

@@ -37,11 +37,11 @@ const firmwareSchema = z
   })
   .partial();
 
-const deviceSchema = z.strictObject({
+export const deviceSchema = z.strictObject({
   name: values.name,
   api: values.api.optional().describe('2.13, which is the default, or a version of sl_bt such as 9.0.'),
   host: z
-    .tuple([z.string().min(1)], z.string())
+    .tuple([z.string().min(1)], z.string(), "must be a list of words, such as [./host, '{pty}']")
     .optional()
     .describe('A program, with its arguments, that run and explore start for it.'),
   cwd: values.path.optional().describe("The folder that its host runs in. Default: the world file's."),
@@ -90,11 +90,7 @@ export const worldFields = z.strictObject({
     .optional()
     .describe('For the real clock; it also caps lockstep.'),
   timeLimit: values.duration.optional().describe('The virtual time at which a lockstep run fails.'),
-  date: z.iso
-    .datetime({ offset: true, error: 'must be a date and time such as 2030-01-01T00:00:00Z' })
-    .refine((date) => Number(date.slice(0, 4)) >= 2000, 'must be in 2000 or later')
-    .optional()
-    .describe("What the hosts' clocks show at time 0, under lockstep."),
+  date: values.date.optional().describe("What the hosts' clocks show at time 0, under lockstep."),
   control: values.port.optional().describe('The port of the control API and dashboard; 0 is any free one.'),
   devices: z.array(deviceSchema).max(LIMITS.devices).optional().describe('Default: one, named "dut".'),
   peers: z.array(peerSchema).max(LIMITS.peers).optional(),

@@ -10,7 +10,8 @@ import type {
 import type { ResultName as SlBtResult } from '../../stack/bgapi/sl-bt/messages/results.ts';
 import type { CommandName, EventName } from '../../stack/bgapi/v2/messages/index.ts';
 import type { ResultName } from '../../stack/bgapi/v2/messages/results.ts';
-import { APIS, releaseOf } from '../../stack/dialects.ts';
+import { releaseOf, unknownApi } from '../../stack/dialects.ts';
+import { DATE_FORMS, isDate } from './date.ts';
 import { DURATION_PATTERN } from './duration.ts';
 import { ADDRESS_PATTERN } from './fields.ts';
 import { LIMITS } from './limits.ts';
@@ -34,10 +35,7 @@ export const tcp = z.union(
 
 export const api = z
   .union([z.string(), z.number()], 'must be a version such as 9.0')
-  .refine(
-    (written) => releaseOf(written) !== undefined,
-    `is no known version; use one of ${APIS.join(', ')}`,
-  );
+  .refine((written) => releaseOf(written) !== undefined, { error: ({ input }) => unknownApi(String(input)) });
 
 export const radio = z.string().refine(isRadioName, `must be ${RADIO_FORMS}`);
 
@@ -56,9 +54,10 @@ export const duration = z.union(
   NEEDS_UNIT,
 );
 
-export const hexBytes = z
-  .string()
-  .refine((text) => parseHexBytes(text) !== undefined, 'must be bytes in hex, such as "02 01 06"');
+export const date = z.string(`must be ${DATE_FORMS}`).refine(isDate, `must be ${DATE_FORMS}`);
+
+const NEEDS_HEX = 'must be bytes in hex, such as "02 01 06"';
+export const hexBytes = z.string(NEEDS_HEX).refine((text) => parseHexBytes(text) !== undefined, NEEDS_HEX);
 
 export const probability = z.number().min(0).max(1);
 
@@ -80,7 +79,10 @@ export const result = z.union(
 ) as z.ZodType as ResultSchema;
 
 /** Field values of a BGAPI message: numbers, result names, addresses, and byte arrays in hex. */
-export const fieldValues = z.record(z.string(), z.union([z.number(), z.string()]));
+export const fieldValues = z.record(
+  z.string(),
+  z.union([z.number(), z.string()], 'must be a number, or text such as the hex "02 01 06"'),
+);
 
 export const gatt = z
   .union([path, z.array(path).min(1), databaseSchema])

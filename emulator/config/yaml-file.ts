@@ -1,5 +1,15 @@
 /** A YAML or JSON file as plain values that remember how and where they were written. It takes time in proportion to size. */
-import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, type Node, type YAMLMap } from 'yaml';
+import {
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  type Node,
+  type YAMLError,
+  type YAMLMap,
+} from 'yaml';
 import { InputError } from '../../gatt-db/input/input-error.ts';
 import { LIMITS } from './limits.ts';
 
@@ -8,8 +18,8 @@ export type Path = readonly PropertyKey[];
 interface Origin {
   /** Of its key, if it has one. */
   readonly offset: number;
-  /** The text of a number. */
-  readonly digits: string | undefined;
+  /** The text of a value that YAML takes for something else: `020106`, `true`, `{pty}`. */
+  readonly spelling: string | undefined;
 }
 
 type Container = Record<PropertyKey, unknown>;
@@ -25,6 +35,20 @@ function withoutComments(json: string): string {
 
 function isContainer(value: unknown): value is Container {
   return typeof value === 'object' && value !== null;
+}
+
+/** The parser's own words, but for mistakes that come from pasting, whose cause they hide. */
+function syntaxProblem({ code, message, pos: [offset] }: YAMLError, text: string): string {
+  const [line = ''] = text.slice(text.lastIndexOf('\n', offset - 1) + 1).split('\n', 1);
+  if (code === 'MULTIPLE_DOCS') return 'a second document begins here; a file holds one world';
+  if (line.startsWith('```')) return 'this line is Markdown; remove it, and the ``` at the end';
+  return line.includes('\u00a0') ? 'this line has a no-break space; type a plain one in its place' : message;
+}
+
+function spellingOf(node: Node | null): string | undefined {
+  if (isScalar(node)) return ['number', 'boolean'].includes(typeof node.value) ? node.source : undefined;
+  const [only, second] = isMap(node) && node.flow ? node.items : [];
+  return isScalar(only?.key) && only.value === null && !second ? `{${only.key.source ?? ''}}` : undefined;
 }
 
 export class YamlFile {
@@ -51,14 +75,7 @@ export class YamlFile {
       uniqueKeys: false,
     });
     const [error] = errors;
-    if (error) {
-      throw this.#error(
-        error.pos[0],
-        error.code === 'MULTIPLE_DOCS'
-          ? 'a second document begins here; a file holds one world'
-          : error.message,
-      );
-    }
+    if (error) throw this.#error(error.pos[0], syntaxProblem(error, text));
     this.#startOffset = contents?.range[0] ?? 0;
     this.contents = contents ? this.#convert(contents) : undefined;
   }
@@ -69,13 +86,12 @@ export class YamlFile {
     return offset === undefined ? this.lineOf(path.slice(0, -1)) : this.#lines.linePos(offset).line;
   }
 
-  /** Puts back the text of a number, such as `020106`, if it passes `when`. Returns whether it did. */
-  keepAsWritten(path: Path, when: (digits: string) => boolean = () => true): boolean {
+  /** Puts back the text of a value such as `020106`, if it passes `when`. Returns the text if it did. */
+  keepAsWritten(path: Path, when: (spelling: string) => boolean = () => true): string | undefined {
     const { parent, key, origin } = this.#locate(path) ?? {};
-    if (!parent || key === undefined || typeof parent[key] !== 'number') return false;
-    if (origin?.digits === undefined || !when(origin.digits)) return false;
-    parent[key] = origin.digits;
-    return true;
+    if (!parent || key === undefined || typeof parent[key] === 'string') return undefined;
+    if (origin?.spelling === undefined || !when(origin.spelling)) return undefined;
+    return (parent[key] = origin.spelling);
   }
 
   #locate(path: Path): { parent: Container; key: PropertyKey; origin: Origin } | undefined {
@@ -124,11 +140,7 @@ export class YamlFile {
   }
 
   #originOf(start: Node | null, value: Node | null): Origin {
-    const node = this.#resolve(value);
-    return {
-      offset: start?.range?.[0] ?? 0,
-      digits: isScalar(node) && typeof node.value === 'number' ? node.source : undefined,
-    };
+    return { offset: start?.range?.[0] ?? 0, spelling: spellingOf(this.#resolve(value)) };
   }
 
   #convertList(items: readonly Node[], isCopy: boolean): unknown[] {

@@ -3,17 +3,35 @@ const MAX_COMPARED_LENGTH = 80;
 /** Keeps a file with many mistakes and many names from taking the product of the two. */
 const MAX_COMPARED_CHOICES = 500;
 
-/** Levenshtein distance, one row at a time. */
-function distance(a: string, b: string): number {
+interface Match {
+  readonly choice: string;
+  readonly edits: number;
+}
+
+/** Levenshtein distance, one row at a time. It gives up with Infinity once that must be above `most`. */
+function distance(a: string, b: string, most: number): number {
+  if (Math.abs(a.length - b.length) > most) return Infinity;
   let row = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (let i = 0; i < a.length; i++) {
     const next = [i + 1];
     for (let j = 0; j < b.length; j++) {
       next.push(Math.min((row[j] ?? 0) + Number(a[i] !== b[j]), (row[j + 1] ?? 0) + 1, (next[j] ?? 0) + 1));
     }
+    if (Math.min(...next) > most) return Infinity;
     row = next;
   }
   return row[b.length] ?? 0;
+}
+
+/** The first of the choices that take the fewest edits, if that is no more than `most`. */
+function nearest(word: string, choices: readonly string[], most: number): Match | undefined {
+  let best: Match | undefined;
+  for (const choice of choices) {
+    const limit = best ? best.edits - 1 : most;
+    const edits = distance(word, choice.toLowerCase(), limit);
+    if (edits <= limit) best = { choice, edits };
+  }
+  return best;
 }
 
 /** Whether a word is a choice with parts left out, or with the prefix that it has in C, such as `gecko_cmd_`. */
@@ -25,12 +43,16 @@ function overlaps(word: string, choice: string): boolean {
 /** The end of a message about a wrong word: the nearest right one, or all of them if they are few. */
 export function suggestion(wrong: string, choices: readonly string[]): string {
   const word = wrong.slice(0, MAX_COMPARED_LENGTH).toLowerCase();
-  const ranked = choices
-    .slice(0, MAX_COMPARED_CHOICES)
-    .map((choice) => ({ choice, edits: distance(word, choice.toLowerCase()) }));
-  const [best] = ranked.sort((a, b) => a.edits - b.edits);
-  const near = best && best.edits <= Math.max(2, word.length / 3) && best.edits < best.choice.length;
-  const likely = near ? best.choice : ranked.find(({ choice }) => overlaps(word, choice))?.choice;
+  const compared = choices.slice(0, MAX_COMPARED_CHOICES);
+  const near = nearest(word, compared, Math.max(2, word.length / 3));
+  const likely =
+    near && near.edits < near.choice.length
+      ? near.choice
+      : nearest(
+          word,
+          compared.filter((choice) => overlaps(word, choice)),
+          Infinity,
+        )?.choice;
   if (likely) return `; did you mean "${likely}"?`;
   return choices.length > 0 && choices.length <= MAX_LISTED ? `; use one of ${choices.join(', ')}` : '';
 }

@@ -4,6 +4,8 @@ import { hciCause, type Cause, type CodedCause, type StackCause } from '../facts
 
 export const SUCCESS = 0;
 
+/** What each dialect calls it. */
+const SUCCESS_NAMES = ['success', 'ok'];
 const LOW_BYTE = 0xff;
 
 /** The high byte under which each layer's own error codes are passed on. */
@@ -14,7 +16,7 @@ export class ResultTable<Name extends string = string> {
   readonly #causes: Readonly<Record<StackCause, Name>>;
   readonly #blocks: Blocks;
   readonly #namesInC: (name: string, code: number) => string[];
-  #written: ReadonlyMap<string, number> | undefined;
+  #spellings: ReadonlyMap<string, number> | undefined;
   readonly #names: ReadonlyMap<number, string>;
 
   constructor(
@@ -43,15 +45,20 @@ export class ResultTable<Name extends string = string> {
     return isHci ? hciCause(result & LOW_BYTE) : { layer: 'result', code: result };
   }
 
-  /** The result that a user means: its name, its name in C, or its code in hex as `0x0181` or `0181`. */
+  /** The code of each name that a user may write: the table's own, and those in C, in lower case. */
+  get spellings(): ReadonlyMap<string, number> {
+    const own = Object.entries<number>(this.codes);
+    return (this.#spellings ??= new Map([
+      ...SUCCESS_NAMES.map((name) => [name, SUCCESS] as const),
+      ...own.flatMap(([name, code]) => this.#namesInC(name, code).map((each) => [each, code] as const)),
+      ...own,
+    ]));
+  }
+
+  /** The result that a user means: one of its names, or its code in hex as `0x0181`, `0181` or `103e`. */
   parse(written: string): number | undefined {
-    if (/^(0x[0-9a-f]{1,4}|0[0-9a-f]{2,3})$/i.test(written)) return parseInt(written, 16);
-    this.#written ??= new Map(
-      Object.entries<number>(this.codes).flatMap(([name, code]) =>
-        [name, ...this.#namesInC(name, code)].map((each) => [each, code] as const),
-      ),
-    );
-    return this.#written.get(written.toLowerCase());
+    const isHex = /^(0x0*[\da-f]{1,4}|0+[\da-f]{2,4}|\d(?!\d+$)[\da-f]{3})$/i.test(written);
+    return isHex ? parseInt(written, 16) : this.spellings.get(written.toLowerCase());
   }
 
   nameOf(result: number): string | undefined {

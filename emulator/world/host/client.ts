@@ -11,6 +11,7 @@ import type { Dialect, Tables, Version } from '../../../stack/bgapi/dialect.ts';
 import { HEADER_BYTES, isEventStart } from '../../../stack/bgapi/frame.ts';
 import type { AnyParams, Event, Message } from '../../../stack/bgapi/messages.ts';
 import { checkParams, describeFieldType, matchesParams, toFieldValue } from '../../../stack/bgapi/params.ts';
+import { resultSuggestion } from '../../config/fields.ts';
 import { LIMITS } from '../../config/limits.ts';
 import { MAX_TIMEOUT_MS } from '../time/alarm.ts';
 import { FrameSplitter } from './frame-splitter.ts';
@@ -62,9 +63,15 @@ function resolveName({ messages }: Tables, kind: Message['kind'], name: unknown)
   );
 }
 
+function resolveResult(dialect: Tables, name: string): number {
+  const code = dialect.results.parse(name);
+  if (code !== undefined) return code;
+  throw new TypeError(`BGAPI has no result named ${name}${resultSuggestion(dialect, name)}`);
+}
+
 /** A filter's values as messages hold them. One that no message could have is refused, as it would never match. */
-function wantedValues({ messages, results }: Tables, name: string, filter: object): AnyParams {
-  const fields = messages.fieldsOf({ kind: 'event', name });
+function wantedValues(dialect: Tables, name: string, filter: object): AnyParams {
+  const fields = dialect.messages.fieldsOf({ kind: 'event', name });
   const wanted: Record<string, AnyParams[string]> = {};
   for (const [field, given] of Object.entries(filter) as [string, unknown][]) {
     const type =
@@ -72,12 +79,7 @@ function wantedValues({ messages, results }: Tables, name: string, filter: objec
       refuseName(`${name} has no field`, field, fields);
     if (given === undefined) continue;
     const isResultName = type === 'errorcode' && typeof given === 'string';
-    const value = toFieldValue(
-      type,
-      isResultName
-        ? (results.parse(given) ?? refuseName('BGAPI has no result', given, results.codes))
-        : given,
-    );
+    const value = toFieldValue(type, isResultName ? resolveResult(dialect, given) : given);
     if (value === undefined) throw new TypeError(`${name}: ${field} must be ${describeFieldType(type)}`);
     wanted[field] = value;
   }

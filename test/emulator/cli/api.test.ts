@@ -76,6 +76,7 @@ test.each([
 test.each([
   ['le_gap_conect', undefined, 'of any API; did you mean "le_gap_connect"?'],
   ['le_gap_connect', '9.0', 'of sl_bt 9.0.1; the APIs that have it are 2.13'],
+  ['bg_err_bt_conection_timeout', undefined, 'did you mean "bg_err_bt_connection_timeout"?'],
   ['5.5', undefined, 'is no known version; use one of 2.13, 3.3'],
   ['__proto__', undefined, 'is no message, class or result'],
 ])('it refuses %s with the api %s', (name, api, words) => {

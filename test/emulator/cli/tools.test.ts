@@ -34,6 +34,11 @@ describe('decode', () => {
     expect([code, stdout]).toEqual([1, expect.stringMatching(/system_hello\n.*after the last field: ee/)]);
   });
 
+  test('refuses an export with no bytes in it', async () => {
+    const { code, stderr } = await start(['decode'], { input: 'Time [s],Value\n' }).ended;
+    expect([code, stderr]).toEqual([2, expect.stringContaining('the input has no bytes')]);
+  });
+
   test('refuses what is not hex', async () => {
     expect(await vgecko('decode', '20 010')).toMatchObject({
       code: 2,

@@ -104,7 +104,7 @@ test.each([
   ],
   [
     'faults:\n  - do: inject\n    emit: system_error\n    params: { reson: 1 }',
-    '4: faults[0].params.reson: 1 is no field of this message; did you mean "reason"?',
+    '4: faults[0].params.reson: no such field; did you mean "reason"?',
   ],
   [
     'devices:\n  - name: a\n    gatt:\n      services:\n        - uuid: 1800\n          advertize: true',
@@ -152,6 +152,51 @@ test.each([
   ],
   ['seed: 1\n---\nseed: 2', '2: a second document begins here; a file holds one world'],
   ['seed: 1\nseed: 2', '2: Map keys must be unique'],
+  ['api: 9.0', '1: api: no such key here; it belongs to an entry of "devices"'],
+  ['devices: [{ name: a, api: 9.0.2 }]', '1: devices[0].api: "9.0.2" is no known version; use 9.0'],
+  [
+    'devices: [{ name: a, api: 2.13.10 }]',
+    '1: devices[0].api: "2.13.10" is no known version; use 2.13, and give the device firmware: { patch: 10 }',
+  ],
+  [
+    'devices: [{ name: a, host: ./host }]',
+    `1: devices[0].host: "./host" must be a list of words, such as [./host, '{pty}']`,
+  ],
+  [
+    'date: 2030-02-30',
+    '1: date: "2030-02-30" must be a date from 2000 on, such as 2030-01-01 or 2030-01-01T12:00:00Z',
+  ],
+  ['faults: [{ do: att-error, error: 0x0401 }]', '1: faults[0].error: 0x0401 must be at most 255'],
+  [
+    'faults: [{ do: fail, result: 0385 }]',
+    '1: faults[0].result: "0385" is hex, by its leading zero, and no result; for wrong_state (0x0181) write 385',
+  ],
+  [
+    'faults: [{ do: fail, result: bg_err_bt_conection_timeout }]',
+    '1: faults[0].result: "bg_err_bt_conection_timeout" is not known; did you mean "bg_err_bt_connection_timeout"?',
+  ],
+  [
+    'faults: [{ do: drop, event: gecko_evt_sytem_boot_id }]',
+    '1: faults[0].event: "gecko_evt_sytem_boot_id" is not known; did you mean "system_boot"?',
+  ],
+  [
+    'faults: [{ do: insert-bytes, bytes: [1, 2] }]',
+    '1: faults[0].bytes: this list must be bytes in hex, such as "02 01 06"',
+  ],
+  [
+    'expect: [{ event: gatt_characteristic_value, params: { characteristic: 2a19 } }]',
+    '1: expect[0].params.characteristic: "2a19" must be a whole number from 0 to 65535; this field holds no UUID, and hex needs its 0x',
+  ],
+  [
+    'peers: [{ name: a, kind: thermometer, celsius: "21,5" }]',
+    '1: peers[0].celsius: "21,5" must be a number',
+  ],
+  ['```yaml\nseed: 1\n```', '1: this line is Markdown; remove it, and the ``` at the end'],
+  ['seed:\u00a01\nclock: real', '1: this line has a no-break space; type a plain one in its place'],
+  [
+    '/* a: b: c */\n#include <stdint.h>',
+    ' this is no world file, but C source; for a GATT database, give --gatt the file that this was made from',
+  ],
   ['- a', '1: this list must be a set of keys and values'],
 ])('%j is refused with its line and a cure', (text, message) => {
   expect(complaint(text)).toBe(message);

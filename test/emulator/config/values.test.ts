@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { DumpReader } from '../../../emulator/cli/dump-reader.ts';
 import { fieldMatcher, readFields, resultCode } from '../../../emulator/config/fields.ts';
 import { readWorldFile } from '../../../emulator/config/file.ts';
 import { rosterOf } from '../../../emulator/config/roster.ts';
@@ -25,6 +24,12 @@ describe('a value means the same wherever it is written', () => {
     ['2.13', 'bg_err_att_att_not_found', 0x040a],
     ['9.0', 'SL_STATUS_NO_MORE_RESOURCE', 0x001a],
     ['9.0', '0021', 0x0021],
+    ['9.0', '103e', 0x103e],
+    ['9.0', '10e1', 0x10e1],
+    ['2.13', '00000181', 0x0181],
+    ['2.13', '"0x00000181"', 0x0181],
+    ['2.13', 'bt_connection_timeout', 0x0208],
+    ['2.13', 'att_invalid_handle', 0x0401],
   ])('in %s the result %s is %i', (api, written, code) => {
     const { faults } = read(
       `devices: [{ name: a, api: ${api} }]\nfaults: [{ do: fail, result: ${written} }]`,
@@ -43,6 +48,7 @@ describe('a value means the same wherever it is written', () => {
     ['1800', bytes('00 18')],
     ['0f 18', bytes('0f 18')],
     [NUS, nusOnTheWire],
+    [`'{${NUS}}'`, nusOnTheWire],
     [nusOnTheWire.toString('hex'), nusOnTheWire],
   ])('uuid: %s matches that UUID, and is sent as it', (written, uuid) => {
     const { params } = read(`expect: [{ event: gecko_evt_gatt_service_id, params: { uuid: ${written} } }]`)
@@ -72,6 +78,28 @@ describe('a value means the same wherever it is written', () => {
     expect(rosterOf(read(`devices: [{ name: a, api: ${api} }]`)).devices[0].dialect.release).toBe(release);
   });
 
+  test.each(['2.13', '9.0'])(
+    'in %s each name of a result gives its own code, and success has both names',
+    (api) => {
+      const { results } = dialectOf(api);
+      const codes = Object.fromEntries(Object.keys(results.codes).map((name) => [name, results.parse(name)]));
+      expect(codes).toEqual(results.codes);
+      expect([results.parse('success'), results.parse('ok')]).toEqual([0, 0]);
+    },
+  );
+
+  test("a host's arguments are the words as written", () => {
+    const { devices } = read('devices: [{ name: a, host: [./host, {pty}, {b.port}, 010, 1.0, true] }]');
+    expect(devices[0].host).toEqual(['./host', '{pty}', '{b.port}', '010', '1.0', 'true']);
+  });
+
+  test.each(['2030-01-01', '2030-01-01T01:00:00+01:00', '2030-01-01T00:00Z'])(
+    'date: %s is read as by --date',
+    (date) => {
+      expect(Date.parse(read(`date: ${date}`).date)).toBe(Date.UTC(2030, 0, 1));
+    },
+  );
+
   test('names are read in the dialect that a flag gives', () => {
     expect(read('expect: [{ command: sl_bt_nvm_save }]', 'world.yaml', { api: '9.0' }).devices).toEqual([
       { name: 'dut', api: '9.0' },
@@ -100,34 +128,4 @@ describe('ordinary files', () => {
     const text = Array.from({ length: 20_000 }, (_, i) => `k${i}: 1\n`).join('');
     expect(() => read(text)).toThrow(/^(.*no such key.*\n){10}and 19990 more$/);
   });
-});
-
-test.each([
-  ['a label', 'TX: 20 00 01 03'],
-  ['a time', '12:20:33 20 00 01 03'],
-  ['a date, a level and an arrow', '2030-01-02 12:20:33.125 [DEBUG] -> 20000103'],
-  ['seconds', '[  1.250] tx 20 00 01 03'],
-  ['colons', '20:00:01:03'],
-  ['single digits', '20 0 1 3'],
-  ['a line that begins with zeros', '20\n000103'],
-  ['Wireshark', '0000   20 00 01 03                                        ...'],
-  ['xxd', '00000000: 2000 0103                                 ...'],
-  ['hexdump -C', '00000000  20 00 01 03                                       | ...|\n00000004'],
-  ['hexdump', '0000000 0020 0301\n0000004'],
-  ['od', '0000000 20 00 01 03\n0000004'],
-  ['an analyser', 'Time [s],Value\n0.001,0x20\n0.002,0x00\n0.003,0x01\n0.004,0x03'],
-  [
-    'another analyser',
-    'name,start_time,"data"\n"Serial",0.1,0x20\n"Serial",0.2,0x00\n"Serial",0.3,0x01\n"Serial",0.4,0x03',
-  ],
-  ['C', 'uint8_t frame[] = { 0x20, 0x00, 0x01, 0x03 };'],
-  ['Python bytes', String.raw`bytearray(b' \x00\x01\x03')`],
-  ['a Python list', '[32, 0, 1, 3]'],
-  ['a list in hex', '[20, 00, 01, 03]'],
-  ['a Node buffer', '<Buffer 20 00 01 03>'],
-  ['a Node array', 'Uint8Array(4) [\n  32, 0,\n  1, 3\n]'],
-  ['a buffer in JSON', '{"type":"Buffer","data":[32,0,1,3]}'],
-])('decode finds the bytes in %s', (_, text) => {
-  const reader = new DumpReader();
-  expect(Buffer.concat(text.split('\n').map((line) => reader.read(line)))).toEqual(bytes('20 00 01 03'));
 });

@@ -227,7 +227,8 @@ const LAYERS: Readonly<Record<number, string>> = {
 
 function namesInC(name: string, code: number): string[] {
   const layer = LAYERS[code >> 8] ?? '';
-  return [`gecko_${name}`, `bg_err_${layer}${name}`, ...(name.startsWith(layer) ? [`bg_err_${name}`] : [])];
+  const inC = [layer + name, ...(name.startsWith(layer) ? [name] : [])];
+  return [`gecko_${name}`, ...inC, ...inC.map((each) => `bg_err_${each}`)];
 }
 
 export const resultTable = new ResultTable(
