@@ -18,10 +18,22 @@ function conclude(verdict: boolean | number): void {
   else process.exitCode = verdict ? Exit.fine : Exit.checkFailed;
 }
 
+function examples(...lines: string[]): string {
+  return ['\nExamples:', ...lines.map((line) => `  vgecko ${line}`)].join('\n');
+}
+
 const program = new Command('vgecko')
   .description('A virtual Blue Gecko network co-processor: BGAPI 2.13 or sl_bt on a pseudo-TTY or TCP.')
   .version(manifest.version)
-  .addHelpText('after', '\nvgecko help <command> lists the flags of each; those of serve need no command.')
+  .addHelpText(
+    'after',
+    `
+With no command it serves a device, as in: vgecko --pty /tmp/gecko
+A world is a YAML file that lists devices, peers, faults and expectations.
+To begin, run vgecko init, or read docs/tutorial.md in the package.`,
+  )
+  // The usual list also has each command's arguments, which leave little room for what it does.
+  .configureHelp({ subcommandTerm: (command) => command.name() })
   .exitOverride();
 
 /** With no command named, all words go to `serve`: a mistyped or misplaced command too. */
@@ -38,12 +50,11 @@ function requireOneWorld([word, extra]: readonly string[]): void {
     throw new InputError('give one world file; to run a program too: vgecko run world.yaml -- ./host {pty}');
 }
 
+program.commandsGroup('Test a host:');
+
 program
   .command('init')
-  .summary('write a starter: a world, a small host and a test')
-  .description(
-    'Write a starter that passes at once: a world, a small host and a test. It overwrites nothing.',
-  )
+  .description('write a starter: a world, a small host and a test')
   .addArgument(
     new Argument('[kind]', 'default: vitest if the project has it, else pytest').choices([
       'pytest',
@@ -51,89 +62,57 @@ program
       'c',
     ]),
   )
-  .argument('[folder]', 'where to write it', '.')
+  .argument('[folder]', 'where to write it; nothing is overwritten', '.')
   .addOption(apiOption())
+  .addHelpText('after', examples('init', 'init c my-test --api 9.0'))
   .action(async (kind: Starter | undefined, folder: string, { api }: { api?: string }) =>
     (await import('./init.ts')).init(kind, folder, api),
   );
 
-withWorldFlags(program.command('serve', { isDefault: true }))
-  .description('run a world until it is stopped (the default command)')
-  .argument('[world]', 'a world file (default: one device, on a pty and on TCP port 4901)')
-  .option('--strict', "exit with 1 if the verdict has not passed; a host's mistakes count against it")
-  .option('--exit-with-stdin', 'stop when standard input closes, as when a test process ends')
-  .allowExcessArguments()
-  .action(async (file: string | undefined, flags: ServeFlags, { args }: Command) => {
-    requireOneWorld(args);
-    conclude(await (await import('./serve.ts')).serve(file, flags));
-  });
-
-withWorldFlags(program.command('demo'))
-  .description('run a lively world with the dashboard, and a free device for your own host')
-  .action(async (flags: WorldFlags) => (await import('./demo.ts')).demo(flags));
-
 withRunFlags(program.command('run'))
   .description('run a host program against a world, and check what it does')
+  .addHelpText(
+    'after',
+    examples(
+      'run -- ./host {pty}',
+      'run world.yaml --strict --clock lockstep -- ./host {pty} 115200',
+      'run slow-boot -- python3 host.py {port}',
+    ),
+  )
   .action(async (words: string[], flags: RunFlags) =>
     conclude(await (await import('./run.ts')).run(words, flags)),
   );
 
 withExploreFlags(program.command('explore'))
   .description('search for faults that break a host program')
+  .addHelpText('after', examples('explore world.yaml --clock lockstep -- ./host {pty}'))
   .action(async (words: string[], flags: ExploreFlags) =>
     conclude(await (await import('./explore.ts')).explore(words, flags)),
   );
 
-withShowFlags(program.command('show'))
-  .description('print a trace in words, or write it as a page or a capture')
-  .action(async (file: string, flags: ShowFlags) => (await import('./show.ts')).show(file, flags));
+program.commandsGroup('Serve a device:');
 
-program
-  .command('replay')
-  .description("play a trace's inputs again and report the first difference")
-  .argument('<trace>', 'a file that --trace wrote')
-  .action(async (file: string) => conclude((await import('./replay.ts')).replay(file)));
-
-program
-  .command('check')
-  .description('validate a world file')
-  .argument('<world>')
-  .addOption(apiOption())
-  .action(async (file: string, { api }: { api?: string }) => (await import('./check.ts')).check(file, api));
-
-program
-  .command('schema')
-  .description('print the JSON Schema of world files, for editors')
-  .action(async () => (await import('./schema.ts')).printSchema());
-
-program
-  .command('gatt')
-  .description('show the attribute table of GATT Configurator files')
-  .argument('<file...>', "a gatt.xml, an .isc file, a btconf with its fragments, or a project's folder")
-  .option('--json', 'print the handles and attributes as JSON')
-  .option('--header', 'print the #defines of gatt_db.h')
-  .option('--no-caching', 'for files from generators that predate GATT caching')
-  .action(async (files: string[], options: { json?: boolean; header?: boolean; caching: boolean }) => {
-    (await import('./gatt.ts')).showGatt(files, options);
+withWorldFlags(program.command('serve', { isDefault: true }))
+  .description('run a world until it is stopped (the default command)')
+  .argument(
+    '[world]',
+    'a world file or the name of a recipe (default: one device, on a pty and on TCP port 4901)',
+  )
+  .option('--strict', 'exit with 1 if an expectation is unmet, or a host has made a mistake')
+  .option('--exit-with-stdin', 'stop when standard input closes, as when a test process ends')
+  .allowExcessArguments()
+  .addHelpText(
+    'after',
+    examples('--pty /tmp/gecko', '--api 9.0 --tcp 4901', 'serve world.yaml --control 4900'),
+  )
+  .action(async (file: string | undefined, flags: ServeFlags, { args }: Command) => {
+    requireOneWorld(args);
+    conclude(await (await import('./serve.ts')).serve(file, flags));
   });
 
-program
-  .command('api')
-  .description('list the messages of an API, and say which are emulated')
-  .argument('[name]', 'a message, class or result, part of a name, "results", or a version')
-  .addOption(apiOption())
-  .action(async (name: string | undefined, { api }: { api?: string }) =>
-    (await import('./api.ts')).showApi(name, api),
-  );
-
-program
-  .command('decode')
-  .description('print BGAPI frames in words')
-  .argument('[hex...]', 'the bytes (default: read them from standard input)')
-  .addOption(apiOption())
-  .action(async (words: string[], { api }: { api?: string }) =>
-    conclude(await (await import('./decode.ts')).decodeFrames(words, api)),
-  );
+withWorldFlags(program.command('demo'))
+  .description('run a ready-made world with the dashboard, and a free device for your host')
+  .action(async (flags: WorldFlags) => (await import('./demo.ts')).demo(flags));
 
 program
   .command('bridge-check')
@@ -144,6 +123,66 @@ program
   .action(async (peer: string, flags: { radio: string; timeout: string }) =>
     conclude(await (await import('./bridge-check.ts')).checkBridge(peer, flags)),
   );
+
+program.commandsGroup('Read a trace:');
+
+withShowFlags(program.command('show'))
+  .description('print a trace in words, or write it as a page or a capture')
+  .addHelpText('after', examples('show run.jsonl --problems', 'show run.jsonl --html run.html'))
+  .action(async (file: string, flags: ShowFlags) => (await import('./show.ts')).show(file, flags));
+
+program
+  .command('replay')
+  .description('play a trace again, and report the first difference')
+  .argument('<trace>', 'a file that --trace wrote')
+  .action(async (file: string) => conclude((await import('./replay.ts')).replay(file)));
+
+program.commandsGroup('Check and look up:');
+
+program
+  .command('check')
+  .description('validate a world file and the files that it names')
+  .argument('<world>', 'a world file or the name of a recipe')
+  .addOption(apiOption())
+  .action(async (file: string, { api }: { api?: string }) => (await import('./check.ts')).check(file, api));
+
+program
+  .command('api')
+  .description('list the messages of an API, and say which are emulated')
+  .argument('[name]', 'a message, class or result, part of a name, "results", or a version')
+  .addOption(apiOption())
+  .addHelpText('after', examples('api', 'api le_gap_connect', 'api scanner --api 9.0', 'api 0x0181'))
+  .action(async (name: string | undefined, { api }: { api?: string }) =>
+    (await import('./api.ts')).showApi(name, api),
+  );
+
+program
+  .command('decode')
+  .description('print BGAPI frames in words')
+  .argument('[hex...]', 'bytes in hex, or a pasted log or dump (default: read them from standard input)')
+  .addOption(apiOption())
+  .addHelpText('after', examples('decode 20 00 01 03', 'decode --api 9.0 < uart.log'))
+  .action(async (words: string[], { api }: { api?: string }) =>
+    conclude(await (await import('./decode.ts')).decodeFrames(words, api)),
+  );
+
+program
+  .command('gatt')
+  .description('show the attribute table of GATT Configurator files')
+  .argument('<file...>', "a gatt.xml, an .isc file, a btconf with its fragments, or a project's folder")
+  .option('--json', 'print the handles and attributes as JSON')
+  .option('--header', 'print the #defines of gatt_db.h')
+  .option('--no-caching', 'if your gatt_db.h has no database_hash, as with older SDKs')
+  .action(async (files: string[], options: { json?: boolean; header?: boolean; caching: boolean }) => {
+    (await import('./gatt.ts')).showGatt(files, options);
+  });
+
+program
+  .command('schema')
+  .description('print the JSON Schema of world files, for editors')
+  .action(async () => (await import('./schema.ts')).printSchema());
+
+program.helpCommand('help [command]', "show a command's flags, with examples");
 
 // A reader that has seen enough, such as `head`, is no error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
