@@ -21,7 +21,7 @@ function readCommand(dialect: Dialect, { name: given, params: written = {} }: Wr
   if (wrongName) throw new InputError(`name: ${quoted(given)} ${wrongName}`);
   const command = messageType(dialect, 'command', given);
   const [problem] = fieldProblems(dialect, command, written);
-  if (problem) throw new InputError(`params.${problem.join(' ')}`);
+  if (problem) throw new InputError(`params.${problem.join(': ')}`);
   const fields = dialect.messages.fieldsOf(command);
   const missing = Object.keys(fields).filter((field) => !Object.hasOwn(written, field));
   if (missing.length > 0)

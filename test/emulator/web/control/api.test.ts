@@ -237,7 +237,7 @@ test.each([
     '/api/nodes/other/commands',
     { name: 'flash_ps_load', params: { key: -1 } },
     400,
-    'params.key must be',
+    'params.key: must be',
   ],
   ['DELETE', '/api/faults/9', undefined, 404, 'no fault 9'],
   ['GET', '/api/faults', undefined, 405, 'use POST'],
