@@ -1,4 +1,4 @@
-/** `vgecko api`: a dialect's messages and results, and which of its commands are emulated. */
+/** `vgecko api`: a dialect's messages and results, and which messages are emulated. */
 import { InputError, quoted } from '../../gatt-db/input/input-error.ts';
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
 import { hex } from '../../radio/base/bytes.ts';
@@ -35,9 +35,7 @@ function entriesOf(dialect: Dialect): Entry[] {
   });
   const events = Object.entries(messages.events).map(([name, declaration]): Entry => {
     const type = { kind: 'event', name } as const;
-    const causes = commands.filter((command) => command.class === declaration.class);
-    const isEmulated = causes.length === 0 || causes.some((command) => command.isEmulated);
-    return { ...declaration, ...type, id: messages.idOf(type), isEmulated };
+    return { ...declaration, ...type, id: messages.idOf(type), isEmulated: dialect.sends(name) };
   });
   return [...commands, ...events].sort(
     (a, b) => a.class.localeCompare(b.class, 'en') || a.kind.localeCompare(b.kind, 'en') || a.id - b.id,
@@ -101,9 +99,8 @@ function details(entry: Entry): string[] {
     if (each.length === 0) return [['', label, fields ? '(no fields)' : '(none)']];
     return each.map((field, index) => ['', index === 0 ? label : '', ...field]);
   };
-  const status = isEmulated ? (kind === 'command' ? ', emulated' : '') : ', not emulated';
   return [
-    `${kind} ${name}: class ${hex(id >> 8)}, id ${hex(id & 0xff)}${status}`,
+    `${kind} ${name}: class ${hex(id >> 8)}, id ${hex(id & 0xff)}, ${isEmulated ? '' : 'not '}emulated`,
     ...inColumns([...rows(kind, params), ...(returns === undefined ? [] : rows('response', returns))]),
     `  APIs with this name: ${APIS.filter((api) => dialectOf(api).messages.has(entry)).join(', ')}`,
   ];

@@ -20,6 +20,8 @@ export interface Dialect extends Tables {
   readonly framing: Framing;
   readonly roles: MessageRoles;
   emulates(command: string): boolean;
+  /** False for an event that only an `inject` fault can bring. */
+  sends(event: string): boolean;
   /** Starts what runs on the chip until its next reset. */
   start(mode: BootMode, boot: Boot): Program;
 }

@@ -10,9 +10,20 @@ import { termsAt } from './terms.ts';
 /** 3.3 lists early drafts of these classes, in other layouts, which no firmware served. */
 const DRAFTS = /^(past_|pawr_|sync_scanner_)/;
 
+const UNSENT_EVENTS =
+  /^(cs_|user_cs_|pa_sync_|linklayer_|test_debug_|connection_channel_classification|system_(stopped|hardware_error))/;
+
+function isDraft(release: string, message: string): boolean {
+  return DRAFTS.test(message) && !isAtLeast(release, '4.0');
+}
+
+export function sendsAt(release: string, event: string): boolean {
+  return !UNSENT_EVENTS.test(event) && !isDraft(release, event);
+}
+
 export function handlerAt(release: string, command: string): AnyHandler<Ncp> | undefined {
   const handler = handlers[command as CommandName];
-  return DRAFTS.test(command) && !isAtLeast(release, '4.0') ? undefined : handler;
+  return isDraft(release, command) ? undefined : handler;
 }
 
 /** The NCP application: the whole stack, with every command open to the host. */

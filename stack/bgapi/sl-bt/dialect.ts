@@ -8,7 +8,7 @@ import { startUartLoader } from '../common/uart-loader.ts';
 import type { Dialect, Framing, StockImage, Tables } from '../dialect.ts';
 import { v2 } from '../v2/dialect.ts';
 import { isAtLeast } from '../versions.ts';
-import { handlerAt, startApplication } from './application.ts';
+import { handlerAt, sendsAt, startApplication } from './application.ts';
 import type { Handlers } from './classes/ncp.ts';
 import { tablesAt } from './messages/index.ts';
 import { BUILDS } from './releases.ts';
@@ -69,6 +69,7 @@ export function slBtAt(release: string): Dialect {
     image: imageOf(release),
     framing: framingOf(tables),
     emulates: (command) => handlerAt(release, command) !== undefined,
+    sends: (event) => sendsAt(release, event),
     start(mode, boot) {
       if (mode === 'application') return startApplication(tables, boot);
       // The over-the-air loader says nothing on the UART, so it is the same in both dialects.

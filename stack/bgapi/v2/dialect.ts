@@ -49,6 +49,7 @@ export function v2At(release: string): Dialect {
       errorEvent: systemError(tables),
     },
     emulates: (command) => command in handlers,
+    sends: (event) => event !== 'system_hardware_error',
     start(mode, boot) {
       if (mode === 'application') return new Application(tables, boot);
       return mode === 'ota'

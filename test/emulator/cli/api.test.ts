@@ -1,3 +1,5 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { showApi } from '../../../emulator/cli/api.ts';
 import { APIS, dialectOf } from '../../../stack/dialects.ts';
@@ -45,8 +47,26 @@ test.each(APIS)('the list of %s has each message once, and counts them', (api) =
 });
 
 test.each([
+  ['2.13', 'v2'],
+  ['4.2', 'sl-bt'],
+  ['11.0', 'sl-bt'],
+])('in %s, the events that are marked are those that no code sends', (api, folder) => {
+  const source = [folder, 'common']
+    .map((name) => join('stack/bgapi', name))
+    .flatMap((root) => readdirSync(root, { recursive: true }).map((name) => join(root, name)))
+    .filter((path) => path.endsWith('.ts') && !/\/(messages\/|dialect\.ts)/.test(path))
+    .map((path) => readFileSync(path, 'utf8'))
+    .join();
+  const unsent = dialectOf(api)
+    .messages.namesOf('event')
+    .filter((name) => !source.includes(`'${name}'`));
+  const marked = [...shown(undefined, api).matchAll(/^event +\w+ +(\w+).*\[not emulated]$/gm)];
+  expect(marked.map(([, name]) => name).sort()).toEqual(unsent.sort());
+});
+
+test.each([
   ['gecko_cmd_system_hello', undefined, /^BGAPI 2.13\n\ncommand system_hello: /],
-  ['gecko_evt_system_boot_id', undefined, /\nevent system_boot: class 0x01, id 0x00\n/],
+  ['gecko_evt_system_boot_id', undefined, /\nevent system_boot: class 0x01, id 0x00, emulated\n/],
   ['sl_bt_system_hello', undefined, /^sl_bt 9.0.1\n\ncommand system_hello: /],
   ['scanner_start', undefined, /^sl_bt 9.0.1\n/],
   ['system_reset', '7.0', /\n {2}response {2}\(none\)\n/],
