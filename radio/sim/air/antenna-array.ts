@@ -1,4 +1,4 @@
-/** The IQ samples of a Constant Tone Extension (Core Vol 6, Part B, 2.5), from the geometry in docs/radio.md. */
+/** The IQ samples of a Constant Tone Extension (Core Vol 6, Part B, 2.5), from the geometry in docs/advertising.md. */
 import { CteType, type Cte, type IqReport, type Sampling } from '../../cte.ts';
 import { isUncoded } from '../../phy.ts';
 import { rfChannelOf } from './channels.ts';
