@@ -21,7 +21,14 @@ import { programsOf } from '../ci/programs/hosts.ts';
 import { signalCode, Signals } from '../ci/programs/signals.ts';
 import type { Suite } from '../ci/run/junit.ts';
 import { hasFixedEndpoints } from '../ci/run/private-world.ts';
-import { commandLines, evidenceLines, failureLines, indented } from '../ci/run/report.ts';
+import {
+  commandLines,
+  evidenceLines,
+  failureLines,
+  indented,
+  remarkLines,
+  strikeLines,
+} from '../ci/run/report.ts';
 import { checkStart } from '../ci/run/run.ts';
 import type { WorldSpec } from '../config/schema.ts';
 import { withDatabases } from './load.ts';
@@ -31,6 +38,7 @@ import { programWords, say, sayNotice, worldFor } from './program-setup.ts';
 
 /** Trials wait more than they compute, but all their worlds share one thread. */
 const JOBS = { perCore: 2, most: 8 };
+const CLEAN_RUN = 'the clean run';
 
 class Interrupted extends Error {
   readonly exitCode: number;
@@ -41,7 +49,7 @@ class Interrupted extends Error {
   }
 }
 
-type Attempt = (plan: Plan, limits: Limits, trace?: string) => Promise<Trial>;
+type Report = (cases: Suite['cases'], warnings: readonly string[]) => void;
 
 function readKinds(list: string): KindName[] {
   const sets = new Map<string, KindName[]>([
@@ -67,20 +75,19 @@ function requireIndependentTrials(world: WorldSpec, flags: ExploreFlags): void {
     throw new InputError('explore needs the simulated radio, as its trials cannot share a real adapter');
 }
 
-/** Throws an `InputError` unless it passes and gives something to search. */
-async function cleanRun(attempt: Attempt, world: WorldSpec, limits: Limits): Promise<Trial> {
-  say(`Watching a run with no added fault${limits.timeout ? `, for up to ${limits.timeout}` : ''}.`);
-  const clean = await attempt([], limits);
-  const { outcome, points } = clean;
+/** Reports a clean run that failed or gave nothing to search, and throws an `InputError`. */
+function requireSearchable({ outcome, points }: Trial, world: WorldSpec, report: Report): void {
+  const refuse = (why: string, details: readonly string[] = []): never => {
+    report([{ name: CLEAN_RUN, status: 'failed', why, details }], []);
+    throw new InputError([why, ...details].join('\n'));
+  };
   if (!outcome.passed) {
     const isEndless = outcome.hang && world.until !== 'met';
     const advice = isEndless ? ['A program that never exits needs "expect" entries and --until met.'] : [];
     const lines = [...indented(failureLines(outcome)), ...evidenceLines(outcome), ...advice];
-    throw new InputError(['the run must pass before any fault is added, and it failed', ...lines].join('\n'));
+    refuse('the run must pass before any fault is added, and it failed', lines);
   }
-  if (points.length === 0)
-    throw new InputError('the program never used a device; give it {pty} or {port} as an argument');
-  return clean;
+  if (points.length === 0) refuse('the program never used a device; give it {pty} or {port} as an argument');
 }
 
 /** Prints and saves each finding, and returns them as test cases. */
@@ -133,8 +140,9 @@ function caveats({ untried }: SearchResult, { unconfirmed }: Findings): string[]
 async function exploreWith(
   { file, command }: Invocation,
   flags: ExploreFlags,
-  signals: Signals,
-): Promise<{ suite: Suite; isClean: boolean }> {
+  writeJunit: (suite: Suite) => void,
+): Promise<boolean> {
+  const signals = new Signals();
   const startMs = performance.now();
   const { depth, budget, out, strict = false, shard = { index: 1, count: 1 } } = flags;
   const kinds = readKinds(flags.faults);
@@ -147,7 +155,11 @@ async function exploreWith(
   const programs = programsOf(spec, command);
   await checkStart(spec, programs);
   requireWritable(flags.html);
-  const attemptWithin: Attempt = async (plan, { timeLimit, timeoutMs }, trace) => {
+  const attemptWithin = async (
+    plan: Plan,
+    { timeLimit, timeoutMs }: Limits,
+    trace?: string,
+  ): Promise<Trial> => {
     const trial = await runTrial({ ...spec, ...(timeLimit && { timeLimit }) }, plan, {
       programs,
       strict,
@@ -160,7 +172,21 @@ async function exploreWith(
     return trial;
   };
 
-  const clean = await cleanRun(attemptWithin, spec, cleanRunLimits(spec, flags.timeout));
+  const cleanLimits = cleanRunLimits(spec, flags.timeout);
+  say(
+    `Watching a run with no added fault${cleanLimits.timeout ? `, for up to ${cleanLimits.timeout}` : ''}.`,
+  );
+  const clean = await attemptWithin([], cleanLimits);
+  for (const line of remarkLines(clean.outcome, strict)) say(line);
+  const report: Report = (cases, warnings) =>
+    writeJunit({
+      name: file ?? 'vgecko explore',
+      wallMs: performance.now() - startMs,
+      cases,
+      notes: strikeLines(clean.outcome),
+      warnings: [...clean.outcome.warnings, ...warnings],
+    });
+  requireSearchable(clean, spec, report);
   const limits = trialLimits(spec, flags.timeout, clean.outcome);
   say(`The clean run passed through ${counted(clean.points.length, 'point')}. ${describeLimits(limits)}`);
   const attempt = (plan: Plan): Promise<Trial> => attemptWithin(plan, limits);
@@ -196,20 +222,15 @@ async function exploreWith(
     await writePages(flags.html, findings, repeatOf, (plan, trace) => attemptWithin(plan, limits, trace));
   const warnings = caveats(result, findings);
   say('', ...warnings, `vgecko: ${counted(cases.length, 'finding')} in ${counted(result.tried, 'trial')}`);
-  const suite: Suite = {
-    name: file ?? 'vgecko explore',
-    wallMs: performance.now() - startMs,
-    cases: [{ name: 'the clean run', status: 'passed', details: [] }, ...cases],
-    warnings,
-  };
-  return { suite, isClean: cases.length === 0 };
+  report([{ name: CLEAN_RUN, status: 'passed', details: [] }, ...cases], warnings);
+  return cases.length === 0;
 }
 
 /** Returns whether the program came out clean, or the exit code for the signal that ended the search. */
 export async function explore(operands: readonly string[], flags: ExploreFlags): Promise<number | boolean> {
   try {
     const invocation = readInvocation(operands);
-    return (await withJunit(flags.junit, () => exploreWith(invocation, flags, new Signals()))).isClean;
+    return await withJunit(flags.junit, (writeJunit) => exploreWith(invocation, flags, writeJunit));
   } catch (error) {
     if (!(error instanceof Interrupted)) throw error;
     say(`vgecko: ${error.message}`);

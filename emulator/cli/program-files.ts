@@ -1,7 +1,8 @@
 /** The reports that `run` and `explore` write. Each is reserved at once, and keeps what it had if nothing is run. */
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { InputError } from '../../gatt-db/input/input-error.ts';
 import { junitXml, type Suite } from '../ci/run/junit.ts';
 import { commandLines } from '../ci/run/report.ts';
 import type { Outcome } from '../ci/run/run.ts';
@@ -11,28 +12,28 @@ function reserve(path: string): OutputFile {
   return new OutputFile(path, () => undefined, { held: true });
 }
 
-/** Writes the JUnit report, if there is to be one, of the suite that `work` returns. */
-export async function withJunit<Result extends { readonly suite: Suite }>(
+/** `work` gets the way to write the JUnit report, if there is to be one. */
+export async function withJunit<Result>(
   path: string | undefined,
-  work: () => Promise<Result>,
+  work: (writeJunit: (suite: Suite) => void) => Promise<Result>,
 ): Promise<Result> {
   const file = path === undefined ? undefined : reserve(path);
   try {
-    const result = await work();
-    file?.start();
-    file?.write(Buffer.from(junitXml(result.suite)));
-    return result;
+    return await work((suite) => {
+      file?.start();
+      file?.write(Buffer.from(junitXml(suite)));
+    });
   } finally {
     file?.close();
   }
 }
 
-/** Throws an `InputError` now, rather than after the run, if the file cannot be written. */
+/** Throws an `InputError` now, rather than after the search, if the file cannot be written. */
 export function requireWritable(path: string | undefined): void {
   if (path !== undefined) reserve(path).close();
 }
 
-interface Traced {
+export interface Traced {
   readonly outcome: Outcome;
   /** The words that repeat the run. */
   readonly repeat: readonly string[];
@@ -44,10 +45,13 @@ export async function withPage<Result extends Traced>(
   trace: string | undefined,
   run: (trace: string) => Promise<Result>,
 ): Promise<Result> {
+  if (trace !== undefined && statSync(trace, { throwIfNoEntry: false })?.isFile() === false)
+    throw new InputError('--html reads the trace back, so it must be an ordinary file', { file: trace });
+  const reserved = reserve(page);
   const folder = mkdtempSync(join(tmpdir(), 'vgecko-'));
   const file = trace ?? join(folder, 'trace.jsonl');
   try {
-    const result = await run(file);
+    const result = await run(file).finally(() => reserved.close());
     const { writeTracePage } = await import('../web/viewer/write-page.ts');
     const command = commandLines(result.repeat).join('\n').trimStart();
     await writeTracePage(file, page, { output: result.outcome.output, command });

@@ -7,16 +7,10 @@ import { checkStart, runPrograms, type Outcome } from '../ci/run/run.ts';
 import { durationMs } from '../config/duration.ts';
 import { createLog } from '../io/log.ts';
 import { openLoggedSession, withDatabases } from './load.ts';
-import { requireWritable, withJunit, withPage } from './program-files.ts';
+import { withJunit, withPage, type Traced } from './program-files.ts';
 import { readInvocation, type RunFlags } from './program-flags.ts';
 import { programWords, say, sayNotice, worldFor } from './program-setup.ts';
 import { readyLine } from './ready.ts';
-
-interface Reported {
-  readonly outcome: Outcome;
-  readonly repeat: readonly string[];
-  readonly suite: Suite;
-}
 
 function suiteOf(name: string, outcome: Outcome, report: readonly string[]): Suite {
   return {
@@ -46,16 +40,19 @@ export async function run(operands: readonly string[], flags: RunFlags): Promise
   const spec = await withDatabases(await worldFor(file, flags));
   const programs = programsOf(spec, command);
   await checkStart(spec, programs);
-  requireWritable(html);
 
-  const runTracing = async (trace: string | undefined): Promise<Reported> => {
+  const runTracing = async (
+    trace: string | undefined,
+    writeJunit: (suite: Suite) => void,
+  ): Promise<Traced> => {
     const outcome = await runPrograms(spec, {
       programs,
       strict,
       copyState,
       signals,
       timeoutMs: timeout === undefined ? undefined : durationMs(timeout),
-      captured: false,
+      // A page shows the end of the output, but is no reason to take a terminal from the program.
+      output: html === undefined || process.stdout.isTTY ? 'shared' : 'copied',
       async open(world, sessionOptions) {
         const log = createLog(flags.logLevel ?? 'warn', flags.logFormat);
         const session = await openLoggedSession(world, { ...flags, trace }, log, sessionOptions);
@@ -68,10 +65,13 @@ export async function run(operands: readonly string[], flags: RunFlags): Promise
     const repeat = ['vgecko', ...ownWords, ...seed, ...programWords(command)];
     const report = failureReport(outcome, repeat);
     summarize(outcome, report, strict);
-    return { outcome, repeat, suite: suiteOf(file ?? 'vgecko run', outcome, report) };
+    writeJunit(suiteOf(file ?? 'vgecko run', outcome, report));
+    return { outcome, repeat };
   };
-  const { outcome } = await withJunit(flags.junit, () =>
-    html === undefined ? runTracing(flags.trace) : withPage(html, flags.trace, runTracing),
+  const { outcome } = await withJunit(flags.junit, (writeJunit) =>
+    html === undefined
+      ? runTracing(flags.trace, writeJunit)
+      : withPage(html, flags.trace, (trace) => runTracing(trace, writeJunit)),
   );
   const code = outcome.exit?.code ?? 0;
   return code === 0 ? outcome.passed : code;

@@ -9,8 +9,12 @@ const LAST_LINES = 3;
 const BOILERPLATE = /^\s*$|^\s+at .*\bnode:|^Node\.js v/;
 /** A line of a stack trace, from Python or Node. One error can have different bugs behind it. */
 const STACK_FRAME = /^\s+(File ".*", line \d+|at .*:\d+)/;
-/** Times, counts and addresses differ among the trials of one bug. A line number, after `file.c:` or `line`, does not. */
-const CHANGING_NUMBER = /(?<!\.[a-z]+:\d*|line \d*)(0x[\da-f]+|\d+)/gi;
+/**
+ * Times, process ids and addresses differ among the trials of one bug. A small number, a result code or a line number
+ * (after `file.c:` or `line`) may be all that tells two bugs apart.
+ */
+const CHANGING_NUMBER =
+  /(?<!\.[a-z]+:[\d:]*|line \d*|0x[\da-f]*)(0x[\da-f]{5,}|\d+([.:,-]\d+)+|\d{4,}|\d+ ?[mu]?s\b)/gi;
 
 /** Which check failed first, and for a program how. Undefined if the run passed. */
 export function symptomOf({ checks, hang, hasExited }: Outcome): string | undefined {

@@ -33,7 +33,7 @@ export async function runTrial(world: WorldSpec, plan: Plan, options: TrialOptio
   const outcome = await runPrograms(withPlan(world, plan), {
     ...options,
     copyState: true,
-    captured: true,
+    output: 'hidden',
     async open(simulation, sessionOptions) {
       const session = await openSession(simulation, { ...sessionOptions, trace: options.trace });
       // Faults are numbered from 1 in the order listed.

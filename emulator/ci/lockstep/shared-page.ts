@@ -2,7 +2,10 @@
 import { closeSync, ftruncateSync, openSync, readSync, writeSync } from 'node:fs';
 
 export const WAKE_SIGNAL = 61;
-/** The deadline of a thread that is about to open a pty, and waits only for the ports to settle. */
+/**
+ * The deadline of a thread that is about to open a pty, and waits only for the ports to settle. It goes ahead of
+ * waiting bytes, so that a script which writes, closes and opens again is in time for the response, as on a UART.
+ */
 export const FIRST_OF_ALL = -1;
 const SLOT_COUNT = 4096;
 const SLOT_BYTES = 16;

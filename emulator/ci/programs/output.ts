@@ -1,16 +1,16 @@
 /** What becomes of a program's output where it does not go straight to ours. */
 import type { Readable, Writable } from 'node:stream';
 
-const KEPT_LENGTH = 2000;
+const KEPT_BYTES = 2000;
 /** A line that grows beyond this is passed on in pieces. */
 const MAX_LINE_BYTES = 64 * 1024;
 const NEWLINE = 0x0a;
 
 /** Returns the way to read the end of what has come. */
 export function keepEnd(stream: Readable): () => string {
-  let end = '';
-  stream.setEncoding('utf8').on('data', (text: string) => (end = (end + text).slice(-KEPT_LENGTH)));
-  return () => end;
+  let end: Buffer = Buffer.alloc(0);
+  stream.on('data', (bytes: Buffer) => (end = Buffer.concat([end, bytes]).subarray(-KEPT_BYTES)));
+  return () => end.toString();
 }
 
 /** Passes on whole lines, so that those of several programs do not mix, each with the label in front. */

@@ -24,8 +24,11 @@ export interface ProgramSpec {
 
 export interface StartOptions {
   readonly variables: Readonly<Record<string, string>>;
-  /** Its output goes straight to ours, goes there with its device's name on each line, or is kept. */
-  readonly output: 'shared' | 'labelled' | 'captured';
+  /**
+   * Its output goes straight to ours, is copied there, goes there with its device's name on each line, or is not shown.
+   * The end of all but the first is kept.
+   */
+  readonly output: 'shared' | 'copied' | 'labelled' | 'hidden';
   readonly hasInput: boolean;
 }
 
@@ -128,8 +131,10 @@ export class Program {
   #takeOutput(output: StartOptions['output']): void {
     for (const name of ['stdout', 'stderr'] as const) {
       const stream = this.#child[name];
-      if (stream && output === 'captured') this.#captured.push(keepEnd(stream));
-      else if (stream) labelLines(this.device ?? '', stream, process[name]);
+      if (!stream) continue;
+      this.#captured.push(keepEnd(stream));
+      if (output === 'labelled') labelLines(this.device ?? '', stream, process[name]);
+      if (output === 'copied') stream.on('data', (bytes: Buffer) => process[name].write(bytes));
     }
   }
 }

@@ -32,7 +32,8 @@ export function evidenceLines({ lastExchanges, output }: Outcome): string[] {
 export function failureReport(outcome: Outcome, repeat: readonly string[]): string[] {
   return [
     ...indented(failureLines(outcome)),
-    ...evidenceLines(outcome),
+    // The program's output has been shown.
+    ...evidenceLines({ ...outcome, output: '' }),
     `The seed was ${outcome.seed}. To repeat the run:`,
     ...commandLines(repeat),
   ];

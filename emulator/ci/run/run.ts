@@ -12,7 +12,7 @@ import { Lockstep } from '../lockstep/lockstep.ts';
 import { requireInReach } from '../lockstep/reach.ts';
 import { checkProgram } from '../programs/hosts.ts';
 import { fillIn, placeholdersOf, variablesOf, withPlaceholders } from '../programs/placeholders.ts';
-import { Program, type Exit, type ProgramSpec } from '../programs/program.ts';
+import { Program, type Exit, type ProgramSpec, type StartOptions } from '../programs/program.ts';
 import type { Signals } from '../programs/signals.ts';
 import type { Hang, TimeKeeper } from '../programs/time-keeper.ts';
 import { startWatchdog } from '../programs/watchdog.ts';
@@ -36,8 +36,8 @@ export interface RunOptions {
   readonly strict: boolean;
   /** Leaves the world's state files as they are. */
   readonly copyState: boolean;
-  /** Keeps the programs' output for the outcome, instead of showing it. */
-  readonly captured: boolean;
+  /** Where there are several programs, a `host` is labelled instead of shared or copied. Hidden ones get no input. */
+  readonly output: Exclude<StartOptions['output'], 'labelled'>;
   readonly signals: Signals;
   readonly open: (
     world: World,
@@ -59,7 +59,7 @@ export interface Outcome extends VerdictReport {
   /** At a hang, the command lines of all that still ran. */
   readonly running: readonly string[];
   readonly hosts: readonly HostActivity[];
-  /** If it was captured: of the first program that crashed, or else of the main one. */
+  /** The end of it, if that was kept: of the first program that crashed, or else of the main one. */
   readonly output: string;
   /** The part of that which went to standard error. */
   readonly errors: string;
@@ -161,13 +161,14 @@ async function finishing<Result>(work: () => Promise<Result>, cleanUp: () => voi
 
 function start({ session, keeper }: Run, spec: ProgramSpec, options: RunOptions): Promise<Program> {
   const placeholders = placeholdersOf(session, spec.device);
-  const isLabelled = spec.device !== undefined && options.programs.length > 1;
+  const { output, programs } = options;
+  const isLabelled = output !== 'hidden' && spec.device !== undefined && programs.length > 1;
   return Program.start(
     { ...spec, command: fillIn(spec.command, placeholders) },
     {
       variables: { ...variablesOf(placeholders), ...keeper.variables },
-      output: options.captured ? 'captured' : isLabelled ? 'labelled' : 'shared',
-      hasInput: !options.captured && spec === options.programs[0],
+      output: isLabelled ? 'labelled' : output,
+      hasInput: output !== 'hidden' && spec === programs[0],
     },
   );
 }

@@ -139,16 +139,36 @@ INTERPOSE(int, ioctl, int fd, unsigned long request, ...) {
 }
 
 /* The emulator makes a pty as new when a host has left it. The next host must not get there first on some runs only. */
-static int open_in_turn(const char *path, int flags, va_list list) {
-  mode_t mode = flags & (O_CREAT | O_TMPFILE) ? va_arg(list, mode_t) : 0;
+static void await_turn(int folder, const char *path) {
+  int error = errno;
   struct stat status;
-  if (stat(path, &status) == 0 && S_ISCHR(status.st_mode) && major(status.st_rdev) == PTY_MAJOR) let_ports_settle();
-  return REAL(open)(path, flags, mode);
+  if (path && fstatat(folder, path, &status, 0) == 0 && S_ISCHR(status.st_mode) && major(status.st_rdev) == PTY_MAJOR)
+    let_ports_settle();
+  errno = error;
 }
-#define OPEN_IN_TURN ({ va_list list; va_start(list, flags); int fd = open_in_turn(path, flags, list); va_end(list); fd; })
 
-INTERPOSE(int, open, const char *path, int flags, ...) { return OPEN_IN_TURN; }
-INTERPOSE(int, open64, const char *path, int flags, ...) { return OPEN_IN_TURN; }
+#define OPEN_IN_TURN(folder)                                                \
+  ({                                                                        \
+    va_list list;                                                           \
+    va_start(list, flags);                                                  \
+    mode_t mode = flags & (O_CREAT | O_TMPFILE) ? va_arg(list, mode_t) : 0; \
+    va_end(list);                                                           \
+    await_turn(folder, path);                                               \
+    REAL(openat)(folder, path, flags, mode);                                \
+  })
+
+INTERPOSE(int, open, const char *path, int flags, ...) { return OPEN_IN_TURN(AT_FDCWD); }
+INTERPOSE(int, open64, const char *path, int flags, ...) { return OPEN_IN_TURN(AT_FDCWD); }
+INTERPOSE(int, openat, int folder, const char *path, int flags, ...) { return OPEN_IN_TURN(folder); }
+INTERPOSE(int, openat64, int folder, const char *path, int flags, ...) { return OPEN_IN_TURN(folder); }
+INTERPOSE(int, __open_2, const char *path, int flags) { return our_open(path, flags, 0); }
+INTERPOSE(int, __open64_2, const char *path, int flags) { return our_open(path, flags, 0); }
+
+INTERPOSE(void *, fopen, const char *path, const char *mode) {
+  await_turn(AT_FDCWD, path);
+  return NEXT(fopen)(path, mode);
+}
+INTERPOSE(void *, fopen64, const char *path, const char *mode) { return our_fopen(path, mode); }
 
 /* Nagle's algorithm would keep a small write back for a time on the wall clock, while the program looks idle. */
 INTERPOSE(int, connect, int fd, const struct sockaddr *address, socklen_t length) {

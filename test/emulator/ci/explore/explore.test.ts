@@ -99,6 +99,15 @@ test.each([
   expect([code, stderr]).toEqual([2, expect.stringMatching(why)]);
 });
 
+test("a clean run that fails is in the JUnit report, with the warnings on the world's own faults", async () => {
+  const world = scratchFile('world.json', { faults: [{ do: 'reset', at: '1h' }] });
+  const junit = scratchFile('report.xml', 'earlier');
+  const { code, stderr } = await vgecko('explore', world, '--junit', junit, '--', 'false');
+  expect([code, stderr]).toEqual([2, expect.stringContaining('never struck')]);
+  expect(readXml(junit)[0]).toMatchObject({ failures: '1' });
+  expect(readFileSync(junit, 'utf8')).toContain('never struck');
+});
+
 test("a trial's points begin at the last of its faults", async () => {
   const [, ...command] = hostScript(`for (let i = 0; i < 3; i++) await host.attempt('system_hello');`);
   const plan = [1, 2].map((nth) => ({

@@ -102,11 +102,13 @@ describe('a finding', () => {
       crash('  File "a.py", line 2\na\nb\nc'),
       2,
     ],
+    ['crashes at other steps', crash('step 1 failed'), crash('step 2 failed'), 2],
+    ['crashes with other results', crash('failed: 0x0181'), crash('failed: 0x0182'), 2],
     ['crashes at other lines', crash('app.c:10: failed'), crash('app.c:12: failed'), 2],
     [
       'one crash at other times',
-      crash('at 1.5 s, app.c:10: 0x7f10'),
-      crash('at 20.0 s, app.c:10: 0x55e0'),
+      crash('at 1.5 s, after 20 ms, app.c:10: 0x7f10a2c4'),
+      crash('at 20.0 s, after 170 ms, app.c:10: 0x55e01b30'),
       1,
     ],
     [

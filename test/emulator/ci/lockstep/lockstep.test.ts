@@ -76,6 +76,12 @@ asyncio.run(main())`;
     expect(first).toContain('{"timeUs":600000000,"kind":"end"');
   });
 
+  test('a script that writes, closes and opens the pty again gets the response each time', async () => {
+    const body = String.raw`for i in 1 2 3 4 5 6 7 8; do printf '\040\000\001\000' >"$0"; od -An -N6 -tx1 "$0"; done`;
+    const { stdout } = await vgecko(...LOCKSTEP, '--', 'sh', '-c', body, '{pty}');
+    expect(stdout).toBe(' 20 02 01 00 00 00\n'.repeat(8));
+  });
+
   test('a host that retries without a pause cannot stop the clock', async () => {
     const host = shell(`while :; do ${HELLO}; dd bs=6 count=1 status=none <&3; done`);
     const { stderr } = await vgecko(...LOCKSTEP, '--time-limit', '1ms', '--', ...host);
@@ -166,6 +172,27 @@ describe('several hosts', () => {
     });
     expect((await vgecko('run', world, '--', ...shell(`${HELLO}; sleep 0.4`))).code).toBe(0);
   });
+});
+
+test("the page of a failed run has the program's output, which is also shown once", async () => {
+  const page = join(scratchFolder(), 'run.html');
+  const { code, stdout, stderr } = await vgecko(
+    'run',
+    '--html',
+    page,
+    '--',
+    'sh',
+    '-c',
+    'expr 6 \\* 7; expr 7 \\* 11111 >&2; exit 3',
+  );
+  expect([code, stdout, stderr.match(/77777/g)]).toEqual([3, '42\n', ['77777']]);
+  expect(readFileSync(page, 'utf8')).toContain(String.raw`"output":"42\n77777"`);
+});
+
+test('a page does not replace the trace that it is made from', async () => {
+  const file = scratchFile('run', 'earlier');
+  expect((await vgecko('run', '--html', file, '--trace', file, '--', 'true')).code).toBe(2);
+  expect(readFileSync(file, 'utf8')).toBe('earlier');
 });
 
 test.each([
