@@ -1,7 +1,6 @@
 /** What a script sees in place of the globals that would make two runs differ. This guides; it is no sandbox. */
 import { Console } from 'node:console';
 import { Writable } from 'node:stream';
-import { guardedProcess } from './guard.ts';
 
 const NO_WAITING = 'commands return at once, and chip.on and chip.after do the waiting';
 
@@ -29,9 +28,9 @@ function unavailable(name: string, advice: string): object {
   });
 }
 
-const STAND_INS = {
+export const STAND_INS = {
   ...Object.fromEntries(Object.entries(ADVICE).map(([name, advice]) => [name, unavailable(name, advice)])),
-  process: guardedProcess,
+
   Math: Object.create(Math, { random: { value: unavailable('Math.random', 'use chip.random') } }) as unknown,
 };
 

@@ -17,15 +17,12 @@ interface Runner {
   readonly context: { work?: () => unknown };
 }
 
-function refuseExit(): never {
-  throw new Error('it tried to end the process, which is the emulator; a chip can only reset');
+/** The name of the script that an error's stack trace passes through. */
+function scriptIn(error: unknown): string | undefined {
+  return error instanceof Error
+    ? new RegExp(`${SCRIPT_FILENAME}-\\d+`).exec(error.stack ?? '')?.[0]
+    : undefined;
 }
-
-/** What a script sees as `process`. */
-export const guardedProcess = Object.create(process, {
-  exit: { value: refuseExit },
-  abort: { value: refuseExit },
-}) as NodeJS.Process;
 
 export class ScriptGuard {
   /** Only code that is run this way can be interrupted. */
@@ -48,10 +45,8 @@ export class ScriptGuard {
     const stopHook = promiseHooks.onInit((promise) =>
       ScriptGuard.#promises.set(promise, failLater),
     ) as () => void;
-    const exit = Object.getOwnPropertyDescriptor(process, 'exit') ?? {};
     this.#failLater = failLater;
     context.work = work;
-    process.exit = refuseExit;
     try {
       return script.runInContext(context, { timeout: TURN_LIMIT_MS, displayErrors: false }) as Result;
     } catch (error) {
@@ -61,7 +56,6 @@ export class ScriptGuard {
         { cause: error },
       );
     } finally {
-      Object.defineProperty(process, 'exit', exit);
       context.work = undefined;
       stopHook();
     }
@@ -70,14 +64,21 @@ export class ScriptGuard {
   static #install(): Runner {
     ScriptGuard.#claim('unhandledRejection', (_, promise) => ScriptGuard.#promises.get(promise as object));
     ScriptGuard.#claim('uncaughtException', (error) => {
-      const name =
-        error instanceof Error
-          ? new RegExp(`${SCRIPT_FILENAME}-\\d+`).exec(error.stack ?? '')?.[0]
-          : undefined;
-      const guard = ScriptGuard.#scripts.get(name ?? '')?.deref();
+      const guard = ScriptGuard.#scripts.get(scriptIn(error) ?? '')?.deref();
       return guard && guard.#failLater;
     });
+    for (const name of ['exit', 'reallyExit', 'abort']) ScriptGuard.#refuseToScripts(name);
     return { script: new Script('work()'), context: createContext({}) };
+  }
+
+  /** Replaces a function of `process` that ends it, for good, since a stray callback runs outside any turn. */
+  static #refuseToScripts(name: string): void {
+    const end = Reflect.get(process, name) as (...args: unknown[]) => never;
+    Reflect.set(process, name, (...args: unknown[]): never => {
+      const refusal = new Error('it tried to end the process, which is the emulator; a chip can only reset');
+      if (ScriptGuard.#runner?.context.work || scriptIn(refusal)) throw refusal;
+      return end.apply(process, args);
+    });
   }
 
   /** Takes the errors that `ownerOf` can place. Any other ends the process as it would have. */

@@ -154,6 +154,12 @@ describe('a trace', () => {
 test.each([
   ['loops for ever', 'for (;;);', 'without returning'],
   ['ends the process', 'process.exit(0);', 'tried to end the process'],
+  [
+    'ends the process from a stray callback',
+    'globalThis.setTimeout(() => globalThis.process.exit(0));',
+    'end the process',
+  ],
+  ['waits on the wall clock', 'require("node:timers").setTimeout(() => { for (;;); });', 'use chip.after'],
   ['rejects a promise', 'void require("node:fs/promises").readFile("absent");', 'absent'],
 ])('a firmware script that %s fails the run, and is named', async (_, body, why) => {
   const folder = scratchFolder();
