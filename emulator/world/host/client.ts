@@ -59,14 +59,20 @@ function refuseName(problem: string, name: unknown, known: object): never {
 function resolveName({ messages }: Tables, kind: Message['kind'], name: unknown): string {
   return (
     messages.resolve(kind, String(name)) ??
-    refuseName(`BGAPI has no ${kind}`, name, kind === 'event' ? messages.events : messages.commands)
+    refuseName(
+      `${messages.title} has no ${kind}`,
+      name,
+      kind === 'event' ? messages.events : messages.commands,
+    )
   );
 }
 
 function resolveResult(dialect: Tables, name: string): number {
   const code = dialect.results.parse(name);
   if (code !== undefined) return code;
-  throw new TypeError(`BGAPI has no result named ${name}${resultSuggestion(dialect, name)}`);
+  throw new TypeError(
+    `${dialect.messages.title} has no result named ${name}${resultSuggestion(dialect, name)}`,
+  );
 }
 
 /** A filter's values as messages hold them. One that no message could have is refused, as it would never match. */
