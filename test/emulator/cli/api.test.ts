@@ -54,8 +54,8 @@ test.each([
   const source = [folder, 'common']
     .map((name) => join('stack/bgapi', name))
     .flatMap((root) => readdirSync(root, { recursive: true }).map((name) => join(root, name)))
-    .filter((path) => path.endsWith('.ts') && !/\/(messages\/|dialect\.ts)/.test(path))
-    .map((path) => readFileSync(path, 'utf8'))
+    .filter((path) => path.endsWith('.ts') && !path.includes('/messages/'))
+    .map((path) => readFileSync(path, 'utf8').replace(/^ *sends: .*/m, ''))
     .join();
   const unsent = dialectOf(api)
     .messages.namesOf('event')
