@@ -12,7 +12,7 @@ import { PasteReader } from './paste/paste-reader.ts';
 /** Prints a stream of frames. Commands and responses share a header, so their length and order tell them apart. */
 class Decoder {
   flawless = true;
-  #hasBytes = false;
+  hasBytes = false;
   readonly #splitter = new FrameSplitter();
   readonly #dialect: Tables;
   #last: Message | undefined;
@@ -22,7 +22,7 @@ class Decoder {
   }
 
   push(bytes: Buffer): void {
-    this.#hasBytes ||= bytes.length > 0;
+    this.hasBytes ||= bytes.length > 0;
     this.#splitter.push(bytes);
     for (let frame = this.#splitter.next(); frame !== undefined; frame = this.#splitter.next()) {
       if (typeof frame === 'number') this.#flaw(`no frame starts with the byte ${hex(frame)}`);
@@ -31,8 +31,6 @@ class Decoder {
   }
 
   end(): void {
-    if (!this.#hasBytes)
-      throw new InputError('the input has no bytes; give some in hex, such as 20 00 01 00');
     const { rest } = this.#splitter;
     if (rest.length === 0) return;
     const wanted = HEADER_BYTES + (rest.length < HEADER_BYTES ? 0 : declaredLength(rest));
@@ -78,15 +76,19 @@ class Decoder {
 export async function decodeFrames(words: readonly string[], api: string | undefined): Promise<boolean> {
   const decoder = new Decoder(dialectOf(api));
   const paste = new PasteReader();
-  if (words.length > 0) {
+  let hasText = words.length > 0;
+  if (hasText) {
     for (const text of words.join(' ').split(/\r?\n/)) decoder.push(paste.read(text));
   } else {
     let line = 0;
     for await (const text of createInterface({ input: process.stdin })) {
+      hasText ||= text.trim() !== '';
       decoder.push(paste.read(text, { file: 'standard input', line: ++line }));
     }
   }
   decoder.push(paste.end());
+  if (hasText && !decoder.hasBytes)
+    throw new InputError('the input has no bytes; give some in hex, such as 20 00 01 00');
   decoder.end();
   return decoder.flawless;
 }

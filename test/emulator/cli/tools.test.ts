@@ -39,6 +39,10 @@ describe('decode', () => {
     expect([code, stderr]).toEqual([2, expect.stringContaining('the input has no bytes')]);
   });
 
+  test('takes an empty pipe for no frames', async () => {
+    expect(await start(['decode'], { input: '\n' }).ended).toMatchObject({ code: 0, stderr: '' });
+  });
+
   test('refuses what is not hex', async () => {
     expect(await vgecko('decode', '20 010')).toMatchObject({
       code: 2,
