@@ -2,6 +2,7 @@
 import type { Address } from './address.ts';
 import { pack, uint16 } from './base/bytes.ts';
 import type { CteRequest, CteResponse, IqReport } from './cte.ts';
+import type { LinkCapabilities } from './link-features.ts';
 import type { Phy } from './phy.ts';
 
 export type Role = 'central' | 'peripheral';
@@ -10,40 +11,6 @@ export type Role = 'central' | 'peripheral';
 export const Channel = { att: 0x04, signaling: 0x05, smp: 0x06 } as const;
 /** An L2CAP packet's length and channel. */
 export const L2CAP_HEADER_BYTES = 4;
-
-/** The controller's error codes that are named in this project (Core Vol 1, Part F). */
-export const HciStatus = {
-  success: 0x00,
-  unknownCommand: 0x01,
-  unknownConnection: 0x02,
-  hardwareFailure: 0x03,
-  authenticationFailure: 0x05,
-  keyMissing: 0x06,
-  memoryCapacityExceeded: 0x07,
-  connectionTimeout: 0x08,
-  connectionLimitExceeded: 0x09,
-  connectionAlreadyExists: 0x0b,
-  commandDisallowed: 0x0c,
-  unsupportedParameter: 0x11,
-  invalidParameters: 0x12,
-  remoteUserTerminated: 0x13,
-  remoteLowResources: 0x14,
-  remotePowerOff: 0x15,
-  terminatedByLocalHost: 0x16,
-  unsupportedRemoteFeature: 0x1a,
-  invalidLlParameters: 0x1e,
-  unspecified: 0x1f,
-  unsupportedLlParameter: 0x20,
-  llResponseTimeout: 0x22,
-  llProcedureCollision: 0x23,
-  instantPassed: 0x28,
-  differentTransactionCollision: 0x2a,
-  unacceptableParameters: 0x3b,
-  advertisingTimeout: 0x3c,
-  micFailure: 0x3d,
-  failedToEstablish: 0x3e,
-  cancelledByHost: 0x44,
-} as const;
 
 export const CONNECTION_INTERVAL_UNIT_US = 1250;
 export const SUPERVISION_TIMEOUT_UNIT_US = 10_000;
@@ -252,56 +219,6 @@ export interface LinkListener {
   closed(reason: number, why: string): void;
 }
 
-// What a link layer can do (Core Vol 6, Part B, 4.6), and the terms of its later features.
-
-const FEATURE_BYTES = 8;
-
-/** The bits that not every firmware sets. */
-const FeatureBit = {
-  privacy: 6,
-  connectionlessCteTransmitter: 19,
-  connectionlessCteReceiver: 20,
-  syncTransferSender: 24,
-  syncTransferRecipient: 25,
-  powerControl: 33,
-  powerChangeIndication: 34,
-  subrating: 37,
-  subratingHost: 38,
-  pawrAdvertiser: 43,
-  pawrScanner: 44,
-} as const;
-
-export type LinkFeature = keyof typeof FeatureBit;
-
-/**
- * Encryption, parameter request, extended reject, peripheral-initiated feature exchange, ping and data length; 2M,
- * Coded, extended and periodic advertising and channel selection #2; CTE request and response, antenna switching and sampling.
- */
-const COMMON_FEATURES = 0xe6793fn;
-
-export function featureSet(extra: readonly LinkFeature[]): Buffer {
-  const set = Buffer.alloc(FEATURE_BYTES);
-  set.writeBigUInt64LE(
-    extra.reduce((bits, name) => bits | (1n << BigInt(FeatureBit[name])), COMMON_FEATURES),
-  );
-  return set;
-}
-
-export function hasFeature(set: Buffer | undefined, name: LinkFeature): boolean {
-  const bit = FeatureBit[name];
-  return ((set?.[bit >> 3] ?? 0) & (1 << (bit & 7))) !== 0;
-}
-
-/** What a firmware's link layer has beyond Bluetooth 5.1's common features. */
-export interface LinkCapabilities {
-  /** As LL_VERSION_IND numbers it. */
-  readonly coreVersion: number;
-  /** The maker, if that is not Silicon Labs. */
-  readonly companyId?: number;
-  /** From `featureSet`. */
-  readonly features: Buffer;
-}
-
 // Power control
 
 export interface PowerLevel {
@@ -313,7 +230,6 @@ export interface PowerLevel {
   readonly atMaximum: boolean;
 }
 
-/** One level serves all PHYs. It starts at the radio's setting, which is also the most that it can be. */
 export interface RssiRange {
   readonly minDbm: number;
   readonly maxDbm: number;
@@ -322,6 +238,7 @@ export interface RssiRange {
 /** On each PHY, the strength at which power control keeps the peer's signal. */
 export type GoldenRanges = Readonly<Record<Phy, RssiRange>>;
 
+/** One level serves all PHYs. It starts at the radio's setting, which is also the most that it can be. */
 export interface LinkPower {
   readonly levelDbm: number;
   readonly maxDbm: number;

@@ -1,9 +1,9 @@
 /** A link of the real adapter, as the stack sees it. The backend holds the link itself. */
 import type { Address } from '../address.ts';
 import type { CteRequest, CteResponse } from '../cte.ts';
+import { HciStatus } from '../hci-status.ts';
 import {
   Channel,
-  HciStatus,
   L2CAP_HEADER_BYTES,
   MAX_OCTETS,
   MAX_PACKET_US,

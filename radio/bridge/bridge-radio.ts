@@ -4,7 +4,8 @@
  */
 import type { Address } from '../address.ts';
 import type { Scheduler } from '../base/clock.ts';
-import { HciStatus, type Link, type LinkListener } from '../link.ts';
+import { HciStatus } from '../hci-status.ts';
+import type { Link, LinkListener } from '../link.ts';
 import type {
   Activity,
   Advertiser,

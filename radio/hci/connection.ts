@@ -1,7 +1,7 @@
 /** One connection: the host's commands and data go to its link, and what the link says becomes events. */
 import { pack, uint16 } from '../base/bytes.ts';
+import { HciStatus } from '../hci-status.ts';
 import {
-  HciStatus,
   timingBytes,
   type KeyId,
   type Link,

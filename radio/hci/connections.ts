@@ -1,14 +1,8 @@
 /** The open connections by handle, and the data buffers that they share (Core Vol 4, Part E, 4.1.1). */
 import { sameAddress, type Address } from '../address.ts';
 import { hex, uint16 } from '../base/bytes.ts';
-import {
-  HciStatus,
-  timingBytes,
-  type Link,
-  type LinkListener,
-  type PhyPreference,
-  type Role,
-} from '../link.ts';
+import { HciStatus } from '../hci-status.ts';
+import { timingBytes, type Link, type LinkListener, type PhyPreference, type Role } from '../link.ts';
 import { ALL_PHYS } from '../phy.ts';
 import { ACL_BUFFERS, ACL_PACKET_BYTES, readAclHeader } from './acl.ts';
 import { Connection } from './connection.ts';

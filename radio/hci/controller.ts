@@ -1,6 +1,6 @@
 /** A standard LE controller (Core Vol 4, Part E) on top of a `Radio`, for any host stack that speaks H4. */
 import { hex, NO_BYTES, pack } from '../base/bytes.ts';
-import { HciStatus } from '../link.ts';
+import { HciStatus } from '../hci-status.ts';
 import { commandName, commands, type CommandName } from './commands.ts';
 import { FROM_HOST, H4Reader } from './h4.ts';
 import { handlers } from './handlers.ts';

@@ -1,6 +1,6 @@
 /** What the controller says about itself (Core Vol 4, Part E, 7.4 and 7.8). */
 import { pack, uint16, uint32 } from '../base/bytes.ts';
-import type { LinkCapabilities } from '../link.ts';
+import type { LinkCapabilities } from '../link-features.ts';
 import { commands } from './commands.ts';
 import { LeFeature } from './protocol.ts';
 

@@ -1,7 +1,7 @@
 /** Creating a connection (Core Vol 4, Part E, 7.8.12 and 7.8.13). One attempt runs at a time. */
 import { AddressType, type Address, type Target } from '../address.ts';
 import { ALL_PRIMARY_CHANNELS } from '../channel-map.ts';
-import { HciStatus } from '../link.ts';
+import { HciStatus } from '../hci-status.ts';
 import type { Activity } from '../radio.ts';
 import type { Connections } from './connections.ts';
 import type { Context } from './context.ts';

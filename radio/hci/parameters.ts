@@ -1,9 +1,9 @@
 /** Reading and checking the parameters that several commands share. */
 import { addressBytes, AddressType, readAddress, type Address } from '../address.ts';
 import { hex, pack, uint16 } from '../base/bytes.ts';
+import { HciStatus } from '../hci-status.ts';
 import {
   CONNECTION_INTERVAL_UNIT_US,
-  HciStatus,
   SLOT_US,
   SUPERVISION_TIMEOUT_UNIT_US,
   timingBytes,

@@ -1,6 +1,6 @@
 /** The packets of the Host Controller Interface (Core Vol 4, Part E, 5.4), as H4 frames them (Part A, 2). */
 import { pack, uint16 } from '../base/bytes.ts';
-import { HciStatus } from '../link.ts';
+import { HciStatus } from '../hci-status.ts';
 
 export const PacketType = { command: 1, acl: 2, synchronous: 3, event: 4, isochronous: 5 } as const;
 

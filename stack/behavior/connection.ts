@@ -1,4 +1,4 @@
-import type { LinkCapabilities } from '../../radio/link.ts';
+import type { LinkCapabilities } from '../../radio/link-features.ts';
 
 /** Where generations of firmware differ in connections. */
 export interface ConnectionBehavior {

@@ -3,14 +3,8 @@ import { EventEmitter } from 'node:events';
 import type { Address } from '../../radio/address.ts';
 import type { Scope } from '../../radio/base/clock.ts';
 import type { IqReport } from '../../radio/cte.ts';
-import {
-  Channel,
-  HciStatus,
-  type KeyId,
-  type Link,
-  type LinkListener,
-  type TimingRequest,
-} from '../../radio/link.ts';
+import { HciStatus } from '../../radio/hci-status.ts';
+import { Channel, type KeyId, type Link, type LinkListener, type TimingRequest } from '../../radio/link.ts';
 import { hciCause, type Cause } from '../facts/cause.ts';
 import { SecurityLevel } from '../facts/connection.ts';
 import { Refusal } from './refusal.ts';

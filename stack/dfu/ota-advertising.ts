@@ -5,7 +5,7 @@ import { addressBytes, type Address } from '../../radio/address.ts';
 import { AdFlag, adStructure, AdType, MAX_LEGACY_DATA_BYTES } from '../../radio/advertising-data.ts';
 import { NO_BYTES, pack } from '../../radio/base/bytes.ts';
 import type { Payload } from '../gap/advertising/settings.ts';
-import { txPowerLevel } from '../gap/shared/tx-power.ts';
+import { txPowerLevel } from '../gap/device-state/tx-power.ts';
 
 /** What fits in a legacy advertisement beside the flags and the device's address. */
 export const MAX_OTA_NAME_BYTES = 17;

@@ -1,18 +1,18 @@
 import type { Address } from '../../radio/address.ts';
-import { HciStatus } from '../../radio/link.ts';
+import { HciStatus } from '../../radio/hci-status.ts';
 import type { Connections } from '../core/connections.ts';
 import type { Context } from '../core/context.ts';
 import type { KnownPeers } from '../core/known-peers.ts';
 import { Refusal } from '../core/refusal.ts';
 import { hciCause } from '../facts/cause.ts';
 import { AdvertisingSets } from './advertising/advertising-sets.ts';
+import { Peers } from './device-state/peers.ts';
+import { Privacy } from './device-state/privacy.ts';
+import { ScanSettings } from './device-state/scan-settings.ts';
+import { TxPower } from './device-state/tx-power.ts';
 import { Discovery } from './discovery/discovery.ts';
 import { Initiator } from './discovery/initiator.ts';
 import { Links } from './links/links.ts';
-import { Peers } from './shared/peers.ts';
-import { Privacy } from './shared/privacy.ts';
-import { ScanSettings } from './shared/scan-settings.ts';
-import { TxPower } from './shared/tx-power.ts';
 import { Syncs } from './sync/syncs.ts';
 
 /** The Generic Access Profile (Core Vol 3, Part C): how devices find each other and connect. */

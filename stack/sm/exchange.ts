@@ -4,7 +4,8 @@
  * next. If that is not what the step waits for, the step throws a `Failure`.
  */
 import { MS, SECOND, type Timer } from '../../radio/base/clock.ts';
-import { HciStatus, type KeyId, type Link } from '../../radio/link.ts';
+import { HciStatus } from '../../radio/hci-status.ts';
+import type { KeyId, Link } from '../../radio/link.ts';
 import type { Connection } from '../core/connection.ts';
 import { hciCause, smpCause } from '../facts/cause.ts';
 import type { Terms } from '../facts/terms.ts';

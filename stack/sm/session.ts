@@ -6,7 +6,7 @@
  */
 import { pack } from '../../radio/base/bytes.ts';
 import { SECOND, type Timer } from '../../radio/base/clock.ts';
-import { HciStatus } from '../../radio/link.ts';
+import { HciStatus } from '../../radio/hci-status.ts';
 import type { Connection } from '../core/connection.ts';
 import { causeOf, Refusal } from '../core/refusal.ts';
 import { BackOff } from './back-off.ts';

@@ -6,9 +6,9 @@ import type { Cte, CteSampling } from '../../radio/cte.ts';
 import type { Phy } from '../../radio/phy.ts';
 import type { RadioTest, TransmitTestParameters } from '../../radio/radio.ts';
 import type { Context } from '../core/context.ts';
+import { requireCtePhy } from '../core/radio-refusals.ts';
 import { Refusal } from '../core/refusal.ts';
 import type { Gap } from '../gap/gap.ts';
-import { requireCtePhy } from '../gap/shared/cte.ts';
 
 export class DirectTest {
   /** What the next transmitter test appends to its packets. */

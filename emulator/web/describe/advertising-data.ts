@@ -1,9 +1,8 @@
 /** Advertising data in words (Core Specification Supplement, Part A). Any bytes may be given. */
 import { printable } from '../../../gatt-db/input/input-error.ts';
 import { formatUuid } from '../../../gatt-db/uuid.ts';
-import { adFields, AdType } from '../../../radio/advertising-data.ts';
+import { adFields, AdType, describeMalformed } from '../../../radio/advertising-data.ts';
 import { hex, reversed } from '../../../radio/base/bytes.ts';
-import { describeMalformed } from '../../../stack/gap/shared/ad-structures.ts';
 import { decodeUrl } from '../../config/eddystone-url.ts';
 import type { Field } from '../protocol/rows.ts';
 import { nameOfUuid } from './gatt-values.ts';

@@ -1,6 +1,7 @@
 /** One node in detail. Looking changes nothing. */
 import { counted } from '../../../gatt-db/input/counted.ts';
 import { printable } from '../../../gatt-db/input/input-error.ts';
+import { readName } from '../../../radio/advertising-data.ts';
 import { hex } from '../../../radio/base/bytes.ts';
 import { MS } from '../../../radio/base/clock.ts';
 import type { Link } from '../../../radio/link.ts';
@@ -8,7 +9,6 @@ import type { SubeventLayout } from '../../../radio/periodic.ts';
 import type { AdvertisingParameters } from '../../../radio/radio.ts';
 import type { Security } from '../../../stack/core/connection.ts';
 import { SecurityLevel } from '../../../stack/facts/connection.ts';
-import { readName } from '../../../stack/gap/shared/ad-structures.ts';
 import type { Keys } from '../../../stack/sm/keys.ts';
 import type { Firmware } from '../../../stack/system/firmware.ts';
 import type { Node } from '../../world/core/node.ts';

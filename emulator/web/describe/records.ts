@@ -1,6 +1,6 @@
 /** The lines of a trace in words. A line may come from another release, so no key of it is taken on trust. */
 import { printable } from '../../../gatt-db/input/input-error.ts';
-import { HciStatus } from '../../../radio/link.ts';
+import { HciStatus } from '../../../radio/hci-status.ts';
 import type { Dialect } from '../../../stack/bgapi/dialect.ts';
 import { carriesAdvertisingData, meaningOf } from '../../../stack/bgapi/field-meanings.ts';
 import type { Message } from '../../../stack/bgapi/messages.ts';

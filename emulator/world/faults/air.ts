@@ -1,6 +1,7 @@
 /** Faults of the air and of those at its other end. */
 import { sameAddress } from '../../../radio/address.ts';
-import { HciStatus, type Link } from '../../../radio/link.ts';
+import { HciStatus } from '../../../radio/hci-status.ts';
+import type { Link } from '../../../radio/link.ts';
 import { decodeRequest } from '../../../radio/sim/advertising/pdu.ts';
 import type { Station, Transmission } from '../../../radio/sim/air/transmission.ts';
 import type { SimRadio } from '../../../radio/sim/sim-radio.ts';

@@ -5,6 +5,7 @@
 import { ADDRESS_BYTES, addressKey, type Address } from '../../address.ts';
 import { MAX_LEGACY_DATA_BYTES } from '../../advertising-data.ts';
 import { pack, uint16 } from '../../base/bytes.ts';
+import { HciStatus } from '../../hci-status.ts';
 import { timingRequestBytes, typedAddressBytes } from '../../hci/parameters.ts';
 import {
   advertisingProperties,
@@ -13,7 +14,7 @@ import {
   ANY_EVENT_LENGTH,
   SCAN_RESPONSE_REPORT,
 } from '../../hci/protocol.ts';
-import { HciStatus, SLOT_US } from '../../link.ts';
+import { SLOT_US } from '../../link.ts';
 import type { AdapterEvents, Advertisement, Attempt, Call, Scan } from '../messages.ts';
 import type { Command, CommandQueue, Task } from './command-queue.ts';
 import type { ConnectionComplete, LegacyReport } from './events.ts';

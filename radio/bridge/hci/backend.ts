@@ -1,6 +1,7 @@
 /** A controller that has started up, under the emulator's own host stack: its activities, links and data buffers. */
+import { HciStatus } from '../../hci-status.ts';
 import { readAclHeader } from '../../hci/acl.ts';
-import { HciStatus, type KeyId, type TimingRequest } from '../../link.ts';
+import type { KeyId, TimingRequest } from '../../link.ts';
 import type { AdapterEvents, Advertisement, Attempt, Backend, Call, LinkControl, Scan } from '../messages.ts';
 import { Activities } from './activities.ts';
 import type { CommandQueue, Task } from './command-queue.ts';

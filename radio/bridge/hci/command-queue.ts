@@ -3,9 +3,9 @@
  * which yields each command and is resumed with its answer. Tasks run in the order given, and never interleave.
  */
 import { hex, NO_BYTES, pack } from '../../base/bytes.ts';
+import { HciStatus } from '../../hci-status.ts';
 import { commands, type CommandName } from '../../hci/commands.ts';
 import { commandPacket } from '../../hci/protocol.ts';
-import { HciStatus } from '../../link.ts';
 import type { CommandAnswer } from './events.ts';
 
 export type Command = readonly [name: CommandName, ...parameters: (number | Buffer)[]];

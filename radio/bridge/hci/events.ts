@@ -2,6 +2,7 @@
 import type { Address } from '../../address.ts';
 import { MAX_LEGACY_DATA_BYTES } from '../../advertising-data.ts';
 import { NO_BYTES } from '../../base/bytes.ts';
+import { HciStatus } from '../../hci-status.ts';
 import { typedAddressAt } from '../../hci/parameters.ts';
 import {
   AdvertisingType,
@@ -10,7 +11,7 @@ import {
   RoleCode,
   SCAN_RESPONSE_REPORT,
 } from '../../hci/protocol.ts';
-import { HciStatus, timingAt } from '../../link.ts';
+import { timingAt } from '../../link.ts';
 import type { LinkOrigin } from '../messages.ts';
 
 /** The events that the host reads, and the least length of each one's parameters. */

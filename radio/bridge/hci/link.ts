@@ -1,10 +1,11 @@
 /** One link of the controller. L2CAP packets pass as they are, so the emulator's own ATT and SMP are on the air. */
 import { hex, uint16 } from '../../base/bytes.ts';
+import { HciStatus } from '../../hci-status.ts';
 import { aclPackets, Reassembly } from '../../hci/acl.ts';
 import { limitBytes, readDataLength, type PacketLimit } from '../../hci/data-length.ts';
 import { timingRequestBytes } from '../../hci/parameters.ts';
 import { ANY_EVENT_LENGTH, DISCONNECT_REASONS, PhyCode } from '../../hci/protocol.ts';
-import { HciStatus, RAND_BYTES, timingAt, type KeyId, type Role, type TimingRequest } from '../../link.ts';
+import { RAND_BYTES, timingAt, type KeyId, type Role, type TimingRequest } from '../../link.ts';
 import { PhyBit, type Phy } from '../../phy.ts';
 import type { Call, LinkEvents } from '../messages.ts';
 import { PROBE, type CommandQueue, type Task } from './command-queue.ts';

@@ -1,9 +1,9 @@
 /** Resets a controller and learns what it has (Core Vol 6, Part D, 2.1). */
 import { addressBytes, AddressType, readAddress, type Address } from '../../address.ts';
 import { hex } from '../../base/bytes.ts';
+import { HciStatus } from '../../hci-status.ts';
 import { LONGEST, type PacketLimit } from '../../hci/data-length.ts';
 import { DEFAULT_EVENT_MASK, EventCode, LeEventCode, LeFeature, maskBit } from '../../hci/protocol.ts';
-import { HciStatus } from '../../link.ts';
 import { PhyBit } from '../../phy.ts';
 import { PROBE, type Command, type Task } from './command-queue.ts';
 

@@ -6,7 +6,8 @@
  */
 import { MS, type Timer } from '../../base/clock.ts';
 import { DATA_CHANNELS, isUsed, usedChannels } from '../../channel-map.ts';
-import { HciStatus, type AnalyzerListener, type AnalyzerParameters, type Role } from '../../link.ts';
+import { HciStatus } from '../../hci-status.ts';
+import type { AnalyzerListener, AnalyzerParameters, Role } from '../../link.ts';
 import { PhyBit } from '../../phy.ts';
 import type { Activity } from '../../radio.ts';
 import { Hopping } from '../air/channels.ts';

@@ -5,7 +5,7 @@
  */
 import { pack, uint16 } from '../../base/bytes.ts';
 import { SECOND, type Timer } from '../../base/clock.ts';
-import { HciStatus } from '../../link.ts';
+import { HciStatus } from '../../hci-status.ts';
 import type { Packet } from '../air/packet.ts';
 import { CONTROL_PDUS, controlName, type ControlName } from './control-pdu.ts';
 import type { LinkState } from './link-state.ts';

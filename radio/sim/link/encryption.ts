@@ -12,7 +12,8 @@
  *                     <- LL_START_ENC_RSP
  */
 import { NO_BYTES, uint16 } from '../../base/bytes.ts';
-import { HciStatus, RAND_BYTES, type KeyId, type Role } from '../../link.ts';
+import { HciStatus } from '../../hci-status.ts';
+import { RAND_BYTES, type KeyId, type Role } from '../../link.ts';
 import { Cipher, CONTRIBUTION_BYTES } from './cipher.ts';
 import { controlName, type ControlName } from './control-pdu.ts';
 import type { Control, SendOptions } from './control.ts';

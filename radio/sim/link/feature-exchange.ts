@@ -1,6 +1,7 @@
 /** The Feature Exchange and Version Exchange procedures (Core Vol 6, Part B, 5.1.4 and 5.1.5). */
 import { uint16 } from '../../base/bytes.ts';
-import { featureSet, HciStatus, type LinkCapabilities } from '../../link.ts';
+import { HciStatus } from '../../hci-status.ts';
+import { featureSet, type LinkCapabilities } from '../../link-features.ts';
 import { controlPayload, type Control } from './control.ts';
 
 const CORE_5_1: LinkCapabilities = { coreVersion: 0x0a, features: featureSet([]) };

@@ -1,12 +1,7 @@
 /** The Connection Parameters Request procedure (Core Vol 6, Part B, 5.1.7), as a peripheral begins it. */
 import { uint16 } from '../../base/bytes.ts';
-import {
-  CONNECTION_INTERVAL_UNIT_US,
-  HciStatus,
-  timingAt,
-  timingBytes,
-  type TimingRequest,
-} from '../../link.ts';
+import { HciStatus } from '../../hci-status.ts';
+import { CONNECTION_INTERVAL_UNIT_US, timingAt, timingBytes, type TimingRequest } from '../../link.ts';
 import type { Control } from './control.ts';
 import { chooseTiming, isTiming, outlastsLatency } from './timing.ts';
 

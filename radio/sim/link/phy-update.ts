@@ -4,7 +4,8 @@
  * ends both (5.3).
  */
 import { uint16 } from '../../base/bytes.ts';
-import { HciStatus, type PhyPreference } from '../../link.ts';
+import { HciStatus } from '../../hci-status.ts';
+import type { PhyPreference } from '../../link.ts';
 import { ALL_PHYS, PhyBit, type Phy } from '../../phy.ts';
 import type { Control } from './control.ts';
 

@@ -1,12 +1,7 @@
 /** The Power Control Request and Power Change Indication procedures (Core Vol 6, Part B, 5.1.17 and 5.1.18). */
-import {
-  hasFeature,
-  HciStatus,
-  type GoldenRanges,
-  type LinkPower,
-  type PowerLevel,
-  type RssiRange,
-} from '../../link.ts';
+import { HciStatus } from '../../hci-status.ts';
+import { hasFeature } from '../../link-features.ts';
+import type { GoldenRanges, LinkPower, PowerLevel, RssiRange } from '../../link.ts';
 import { PHY_BY_RATE_BIT, PhyRateBit, type Phy } from '../../phy.ts';
 import { controlPayload, type Control } from './control.ts';
 

@@ -4,20 +4,19 @@
  */
 import type { Address } from '../../address.ts';
 import type { CteRequest, CteResponse } from '../../cte.ts';
-import {
-  hasFeature,
-  HciStatus,
-  type DataLength,
-  type KeyId,
-  type Link,
-  type LinkCapabilities,
-  type LinkListener,
-  type LinkSchedule,
-  type LinkStatistics,
-  type PhyPreference,
-  type Role,
-  type Timing,
-  type TimingRequest,
+import { HciStatus } from '../../hci-status.ts';
+import { hasFeature, type LinkCapabilities } from '../../link-features.ts';
+import type {
+  DataLength,
+  KeyId,
+  Link,
+  LinkListener,
+  LinkSchedule,
+  LinkStatistics,
+  PhyPreference,
+  Role,
+  Timing,
+  TimingRequest,
 } from '../../link.ts';
 import type { Phy } from '../../phy.ts';
 import type { Packet } from '../air/packet.ts';

@@ -3,9 +3,9 @@
  * the peripheral changes as it hears LL_SUBRATE_IND, and the central as that is acknowledged.
  */
 import { uint16 } from '../../base/bytes.ts';
+import { HciStatus } from '../../hci-status.ts';
+import { hasFeature } from '../../link-features.ts';
 import {
-  hasFeature,
-  HciStatus,
   MAX_SUBRATE_FACTOR,
   SUPERVISION_TIMEOUT_UNIT_US,
   type LinkSubrating,

@@ -1,6 +1,6 @@
 /** The supervision timeout (Core Vol 6, Part B, 4.5.2). The timer is not moved for each packet: when it fires, it looks at the latest. */
 import { MS, type Timer } from '../../base/clock.ts';
-import { HciStatus } from '../../link.ts';
+import { HciStatus } from '../../hci-status.ts';
 import type { LinkState } from './link-state.ts';
 
 const INTERVALS_TO_ESTABLISH = 6;

@@ -1,6 +1,6 @@
 /** The Termination procedure (Core Vol 6, Part B, 5.1.6). */
 import { hex } from '../../base/bytes.ts';
-import { HciStatus } from '../../link.ts';
+import { HciStatus } from '../../hci-status.ts';
 import { controlPayload, type Control } from './control.ts';
 import type { Ending } from './link-state.ts';
 import type { ControlMessage } from './outbox.ts';

@@ -1,6 +1,6 @@
 /** The Constant Tone Extension Request procedure (Core Vol 6, Part B, 5.1.12). */
 import { CteType, type CteRequest, type CteResponse } from '../../cte.ts';
-import { HciStatus } from '../../link.ts';
+import { HciStatus } from '../../hci-status.ts';
 import { isUncoded } from '../../phy.ts';
 import { CTE_TIME_MASK, CTE_TYPE_SHIFT, CTE_UNIT_US, cteInfo, sampleTone } from '../air/antenna-array.ts';
 import type { Packet } from '../air/packet.ts';

@@ -3,7 +3,8 @@
  * in which to hear it first, and from then on loses it after a silence as long as its timeout.
  */
 import type { Timer } from '../../base/clock.ts';
-import { HciStatus, type Link } from '../../link.ts';
+import { HciStatus } from '../../hci-status.ts';
+import type { Link } from '../../link.ts';
 import type { SlotResponse, Sync, SyncInfo, SyncListener, SyncTiming } from '../../periodic.ts';
 import { PhyBit } from '../../phy.ts';
 import type { Sighting } from '../advertising/announcement.ts';

@@ -1,10 +1,9 @@
 /** The ways of a host's data into an advertising set, or into the store for the over-the-air loader. */
 import { SystemKey } from '../../../ps-store/keys.ts';
-import { MAX_LEGACY_DATA_BYTES } from '../../../radio/advertising-data.ts';
+import { describeMalformed, MAX_LEGACY_DATA_BYTES } from '../../../radio/advertising-data.ts';
 import type { Context } from '../../core/context.ts';
 import type { AdvertisingSet } from '../../gap/advertising/advertising-set.ts';
 import { requireLength } from '../../gap/advertising/rules.ts';
-import { describeMalformed } from '../../gap/shared/ad-structures.ts';
 import type { Firmware } from '../../system/firmware.ts';
 
 /** Longer data has to come through the system data buffer. */

@@ -1,8 +1,8 @@
 /** The cte_receiver and cte_transmitter classes. Only the commands for connections have other names in sl_bt. */
 import { CteType, type Cte, type CteSampling, type IqReport, type Sampling } from '../../../radio/cte.ts';
 import { PhyBit } from '../../../radio/phy.ts';
+import { requireCtePhy } from '../../core/radio-refusals.ts';
 import { Refusal, requireChoice, requireFlag, requireRange } from '../../core/refusal.ts';
-import { requireCtePhy } from '../../gap/shared/cte.ts';
 import { SUCCESS } from '../result-table.ts';
 import type { EventParams } from '../v2/messages/index.ts';
 import { addressFields } from './scanner-reports.ts';

@@ -4,8 +4,8 @@ import { hex } from '../../../radio/base/bytes.ts';
 import { ALL_PHYS } from '../../../radio/phy.ts';
 import type { Reporter } from '../../core/context.ts';
 import { Refusal, requireChoice } from '../../core/refusal.ts';
+import type { PrimaryPhy } from '../../gap/device-state/scan-settings.ts';
 import type { Gap } from '../../gap/gap.ts';
-import type { PrimaryPhy } from '../../gap/shared/scan-settings.ts';
 import type { Firmware } from '../../system/firmware.ts';
 import { LeGapAddressType, LeGapPhyType } from '../v2/messages/enums.ts';
 

@@ -2,7 +2,7 @@
 import { AdFlag } from '../../../radio/advertising-data.ts';
 import { SLOT_US } from '../../../radio/link.ts';
 import { requireChoice, requireFlag, requireOrder, requireRange } from '../../core/refusal.ts';
-import type { PrimaryPhy } from '../../gap/shared/scan-settings.ts';
+import type { PrimaryPhy } from '../../gap/device-state/scan-settings.ts';
 import { LeGapDiscoverMode, LeGapPhyType } from '../v2/messages/enums.ts';
 import { MAX_UINT16 } from './radio-parameters.ts';
 import type { CommonHandlers } from './types.ts';

@@ -6,14 +6,15 @@
 import type { Address } from '../../../radio/address.ts';
 import { MAX_EXTENDED_DATA_BYTES, MAX_LEGACY_DATA_BYTES } from '../../../radio/advertising-data.ts';
 import type { Cte } from '../../../radio/cte.ts';
-import { HciStatus, type Link } from '../../../radio/link.ts';
+import { HciStatus } from '../../../radio/hci-status.ts';
+import type { Link } from '../../../radio/link.ts';
 import type { TrainName } from '../../../radio/periodic.ts';
 import { isUncoded } from '../../../radio/phy.ts';
+import { requireCtePhy } from '../../core/radio-refusals.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { hciCause } from '../../facts/cause.ts';
-import { requireCtePhy } from '../shared/cte.ts';
-import type { GapParts } from '../shared/parts.ts';
-import { toDbm } from '../shared/tx-power.ts';
+import type { GapParts } from '../device-state/parts.ts';
+import { toDbm } from '../device-state/tx-power.ts';
 import { generatePayload } from './generated-data.ts';
 import { PeriodicAdvertising, type TrainOnAir, type TrainRequest } from './periodic.ts';
 import {

@@ -1,5 +1,5 @@
 import { Refusal } from '../../core/refusal.ts';
-import type { GapParts } from '../shared/parts.ts';
+import type { GapParts } from '../device-state/parts.ts';
 import { AdvertisingSet } from './advertising-set.ts';
 import type { TrainOnAir, TrainRequest } from './periodic.ts';
 

@@ -10,7 +10,7 @@ import {
   MAX_LEGACY_DATA_BYTES,
 } from '../../../radio/advertising-data.ts';
 import { NO_BYTES, pack } from '../../../radio/base/bytes.ts';
-import { txPowerLevel } from '../shared/tx-power.ts';
+import { txPowerLevel } from '../device-state/tx-power.ts';
 import { MAX_CONNECTABLE_BYTES, type Format } from './rules.ts';
 import type { Payload } from './settings.ts';
 

@@ -1,5 +1,5 @@
 /** The advertiser's side of periodic advertising with responses (Core Vol 6, Part B, 4.4.2.12.2). */
-import { HciStatus } from '../../../radio/link.ts';
+import { HciStatus } from '../../../radio/hci-status.ts';
 import type {
   PawrInvitation,
   PawrTrain,
@@ -9,9 +9,9 @@ import type {
 } from '../../../radio/periodic.ts';
 import { Unsupported, type Activity } from '../../../radio/radio.ts';
 import type { Context } from '../../core/context.ts';
+import { withinTiming } from '../../core/radio-refusals.ts';
 import { Refusal, requireRange } from '../../core/refusal.ts';
 import { hciCause } from '../../facts/cause.ts';
-import { withinTiming } from '../shared/timing-refusals.ts';
 
 export interface PawrLayout extends SubeventLayout {
   /** The response slots of each subevent. */

@@ -1,6 +1,6 @@
 import { NO_BYTES } from '../../../radio/base/bytes.ts';
 import type { PeriodicCte } from '../../../radio/cte.ts';
-import { HciStatus } from '../../../radio/link.ts';
+import { HciStatus } from '../../../radio/hci-status.ts';
 import type {
   PeriodicContent,
   PeriodicTrain,
@@ -10,10 +10,9 @@ import type {
 } from '../../../radio/periodic.ts';
 import type { Phy } from '../../../radio/phy.ts';
 import type { Context } from '../../core/context.ts';
+import { requireCtePhy, withinTiming } from '../../core/radio-refusals.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { hciCause } from '../../facts/cause.ts';
-import { requireCtePhy } from '../shared/cte.ts';
-import { withinTiming } from '../shared/timing-refusals.ts';
 import { Pawr, type PawrLayout } from './pawr.ts';
 
 export interface TrainRequest extends Pick<TrainParameters, 'intervalUs' | 'includeTxPower'> {

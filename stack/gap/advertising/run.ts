@@ -1,7 +1,8 @@
 /** A set's advertising from one start to its end: the address that it shows, and whom it answers. */
 import type { Address } from '../../../radio/address.ts';
 import { MS } from '../../../radio/base/clock.ts';
-import { HciStatus, type Link, type LinkListener } from '../../../radio/link.ts';
+import { HciStatus } from '../../../radio/hci-status.ts';
+import type { Link, LinkListener } from '../../../radio/link.ts';
 import type {
   Activity,
   Advertiser,
@@ -10,7 +11,7 @@ import type {
   AdvertisingParameters,
   Direction,
 } from '../../../radio/radio.ts';
-import type { GapParts } from '../shared/parts.ts';
+import type { GapParts } from '../device-state/parts.ts';
 import type { Format } from './rules.ts';
 import type { AdvertisingSettings, Modes } from './settings.ts';
 

@@ -2,8 +2,8 @@
  * Picks out the reports of discoverable advertisers. The flags are in an advertisement's first packet alone,
  * so the verdict on it is remembered for the rest of its chain and for its scan response.
  */
+import { readFlags } from '../../../radio/advertising-data.ts';
 import type { AdvertisingReport } from '../../../radio/radio.ts';
-import { readFlags } from '../shared/ad-structures.ts';
 
 /** What follows an advertisement comes within milliseconds, so the latest verdicts are enough. */
 const MAX_VERDICTS = 256;

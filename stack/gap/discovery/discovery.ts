@@ -6,8 +6,8 @@ import { isResolvable, type Address } from '../../../radio/address.ts';
 import type { Sampling } from '../../../radio/cte.ts';
 import type { Activity, AdvertisingReport } from '../../../radio/radio.ts';
 import { Refusal } from '../../core/refusal.ts';
-import type { GapParts } from '../shared/parts.ts';
-import type { PrimaryPhy } from '../shared/scan-settings.ts';
+import type { GapParts } from '../device-state/parts.ts';
+import type { PrimaryPhy } from '../device-state/scan-settings.ts';
 import { DiscoverableFilter } from './discoverable-filter.ts';
 
 export class Discovery {

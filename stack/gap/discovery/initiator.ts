@@ -3,12 +3,13 @@
  * time. It holds its connection handle from the start, and lasts until a link opens or the host cancels it.
  */
 import { AddressType, sameAddress, type Address } from '../../../radio/address.ts';
-import { HciStatus, type Link, type LinkListener } from '../../../radio/link.ts';
+import { HciStatus } from '../../../radio/hci-status.ts';
+import type { Link, LinkListener } from '../../../radio/link.ts';
 import type { Activity, ConnectParameters } from '../../../radio/radio.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { hciCause } from '../../facts/cause.ts';
-import type { GapParts } from '../shared/parts.ts';
-import type { PrimaryPhy } from '../shared/scan-settings.ts';
+import type { GapParts } from '../device-state/parts.ts';
+import type { PrimaryPhy } from '../device-state/scan-settings.ts';
 
 const NO_PEER: Address = { value: '00:00:00:00:00:00', type: AddressType.public };
 

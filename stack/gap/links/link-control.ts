@@ -1,7 +1,7 @@
 import { MS } from '../../../radio/base/clock.ts';
+import { HciStatus } from '../../../radio/hci-status.ts';
+import { hasFeature } from '../../../radio/link-features.ts';
 import {
-  hasFeature,
-  HciStatus,
   SLOT_US,
   type Link,
   type LinkPower,

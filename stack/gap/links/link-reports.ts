@@ -1,5 +1,6 @@
 import { hex } from '../../../radio/base/bytes.ts';
-import { HciStatus, type LinkListener, type TimingRequest } from '../../../radio/link.ts';
+import { HciStatus } from '../../../radio/hci-status.ts';
+import type { LinkListener, TimingRequest } from '../../../radio/link.ts';
 import type { Connection } from '../../core/connection.ts';
 import { stateOf } from '../../core/connections.ts';
 import type { Reporter } from '../../core/context.ts';

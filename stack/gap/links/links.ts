@@ -1,7 +1,7 @@
 /** What happens to every new link, whichever end began it: the limit on their number, and the host's defaults. */
 import { MS, SECOND } from '../../../radio/base/clock.ts';
+import { HciStatus } from '../../../radio/hci-status.ts';
 import {
-  HciStatus,
   MAX_OCTETS,
   type GoldenRanges,
   type Link,
@@ -13,8 +13,8 @@ import {
 import type { Connection } from '../../core/connection.ts';
 import type { Connections } from '../../core/connections.ts';
 import type { Context } from '../../core/context.ts';
-import { ifSupported } from '../../core/if-supported.ts';
 import type { KnownPeers } from '../../core/known-peers.ts';
+import { ifSupported } from '../../core/radio-refusals.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { hciCause } from '../../facts/cause.ts';
 import { BufferMonitor } from './buffer-monitor.ts';

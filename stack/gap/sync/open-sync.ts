@@ -2,14 +2,20 @@
 import type { Address } from '../../../radio/address.ts';
 import type { ReceivedData } from '../../../radio/advertising-data.ts';
 import type { Sampling } from '../../../radio/cte.ts';
-import { HciStatus, type Link, type LinkListener } from '../../../radio/link.ts';
-import type { SlotResponse, SubeventLayout, SubeventTime, Sync, SyncInfo } from '../../../radio/periodic.ts';
+import { HciStatus } from '../../../radio/hci-status.ts';
+import type { Link, LinkListener } from '../../../radio/link.ts';
+import {
+  slotsPerSubevent,
+  type SlotResponse,
+  type SubeventLayout,
+  type SubeventTime,
+  type Sync,
+  type SyncInfo,
+} from '../../../radio/periodic.ts';
+import { requireCtePhy, withinTiming } from '../../core/radio-refusals.ts';
 import { Refusal, requireRange } from '../../core/refusal.ts';
 import { hciCause } from '../../facts/cause.ts';
-import { requireCtePhy } from '../shared/cte.ts';
-import type { GapParts } from '../shared/parts.ts';
-import { slotsPerSubevent } from '../shared/subevents.ts';
-import { withinTiming } from '../shared/timing-refusals.ts';
+import type { GapParts } from '../device-state/parts.ts';
 
 interface TrainSampling extends Sampling {
   /** How many of an event's tones to sample. */

@@ -6,7 +6,7 @@
 import type { Address } from '../../../radio/address.ts';
 import { MS } from '../../../radio/base/clock.ts';
 import type { CteType } from '../../../radio/cte.ts';
-import { HciStatus } from '../../../radio/link.ts';
+import { HciStatus } from '../../../radio/hci-status.ts';
 import type {
   Sync,
   SyncInfo,
@@ -18,8 +18,8 @@ import type {
 import type { Connection } from '../../core/connection.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { hciCause, type Cause } from '../../facts/cause.ts';
+import type { GapParts } from '../device-state/parts.ts';
 import type { Discovery } from '../discovery/discovery.ts';
-import type { GapParts } from '../shared/parts.ts';
 import { OpenSync } from './open-sync.ts';
 import { DEFAULT_SYNC_SETTINGS, type SyncSettings } from './settings.ts';
 

@@ -1,6 +1,7 @@
 /** A link that noble holds as central. To the emulator, this is the peer's ATT server. */
 import { pack, uint16 } from '../../../base/bytes.ts';
-import { Channel, HciStatus } from '../../../link.ts';
+import { HciStatus } from '../../../hci-status.ts';
+import { Channel } from '../../../link.ts';
 import { RSSI_INTERVAL_MS } from '../../messages.ts';
 import { announceLink, tell, type ParentLink } from '../common/parent.ts';
 import { Sequence } from '../common/waiting.ts';

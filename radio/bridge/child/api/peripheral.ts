@@ -6,7 +6,7 @@
  */
 import { AddressType, isAddress, type Address } from '../../../address.ts';
 import { adFields, AdType } from '../../../advertising-data.ts';
-import { HciStatus } from '../../../link.ts';
+import { HciStatus } from '../../../hci-status.ts';
 import { RSSI_INTERVAL_MS, type Advertisement, type ServiceOutline } from '../../messages.ts';
 import { emit, tell } from '../common/parent.ts';
 import type { Bearer } from './att.ts';

@@ -7,12 +7,13 @@
  */
 import { sameAddress, type Address } from '../../../address.ts';
 import { pack, uint16 } from '../../../base/bytes.ts';
+import { HciStatus } from '../../../hci-status.ts';
 import { readAclHeader } from '../../../hci/acl.ts';
 import type { PacketListener } from '../../../hci/h4.ts';
 import { commandName, commands, type CommandName } from '../../../hci/commands.ts';
 import { typedAddressAt } from '../../../hci/parameters.ts';
 import { commandComplete, commandPacket, EventCode, PacketType } from '../../../hci/protocol.ts';
-import { Channel, HciStatus, L2CAP_HEADER_BYTES, type Role } from '../../../link.ts';
+import { Channel, L2CAP_HEADER_BYTES, type Role } from '../../../link.ts';
 import {
   readAnswer,
   readConnectionComplete,

@@ -1,7 +1,7 @@
 /** The advertiser class with its superseded commands, and the legacy, extended and periodic advertisers. */
 import type { Address } from '../../../../radio/address.ts';
 import { MAX_LEGACY_DATA_BYTES } from '../../../../radio/advertising-data.ts';
-import { HciStatus } from '../../../../radio/link.ts';
+import { HciStatus } from '../../../../radio/hci-status.ts';
 import { Refusal, requireChoice } from '../../../core/refusal.ts';
 import { hciCause } from '../../../facts/cause.ts';
 import type { TrainRequest } from '../../../gap/advertising/periodic.ts';

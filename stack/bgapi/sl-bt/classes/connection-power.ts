@@ -2,7 +2,7 @@
 import type { PowerLevel } from '../../../../radio/link.ts';
 import { PHY_BY_RATE_BIT, PhyRateBit } from '../../../../radio/phy.ts';
 import { requireChoice, requireFlag } from '../../../core/refusal.ts';
-import { fromDbm, toDbm } from '../../../gap/shared/tx-power.ts';
+import { fromDbm, toDbm } from '../../../gap/device-state/tx-power.ts';
 import type { Events, Handlers } from './ncp.ts';
 
 const AT_MINIMUM = 1;

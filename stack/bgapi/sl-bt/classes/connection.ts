@@ -1,15 +1,8 @@
 /** The connection class. Power control and subrating have files of their own. */
 import { AddressType, type Address } from '../../../../radio/address.ts';
-import {
-  featureSet,
-  HciStatus,
-  MAX_OCTETS,
-  MAX_PACKET_US,
-  MIN_OCTETS,
-  MIN_PACKET_US,
-  type Link,
-  type LinkFeature,
-} from '../../../../radio/link.ts';
+import { HciStatus } from '../../../../radio/hci-status.ts';
+import { featureSet, type LinkFeature } from '../../../../radio/link-features.ts';
+import { MAX_OCTETS, MAX_PACKET_US, MIN_OCTETS, MIN_PACKET_US, type Link } from '../../../../radio/link.ts';
 import type { ConnectionBehavior } from '../../../behavior/connection.ts';
 import { Refusal, requireRange } from '../../../core/refusal.ts';
 import type { ConnectionState } from '../../../facts/connection.ts';

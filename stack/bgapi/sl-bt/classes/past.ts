@@ -1,6 +1,7 @@
 /** Periodic advertising sync transfer: the advertiser_past, sync_past and past_receiver classes. */
 import { CteType } from '../../../../radio/cte.ts';
-import { hasFeature, type Link, type LinkFeature } from '../../../../radio/link.ts';
+import { hasFeature, type LinkFeature } from '../../../../radio/link-features.ts';
+import type { Link } from '../../../../radio/link.ts';
 import type { SubeventLayout } from '../../../../radio/periodic.ts';
 import { requireFlag } from '../../../core/refusal.ts';
 import type { SyncSettings } from '../../../gap/sync/settings.ts';

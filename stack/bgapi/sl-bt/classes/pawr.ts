@@ -2,10 +2,9 @@
 import type { ReceivedData } from '../../../../radio/advertising-data.ts';
 import { NO_BYTES } from '../../../../radio/base/bytes.ts';
 import { CONNECTION_INTERVAL_UNIT_US } from '../../../../radio/link.ts';
-import { SLOT_SPACING_UNIT_US } from '../../../../radio/periodic.ts';
+import { SLOT_SPACING_UNIT_US, slotsPerSubevent } from '../../../../radio/periodic.ts';
 import { Refusal, requireRange } from '../../../core/refusal.ts';
 import { requireLength } from '../../../gap/advertising/rules.ts';
-import { slotsPerSubevent } from '../../../gap/shared/subevents.ts';
 import { periodicIntervalUs } from '../../common/advertising.ts';
 import { gapOnAir, slBtPeerAddress } from '../../common/radio-parameters.ts';
 import { COMPLETENESS, inPieces } from '../../common/scanner-reports.ts';

@@ -1,7 +1,7 @@
 /** The scanner class. */
 import type { AdvertisingReport } from '../../../../radio/radio.ts';
 import { requireChoice, requireFlag } from '../../../core/refusal.ts';
-import { UNFILTERED, type FilterPolicy } from '../../../gap/shared/scan-settings.ts';
+import { UNFILTERED, type FilterPolicy } from '../../../gap/device-state/scan-settings.ts';
 import { gapOnAir, noteReservedBits } from '../../common/radio-parameters.ts';
 import {
   ANONYMOUS,

@@ -1,5 +1,5 @@
-import { fromDbm, toDbm } from '../../../gap/shared/tx-power.ts';
 import { Refusal, requireOrder } from '../../../core/refusal.ts';
+import { fromDbm, toDbm } from '../../../gap/device-state/tx-power.ts';
 import { resetInto } from '../../common/dfu.ts';
 import { commonSystemHandlers, noteBusyRadio, randomData, setSoftTimer } from '../../common/system.ts';
 import { configureLinkLayer } from './linklayer-config.ts';

@@ -1,5 +1,5 @@
 import { requireChoice, requireRange } from '../../../core/refusal.ts';
-import { toDbm, type TxPower } from '../../../gap/shared/tx-power.ts';
+import { toDbm, type TxPower } from '../../../gap/device-state/tx-power.ts';
 import { startTransmitting, testHandlers as commonHandlers } from '../../common/test.ts';
 import { TestPacketType } from '../../v2/messages/enums.ts';
 import type { Handlers } from './ncp.ts';

@@ -1,4 +1,4 @@
-import { HciStatus } from '../../../../radio/link.ts';
+import { HciStatus } from '../../../../radio/hci-status.ts';
 import type { ConnectionBehavior } from '../../../behavior/connection.ts';
 import type { ConnectionState } from '../../../facts/connection.ts';
 import { requireTiming } from '../../../l2cap/connection-parameters.ts';

@@ -34,7 +34,7 @@ export const syncEvents: Events = {
     inPieces(received, ROOM_BYTES.syncData, (data, status) =>
       output.emit('sync_data', {
         sync,
-        // The chip never reports the power that the packet holds (the vendor's known issue 361592).
+        // The chip never reports the power that the packet holds: a defect that the vendor lists under ID 361592.
         tx_power: NO_TX_POWER,
         rssi: Math.round(received.rssiDbm),
         data_status: COMPLETENESS[status],

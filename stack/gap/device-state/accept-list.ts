@@ -1,14 +1,12 @@
 /** The Filter Accept List (Core Vol 6, Part B, 4.3.1). An absent address stands for all anonymous advertising. */
 import type { Address } from '../../../radio/address.ts';
-import { HciStatus } from '../../../radio/link.ts';
+import { HciStatus } from '../../../radio/hci-status.ts';
 import type { Activity } from '../../../radio/radio.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { hciCause } from '../../facts/cause.ts';
 
 /** The most that the vendor's configuration allows. */
 const CAPACITY = 32;
-/** An HCI status. */
-const CONTROLLER_BUSY = 0x3a;
 
 function keyOf(address: Address | undefined): string {
   return address ? `${address.type ? 'random' : 'public'} address ${address.value}` : 'anonymous advertising';
@@ -62,7 +60,7 @@ export class AcceptList {
     const [user] = this.#users;
     if (user === undefined) return;
     throw new Refusal(
-      hciCause(CONTROLLER_BUSY),
+      hciCause(HciStatus.controllerBusy),
       `${user} filters by the accept list; stop it before changing the list`,
     );
   }

@@ -1,6 +1,6 @@
 /** The Resolving List (Core Vol 6, Part B, 4.7): the peers whose private addresses the controller can tell. */
 import { resolvesWith, sameAddress, type Address } from '../../../radio/address.ts';
-import { HciStatus } from '../../../radio/link.ts';
+import { HciStatus } from '../../../radio/hci-status.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { hciCause } from '../../facts/cause.ts';
 

@@ -2,7 +2,7 @@
 import { Uuids } from '../../../gatt-db/uuid.ts';
 import { SystemKey } from '../../../ps-store/keys.ts';
 import type { Context } from '../../core/context.ts';
-import { ifSupported } from '../../core/if-supported.ts';
+import { ifSupported } from '../../core/radio-refusals.ts';
 
 const STEPS_PER_DBM = 10;
 const MIN_POWER = -300;
