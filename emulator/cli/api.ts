@@ -123,7 +123,9 @@ function likelyApis(word: string): readonly string[] {
 }
 
 function find(word: string, apis: readonly string[]): [Dialect, Matches] | undefined {
-  for (const api of apis) {
+  // A message's whole name comes first: sl_bt's connection_open is also part of 2.13's le_connection_opened.
+  const home = apis.find((api) => entriesOf(dialectOf(api)).some(({ name }) => name === word));
+  for (const api of home === undefined ? apis : [home]) {
     for (const matchesIn of [exactMatches, partialMatches]) {
       const matches = matchesIn(dialectOf(api), word);
       if (!isEmpty(matches)) return [dialectOf(api), matches];

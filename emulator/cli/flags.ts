@@ -104,10 +104,14 @@ export function withWorldFlags(command: Command): Command {
         'lockstep',
       ]),
     )
-    .option('--speed <factor>', 'run the real clock this many times faster, or cap lockstep at that', speed)
+    .option(
+      '--speed <factor>',
+      'run the real clock this many times faster; under lockstep, the top speed',
+      speed,
+    )
     .option('--control <port>', 'serve the control API and dashboard; 0 is any free port', port)
-    .option('--host <address>', 'the address that ports bind (default: 127.0.0.1)', notEmpty)
-    .option('--allow <rule>', 'a host mistake that --strict lets pass; repeat it for more', rules)
+    .option('--host <address>', 'the IP address to listen on (default: 127.0.0.1)', notEmpty)
+    .option('--allow <rule>', 'a host mistake that --strict ignores; repeat it for more', rules)
     .optionsGroup('The first device:')
     .addOption(apiOption())
     .option('--tcp <port>', 'serve it on this TCP port, or address:port; 0 is any free port', (text) =>
@@ -121,11 +125,11 @@ export function withWorldFlags(command: Command): Command {
       "its database: a gatt.xml, an .isc file or a project's folder; repeat it for fragments",
       (path, paths?: string[]) => [...(paths ?? []), notEmpty(path)],
     )
-    .option('--no-gatt-caching', 'if your gatt_db.h has no database_hash, as with older SDKs')
+    .option('--no-gatt-caching', 'leave out GATT caching; use it if your gatt_db.h has no database_hash')
     .option('--state <file>', 'keep its flash (keys and bonds) in this file', notEmpty)
     .option(
       '--baud <rate>',
-      'the speed of its UART (default: bytes take no time)',
+      'the baud rate of its UART (default: bytes take no time)',
       wholeNumber(LIMITS.baud.min, LIMITS.baud.max),
     )
     .option('--radio <kind>', `simulated (the default) or real: ${RADIO_FORMS}`, radioName)
@@ -135,10 +139,10 @@ export function withWorldFlags(command: Command): Command {
     .option('--pcap <file>', 'capture the air, for Wireshark', outputFile)
     .addOption(new Option('--log-level <level>', 'debug shows each command and event').choices(levels))
     .addOption(
-      new Option('--log-format <format>', 'default: readable on a terminal, else json').choices([
-        'readable',
-        'json',
-      ]),
+      new Option(
+        '--log-format <format>',
+        'the default is readable on a terminal, and json elsewhere',
+      ).choices(['readable', 'json']),
     )
     .optionsGroup('Options:');
 }

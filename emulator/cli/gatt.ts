@@ -1,12 +1,16 @@
 /** `vgecko gatt`: the attribute table of a database, for people, for scripts or for a C compiler. */
 import { isUtf8 } from 'node:buffer';
+import { dirname } from 'node:path';
 import { buildTable } from '../../gatt-db/build.ts';
+import type { DatabaseDefinition } from '../../gatt-db/definition.ts';
 import { formatHeader, namedHandles } from '../../gatt-db/header.ts';
 import { counted } from '../../gatt-db/input/counted.ts';
 import { InputError, printable } from '../../gatt-db/input/input-error.ts';
 import { propertyNames, type Attribute, type AttributeTable } from '../../gatt-db/table.ts';
 import { formatUuid, sameUuid, Uuids } from '../../gatt-db/uuid.ts';
 import { importDatabase } from '../../gatt-db/xml/import.ts';
+import { readWorldFile } from '../config/file.ts';
+import { withAbsolutePaths } from '../config/resolve.ts';
 import { inColumns } from './columns.ts';
 
 const MAX_SHOWN_BYTES = 20;
@@ -16,10 +20,22 @@ export function showGatt(
   options: { json?: boolean; header?: boolean; caching: boolean },
 ): void {
   if (options.json && options.header) throw new InputError('give --json or --header, but not both');
-  const definition = importDatabase(files, { caching: options.caching });
+  const definition = readDatabase(files, options.caching);
   const table = buildTable(definition);
   const format = options.json ? formatJson : formatTable;
   process.stdout.write(`${options.header ? formatHeader(table, definition.prefix) : format(table)}\n`);
+}
+
+/** A world file stands for the database of its first device. That is where one is written by hand. */
+function readDatabase(files: string[], caching: boolean): DatabaseDefinition {
+  const [file = '', ...others] = files;
+  if (others.length > 0 || !/\.(ya?ml|json)$/i.test(file)) return importDatabase(files, { caching });
+  const { gatt, gattCaching = true } =
+    withAbsolutePaths(readWorldFile(file), dirname(file)).devices?.[0] ?? {};
+  if (gatt === undefined) throw new InputError('the first device of this world has no "gatt"', { file });
+  if (typeof gatt === 'string' || Array.isArray(gatt))
+    return importDatabase([gatt].flat(), { caching: caching && gattCaching });
+  return caching ? gatt : { ...gatt, caching };
 }
 
 function formatJson(table: AttributeTable): string {

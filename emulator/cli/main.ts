@@ -54,7 +54,7 @@ program.commandsGroup('Test a host:');
 
 program
   .command('init')
-  .description('write a starter: a world, a small host and a test')
+  .description('write an example project: a world, a small host and a test')
   .addArgument(
     new Argument('[kind]', 'default: vitest if the project has it, else pytest').choices([
       'pytest',
@@ -111,7 +111,7 @@ withWorldFlags(program.command('serve', { isDefault: true }))
   });
 
 withWorldFlags(program.command('demo'))
-  .description('run a ready-made world with the dashboard, and a free device for your host')
+  .description('run a ready-made world with the dashboard, and one device for your host')
   .action(async (flags: WorldFlags) => (await import('./demo.ts')).demo(flags));
 
 program
@@ -168,11 +168,15 @@ program
 
 program
   .command('gatt')
-  .description('show the attribute table of GATT Configurator files')
-  .argument('<file...>', "a gatt.xml, an .isc file, a btconf with its fragments, or a project's folder")
+  .description('show the attribute table of a GATT database')
+  .argument(
+    '<file...>',
+    "a gatt.xml, an .isc file, a btconf with its fragments, a project's folder, or a world file",
+  )
   .option('--json', 'print the handles and attributes as JSON')
   .option('--header', 'print the #defines of gatt_db.h')
-  .option('--no-caching', 'if your gatt_db.h has no database_hash, as with older SDKs')
+  .option('--no-caching', 'leave out GATT caching; use it if your gatt_db.h has no database_hash')
+  .addHelpText('after', examples('gatt my-project', 'gatt world.yaml --header'))
   .action(async (files: string[], options: { json?: boolean; header?: boolean; caching: boolean }) => {
     (await import('./gatt.ts')).showGatt(files, options);
   });
@@ -182,7 +186,7 @@ program
   .description('print the JSON Schema of world files, for editors')
   .action(async () => (await import('./schema.ts')).printSchema());
 
-program.helpCommand('help [command]', "show a command's flags, with examples");
+program.helpCommand('help [command]', "show a command's flags");
 
 // A reader that has seen enough, such as `head`, is no error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

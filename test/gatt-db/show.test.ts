@@ -1,4 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
+import { parse } from 'yaml';
 import { showGatt } from '../../emulator/cli/gatt.ts';
 import { fileWith, fixture } from './files.ts';
 
@@ -71,4 +73,27 @@ it('keeps text from the file away from the terminal and the compiler', () => {
 
 it('refuses two formats at once', () => {
   expect(() => shown(GREENHOUSE, { json: true, header: true })).toThrow('--json or --header, but not both');
+});
+
+const worldWith = (device) =>
+  fileWith(JSON.stringify({ devices: [{ name: 'dut', ...device }] }), 'world.yaml');
+
+it.each([
+  ['names', GREENHOUSE],
+  ['holds', parse(readFileSync(fixture('greenhouse.yaml'), 'utf8'))],
+])('shows the database that a world %s', (_, gatt) => {
+  for (const caching of [true, false]) {
+    const options = { header: true, caching };
+    expect(shown(worldWith({ gatt }), options)).toBe(shown(GREENHOUSE, options));
+  }
+});
+
+it("obeys a world's gattCaching", () => {
+  expect(shown(worldWith({ gatt: GREENHOUSE, gattCaching: false }))).toBe(
+    shown(GREENHOUSE, { caching: false }),
+  );
+});
+
+it('refuses a world whose first device has no database of its own', () => {
+  expect(() => shown(worldWith({}))).toThrow('the first device of this world has no "gatt"');
 });

@@ -37,7 +37,7 @@ export function describe(dialect: Tables, occurrence: Occurrence): string {
     case 'state':
       return `the chip's state is now "${occurrence.state}"`;
     case 'fault':
-      return `fault ${occurrence.id} (${occurrence.do}) ${occurrence.phase}${occurrence.why ? ` — ${occurrence.why}` : ''}`;
+      return `fault ${occurrence.id} (${occurrence.do}) ${occurrence.why ? `— ${occurrence.why}` : occurrence.phase}`;
     case 'input':
       return occurrence.input === 'bytes'
         ? `bytes from the host: ${occurrence.bytes.toString('hex')}`

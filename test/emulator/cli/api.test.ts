@@ -69,6 +69,8 @@ test.each([
   ['gecko_evt_system_boot_id', undefined, /\nevent system_boot: class 0x01, id 0x00, emulated\n/],
   ['sl_bt_system_hello', undefined, /^sl_bt 9.0.1\n\ncommand system_hello: /],
   ['scanner_start', undefined, /^sl_bt 9.0.1\n/],
+  ['connection_open', undefined, /^sl_bt 9.0.1\n\ncommand connection_open: /],
+  ['connection', undefined, /^BGAPI 2.13\n/],
   ['system_reset', '7.0', /\n {2}response {2}\(none\)\n/],
   ['gatt_write_characteristic_value', '11', /id 0x19[^]*value +uint16array/],
   ['homekit_advertise', undefined, /id 0x01, not emulated\n/],
