@@ -36,12 +36,12 @@ export interface History extends Span {
 export interface EventDeclaration<
   Class extends string = string,
   Params extends Fields = Fields,
-  Past extends History = History,
+  Changes extends History = History,
 > {
   readonly class: Class;
   readonly id: number;
   readonly params: Params;
-  readonly history: Past | undefined;
+  readonly history: Changes | undefined;
 }
 
 export interface CommandDeclaration<
@@ -67,12 +67,11 @@ export function command<
   return { class: className, id, params, returns, history };
 }
 
-export function event<Class extends string, const Params extends Fields, const Past extends History = Span>(
-  className: Class,
-  id: number,
-  params: Params,
-  history?: Past,
-): EventDeclaration<Class, Params, Past> {
+export function event<
+  Class extends string,
+  const Params extends Fields,
+  const Changes extends History = Span,
+>(className: Class, id: number, params: Params, history?: Changes): EventDeclaration<Class, Params, Changes> {
   return { class: className, id, params, history };
 }
 

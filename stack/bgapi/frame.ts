@@ -2,6 +2,8 @@
 
 export const HEADER_BYTES = 4;
 export const MAX_PAYLOAD_BYTES = 256;
+/** What a response holds beside its result and the length of its one array. */
+export const MAX_RETURNED_BYTES = 253;
 /** The first byte of a command or response whose payload is under 256 bytes. */
 export const COMMAND_TYPE = 0x20;
 export const EVENT_TYPE = 0xa0;

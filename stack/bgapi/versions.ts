@@ -6,9 +6,16 @@ export function isAtLeast(release: string, least: string): boolean {
   return rank(release) >= rank(least);
 }
 
+/** Handlers compare releases for each report and each read, so a release is parsed once. */
+const ranks = new Map<string, number>();
+
 function rank(release: string): number {
+  const known = ranks.get(release);
+  if (known !== undefined) return known;
   const [major = 0, minor = 0, patch = 0] = release.split('.').map(Number);
-  return (major * 0x10000 + minor) * 0x10000 + patch;
+  const parsed = (major * 0x10000 + minor) * 0x10000 + patch;
+  ranks.set(release, parsed);
+  return parsed;
 }
 
 function isWithin(release: string, { since = release, until = release }: Span): boolean {

@@ -6,11 +6,12 @@ import {
 } from '../../radio/link.ts';
 import { Refusal, requireOrder, requireRange } from '../core/refusal.ts';
 
-const MIN_INTERVAL = 0x0006;
-const MAX_INTERVAL = 0x0c80;
+// In the units of `ConnectionParameters` (Core Vol 3, Part A, 4.20).
+export const MIN_INTERVAL = 0x0006;
+export const MAX_INTERVAL = 0x0c80;
 const MAX_LATENCY = 0x01f4;
-const MIN_TIMEOUT = 0x000a;
-const MAX_TIMEOUT = 0x0c80;
+export const MIN_TIMEOUT = 0x000a;
+export const MAX_TIMEOUT = 0x0c80;
 
 /** Connection parameters in the units of L2CAP: 1.25 ms and 10 ms. */
 interface ConnectionParameters {

@@ -1,9 +1,9 @@
 /** Sends values to the client that has subscribed to them. A server has one client at a time. */
+import { NO_HANDLE } from '../../../stack/bgapi/common/placeholders.ts';
 import {
   GattClientConfigFlag,
   GattServerCharacteristicStatusFlag,
   LeConnectionSecurity,
-  NO_HANDLE,
 } from '../../../stack/bgapi/v2/messages/enums.ts';
 import type { EventParams } from '../../../stack/bgapi/v2/messages/index.ts';
 import { results } from '../../../stack/bgapi/v2/messages/results.ts';

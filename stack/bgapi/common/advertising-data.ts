@@ -7,7 +7,7 @@ import { requireLength } from '../../gap/advertising/rules.ts';
 import type { Firmware } from '../../system/firmware.ts';
 
 /** Longer data has to come through the system data buffer. */
-const MAX_DIRECT_BYTES = 253;
+const MAX_INLINE_BYTES = 253;
 
 export type Destination = (data: Buffer, set: AdvertisingSet, context: Context) => void;
 
@@ -30,12 +30,12 @@ export function storeOtaData({ store }: Context, key: number, data: Buffer): voi
 }
 
 /** Data that came in the command itself. */
-export function direct(data: Buffer): Buffer {
-  requireLength(data, MAX_DIRECT_BYTES, 'this command');
+export function inlineData(data: Buffer): Buffer {
+  requireLength(data, MAX_INLINE_BYTES, 'this command');
   return data;
 }
 
-export function deliver(
+export function setAdvertisingData(
   { gap, context }: Firmware,
   handle: number,
   data: Buffer,

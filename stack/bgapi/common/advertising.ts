@@ -4,13 +4,12 @@ import { AdFlag } from '../../../radio/advertising-data.ts';
 import { MS } from '../../../radio/base/clock.ts';
 import { ALL_PRIMARY_CHANNELS } from '../../../radio/channel-map.ts';
 import { CONNECTION_INTERVAL_UNIT_US, SLOT_US } from '../../../radio/link.ts';
-import type { Phy } from '../../../radio/phy.ts';
 import { Refusal, requireChoice, requireOrder, requireRange } from '../../core/refusal.ts';
 import type { AdvertisingSettings, Modes } from '../../gap/advertising/settings.ts';
 import type { Firmware } from '../../system/firmware.ts';
-import { LeGapConnectableMode, LeGapDiscoverableMode, LeGapPhyType } from '../v2/messages/enums.ts';
+import { LeGapConnectableMode, LeGapDiscoverableMode } from '../v2/messages/enums.ts';
 import type { CommandParams } from '../v2/messages/index.ts';
-import { gapOnAir, MAX_UINT16, noteReservedBits, primaryPhy } from './radio-parameters.ts';
+import { gapOnAir, MAX_UINT16, noteReservedBits, primaryPhy, requirePhy } from './radio-parameters.ts';
 import type { CommonHandlers } from './types.ts';
 
 const MIN_INTERVAL = 0x20;
@@ -35,12 +34,6 @@ export const CONNECTABLE_MODES = {
   [LeGapConnectableMode.connectable_scannable]: { connectable: true, scannable: true },
   [LeGapConnectableMode.scannable_non_connectable]: { connectable: false, scannable: true },
   [LeGapConnectableMode.connectable_non_scannable]: { connectable: true, scannable: false },
-};
-
-const SECONDARY_PHYS: Record<number, Phy> = {
-  [LeGapPhyType['1m']]: '1m',
-  [LeGapPhyType['2m']]: '2m',
-  [LeGapPhyType.coded]: 'coded-s8',
 };
 
 const RANDOM_KINDS: Record<number, RandomKind> = { 1: 'static', 2: 'resolvable', 3: 'non-resolvable' };
@@ -93,7 +86,7 @@ export const advertisingHandlers: CommonHandlers<
   le_gap_set_advertise_phy({ gap }, { handle, primary_phy, secondary_phy }) {
     gap.sets.get(handle).configure({
       primaryPhy: primaryPhy('primary_phy', primary_phy),
-      secondaryPhy: requireChoice('secondary_phy', secondary_phy, SECONDARY_PHYS),
+      secondaryPhy: requirePhy('secondary_phy', secondary_phy),
     });
   },
 

@@ -6,11 +6,11 @@ import {
   type PhyPreference,
   type TimingRequest,
 } from '../../../radio/link.ts';
-import { ALL_PHYS, PhyBit, PhyRateBit, type Phy } from '../../../radio/phy.ts';
+import { ALL_PHYS, PhyBit, PhyRateBit } from '../../../radio/phy.ts';
 import type { Context } from '../../core/context.ts';
 import { requireFlag, requireOrder, requireRange } from '../../core/refusal.ts';
 import { SecurityLevel, type ConnectionState } from '../../facts/connection.ts';
-import { requireTiming } from '../../l2cap/connection-parameters.ts';
+import { MAX_TIMEOUT, MIN_TIMEOUT, requireTiming } from '../../l2cap/connection-parameters.ts';
 import type { Firmware } from '../../system/firmware.ts';
 import type { CommandParams, EventParams } from '../v2/messages/index.ts';
 import { phySet } from './radio-parameters.ts';
@@ -94,7 +94,7 @@ export function preferredPhys(name: string, value: number): Omit<PhyPreference, 
 
 /** Reads a supervision timeout. */
 export function timeoutUs(name: string, units: number): number {
-  requireRange(name, units, 0x000a, 0x0c80);
+  requireRange(name, units, MIN_TIMEOUT, MAX_TIMEOUT);
   return units * SUPERVISION_TIMEOUT_UNIT_US;
 }
 

@@ -1,4 +1,5 @@
 import type { CommandOfClass } from '../declaration.ts';
+import { MAX_RETURNED_BYTES } from '../frame.ts';
 import type { EventName, V2Api } from '../v2/messages/index.ts';
 import type { CommonEvents, CommonHandlers } from './types.ts';
 
@@ -10,9 +11,6 @@ type ServerCommand = Exclude<
 >;
 type ServerEvent = Exclude<Extract<EventName, `gatt_server_${string}`>, 'gatt_server_characteristic_status'>;
 
-/** What a response's 256 bytes hold beside the result and the length. */
-export const MAX_READ_BYTES = 253;
-
 export const localDatabaseHandlers: CommonHandlers<ServerCommand> = {
   gatt_server_get_mtu: ({ gatt }, { connection }) => ({ mtu: gatt.server(connection).bearer.mtu }),
 
@@ -21,7 +19,7 @@ export const localDatabaseHandlers: CommonHandlers<ServerCommand> = {
   }),
   gatt_server_read_attribute_type: ({ gatt }, { attribute }) => ({ type: gatt.local.named(attribute).type }),
   gatt_server_read_attribute_value: ({ gatt }, { attribute, offset }) => ({
-    value: gatt.local.read(attribute, offset).subarray(0, MAX_READ_BYTES),
+    value: gatt.local.read(attribute, offset).subarray(0, MAX_RETURNED_BYTES),
   }),
   gatt_server_write_attribute_value: ({ gatt }, { attribute, offset, value }) =>
     gatt.local.write(attribute, offset, value),

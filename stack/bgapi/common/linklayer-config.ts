@@ -32,7 +32,7 @@ export const LINKLAYER_CONFIGURATIONS: Record<number, Configuration> = {
   [Key.set_afh_interval]: withoutEffect('the AFH scan interval', 'adaptive frequency hopping is off'),
 
   [Key.set_priority_table]({ coex }, data) {
-    requireLength(data, 1, PRIORITY_TABLE_BYTES);
+    requireDataBytes(data, 1, PRIORITY_TABLE_BYTES);
     coex.setPriorities(data);
   },
 };
@@ -43,17 +43,17 @@ export function withoutEffect(setting: string, cause: string): Configuration {
 }
 
 function changeFlags({ tuning, context }: Firmware, data: Buffer, set: boolean): void {
-  requireLength(data, FLAGS_BYTES, FLAGS_BYTES);
+  requireDataBytes(data, FLAGS_BYTES, FLAGS_BYTES);
   const flags = data.readUInt32LE();
   tuning.changeFlags(flags, set);
   noteReservedBits(context, 'data', flags, ALL_FLAGS);
 }
 
 export function firstByte(data: Buffer): number {
-  requireLength(data, 1, MAX_DATA_BYTES);
+  requireDataBytes(data, 1, MAX_DATA_BYTES);
   return data.readUInt8();
 }
 
-export function requireLength(data: Buffer, minBytes: number, maxBytes: number): void {
+export function requireDataBytes(data: Buffer, minBytes: number, maxBytes: number): void {
   requireRange('the length of data', data.length, minBytes, maxBytes);
 }

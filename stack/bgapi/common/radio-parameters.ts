@@ -1,7 +1,7 @@
 /** Checks and conversions that the radio-facing classes share. */
 import { AddressType, type Address } from '../../../radio/address.ts';
 import { hex } from '../../../radio/base/bytes.ts';
-import { ALL_PHYS } from '../../../radio/phy.ts';
+import { ALL_PHYS, type Phy } from '../../../radio/phy.ts';
 import type { Reporter } from '../../core/context.ts';
 import { Refusal, requireChoice } from '../../core/refusal.ts';
 import type { PrimaryPhy } from '../../gap/device-state/scan-settings.ts';
@@ -11,6 +11,12 @@ import { LeGapAddressType, LeGapPhyType } from '../v2/messages/enums.ts';
 
 export const MAX_UINT16 = 0xffff;
 const ANY_PHY = 0xff;
+
+const PHYS: Record<number, Phy> = {
+  [LeGapPhyType['1m']]: '1m',
+  [LeGapPhyType['2m']]: '2m',
+  [LeGapPhyType.coded]: 'coded-s8',
+};
 
 /** GAP, for a command that puts the radio to work. */
 export function gapOnAir({ gap, directTest }: Firmware): Gap {
@@ -28,17 +34,14 @@ export function peerAddress({ address, address_type }: { address: string; addres
   return { value: address, type };
 }
 
-/** sl_bt also tells the kinds of random address apart (1 to 3), and marks an identity that was resolved (4, 5). */
-export function slBtPeerAddress({
-  address,
-  address_type,
-}: {
-  address: string;
-  address_type: number;
-}): Address {
-  const { public: fixed, random } = AddressType;
-  const types = [fixed, random, random, random, fixed, random];
-  return { value: address, type: requireChoice('address_type', address_type, types) };
+/** Reads an address that can only be public or static. */
+export function identityAddress(value: string, typeName: string, type: number): Address {
+  return { value, type: requireChoice(typeName, type, [AddressType.public, AddressType.random]) };
+}
+
+/** Reads a PHY whose two Coded rates are not told apart. */
+export function requirePhy(name: string, value: number): Phy {
+  return requireChoice(name, value, PHYS);
 }
 
 export function primaryPhy(name: string, value: number): PrimaryPhy {

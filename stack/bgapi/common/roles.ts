@@ -16,7 +16,7 @@ const REQUESTS: Readonly<Record<string, Request>> = {
 };
 
 /** For the events that want an answer only after some PDUs, by their `att_opcode`. */
-export type RequestsByOpcode = Readonly<Record<number, Request>>;
+type RequestsByOpcode = Readonly<Record<number, Request>>;
 
 const REQUESTS_BY_OPCODE: RequestsByOpcode = {
   [opcodeOf({ name: 'handle_value_indication' })]: {
@@ -33,11 +33,15 @@ const REQUESTS_BY_OPCODE: RequestsByOpcode = {
 const ALLOCATES =
   /^gatt_(?!server_|set_max_mtu|get_mtu)|_(start|start_\w+|open|connect|create_set|discover|set_mode|increase_security)$|soft_timer$|^gattdb_add_/;
 
-export function commonRoles(
-  writeFlash: ReadonlySet<string>,
-  needBuffers: ReadonlySet<string>,
-  moreRequests: RequestsByOpcode = {},
-): Pick<
+interface OwnRoles extends Pick<MessageRoles, 'writeFlash' | 'needBuffers'> {
+  readonly moreRequests?: RequestsByOpcode;
+}
+
+export function commonRoles({
+  writeFlash,
+  needBuffers,
+  moreRequests,
+}: OwnRoles): Pick<
   MessageRoles,
   | 'deleteBonds'
   | 'boot'

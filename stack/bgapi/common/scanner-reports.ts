@@ -5,10 +5,9 @@ import { CONNECTION_INTERVAL_UNIT_US } from '../../../radio/link.ts';
 import { PhyBit } from '../../../radio/phy.ts';
 import type { AdvertisingReport } from '../../../radio/radio.ts';
 import type { Facts } from '../../facts/index.ts';
-import { NO_HANDLE } from '../v2/messages/enums.ts';
 import type { EventParams } from '../v2/messages/index.ts';
+import { NO_HANDLE, UNAVAILABLE_DBM } from './placeholders.ts';
 
-export const NO_TX_POWER = 127;
 export const ANONYMOUS = { value: '00:00:00:00:00:00', type: 0xff } as const;
 export const COMPLETENESS: Record<DataStatus, number> = { complete: 0, more: 1, truncated: 2 };
 
@@ -45,7 +44,7 @@ export function addressFields(address: Address | undefined): { address: string; 
 }
 
 export function signalFields({ txPowerDbm, rssiDbm }: ReceivedData): { tx_power: number; rssi: number } {
-  return { tx_power: Math.round(txPowerDbm ?? NO_TX_POWER), rssi: Math.round(rssiDbm) };
+  return { tx_power: Math.round(txPowerDbm ?? UNAVAILABLE_DBM), rssi: Math.round(rssiDbm) };
 }
 
 export function scanRequestFields({
@@ -81,7 +80,7 @@ export function extendedFields({
     primary_phy: PhyBit[report.primaryPhy],
     secondary_phy: extended ? PhyBit[extended.secondaryPhy] : 0,
     adv_sid: extended?.sid ?? NO_SID,
-    tx_power: Math.round(report.txPowerDbm ?? NO_TX_POWER),
+    tx_power: Math.round(report.txPowerDbm ?? UNAVAILABLE_DBM),
     rssi: Math.round(report.rssiDbm),
     channel: report.channel,
     periodic_interval: (extended?.periodicIntervalUs ?? 0) / CONNECTION_INTERVAL_UNIT_US,

@@ -1,4 +1,3 @@
-import { AddressType } from '../../../radio/address.ts';
 import { NO_BYTES } from '../../../radio/base/bytes.ts';
 import { Refusal, requireChoice, requireFlag, requireRange } from '../../core/refusal.ts';
 import { builtInBonds } from '../../sm/bonded-peers.ts';
@@ -10,8 +9,9 @@ import { PASSKEY_LIMIT, readRequirements } from '../../sm/settings.ts';
 import { NO_PASSKEY } from '../../sm/user.ts';
 import type { Firmware } from '../../system/firmware.ts';
 import type { Emitter } from '../dispatch.ts';
-import { NO_HANDLE } from '../v2/messages/enums.ts';
 import type { V2Api } from '../v2/messages/index.ts';
+import { NO_HANDLE } from './placeholders.ts';
+import { identityAddress } from './radio-parameters.ts';
 import type { CommonEvents, CommonHandlers } from './types.ts';
 
 function requirePasskey(passkey: number): void {
@@ -128,8 +128,7 @@ export const commonSmHandlers: CommonHandlers<
   },
 
   sm_add_to_whitelist({ sm }, { address, address_type }) {
-    const type = requireChoice('address_type', address_type, [AddressType.public, AddressType.random]);
-    sm.bonds.addToWhitelist({ value: address, type });
+    sm.bonds.addToWhitelist(identityAddress(address, 'address_type', address_type));
   },
 
   sm_delete_bonding({ sm }, { bonding }) {

@@ -1,10 +1,9 @@
 /** What the system class, and 2.13's hardware class, share with sl_bt's system class. */
-import { AddressType } from '../../../radio/address.ts';
-import { requireChoice, requireFlag, requireRange } from '../../core/refusal.ts';
+import { requireFlag, requireRange } from '../../core/refusal.ts';
 import type { Firmware } from '../../system/firmware.ts';
 import { saveIdentity } from '../../system/identity.ts';
 import type { CommandParams } from '../v2/messages/index.ts';
-import { MAX_UINT16 } from './radio-parameters.ts';
+import { identityAddress, MAX_UINT16 } from './radio-parameters.ts';
 import type { CommonHandlers } from './types.ts';
 
 const MAX_TICKS = 0x7fffffff;
@@ -32,8 +31,7 @@ export const commonSystemHandlers: CommonHandlers<
   },
 
   system_set_identity_address({ context }, { address, type }) {
-    const addressType = requireChoice('type', type, [AddressType.public, AddressType.random]);
-    saveIdentity(context.store, { value: address, type: addressType });
+    saveIdentity(context.store, identityAddress(address, 'type', type));
   },
 
   system_data_buffer_write: ({ dataBuffer }, { data }) => dataBuffer.append(data),

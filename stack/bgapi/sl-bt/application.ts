@@ -3,7 +3,7 @@ import { dispatch, emitterFor, reportingTo, type AnyHandler } from '../dispatch.
 import { isAtLeast } from '../versions.ts';
 import { EventFilter } from './classes/event-filter.ts';
 import { behaviorFor, events, handlers } from './classes/index.ts';
-import { Ncp } from './classes/ncp.ts';
+import { Ncp, ReportCounter, type Output } from './classes/ncp.ts';
 import type { CommandName, SlBtApi } from './messages/index.ts';
 import { termsAt } from './terms.ts';
 
@@ -29,9 +29,18 @@ export function handlerAt(release: string, command: string): AnyHandler<Ncp> | u
 /** The NCP application: the whole stack, with every command open to the host. */
 export function startApplication(tables: Tables, { context, version, emit }: Boot): Program {
   const eventFilter = new EventFilter(tables.messages);
-  const output = emitterFor<SlBtApi>(tables, (event) => {
-    if (!eventFilter.hides(event.name)) emit(event);
-  });
+  const output: Output = {
+    ...emitterFor<SlBtApi>(tables, (event) => {
+      if (!eventFilter.hides(event.name)) emit(event);
+    }),
+    counters: {
+      advertisement: new ReportCounter(),
+      periodic: new ReportCounter(),
+      subevent: new ReportCounter(),
+      response: new ReportCounter(),
+    },
+    supersededSyncs: new Set(),
+  };
   const firmware = new Ncp(
     {
       ...context,

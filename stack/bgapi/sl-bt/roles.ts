@@ -7,9 +7,14 @@ import { results } from './messages/results.ts';
 
 export function rolesAt(release: string): MessageRoles {
   return {
-    ...commonRoles(
-      new Set<CommandName>(['nvm_save', 'nvm_erase', 'nvm_erase_all', 'system_set_identity_address']),
-      new Set<CommandName>([
+    ...commonRoles({
+      writeFlash: new Set<CommandName>([
+        'nvm_save',
+        'nvm_erase',
+        'nvm_erase_all',
+        'system_set_identity_address',
+      ]),
+      needBuffers: new Set<CommandName>([
         'gatt_write_characteristic_value_without_response',
         'gatt_server_send_notification',
         'gatt_server_send_notification_with_options',
@@ -18,7 +23,7 @@ export function rolesAt(release: string): MessageRoles {
         'gatt_server_notify_all',
         'l2cap_channel_send_data',
       ]),
-      {
+      moreRequests: {
         [opcodeOf({ name: 'prepare_write_request' })]: {
           rule: 'unanswered-user-request',
           answer: 'gatt_server_send_user_prepare_write_response',
@@ -28,7 +33,7 @@ export function rolesAt(release: string): MessageRoles {
           answer: 'gatt_server_send_user_write_response',
         },
       },
-    ),
+    }),
     reset: isAtLeast(release, '8.0')
       ? { kind: 'command', name: 'system_reboot', params: {} }
       : { kind: 'command', name: 'system_reset', params: { dfu: 0 } },

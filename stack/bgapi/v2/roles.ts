@@ -4,18 +4,18 @@ import type { CommandName, EventName } from './messages/index.ts';
 import { results } from './messages/results.ts';
 
 export const roles: MessageRoles = {
-  ...commonRoles(
-    new Set<CommandName>([
+  ...commonRoles({
+    writeFlash: new Set<CommandName>([
       'flash_ps_save',
       'flash_ps_erase',
       'flash_ps_erase_all',
       'system_set_identity_address',
     ]),
-    new Set<CommandName>([
+    needBuffers: new Set<CommandName>([
       'gatt_write_characteristic_value_without_response',
       'gatt_server_send_characteristic_notification',
     ]),
-  ),
+  }),
   reset: { kind: 'command', name: 'system_reset', params: { dfu: 0 } },
 
   resets: new Set<CommandName>(['system_reset', 'dfu_reset']),

@@ -2,7 +2,8 @@
 import { propertyNames } from '../../../../gatt-db/table.ts';
 import { formatUuid } from '../../../../gatt-db/uuid.ts';
 import { NO_BYTES, pack } from '../../../../radio/base/bytes.ts';
-import { GattAttOpcode, LeConnectionSecurity, NO_HANDLE } from '../../../../stack/bgapi/v2/messages/enums.ts';
+import { NO_HANDLE } from '../../../../stack/bgapi/common/placeholders.ts';
+import { GattAttOpcode, LeConnectionSecurity } from '../../../../stack/bgapi/v2/messages/enums.ts';
 import type { EventName, EventParams, V2Api } from '../../../../stack/bgapi/v2/messages/index.ts';
 import { results, resultTable } from '../../../../stack/bgapi/v2/messages/results.ts';
 import { DEFAULT_MTU } from '../../../../stack/gatt/att/pdus.ts';

@@ -1,8 +1,9 @@
 /** The accept_list and resolving_list classes, and connecting by list. */
-import { AddressType, type Address } from '../../../../radio/address.ts';
-import { requireChoice, requireFlag } from '../../../core/refusal.ts';
-import { gapOnAir, primaryPhy, slBtPeerAddress } from '../../common/radio-parameters.ts';
+import type { Address } from '../../../../radio/address.ts';
+import { requireFlag } from '../../../core/refusal.ts';
+import { gapOnAir, identityAddress, primaryPhy } from '../../common/radio-parameters.ts';
 import { ANONYMOUS } from '../../common/scanner-reports.ts';
+import { slBtPeerAddress } from './addresses.ts';
 import type { Handlers, Ncp } from './ncp.ts';
 
 interface AddressParams {
@@ -15,10 +16,7 @@ function listed(params: AddressParams): Address | undefined {
 }
 
 function identityOf({ address, address_type }: AddressParams): Address {
-  return {
-    value: address,
-    type: requireChoice('address_type', address_type, [AddressType.public, AddressType.random]),
-  };
+  return identityAddress(address, 'address_type', address_type);
 }
 
 function addResolvable({ gap }: Ncp, identity: Address, irk: Buffer | undefined, privacy_mode: number): void {

@@ -8,15 +8,15 @@ import type { TrainRequest } from '../../../gap/advertising/periodic.ts';
 import { requireLength } from '../../../gap/advertising/rules.ts';
 import type { AdvertisingSettings, Modes } from '../../../gap/advertising/settings.ts';
 import {
-  deliver,
-  direct,
+  setAdvertisingData,
+  inlineData,
   PACKETS,
   PACKETS_AND_TRAIN,
   toTrain,
   type Destination,
 } from '../../common/advertising-data.ts';
 import {
-  advertisingHandlers as kept,
+  advertisingHandlers as common,
   allBits,
   CONFIGURATION_FLAGS,
   configurationSetter,
@@ -27,12 +27,13 @@ import {
   timingSetter,
   type SettingFlags,
 } from '../../common/advertising.ts';
-import { gapOnAir, MAX_UINT16, noteReservedBits, slBtPeerAddress } from '../../common/radio-parameters.ts';
+import { NO_HANDLE } from '../../common/placeholders.ts';
+import { gapOnAir, MAX_UINT16, noteReservedBits } from '../../common/radio-parameters.ts';
 import { scanRequestFields } from '../../common/scanner-reports.ts';
-import { NO_HANDLE } from '../../v2/messages/enums.ts';
+import { slBtPeerAddress } from './addresses.ts';
 import type { Events, Handlers, Ncp } from './ncp.ts';
 
-/** Up to 8. */
+/** Before 9.0 an interval may have 24 bits. */
 const MAX_WIDE_INTERVAL = 0xffffff;
 const AUTO_START_EXTENDED = 0x2;
 
@@ -113,7 +114,7 @@ export function startTrain(
   noteReservedBits(firmware.context, 'flags', flags, PERIODIC_INCLUDE_TX_POWER | AUTO_START_EXTENDED);
 }
 
-export const stopTrain = onSet(kept.le_gap_stop_periodic_advertising);
+export const stopTrain = onSet(common.le_gap_stop_periodic_advertising);
 
 export const advertiserHandlers: Handlers<
   'advertiser' | 'legacy_advertiser' | 'extended_advertiser' | 'periodic_advertiser'
@@ -126,18 +127,18 @@ export const advertiserHandlers: Handlers<
       .configure(readFlags(firmware, flags, firmware.output.since('6.0') ? SET_FLAGS : ADDRESS_FLAGS)),
   advertiser_set_timing: (firmware, params) =>
     onSet(timingSetter(firmware.output.since('9.0') ? MAX_UINT16 : MAX_WIDE_INTERVAL))(firmware, params),
-  advertiser_set_channel_map: onSet(kept.le_gap_set_advertise_channel_map),
-  advertiser_set_report_scan_request: onSet(kept.le_gap_set_advertise_report_scan_request),
-  advertiser_set_tx_power: onSet(kept.le_gap_set_advertise_tx_power),
+  advertiser_set_channel_map: onSet(common.le_gap_set_advertise_channel_map),
+  advertiser_set_report_scan_request: onSet(common.le_gap_set_advertise_report_scan_request),
+  advertiser_set_tx_power: onSet(common.le_gap_set_advertise_tx_power),
   advertiser_set_random_address: (firmware, params) =>
-    kept.le_gap_set_advertise_random_address(firmware, { ...params, ...addressedSet(firmware, params) }),
+    common.le_gap_set_advertise_random_address(firmware, { ...params, ...addressedSet(firmware, params) }),
   advertiser_clear_random_address: (firmware, params) =>
-    kept.le_gap_clear_advertise_random_address(firmware, addressedSet(firmware, params)),
-  advertiser_stop: onSet(kept.le_gap_stop_advertising),
+    common.le_gap_clear_advertise_random_address(firmware, addressedSet(firmware, params)),
+  advertiser_stop: onSet(common.le_gap_stop_advertising),
 
   legacy_advertiser_set_data(firmware, { advertising_set, type, data }) {
     requireLength(data, MAX_LEGACY_DATA_BYTES, 'legacy advertising');
-    deliver(firmware, advertising_set, data, requireChoice('type', type, PACKETS));
+    setAdvertisingData(firmware, advertising_set, data, requireChoice('type', type, PACKETS));
   },
   legacy_advertiser_generate_data: generator(true),
   legacy_advertiser_start: (firmware, params) =>
@@ -153,11 +154,11 @@ export const advertiserHandlers: Handlers<
     start(firmware, params, { ...CONNECTABLE, directed, overrides: LEGACY_PDUS });
   },
 
-  extended_advertiser_set_phy: onSet(kept.le_gap_set_advertise_phy),
+  extended_advertiser_set_phy: onSet(common.le_gap_set_advertise_phy),
   extended_advertiser_set_data: (firmware, { advertising_set, data }) =>
-    deliver(firmware, advertising_set, direct(data), toExtended),
+    setAdvertisingData(firmware, advertising_set, inlineData(data), toExtended),
   extended_advertiser_set_long_data: (firmware, { advertising_set }) =>
-    deliver(firmware, advertising_set, firmware.dataBuffer.take(), toExtended),
+    setAdvertisingData(firmware, advertising_set, firmware.dataBuffer.take(), toExtended),
   extended_advertiser_generate_data: generator(false),
   extended_advertiser_start: (firmware, params) => start(firmware, params, extendedModes(firmware, params)),
   extended_advertiser_start_directed: (firmware, params) =>
@@ -167,34 +168,34 @@ export const advertiserHandlers: Handlers<
     }),
 
   periodic_advertiser_set_data: (firmware, { advertising_set, data }) =>
-    deliver(firmware, advertising_set, data, toTrain),
+    setAdvertisingData(firmware, advertising_set, data, toTrain),
   periodic_advertiser_set_long_data: (firmware, { advertising_set }) =>
-    deliver(firmware, advertising_set, firmware.dataBuffer.take(), toTrain),
+    setAdvertisingData(firmware, advertising_set, firmware.dataBuffer.take(), toTrain),
   periodic_advertiser_start: (firmware, params) =>
     startTrain(firmware, params, { intervalUs: periodicIntervalUs(params) }),
   periodic_advertiser_stop: stopTrain,
 
   // Superseded in 4.0, and gone from 8.0.
 
-  advertiser_set_phy: onSet(kept.le_gap_set_advertise_phy),
+  advertiser_set_phy: onSet(common.le_gap_set_advertise_phy),
   advertiser_set_configuration: onSet(configurationSetter(SUPERSEDED_FLAGS, true)),
   advertiser_clear_configuration: onSet(configurationSetter(SUPERSEDED_FLAGS, false)),
   advertiser_set_data: (firmware, { advertising_set, packet_type, adv_data }) =>
-    deliver(
+    setAdvertisingData(
       firmware,
       advertising_set,
-      direct(adv_data),
+      inlineData(adv_data),
       requireChoice('packet_type', packet_type, PACKETS_AND_TRAIN),
     ),
   advertiser_set_long_data: (firmware, { advertising_set, packet_type }) =>
-    deliver(
+    setAdvertisingData(
       firmware,
       advertising_set,
       firmware.dataBuffer.take(),
       requireChoice('packet_type', packet_type, PACKETS_AND_TRAIN),
     ),
-  advertiser_start: onSet(kept.le_gap_start_advertising),
-  advertiser_start_periodic_advertising: onSet(kept.le_gap_start_periodic_advertising),
+  advertiser_start: onSet(common.le_gap_start_advertising),
+  advertiser_start_periodic_advertising: onSet(common.le_gap_start_periodic_advertising),
   advertiser_stop_periodic_advertising: stopTrain,
 };
 

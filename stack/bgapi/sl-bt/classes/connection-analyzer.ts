@@ -5,21 +5,20 @@ import {
   SLEEP_CLOCK_ACCURACY,
   SUPERVISION_TIMEOUT_UNIT_US,
 } from '../../../../radio/link.ts';
-import { PhyBit, type Phy } from '../../../../radio/phy.ts';
-import { Refusal, requireChoice, requireFlag, requireRange } from '../../../core/refusal.ts';
+import { PhyBit } from '../../../../radio/phy.ts';
+import { Refusal, requireFlag, requireRange } from '../../../core/refusal.ts';
 import { available } from '../../../gap/links/link-control.ts';
+import { MAX_INTERVAL, MIN_INTERVAL } from '../../../l2cap/connection-parameters.ts';
 import { timeoutUs } from '../../common/connection.ts';
-import { gapOnAir, noteReservedBits } from '../../common/radio-parameters.ts';
+import { UNAVAILABLE_DBM } from '../../common/placeholders.ts';
+import { gapOnAir, noteReservedBits, requirePhy } from '../../common/radio-parameters.ts';
 import { refuseWith } from '../messages/results.ts';
 import type { Events, Handlers } from './ncp.ts';
-
-export const RSSI_UNAVAILABLE = 127;
 
 /** The firmware has one. */
 const ANALYZER = 0;
 const RELATIVE_TIME = 1;
 const ALGORITHM_2 = 1;
-const PHYS: Readonly<Record<number, Phy>> = { 1: '1m', 2: '2m', 4: 'coded-s8' };
 
 export const analyzerHandlers: Handlers<'connection' | 'connection_analyzer'> = {
   connection_get_scheduling_details({ connections }, { connection }) {
@@ -48,7 +47,7 @@ export const analyzerHandlers: Handlers<'connection' | 'connection_analyzer'> = 
     const { nowUs } = context.clock;
     const usesAlgorithm2 = requireFlag('channel_selection_algorithm', params.channel_selection_algorithm);
     if (!usesAlgorithm2) requireRange('hop', params.hop, 5, 16);
-    requireRange('interval', params.interval, 0x0006, 0x0c80);
+    requireRange('interval', params.interval, MIN_INTERVAL, MAX_INTERVAL);
     requireRange('central_clock_accuracy', params.central_clock_accuracy, 0, 7);
     requireRange('channel', params.channel, 0, DATA_CHANNELS - 1);
     if (!isChannelMap(params.channel_map)) {
@@ -66,8 +65,8 @@ export const analyzerHandlers: Handlers<'connection' | 'connection_analyzer'> = 
       intervalUs: params.interval * CONNECTION_INTERVAL_UNIT_US,
       timeoutUs: timeoutUs('supervision_timeout', params.supervision_timeout),
       phys: {
-        central: requireChoice('central_phy', params.central_phy, PHYS),
-        peripheral: requireChoice('peripheral_phy', params.peripheral_phy, PHYS),
+        central: requirePhy('central_phy', params.central_phy),
+        peripheral: requirePhy('peripheral_phy', params.peripheral_phy),
       },
       hopIncrement: usesAlgorithm2 ? undefined : params.hop,
       channelMap: params.channel_map,
@@ -90,8 +89,8 @@ export const analyzerEvents: Events = {
   linkMeasured: (output, { centralRssiDbm, peripheralRssiDbm }) =>
     output.emit('connection_analyzer_report', {
       analyzer: ANALYZER,
-      central_rssi: centralRssiDbm ?? RSSI_UNAVAILABLE,
-      peripheral_rssi: peripheralRssiDbm ?? RSSI_UNAVAILABLE,
+      central_rssi: centralRssiDbm ?? UNAVAILABLE_DBM,
+      peripheral_rssi: peripheralRssiDbm ?? UNAVAILABLE_DBM,
     }),
 
   analyzedLinkLost: (output, { cause }, why) =>

@@ -3,12 +3,13 @@ import type { PowerLevel } from '../../../../radio/link.ts';
 import { PHY_BY_RATE_BIT, PhyRateBit } from '../../../../radio/phy.ts';
 import { requireChoice, requireFlag } from '../../../core/refusal.ts';
 import { fromDbm, toDbm } from '../../../gap/device-state/tx-power.ts';
+import { UNAVAILABLE_DBM } from '../../common/placeholders.ts';
 import type { Events, Handlers } from './ncp.ts';
 
 const AT_MINIMUM = 1;
 const AT_MAXIMUM = 2;
-const UNAVAILABLE = 0x7f;
-const NO_LEVEL = { power_level: UNAVAILABLE, flags: 0, delta: UNAVAILABLE };
+
+const NO_LEVEL = { power_level: UNAVAILABLE_DBM, flags: 0, delta: UNAVAILABLE_DBM };
 
 export const powerHandlers: Handlers<'connection'> = {
   connection_set_power_reporting({ gap }, { connection, mode }) {

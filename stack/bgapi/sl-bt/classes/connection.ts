@@ -1,5 +1,4 @@
 /** The connection class. Power control and subrating have files of their own. */
-import { AddressType, type Address } from '../../../../radio/address.ts';
 import { HciStatus } from '../../../../radio/hci-status.ts';
 import { featureSet, type LinkFeature } from '../../../../radio/link-features.ts';
 import { MAX_OCTETS, MAX_PACKET_US, MIN_OCTETS, MIN_PACKET_US, type Link } from '../../../../radio/link.ts';
@@ -18,24 +17,18 @@ import {
   setPhys,
   setTiming,
 } from '../../common/connection.ts';
-import { gapOnAir, primaryPhy, slBtPeerAddress } from '../../common/radio-parameters.ts';
+import { NO_HANDLE, NO_SYNC, UNAVAILABLE_DBM } from '../../common/placeholders.ts';
+import { gapOnAir, primaryPhy } from '../../common/radio-parameters.ts';
 import type { ClassName } from '../messages/index.ts';
 import { refuseWith } from '../messages/results.ts';
-import { analyzerEvents, analyzerHandlers, RSSI_UNAVAILABLE } from './connection-analyzer.ts';
+import { addressType, slBtPeerAddress } from './addresses.ts';
+import { analyzerEvents, analyzerHandlers } from './connection-analyzer.ts';
 import { powerEvents, powerHandlers } from './connection-power.ts';
 import { subrateEvents, subrateHandlers } from './connection-subrate.ts';
 import type { Events, Handlers, Output } from './ncp.ts';
 import { resourceEvents, resourceHandlers } from './resource.ts';
 
-const NO_HANDLE = 0xff;
-const NO_SYNC = 0xffff;
-
 const STATES = { closed: 0, closing: 1, open: 2, opening: 3 };
-
-/** Tells static (1), resolvable (2) and non-resolvable (3) addresses apart, by their top two bits. */
-function addressType({ type, value }: Address): number {
-  return type === AddressType.public ? 0 : ([3, 2][parseInt(value.charAt(0), 16) >> 2] ?? 1);
-}
 
 export const connectionHandlers: Handlers<ClassName> = {
   ...analyzerHandlers,
@@ -166,8 +159,8 @@ export const connectionEvents: Events = {
   statisticsRead: (output, statistics) =>
     output.emit('connection_statistics', {
       connection: statistics.connection,
-      rssi_min: statistics.minRssiDbm ?? RSSI_UNAVAILABLE,
-      rssi_max: statistics.maxRssiDbm ?? RSSI_UNAVAILABLE,
+      rssi_min: statistics.minRssiDbm ?? UNAVAILABLE_DBM,
+      rssi_max: statistics.maxRssiDbm ?? UNAVAILABLE_DBM,
       num_total_connection_events: statistics.events >>> 0,
       num_missed_connection_events: statistics.missedEvents >>> 0,
       num_successful_connection_events: statistics.successfulEvents >>> 0,

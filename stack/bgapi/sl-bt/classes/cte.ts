@@ -2,7 +2,7 @@
 import { PhyBit } from '../../../../radio/phy.ts';
 import {
   commonCteEvents,
-  connectionCteHandlers as kept,
+  connectionCteHandlers as common,
   iqFields,
   receiverHandlers,
   transmitterHandlers,
@@ -13,10 +13,10 @@ import { refusedTones, setDefaultReceiving, setReceiving } from './past.ts';
 export const cteHandlers: Handlers<'cte_receiver' | 'cte_transmitter'> = {
   ...receiverHandlers,
   ...transmitterHandlers,
-  cte_receiver_enable_connection_cte: kept.cte_receiver_start_iq_sampling,
-  cte_receiver_disable_connection_cte: kept.cte_receiver_stop_iq_sampling,
-  cte_transmitter_enable_connection_cte: kept.cte_transmitter_enable_cte_response,
-  cte_transmitter_disable_connection_cte: kept.cte_transmitter_disable_cte_response,
+  cte_receiver_enable_connection_cte: common.cte_receiver_start_iq_sampling,
+  cte_receiver_disable_connection_cte: common.cte_receiver_stop_iq_sampling,
+  cte_transmitter_enable_connection_cte: common.cte_transmitter_enable_cte_response,
+  cte_transmitter_disable_connection_cte: common.cte_transmitter_disable_cte_response,
 
   cte_receiver_set_sync_cte_type: (firmware, { sync_cte_type }) =>
     firmware.gap.syncs.configure({ refusedTones: refusedTones(firmware, sync_cte_type) }),

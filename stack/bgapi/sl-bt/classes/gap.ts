@@ -1,13 +1,13 @@
 /** The gap and ota classes, gathered with all that advertises, scans and follows trains. */
 import { SystemKey } from '../../../../ps-store/keys.ts';
-import { AddressType } from '../../../../radio/address.ts';
 import type { AdvertisingBehavior } from '../../../behavior/advertising.ts';
 import { Refusal, requireChoice, requireRange } from '../../../core/refusal.ts';
 import { MAX_OTA_NAME_BYTES } from '../../../dfu/ota-advertising.ts';
 import { requireIdentity } from '../../../system/identity.ts';
 import { OTA_KEYS, storeOtaData } from '../../common/advertising-data.ts';
-import { commonGapHandlers as kept } from '../../common/gap.ts';
-import { scannerHandlers as keptScanner } from '../../common/scanner.ts';
+import { commonGapHandlers as common } from '../../common/gap.ts';
+import { identityAddress } from '../../common/radio-parameters.ts';
+import { scannerHandlers as commonScanner } from '../../common/scanner.ts';
 import type { ClassName } from '../messages/index.ts';
 import { listHandlers } from './accept-list.ts';
 import { advertiserEvents, advertiserHandlers } from './advertiser.ts';
@@ -32,16 +32,16 @@ export const gapHandlers: Handlers<ClassName> = {
     if (params.privacy === 0 && privacy.enabled && advertisingOrScanning !== undefined) {
       throw new Refusal('wrong-state', `privacy cannot be turned off while ${advertisingOrScanning}`);
     }
-    kept.le_gap_set_privacy_mode(firmware, params);
+    common.le_gap_set_privacy_mode(firmware, params);
   },
 
-  gap_set_data_channel_classification: kept.le_gap_set_data_channel_classification,
-  gap_enable_whitelisting: keptScanner.le_gap_enable_whitelisting,
+  gap_set_data_channel_classification: common.le_gap_set_data_channel_classification,
+  gap_enable_whitelisting: commonScanner.le_gap_enable_whitelisting,
 
   gap_set_identity_address({ context }, { address, addr_type }) {
-    const type = requireChoice('addr_type', addr_type, [AddressType.public, AddressType.random]);
-    requireIdentity({ value: address, type });
-    context.identity = { value: address, type };
+    const identity = identityAddress(address, 'addr_type', addr_type);
+    requireIdentity(identity);
+    context.identity = identity;
   },
 
   gap_get_identity_address: ({ context: { identity } }) => ({ address: identity.value, type: identity.type }),

@@ -3,8 +3,9 @@ import { Refusal } from '../../../core/refusal.ts';
 import type { Subscription } from '../../../facts/gatt.ts';
 import { describeAttribute } from '../../../gatt/server/local-database.ts';
 import type { Method } from '../../../gatt/server/notifier.ts';
-import { localDatabaseHandlers, MAX_READ_BYTES, serverAccessEvents } from '../../common/gatt-server.ts';
+import { localDatabaseHandlers, serverAccessEvents } from '../../common/gatt-server.ts';
 import { requireUuid } from '../../common/gatt.ts';
+import { MAX_RETURNED_BYTES } from '../../frame.ts';
 import { GattServerCharacteristicStatusFlag as StatusFlag } from '../../v2/messages/enums.ts';
 import type { CommandParams } from '../messages/index.ts';
 import { definedBits, flagsOf } from './gattdb-flags.ts';
@@ -35,7 +36,7 @@ export const gattServerHandlers: Handlers<'gatt_server'> = {
     return { start_out: handle, end_out: endHandle };
   },
   gatt_server_read_attribute_value: ({ gatt, output }, { attribute, offset }) => ({
-    value: gatt.local.read(attribute, offset).subarray(0, MAX_READ_BYTES - extraLengthBytes(output)),
+    value: gatt.local.read(attribute, offset).subarray(0, MAX_RETURNED_BYTES - extraLengthBytes(output)),
   }),
   gatt_server_read_attribute_properties({ gatt: { local } }, { attribute: handle }) {
     const attribute = local.named(handle);

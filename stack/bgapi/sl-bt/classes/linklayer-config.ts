@@ -5,7 +5,7 @@ import { Refusal, requireChoice, requireFlag, requireRange } from '../../../core
 import {
   firstByte,
   LINKLAYER_CONFIGURATIONS,
-  requireLength,
+  requireDataBytes,
   withoutEffect,
   type Configuration,
 } from '../../common/linklayer-config.ts';
@@ -20,7 +20,7 @@ const filterPackets: Configuration = () => {
 };
 
 const setGoldenRanges: Configuration = ({ gap, connections }, data) => {
-  requireLength(data, GOLDEN_RANGES_BYTES, GOLDEN_RANGES_BYTES);
+  requireDataBytes(data, GOLDEN_RANGES_BYTES, GOLDEN_RANGES_BYTES);
   const rangeAt = (offset: number): RssiRange => {
     const [minDbm, maxDbm] = [data.readInt8(offset), data.readInt8(offset + 1)];
     if (minDbm <= maxDbm) return { minDbm, maxDbm };
@@ -41,7 +41,7 @@ const setGoldenRanges: Configuration = ({ gap, connections }, data) => {
 };
 
 const limitBackoff: Configuration = ({ gap }, data) => {
-  requireLength(data, 2, 2);
+  requireDataBytes(data, 2, 2);
   const limit = data.readUInt16LE() || MAX_BACKOFF;
   requireRange('the limit in data', limit, MIN_BACKOFF_LIMIT, MAX_BACKOFF);
   gap.scanSettings.maxBackoff = limit;
@@ -52,7 +52,7 @@ const overhearResponses: Configuration = ({ gap }, data) => {
 };
 
 const reportTrainStatus: Configuration = ({ gap }, data) => {
-  requireLength(data, 2, 2);
+  requireDataBytes(data, 2, 2);
   gap.sets.get(data.readUInt8(0)).periodic.reportStatus(requireFlag('the state in data', data.readUInt8(1)));
 };
 

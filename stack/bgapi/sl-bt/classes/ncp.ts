@@ -8,7 +8,23 @@ import type { Emitter, EventTable, HandlerTable } from '../../dispatch.ts';
 import type { ClassName, SlBtApi } from '../messages/index.ts';
 import type { EventFilter } from './event-filter.ts';
 
-export type Output = Emitter<SlBtApi>;
+/** The way to the host, and what the events of one boot depend on. */
+export interface Output extends Emitter<SlBtApi> {
+  readonly counters: Readonly<Record<'advertisement' | 'periodic' | 'subevent' | 'response', ReportCounter>>;
+  /** The syncs that `sync_open` began. They keep to the events of its time. */
+  readonly supersededSyncs: Set<number>;
+}
+
+/** Numbers the reports of one kind, so that a host can tell when some were dropped. */
+export class ReportCounter {
+  #count = 0;
+
+  next(): number {
+    const count = this.#count;
+    this.#count = (count + 1) & 0xff;
+    return count;
+  }
+}
 
 interface Parts {
   readonly output: Output;

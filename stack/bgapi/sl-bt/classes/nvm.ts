@@ -6,9 +6,10 @@ import {
   SMALL_USER_KEYS,
   type UserKeys,
 } from '../../common/nvm.ts';
+import { MAX_RETURNED_BYTES } from '../../frame.ts';
 import type { Handlers, Ncp } from './ncp.ts';
 
-const LARGE_USER_KEYS: UserKeys = { lastKey: 0x5fff, maxValueBytes: 253 };
+const LARGE_USER_KEYS: UserKeys = { lastKey: 0x5fff, maxValueBytes: MAX_RETURNED_BYTES };
 
 function userKeys({ output }: Ncp): UserKeys {
   return output.since('9.0') ? LARGE_USER_KEYS : SMALL_USER_KEYS;

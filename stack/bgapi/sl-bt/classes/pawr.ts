@@ -6,11 +6,11 @@ import { SLOT_SPACING_UNIT_US, slotsPerSubevent } from '../../../../radio/period
 import { Refusal, requireRange } from '../../../core/refusal.ts';
 import { requireLength } from '../../../gap/advertising/rules.ts';
 import { periodicIntervalUs } from '../../common/advertising.ts';
-import { gapOnAir, slBtPeerAddress } from '../../common/radio-parameters.ts';
+import { gapOnAir } from '../../common/radio-parameters.ts';
 import { COMPLETENESS, inPieces } from '../../common/scanner-reports.ts';
+import { slBtPeerAddress } from './addresses.ts';
 import { startTrain, stopTrain } from './advertiser.ts';
 import type { Events, Handlers } from './ncp.ts';
-import { reportCounter } from './scanner-counters.ts';
 import { packetFields } from './sync.ts';
 
 const MAX_SUBEVENTS = 0x80;
@@ -93,9 +93,6 @@ export const pawrHandlers: Handlers<'pawr_advertiser' | 'pawr_sync'> = {
   },
 };
 
-const nextSubeventCount = reportCounter();
-const nextResponseCount = reportCounter();
-
 export const pawrEvents: Events = {
   subeventDataWanted: ({ emit }, { set, firstSubevent, subevents }) =>
     emit('pawr_advertiser_subevent_data_request', {
@@ -114,7 +111,7 @@ export const pawrEvents: Events = {
         advertising_set: set,
         subevent,
         response_slot: slot,
-        counter: nextResponseCount(output),
+        counter: output.counters.response.next(),
       }),
     ),
 
@@ -125,7 +122,7 @@ export const pawrEvents: Events = {
         sync,
         event_counter: eventCounter,
         subevent,
-        counter: nextSubeventCount(output),
+        counter: output.counters.subevent.next(),
       }),
     ),
 };

@@ -2,6 +2,7 @@
 import type { AdvertisingReport } from '../../../../radio/radio.ts';
 import { requireChoice, requireFlag } from '../../../core/refusal.ts';
 import { UNFILTERED, type FilterPolicy } from '../../../gap/device-state/scan-settings.ts';
+import { NO_HANDLE } from '../../common/placeholders.ts';
 import { gapOnAir, noteReservedBits } from '../../common/radio-parameters.ts';
 import {
   ANONYMOUS,
@@ -11,10 +12,8 @@ import {
   inPieces,
   type Advertisement,
 } from '../../common/scanner-reports.ts';
-import { scannerHandlers as kept, scanningPhys, scanTiming, wantedFlags } from '../../common/scanner.ts';
-import { NO_HANDLE } from '../../v2/messages/enums.ts';
+import { scannerHandlers as common, scanningPhys, scanTiming, wantedFlags } from '../../common/scanner.ts';
 import type { Events, Handlers, Ncp, Output } from './ncp.ts';
-import { reportCounter } from './scanner-counters.ts';
 
 const EventFlag = { connectable: 0x1, scannable: 0x2, directed: 0x4, scanResponse: 0x8 } as const;
 /** What the other fields of the extended report leave for data. */
@@ -57,11 +56,11 @@ export const scannerHandlers: Handlers<'scanner'> = {
       wantedFlags('discover_mode', discover_mode),
     ),
 
-  scanner_stop: kept.le_gap_end_procedure,
+  scanner_stop: common.le_gap_end_procedure,
 
   // Superseded in 4.0, and gone from 8.0.
 
-  scanner_set_timing: kept.le_gap_set_discovery_timing,
+  scanner_set_timing: common.le_gap_set_discovery_timing,
 
   scanner_set_mode: ({ gap }, { phys, scan_mode }) =>
     gap.scanSettings.configure(scanningPhys('phys', phys), { active: requireFlag('scan_mode', scan_mode) }),
@@ -100,8 +99,6 @@ function emitLegacyReport(output: Output, { report, advertiser, target, bonding 
   });
 }
 
-const nextCount = reportCounter();
-
 function emitExtendedReport(output: Output, advertisement: Advertisement): void {
   const { report, target } = advertisement;
   inPieces(report, ROOM_BYTES, (data, status) =>
@@ -111,7 +108,7 @@ function emitExtendedReport(output: Output, advertisement: Advertisement): void 
       target_address: (target ?? ANONYMOUS).value,
       target_address_type: target?.type ?? 0,
       data_completeness: COMPLETENESS[status],
-      counter: nextCount(output),
+      counter: output.counters.advertisement.next(),
       data,
     }),
   );

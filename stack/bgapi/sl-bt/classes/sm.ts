@@ -7,9 +7,9 @@ import { builtInBonds } from '../../../sm/bonded-peers.ts';
 import { VALUE_BYTES, ZERO_VALUE } from '../../../sm/crypto.ts';
 import { securityLevelOf, withLtk, type Keys } from '../../../sm/keys.ts';
 import { securityMode } from '../../common/connection.ts';
+import { NO_HANDLE } from '../../common/placeholders.ts';
 import { noteReservedBits } from '../../common/radio-parameters.ts';
 import { commonSmEvents, commonSmHandlers, listBonds } from '../../common/sm.ts';
-import { NO_HANDLE } from '../../v2/messages/enums.ts';
 import { externalBondingEvents, externalBondingHandlers } from './external-bondingdb.ts';
 import type { Events, Handlers, Output } from './ncp.ts';
 

@@ -5,26 +5,22 @@ import { SLOT_SPACING_UNIT_US, type SubeventLayout } from '../../../../radio/per
 import { requireFlag } from '../../../core/refusal.ts';
 import type { Facts } from '../../../facts/index.ts';
 import type { SyncSettings } from '../../../gap/sync/settings.ts';
-import { gapOnAir, noteReservedBits, slBtPeerAddress } from '../../common/radio-parameters.ts';
+import { NO_HANDLE, UNAVAILABLE_DBM } from '../../common/placeholders.ts';
+import { gapOnAir, noteReservedBits } from '../../common/radio-parameters.ts';
 import { COMPLETENESS, inPieces, signalFields, syncFields } from '../../common/scanner-reports.ts';
 import { sidOf, syncTiming } from '../../common/sync.ts';
-import { NO_HANDLE } from '../../v2/messages/enums.ts';
 import type { EventParams } from '../messages/index.ts';
+import { slBtPeerAddress } from './addresses.ts';
 import type { Events, Handlers, Ncp, Output } from './ncp.ts';
-import { reportCounter } from './scanner-counters.ts';
 
 const TIMEOUTS = [0x0a, 0x4000] as const;
 const NO_CTE = 0xff;
-/** In place of a power or an RSSI. */
-const UNAVAILABLE = 127;
+
 /** What each event's other fields leave for data. */
 const ROOM_BYTES = { syncData: 250, periodicReport: 248 } as const;
 
-/** For each boot, the syncs that `sync_open` began. They keep to the events of its time. */
-const supersededSyncs = new WeakMap<Output, Set<number>>();
-
 function isSuperseded(output: Output, sync: number): boolean {
-  return !output.since('6.0') || (supersededSyncs.get(output)?.has(sync) ?? false);
+  return !output.since('6.0') || output.supersededSyncs.has(sync);
 }
 
 export interface SyncParams {
@@ -63,14 +59,11 @@ export const syncHandlers: Handlers<'sync' | 'sync_scanner'> = {
   },
 
   sync_open(firmware, params) {
-    const { output } = firmware;
     const { sync } = open(firmware, params);
-    supersededSyncs.set(output, new Set(supersededSyncs.get(output)).add(sync));
+    firmware.output.supersededSyncs.add(sync);
     return { sync };
   },
 };
-
-const nextCount = reportCounter();
 
 export const syncEvents: Events = {
   syncOpened(output, opened) {
@@ -103,13 +96,13 @@ export const syncEvents: Events = {
         output.emit('periodic_sync_report', {
           ...fields,
           ...packetFields(received),
-          counter: nextCount(output),
+          counter: output.counters.periodic.next(),
         });
     });
   },
 
   syncClosed(output, { sync, cause }, why) {
-    supersededSyncs.get(output)?.delete(sync);
+    output.supersededSyncs.delete(sync);
     output.emit('sync_closed', { reason: output.result(cause), sync }, why);
   },
 };
@@ -119,7 +112,7 @@ export function packetFields(received: ReceivedData | undefined): {
   rssi: number;
   cte_type: number;
 } {
-  const signal = received ? signalFields(received) : { tx_power: UNAVAILABLE, rssi: UNAVAILABLE };
+  const signal = received ? signalFields(received) : { tx_power: UNAVAILABLE_DBM, rssi: UNAVAILABLE_DBM };
   return { ...signal, cte_type: received?.cte?.type ?? NO_CTE };
 }
 

@@ -2,11 +2,9 @@ import { Refusal, requireOrder } from '../../../core/refusal.ts';
 import { fromDbm, toDbm } from '../../../gap/device-state/tx-power.ts';
 import { resetInto } from '../../common/dfu.ts';
 import { commonSystemHandlers, noteBusyRadio, randomData, setSoftTimer } from '../../common/system.ts';
+import { MAX_RETURNED_BYTES } from '../../frame.ts';
 import { configureLinkLayer } from './linklayer-config.ts';
 import type { Events, Handlers } from './ncp.ts';
-
-/** What a response's 256 bytes hold beside the result and the length. */
-const MAX_RANDOM_BYTES = 253;
 
 function refuseOnDemandStart(): never {
   throw new Refusal('not-available', 'the stock image starts Bluetooth at boot, and has no on-demand start');
@@ -41,7 +39,7 @@ export const systemHandlers: Handlers<'system'> = {
     type: identity.type,
   }),
 
-  system_get_random_data: randomData(MAX_RANDOM_BYTES),
+  system_get_random_data: randomData(MAX_RETURNED_BYTES),
 
   system_set_tx_power(firmware, params) {
     const { txPower, links } = firmware.gap;

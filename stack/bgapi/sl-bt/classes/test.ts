@@ -1,18 +1,18 @@
 import { requireChoice, requireRange } from '../../../core/refusal.ts';
-import { toDbm, type TxPower } from '../../../gap/device-state/tx-power.ts';
+import { fromDbm, toDbm, type TxPower } from '../../../gap/device-state/tx-power.ts';
 import { startTransmitting, testHandlers as commonHandlers } from '../../common/test.ts';
 import { TestPacketType } from '../../v2/messages/enums.ts';
 import type { Handlers } from './ncp.ts';
 
 const PowerLevel = { leastDbm: -127, mostDbm: 20, minimum: 0x7e, maximum: 0x7f } as const;
-const TENTHS = 10;
+
 const WAVES = { [TestPacketType.pn9]: true, [TestPacketType.carrier]: true };
 
 function packetPower(txPower: TxPower, level: number): number {
   if (level === PowerLevel.minimum) return txPower.range.min;
   if (level === PowerLevel.maximum) return txPower.global;
   requireRange('power_level', level, PowerLevel.leastDbm, PowerLevel.mostDbm);
-  return txPower.withinGlobal(level * TENTHS);
+  return txPower.withinGlobal(fromDbm(level));
 }
 
 export const testHandlers: Handlers<'test'> = {

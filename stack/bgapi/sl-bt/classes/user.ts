@@ -1,7 +1,7 @@
 /** The user class of the stock image: the vendor's test commands, and the event filter. */
 import { hex, pack } from '../../../../radio/base/bytes.ts';
 import { MS } from '../../../../radio/base/clock.ts';
-import { HEADER_BYTES } from '../../frame.ts';
+import { HEADER_BYTES, MAX_RETURNED_BYTES } from '../../frame.ts';
 import { refuseWith } from '../messages/results.ts';
 import type { Handlers, Ncp } from './ncp.ts';
 
@@ -9,8 +9,6 @@ const TestCommand = { startEvents: 1, stopEvents: 2, boardName: 3, echo: 4, echo
 const FilterCommand = { hide: 0, show: 1, clear: 2 } as const;
 /** A radio board with an EFR32BG22. */
 const BOARD_NAME = Buffer.from('BRD4182A');
-/** What a response's 256 bytes hold beside the result and the length. */
-const MAX_ECHO_BYTES = 253;
 
 function startEvents(ncp: Ncp, [, intervalMs, length = 0]: Buffer): void {
   if (!intervalMs)
@@ -30,10 +28,10 @@ function startEvents(ncp: Ncp, [, intervalMs, length = 0]: Buffer): void {
 }
 
 function echo(data: Buffer): Buffer {
-  if (data.length <= MAX_ECHO_BYTES) return data;
+  if (data.length <= MAX_RETURNED_BYTES) return data;
   return refuseWith(
     'command_too_long',
-    `data has ${data.length} bytes, and a response holds ${MAX_ECHO_BYTES}`,
+    `data has ${data.length} bytes, and a response holds ${MAX_RETURNED_BYTES}`,
   );
 }
 

@@ -15,13 +15,9 @@ const PacketType = { connection: 0, dtm: 2 } as const;
 /** The longest tone gives 82 samples, which always fit in one event. */
 const COMPLETE = 0;
 
-export const cteReceiverHandlers: Handlers<'cte_receiver'> = {
+export const cteHandlers: Handlers<'cte_receiver' | 'cte_transmitter'> = {
   ...connectionCteHandlers,
   ...receiverHandlers,
-};
-
-export const cteTransmitterHandlers: Handlers<'cte_transmitter'> = {
-  ...connectionCteHandlers,
   ...transmitterHandlers,
 };
 

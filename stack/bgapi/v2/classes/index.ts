@@ -3,7 +3,7 @@ import { coexHandlers } from '../../common/coex.ts';
 import { dfuHandlers } from '../../common/dfu.ts';
 import { startTransmitting, testEvents, testHandlers } from '../../common/test.ts';
 import type { ClassName } from '../messages/index.ts';
-import { cteEvents, cteReceiverHandlers, cteTransmitterHandlers } from './cte.ts';
+import { cteEvents, cteHandlers } from './cte.ts';
 import { flashHandlers } from './flash.ts';
 import { gattServerEvents, gattServerHandlers } from './gatt-server.ts';
 import { gattBehavior, gattEvents, gattHandlers } from './gatt.ts';
@@ -18,11 +18,10 @@ import { syncHandlers } from './sync.ts';
 import { systemHandlers } from './system.ts';
 import { userHandlers } from './user.ts';
 
-/** The running application's handler  for every command that is emulated. */
+/** The running application's handler for every command that is emulated. */
 export const handlers: Handlers<ClassName> = {
   ...coexHandlers,
-  ...cteReceiverHandlers,
-  ...cteTransmitterHandlers,
+  ...cteHandlers,
   ...dfuHandlers,
   ...flashHandlers,
   ...gattHandlers,

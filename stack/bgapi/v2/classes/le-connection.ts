@@ -11,7 +11,7 @@ import {
   setPhys,
   setTiming,
 } from '../../common/connection.ts';
-import { NO_HANDLE } from '../messages/enums.ts';
+import { NO_HANDLE } from '../../common/placeholders.ts';
 import type { Events, Handlers, Output } from './ncp.ts';
 
 export const leConnectionHandlers: Handlers<'le_connection'> = {

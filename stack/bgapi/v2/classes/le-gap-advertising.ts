@@ -2,8 +2,8 @@ import { requireChoice } from '../../../core/refusal.ts';
 import type { AdvertisingSettings } from '../../../gap/advertising/settings.ts';
 import type { Firmware } from '../../../system/firmware.ts';
 import {
-  deliver,
-  direct,
+  setAdvertisingData,
+  inlineData,
   OTA_KEYS,
   PACKETS,
   PACKETS_AND_TRAIN,
@@ -40,11 +40,16 @@ export const leGapAdvertisingHandlers = {
   le_gap_clear_advertise_configuration: configurationSetter(CONFIGURATION_FLAGS, false),
 
   le_gap_bt5_set_adv_data: (firmware, { handle, scan_rsp, adv_data }) =>
-    deliver(firmware, handle, direct(adv_data), requireChoice('scan_rsp', scan_rsp, DESTINATIONS)),
+    setAdvertisingData(
+      firmware,
+      handle,
+      inlineData(adv_data),
+      requireChoice('scan_rsp', scan_rsp, DESTINATIONS),
+    ),
 
   // The buffer is emptied even if the command is refused.
   le_gap_set_long_advertising_data: (firmware, { handle, packet_type }) =>
-    deliver(
+    setAdvertisingData(
       firmware,
       handle,
       firmware.dataBuffer.take(),
@@ -54,7 +59,12 @@ export const leGapAdvertisingHandlers = {
   // Deprecated. Those without a handle act on the first set.
 
   le_gap_set_adv_data: (firmware, { scan_rsp, adv_data }) =>
-    deliver(firmware, 0, direct(adv_data), requireChoice('scan_rsp', scan_rsp, DEPRECATED_DESTINATIONS)),
+    setAdvertisingData(
+      firmware,
+      0,
+      inlineData(adv_data),
+      requireChoice('scan_rsp', scan_rsp, DEPRECATED_DESTINATIONS),
+    ),
 
   le_gap_set_mode: (firmware, params) => setMode(firmware, 0, params, {}),
 

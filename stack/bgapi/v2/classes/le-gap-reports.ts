@@ -1,16 +1,15 @@
 /** Turns packets from the advertising channels into events. */
+import { NO_HANDLE, UNAVAILABLE_DBM } from '../../common/placeholders.ts';
 import {
   ANONYMOUS,
   COMPLETENESS,
   emitScanReport,
   inPieces,
-  NO_TX_POWER,
   packetType,
   scanRequestFields,
   syncFields,
   type Advertisement,
 } from '../../common/scanner-reports.ts';
-import { NO_HANDLE } from '../messages/enums.ts';
 import type { Events, Output } from './ncp.ts';
 
 /** What each event's other fields leave for data. */
@@ -35,7 +34,7 @@ export const syncEvents: Events = {
       output.emit('sync_data', {
         sync,
         // The chip never reports the power that the packet holds: a defect that the vendor lists under ID 361592.
-        tx_power: NO_TX_POWER,
+        tx_power: UNAVAILABLE_DBM,
         rssi: Math.round(received.rssiDbm),
         data_status: COMPLETENESS[status],
         data,

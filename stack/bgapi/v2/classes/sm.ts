@@ -1,7 +1,7 @@
 import { hex } from '../../../../radio/base/bytes.ts';
 import type { SecurityBehavior } from '../../../behavior/security.ts';
+import { NO_HANDLE } from '../../common/placeholders.ts';
 import { commonSmEvents, commonSmHandlers, listBonds } from '../../common/sm.ts';
-import { NO_HANDLE } from '../messages/enums.ts';
 import type { Events, Handlers } from './ncp.ts';
 
 const RESERVED_FLAGS = 0xe0;

@@ -1,8 +1,5 @@
 /** BGAPI's enumerations. Each member drops the prefix that it shares with the others. */
 
-/** In place of a bonding or advertising handle. */
-export const NO_HANDLE = 0xff;
-
 export const GattAttOpcode = {
   read_by_type_request: 8,
   read_by_type_response: 9,
@@ -56,33 +53,12 @@ export const LeGapDiscoverableMode = {
 
 export const LeGapPhyType = { '1m': 1, '2m': 2, coded: 4 } as const;
 
-export const SmBondingKey = {
-  ltk: 1,
-  addr_public: 2,
-  addr_static: 4,
-  irk: 8,
-  edivrand: 16,
-  csrk: 32,
-  masterid: 64,
-} as const;
-
 export const SmIoCapability = {
   displayonly: 0,
   displayyesno: 1,
   keyboardonly: 2,
   noinputnooutput: 3,
   keyboarddisplay: 4,
-} as const;
-
-export const SyncAdvertiserClockAccuracy = {
-  ppm_500: 500,
-  ppm_250: 250,
-  ppm_150: 150,
-  ppm_100: 100,
-  ppm_75: 75,
-  ppm_50: 50,
-  ppm_30: 30,
-  ppm_20: 20,
 } as const;
 
 export const SystemLinklayerConfigKey = {

@@ -1,4 +1,4 @@
-/** The messages that the 2.13.1 manual lacks and 2.13.10 defines, but for five that commands.ts has. */
+/** Messages that 2.13.10 defines and the 2.13.1 manual lacks. Five more such commands are in commands.ts. */
 import { command, event } from '../../declaration.ts';
 
 const RESULT = { result: 'errorcode' } as const;
