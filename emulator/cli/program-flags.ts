@@ -3,6 +3,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InputError } from '../../gatt-db/input/input-error.ts';
 import type { Shard } from '../ci/explore/search.ts';
 import type { CommandLine } from '../ci/programs/program.ts';
+import { DATE_FORMS, isDate } from '../config/date.ts';
 import { DURATION_PATTERN, durationUs } from '../config/duration.ts';
 import { outputFile, wholeNumber, withWorldFlags, type WorldFlags } from './flags.ts';
 
@@ -50,12 +51,8 @@ function duration(text: string): string {
 }
 
 function date(text: string): string {
-  // With no offset, the meaning would depend on the machine.
-  const isIso = /^2\d{3}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/.test(text);
-  if (isIso && Date.parse(text) > 0) return new Date(text).toISOString();
-  throw new InvalidArgumentError(
-    'It must be a date from 2000 on, such as 2030-01-01 or 2030-01-01T12:00:00Z.',
-  );
+  if (isDate(text)) return new Date(text).toISOString();
+  throw new InvalidArgumentError(`It must be ${DATE_FORMS}.`);
 }
 
 function shard(text: string): Shard {
@@ -67,7 +64,7 @@ function shard(text: string): Shard {
 function withProgramFlags(command: Command): Command {
   return withWorldFlags(command)
     .usage('[options] [world] [-- <program> [args...]]')
-    .argument('[words...]', 'a world file, then -- and the program; {pty} and {port} are filled in')
+    .argument('[words...]', "a world file or a recipe's name, then -- and the program; {pty} and {port} are filled in")
     .option('--timeout <time>', 'fail a run that takes longer on the wall clock', duration)
     .option('--time-limit <time>', 'under lockstep, fail a run that reaches this virtual time', duration)
     .option('--date <date>', "under lockstep, what the hosts' clocks show at the start", date)

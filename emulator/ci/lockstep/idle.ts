@@ -71,9 +71,12 @@ export class IdleDetector {
     if (threads.discover()) return false;
     await this.#servePorts();
     if (this.#awaitsOutside() || !threads.allSleep()) return false;
-    if (!threads.haveRun()) return this.#programs.every(({ pid, exit }) => exit ?? threads.hasProcess(pid));
-    this.#sawActivity = true;
-    return false;
+    if (threads.haveRun()) {
+      this.#sawActivity = true;
+      return false;
+    }
+    threads.confirmDiscovery();
+    return this.#programs.every(({ pid, exit }) => exit ?? threads.hasProcess(pid));
   }
 
   /** Turns the event loop until a turn brings nothing. */

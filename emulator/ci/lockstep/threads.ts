@@ -3,6 +3,7 @@
  * before that and a look after: one that wakes another and then sleeps is seen either way.
  */
 import { closeSync, openSync, readdirSync, readSync } from 'node:fs';
+import { send } from '../programs/process-tree.ts';
 
 /** Linux hands out ids in rising order, and starts again below this. */
 const ID_RANGE = 1 << 22;
@@ -21,7 +22,7 @@ function openIfThere(path: string): number | undefined {
   try {
     return openSync(path, 'r');
   } catch (error) {
-    if (['ENOENT', 'ESRCH'].includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
+    if (['ENOENT', 'ESRCH', 'EACCES'].includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
     throw error;
   }
 }
@@ -48,6 +49,10 @@ interface WatchedThread extends Thread {
   /** A file whose text changes whenever the thread runs. */
   readonly runsFd: number;
   runs: string;
+  /** Its `syscall` file, unless that is closed to us. */
+  readonly syscallFd: number | undefined;
+  /** Whether it has been seen off the processor since it last ran. */
+  isBlocked: boolean;
 }
 
 export interface ProcessGroup {
@@ -62,6 +67,8 @@ export class HostThreads {
   /** Its last field is the newest id on the system, so until that changes there is no new thread to look for. */
   readonly #loadFd = openSync('/proc/loadavg', 'r');
   #newestId = '';
+  /** The newest id at the last search. */
+  #searchedId = '';
   /** The one that was last found busy, or was woken. It is the likeliest to be busy still. */
   #suspect: WatchedThread | undefined;
 
@@ -96,8 +103,10 @@ export class HostThreads {
     let haveRun = false;
     for (const thread of this.#threads.values()) {
       const runs = reread(thread.runsFd);
-      haveRun ||= runs !== thread.runs;
+      if (runs === thread.runs) continue;
       thread.runs = runs;
+      thread.isBlocked = false;
+      haveRun = true;
     }
     return haveRun;
   }
@@ -106,7 +115,7 @@ export class HostThreads {
   allSleep(): boolean {
     const { size } = this.#threads;
     for (const thread of this.#threads.values()) {
-      if (!this.#isBusy(thread)) continue;
+      if (!this.#isBusy(thread) && this.#hasBlocked(thread)) continue;
       this.#suspect = thread;
       return false;
     }
@@ -119,6 +128,7 @@ export class HostThreads {
     const newestId = this.#readNewestId();
     // A sandbox that does not keep count gives 0.
     if (newestId === this.#newestId && Number(newestId) > 0) return false;
+    this.#searchedId = newestId;
     for (const [index, program] of this.#programs.entries()) {
       for (const pid of program.processIds()) {
         for (const tid of threadIds(pid))
@@ -126,19 +136,18 @@ export class HostThreads {
       }
     }
     // A new one may have started another, which was not yet listed.
-    if (this.#threads.size > size || this.#readNewestId() !== newestId) return true;
-    this.#newestId = newestId;
-    return false;
+    return this.#threads.size > size || this.#readNewestId() !== newestId;
+  }
+
+  /** All slept throughout the last `discover`. Only then was it complete: a fork takes its id before it is listed. */
+  confirmDiscovery(): void {
+    this.#newestId = this.#searchedId;
   }
 
   /** A signal that is sent to a thread's id goes to that thread, as long as it does not block it. */
   signal(tid: number, signal: number): void {
     this.#suspect = this.#threads.get(tid);
-    try {
-      process.kill(tid, signal);
-    } catch {
-      // Something has killed it meanwhile.
-    }
+    send(tid, signal);
   }
 
   close(): void {
@@ -161,7 +170,8 @@ export class HostThreads {
       closeSync(statFd);
       return;
     }
-    const thread = { pid, tid, rank, name: '', statFd, runsFd, runs: '' };
+    const syscallFd = openIfThere(`${folder}/syscall`);
+    const thread = { pid, tid, rank, name: '', statFd, runsFd, runs: '', syscallFd, isBlocked: false };
     this.#threads.set(tid, thread);
     // One that has ended, but is still listed, is dropped at once.
     this.#isBusy(thread);
@@ -174,10 +184,22 @@ export class HostThreads {
     const state = stat[nameEnd + 2] ?? 'X';
     if (state === 'X' || state === 'Z') {
       this.#drop(thread);
+      // Linux shows the end before it wakes the parent, both under a lock that a signal to a group waits for.
+      send(-thread.pid, 0);
       return false;
     }
     thread.name = stat.slice(stat.indexOf('(') + 1, nameEnd);
     return state !== 'S';
+  }
+
+  /**
+   * A thread shows as asleep from when it prepares to sleep, and may still work after that, as `wait` does when it reaps
+   * a child. Reading `syscall` waits until it has left the processor.
+   */
+  #hasBlocked(thread: WatchedThread): boolean {
+    const { tid, syscallFd } = thread;
+    if (syscallFd === undefined || !this.#threads.has(tid)) return true;
+    return (thread.isBlocked ||= !reread(syscallFd).startsWith('running'));
   }
 
   #drop(thread: WatchedThread): void {
@@ -185,5 +207,6 @@ export class HostThreads {
     if (this.#suspect === thread) this.#suspect = undefined;
     closeSync(thread.statFd);
     closeSync(thread.runsFd);
+    if (thread.syscallFd !== undefined) closeSync(thread.syscallFd);
   }
 }

@@ -76,6 +76,11 @@ asyncio.run(main())`;
     expect(first).toContain('{"timeUs":600000000,"kind":"end"');
   });
 
+  test('time waits for a parent that is reaping a child, and for the next child', async () => {
+    const body = 'for i in $(seq 400); do sleep 1; done; date -u +%T';
+    expect((await vgecko(...LOCKSTEP, '--', 'sh', '-c', `sleep 1000 & ${body}`)).stdout).toBe('00:06:40\n');
+  });
+
   test('a script that writes, closes and opens the pty again gets the response each time', async () => {
     const body = String.raw`for i in 1 2 3 4 5 6 7 8; do printf '\040\000\001\000' >"$0"; od -An -N6 -tx1 "$0"; done`;
     const { stdout } = await vgecko(...LOCKSTEP, '--', 'sh', '-c', body, '{pty}');
