@@ -33,7 +33,7 @@ import { checkStart } from '../ci/run/run.ts';
 import type { WorldSpec } from '../config/schema.ts';
 import { withDatabases } from './load.ts';
 import { requireWritable, withJunit, withPage } from './program-files.ts';
-import { readInvocation, type ExploreFlags, type Invocation } from './program-flags.ts';
+import { readInvocation, SINGLE_RUN_FLAGS, type ExploreFlags, type Invocation } from './program-flags.ts';
 import { programWords, say, sayNotice, worldFor } from './program-setup.ts';
 
 /** Trials wait more than they compute, but all their worlds share one thread. */
@@ -65,11 +65,8 @@ function readKinds(list: string): KindName[] {
   return [...new Set(named)];
 }
 
-/** Trials run side by side, so they cannot share a port, an output file or an adapter. */
 function requireIndependentTrials(world: WorldSpec, flags: ExploreFlags): void {
-  const { tcp, pty, control, host, trace, pcap, json, logLevel } = flags;
-  const unfit = { tcp, pty, control, host, trace, pcap, json, 'log-level': logLevel };
-  const [flag] = Object.entries(unfit).find(([, value]) => value !== undefined) ?? [];
+  const flag = SINGLE_RUN_FLAGS.find((key) => flags[key] !== undefined)?.replace('logLevel', 'log-level');
   if (flag) throw new InputError(`--${flag} is for a single run; use it with vgecko run on a finding's file`);
   if (world.devices?.some(({ radio }) => isBridged(radio)))
     throw new InputError('explore needs the simulated radio, as its trials cannot share a real adapter');
@@ -88,6 +85,12 @@ function requireSearchable({ outcome, points }: Trial, world: WorldSpec, report:
     refuse('the run must pass before any fault is added, and it failed', lines);
   }
   if (points.length === 0) refuse('the program never used a device; give it {pty} or {port} as an argument');
+}
+
+/** What makes `vgecko run` judge a finding as its trial did, and leave its files as they are. */
+function repeatFlags({ devices = [], peers = [] }: WorldSpec, limits: Limits, strict: boolean): string[] {
+  const hasState = [...devices, ...peers].some((node) => 'state' in node && node.state !== undefined);
+  return [...limitFlags(limits), ...(strict ? ['--strict'] : []), ...(hasState ? ['--copy-state'] : [])];
 }
 
 /** Prints and saves each finding, and returns them as test cases. */
@@ -202,19 +205,12 @@ async function exploreWith(
   if (result.failures.length > 0) say('Repeating and shrinking the failures.');
   const findings = await findingsOf(result.failures, jobs, attempt);
 
-  const hasState = [...(world.devices ?? []), ...(world.peers ?? [])].some(
-    (node) => 'state' in node && node.state !== undefined,
-  );
-  const runFlags = [
-    ...limitFlags(limits),
-    ...(strict ? ['--strict'] : []),
-    ...(hasState ? ['--copy-state'] : []),
-  ];
+  const flagsOfRun = repeatFlags(world, limits, strict);
   const repeatOf = (plan: Plan): string[] => [
     'vgecko',
     'run',
     findingFile(out, plan),
-    ...runFlags,
+    ...flagsOfRun,
     ...programWords(command),
   ];
   const cases = publish(findings, world, out, repeatOf);

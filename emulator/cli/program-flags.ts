@@ -10,6 +10,17 @@ import { outputFile, wholeNumber, withWorldFlags, type WorldFlags } from './flag
 const MAX_DEPTH = 8;
 const MAX_BUDGET = 100_000;
 const MAX_JOBS = 64;
+/** Trials run side by side, so they cannot share a port, an output file or a log. */
+export const SINGLE_RUN_FLAGS = [
+  'tcp',
+  'pty',
+  'control',
+  'host',
+  'trace',
+  'pcap',
+  'json',
+  'logLevel',
+] as const;
 
 export interface ProgramFlags extends WorldFlags {
   /** A duration with its unit. */
@@ -64,7 +75,10 @@ function shard(text: string): Shard {
 function withProgramFlags(command: Command): Command {
   return withWorldFlags(command)
     .usage('[options] [world] [-- <program> [args...]]')
-    .argument('[words...]', "a world file or a recipe's name, then -- and the program; {pty} and {port} are filled in")
+    .argument(
+      '[world...]',
+      "a world file or a recipe's name, then -- and the program; {pty} and {port} are filled in",
+    )
     .option('--timeout <time>', 'fail a run that takes longer on the wall clock', duration)
     .option('--time-limit <time>', 'under lockstep, fail a run that reaches this virtual time', duration)
     .option('--date <date>', "under lockstep, what the hosts' clocks show at the start", date)
@@ -85,7 +99,10 @@ export function withRunFlags(command: Command): Command {
 }
 
 export function withExploreFlags(command: Command): Command {
-  return withProgramFlags(command)
+  const unfit = new Set<string>([...SINGLE_RUN_FLAGS, 'logFormat', 'radio']);
+  for (const option of withProgramFlags(command).options)
+    if (unfit.has(option.attributeName())) option.hideHelp();
+  return command
     .option('--faults <kinds>', 'what to try, with commas between: routine, all, or kinds by name', 'routine')
     .option('--depth <count>', 'the most faults in one trial', wholeNumber(1, MAX_DEPTH), 1)
     .option('--budget <count>', 'the most trials', wholeNumber(1, MAX_BUDGET), 1000)
