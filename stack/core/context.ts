@@ -4,9 +4,9 @@ import type { Address } from '../../radio/address.ts';
 import type { Scheduler } from '../../radio/base/clock.ts';
 import type { Random } from '../../radio/base/random.ts';
 import type { Radio } from '../../radio/radio.ts';
-import type { Behavior } from '../behavior/index.ts';
 import type { FactName, Facts } from '../facts/index.ts';
 import type { Terms } from '../facts/terms.ts';
+import type { Behavior } from './behavior.ts';
 
 /** What a firmware image fixes when it is built. */
 export interface Limits {

@@ -22,7 +22,12 @@ export interface AdvertisingFacts {
 
   syncOpened: OpenedSync;
   /** With a `cause`, no sync came of the transfer. */
-  syncTransferred: OpenedSync & { connection: number; serviceData: number; cause: Cause | undefined };
+  syncTransferred: Omit<OpenedSync, 'sync'> & {
+    sync: number | undefined;
+    connection: number;
+    serviceData: number;
+    cause: Cause | undefined;
+  };
   syncDataReceived: { sync: number; received: ReceivedData };
   /** `cause` is absent when the host closed an open sync. */
   syncClosed: { sync: number; cause: Cause | undefined };

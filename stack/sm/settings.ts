@@ -12,7 +12,7 @@ import { AuthReq, IoCapability } from './pdu.ts';
 export const PASSKEY_LIMIT = 1_000_000;
 
 /** What the host insists on, or prefers. */
-interface Requirements {
+export interface Requirements {
   readonly mitm: boolean;
   readonly bonding: boolean;
   readonly secureConnections: boolean;
@@ -24,19 +24,16 @@ interface Requirements {
   readonly noDebugKeys: boolean;
 }
 
-export function readRequirements(flags: number): Requirements {
-  const bit = (index: number): boolean => Boolean(flags & (1 << index));
-  return {
-    mitm: bit(0),
-    bonding: bit(1),
-    secureConnections: bit(2),
-    confirmation: bit(3),
-    bondedPeersOnly: bit(4),
-    mitmIfPossible: bit(5),
-    oobBothWays: bit(6),
-    noDebugKeys: bit(7),
-  };
-}
+const NO_REQUIREMENTS: Requirements = {
+  mitm: false,
+  bonding: false,
+  secureConnections: false,
+  confirmation: false,
+  bondedPeersOnly: false,
+  mitmIfPossible: false,
+  oobBothWays: false,
+  noDebugKeys: false,
+};
 
 /** Out-of-band data of Secure Connections (Core Vol 3, Part H, 2.3.5.6.4). Ours vouches for one key pair. */
 export interface ScOob {
@@ -50,7 +47,7 @@ export function oobConfirm(publicKey: Buffer, random: Buffer): Buffer {
 }
 
 export class Settings {
-  required = readRequirements(0);
+  required = NO_REQUIREMENTS;
   ioCapability: number = IoCapability.noInputNoOutput;
   bondable = false;
   minKeyBytes = MAX_KEY_BYTES;

@@ -4,8 +4,6 @@
  */
 import type { CoexSettings, Radio, RadioTask } from '../../radio/radio.ts';
 
-const CoexOption = { enable: 0x100, txAbort: 0x400, highPriority: 0x800 } as const;
-
 /** The vendor's table: the least and most urgent priority of each task, then five scheduler settings. */
 const DEFAULT_PRIORITY_TABLE = [191, 143, 175, 127, 135, 0, 55, 15, 16, 16, 0, 4, 4];
 export const PRIORITY_TABLE_BYTES = DEFAULT_PRIORITY_TABLE.length;
@@ -21,16 +19,22 @@ interface Parameters {
   readonly pwmPercent: number;
 }
 
-interface State extends Parameters {
-  /** `CoexOption` bits. */
-  readonly options: number;
+export interface CoexOptions {
+  readonly enabled: boolean;
+  readonly abortWhenDenied: boolean;
+  readonly highPriority: boolean;
+}
+
+interface State extends Parameters, CoexOptions {
   readonly priorityTable: Buffer;
 }
 
 export class Coex {
   readonly #radio: Radio;
   #state: State = {
-    options: 0,
+    enabled: false,
+    abortWhenDenied: false,
+    highPriority: false,
     // At the default priorities, every task but scanning is within this.
     priorityThreshold: 175,
     pwmPeriodMs: 0,
@@ -43,8 +47,8 @@ export class Coex {
     this.#radio = radio;
   }
 
-  setOptions(mask: number, options: number): void {
-    this.#change({ options: (this.#state.options & ~mask) | (options & mask) });
+  setOptions(options: Partial<CoexOptions>): void {
+    this.#change(options);
   }
 
   get parameters(): Parameters {
@@ -64,21 +68,18 @@ export class Coex {
 
   #change(changes: Partial<State>): void {
     const state = { ...this.#state, ...changes };
-    if (isEnabled(state)) this.#radio.configure({ coex: settingsFor(state) });
-    else if (isEnabled(this.#state)) this.#radio.configure({ coex: undefined });
+    if (state.enabled) this.#radio.configure({ coex: settingsFor(state) });
+    else if (this.#state.enabled) this.#radio.configure({ coex: undefined });
     this.#state = state;
   }
 }
 
-function isEnabled({ options }: State): boolean {
-  return (options & CoexOption.enable) !== 0;
-}
-
-function settingsFor({ options, priorityThreshold, requestThreshold, priorityTable }: State): CoexSettings {
+function settingsFor(state: State): CoexSettings {
+  const { highPriority, abortWhenDenied, priorityThreshold, requestThreshold, priorityTable } = state;
   const request = (task: RadioTask): CoexSettings['requests'][RadioTask] => {
     const priority = priorityTable.readUInt8(PRIORITY_OFFSET[task]);
     if (priority > requestThreshold) return 'none';
-    return options & CoexOption.highPriority && priority <= priorityThreshold ? 'high' : 'low';
+    return highPriority && priority <= priorityThreshold ? 'high' : 'low';
   };
   return {
     requests: {
@@ -87,6 +88,6 @@ function settingsFor({ options, priorityThreshold, requestThreshold, priorityTab
       connection: request('connection'),
       initiate: request('initiate'),
     },
-    abortWhenDenied: (options & CoexOption.txAbort) !== 0,
+    abortWhenDenied,
   };
 }

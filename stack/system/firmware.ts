@@ -9,8 +9,8 @@ import { Coex } from './coex.ts';
 import { DataBuffer } from './data-buffer.ts';
 import { DirectTest } from './direct-test.ts';
 import { reportIqSamples } from './direction-finding.ts';
+import { SystemHalt } from './halt.ts';
 import { SoftTimers } from './soft-timers.ts';
-import { LinkLayerTuning } from './tuning.ts';
 
 /** The Bluetooth stack, from one boot to the next reset. Command handlers reach its parts through this. */
 export class Firmware {
@@ -24,7 +24,7 @@ export class Firmware {
   readonly gap: Gap;
   readonly gatt: Gatt;
   readonly l2cap: L2cap;
-  readonly tuning: LinkLayerTuning;
+  readonly halt: SystemHalt;
   readonly coex: Coex;
   readonly directTest: DirectTest;
 
@@ -38,7 +38,7 @@ export class Firmware {
     this.gap = new Gap(context, this.connections, this.sm.knownPeers);
     this.gatt = new Gatt(context, this.connections, this.sm.knownPeers);
     this.l2cap = new L2cap(context, this.connections);
-    this.tuning = new LinkLayerTuning(context, this.softTimers);
+    this.halt = new SystemHalt(context, this.softTimers);
     this.coex = new Coex(context.radio);
     this.directTest = new DirectTest(context, this.gap);
     this.sm.on('identityKeyChanged', () => this.gap.privacy.renew());

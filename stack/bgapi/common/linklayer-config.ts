@@ -3,19 +3,19 @@ import { ALL_PRIMARY_CHANNELS } from '../../../radio/channel-map.ts';
 import { requireFlag, requireRange } from '../../core/refusal.ts';
 import { PRIORITY_TABLE_BYTES } from '../../system/coex.ts';
 import type { Firmware } from '../../system/firmware.ts';
-import { LinkLayerFlag } from '../../system/tuning.ts';
 import { SystemLinklayerConfigKey as Key } from '../v2/messages/enums.ts';
 import { noteReservedBits } from './radio-parameters.ts';
 
 const FLAGS_BYTES = 4;
 const MAX_DATA_BYTES = 255;
-const ALL_FLAGS = LinkLayerFlag.noFeatureExchangeAsSlave | LinkLayerFlag.noFeatureExchangeAsMaster;
+const Flag = { noFeatureExchangeAsPeripheral: 0x1, noFeatureExchangeAsCentral: 0x2 } as const;
+const ALL_FLAGS = Flag.noFeatureExchangeAsPeripheral | Flag.noFeatureExchangeAsCentral;
 
 export type Configuration = (firmware: Firmware, data: Buffer) => void;
 
 export const LINKLAYER_CONFIGURATIONS: Record<number, Configuration> = {
   // The manual has this value the other way round from system_halt's: 0 stops the radio.
-  [Key.halt]: ({ tuning }, data) => tuning.halt(!requireFlag('data', firstByte(data))),
+  [Key.halt]: ({ halt }, data) => halt.set(!requireFlag('data', firstByte(data))),
 
   [Key.priority_range]: withoutEffect('the priority range', 'no other protocol shares this radio'),
 
@@ -42,10 +42,13 @@ export function withoutEffect(setting: string, cause: string): Configuration {
     context.explain(`setting ${setting} to ${firstByte(data)} changes nothing: ${cause}`);
 }
 
-function changeFlags({ tuning, context }: Firmware, data: Buffer, set: boolean): void {
+function changeFlags({ context }: Firmware, data: Buffer, set: boolean): void {
   requireDataBytes(data, FLAGS_BYTES, FLAGS_BYTES);
   const flags = data.readUInt32LE();
-  tuning.changeFlags(flags, set);
+  context.radio.configure({
+    ...(flags & Flag.noFeatureExchangeAsPeripheral ? { featureExchangeAsPeripheral: !set } : {}),
+    ...(flags & Flag.noFeatureExchangeAsCentral ? { featureExchangeAsCentral: !set } : {}),
+  });
   noteReservedBits(context, 'data', flags, ALL_FLAGS);
 }
 

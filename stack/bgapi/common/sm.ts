@@ -5,7 +5,7 @@ import { VALUE_BYTES } from '../../sm/crypto.ts';
 import { MAX_KEY_BYTES, MIN_KEY_BYTES } from '../../sm/keys.ts';
 import { IoCapability } from '../../sm/pdu.ts';
 import { MAX_ENTRIES, POLICIES } from '../../sm/records.ts';
-import { PASSKEY_LIMIT, readRequirements } from '../../sm/settings.ts';
+import { PASSKEY_LIMIT, type Requirements } from '../../sm/settings.ts';
 import { NO_PASSKEY } from '../../sm/user.ts';
 import type { Firmware } from '../../system/firmware.ts';
 import type { Emitter } from '../dispatch.ts';
@@ -13,6 +13,21 @@ import type { V2Api } from '../v2/messages/index.ts';
 import { NO_HANDLE } from './placeholders.ts';
 import { identityAddress } from './radio-parameters.ts';
 import type { CommonEvents, CommonHandlers } from './types.ts';
+
+/** The flags of `sm_configure`. */
+function readRequirements(flags: number): Requirements {
+  const bit = (index: number): boolean => Boolean(flags & (1 << index));
+  return {
+    mitm: bit(0),
+    bonding: bit(1),
+    secureConnections: bit(2),
+    confirmation: bit(3),
+    bondedPeersOnly: bit(4),
+    mitmIfPossible: bit(5),
+    oobBothWays: bit(6),
+    noDebugKeys: bit(7),
+  };
+}
 
 function requirePasskey(passkey: number): void {
   requireRange('passkey', passkey, NO_PASSKEY, PASSKEY_LIMIT - 1);

@@ -18,7 +18,7 @@ export const commonSystemHandlers: CommonHandlers<
 > = {
   system_hello: () => undefined,
 
-  system_halt: ({ tuning }, { halt }) => tuning.halt(requireFlag('halt', halt)),
+  system_halt: (firmware, { halt }) => firmware.halt.set(requireFlag('halt', halt)),
 
   system_get_counters({ context }, { reset }) {
     const counters = context.radio.packetCounters(reset !== 0);

@@ -23,9 +23,6 @@ import type { Discovery } from '../discovery/discovery.ts';
 import { OpenSync } from './open-sync.ts';
 import { DEFAULT_SYNC_SETTINGS, type SyncSettings } from './settings.ts';
 
-/** What a failed transfer names in place of a handle. */
-const NO_SYNC = 0xffff;
-
 interface Origin {
   readonly connection: number;
   readonly transfer: SyncTransfer;
@@ -153,7 +150,7 @@ export class Syncs {
     const ignored = `the sync transfer on connection ${connection.handle} is ignored`;
     if (!settings) context.explain(`${ignored}: the host has not set the mode for receiving one`);
     else if (existing) context.explain(`${ignored}: sync ${existing.handle} is for that train already`);
-    else if (this.#isFull) this.#reportTransfer(NO_SYNC, origin, 'out-of-syncs', this.#allInUse);
+    else if (this.#isFull) this.#reportTransfer(undefined, origin, 'out-of-syncs', this.#allInUse);
     else
       this.#add({ name: transfer.info, settings, origin }, (listener) => transfer.follow(settings, listener));
   }
@@ -196,12 +193,12 @@ export class Syncs {
     radio.stop();
     this.#entries.delete(sync);
     this.#updateScan();
-    if (origin && !open) this.#reportTransfer(NO_SYNC, origin, cause, why);
+    if (origin && !open) this.#reportTransfer(undefined, origin, cause, why);
     else this.#parts.context.report('syncClosed', { sync, cause }, why);
   }
 
   #reportTransfer(
-    sync: number,
+    sync: number | undefined,
     { connection, transfer }: Origin,
     cause: Cause | undefined,
     why?: string,

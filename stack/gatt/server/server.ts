@@ -4,7 +4,7 @@
  */
 import { sameUuid, Uuids } from '../../../gatt-db/uuid.ts';
 import { NO_BYTES, pack, uint16 } from '../../../radio/base/bytes.ts';
-import type { GattBehavior } from '../../behavior/gatt.ts';
+import type { GattBehavior } from '../../core/behavior.ts';
 import type { Bearer } from '../att/bearer.ts';
 import { AttError, AttErrorCode, NO_ATTRIBUTE } from '../att/error.ts';
 import {

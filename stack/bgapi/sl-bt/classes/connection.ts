@@ -2,7 +2,7 @@
 import { HciStatus } from '../../../../radio/hci-status.ts';
 import { featureSet, type LinkFeature } from '../../../../radio/link-features.ts';
 import { MAX_OCTETS, MAX_PACKET_US, MIN_OCTETS, MIN_PACKET_US, type Link } from '../../../../radio/link.ts';
-import type { ConnectionBehavior } from '../../../behavior/connection.ts';
+import type { ConnectionBehavior } from '../../../core/behavior.ts';
 import { Refusal, requireRange } from '../../../core/refusal.ts';
 import type { ConnectionState } from '../../../facts/connection.ts';
 import { available } from '../../../gap/links/link-control.ts';

@@ -1,6 +1,6 @@
 /** The gap and ota classes, gathered with all that advertises, scans and follows trains. */
 import { SystemKey } from '../../../../ps-store/keys.ts';
-import type { AdvertisingBehavior } from '../../../behavior/advertising.ts';
+import type { AdvertisingBehavior } from '../../../core/behavior.ts';
 import { Refusal, requireChoice, requireRange } from '../../../core/refusal.ts';
 import { MAX_OTA_NAME_BYTES } from '../../../dfu/ota-advertising.ts';
 import { requireIdentity } from '../../../system/identity.ts';

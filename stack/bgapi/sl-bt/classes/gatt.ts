@@ -1,4 +1,4 @@
-import type { GattBehavior } from '../../../behavior/gatt.ts';
+import type { GattBehavior } from '../../../core/behavior.ts';
 import { requireOrder } from '../../../core/refusal.ts';
 import { discoverDescriptors } from '../../../gatt/client/discovery.ts';
 import { readMultipleVariable } from '../../../gatt/client/reading.ts';

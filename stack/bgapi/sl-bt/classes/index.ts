@@ -1,4 +1,4 @@
-import type { Behavior } from '../../../behavior/index.ts';
+import type { Behavior } from '../../../core/behavior.ts';
 import { dfuHandlers } from '../../common/dfu.ts';
 import { testEvents } from '../../common/test.ts';
 import type { ClassName } from '../messages/index.ts';

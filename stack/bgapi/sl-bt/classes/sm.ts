@@ -1,6 +1,6 @@
 import { AddressType, randomKind } from '../../../../radio/address.ts';
 import { pack, uint32 } from '../../../../radio/base/bytes.ts';
-import type { SecurityBehavior } from '../../../behavior/security.ts';
+import type { SecurityBehavior } from '../../../core/behavior.ts';
 import { Refusal, requireChoice, requireFlag } from '../../../core/refusal.ts';
 import { SecurityLevel } from '../../../facts/connection.ts';
 import { builtInBonds } from '../../../sm/bonded-peers.ts';

@@ -5,7 +5,7 @@ import { SLOT_SPACING_UNIT_US, type SubeventLayout } from '../../../../radio/per
 import { requireFlag } from '../../../core/refusal.ts';
 import type { Facts } from '../../../facts/index.ts';
 import type { SyncSettings } from '../../../gap/sync/settings.ts';
-import { NO_HANDLE, UNAVAILABLE_DBM } from '../../common/placeholders.ts';
+import { NO_HANDLE, NO_SYNC, UNAVAILABLE_DBM } from '../../common/placeholders.ts';
 import { gapOnAir, noteReservedBits } from '../../common/radio-parameters.ts';
 import { COMPLETENESS, inPieces, signalFields, syncFields } from '../../common/scanner-reports.ts';
 import { sidOf, syncTiming } from '../../common/sync.ts';
@@ -77,7 +77,7 @@ export const syncEvents: Events = {
   syncTransferred(output, transfer, why) {
     const { connection, serviceData, cause, layout } = transfer;
     const fields = {
-      ...openedFields(transfer),
+      ...openedFields({ ...transfer, sync: transfer.sync ?? NO_SYNC }),
       status: output.result(cause),
       service_data: serviceData,
       connection,

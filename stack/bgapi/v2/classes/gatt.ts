@@ -1,4 +1,4 @@
-import type { GattBehavior } from '../../../behavior/gatt.ts';
+import type { GattBehavior } from '../../../core/behavior.ts';
 import { gattClientEvents, gattClientHandlers, LARGEST_MTU } from '../../common/gatt.ts';
 import type { Events, Handlers } from './ncp.ts';
 

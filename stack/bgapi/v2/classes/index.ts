@@ -1,4 +1,4 @@
-import type { Behavior } from '../../../behavior/index.ts';
+import type { Behavior } from '../../../core/behavior.ts';
 import { coexHandlers } from '../../common/coex.ts';
 import { dfuHandlers } from '../../common/dfu.ts';
 import { startTransmitting, testEvents, testHandlers } from '../../common/test.ts';

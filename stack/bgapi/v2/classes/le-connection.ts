@@ -1,5 +1,5 @@
 import { HciStatus } from '../../../../radio/hci-status.ts';
-import type { ConnectionBehavior } from '../../../behavior/connection.ts';
+import type { ConnectionBehavior } from '../../../core/behavior.ts';
 import type { ConnectionState } from '../../../facts/connection.ts';
 import { requireTiming } from '../../../l2cap/connection-parameters.ts';
 import {

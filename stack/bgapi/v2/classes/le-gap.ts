@@ -1,5 +1,5 @@
 /** The le_gap class. Connecting is here; advertising and discovery have files of their own. */
-import type { AdvertisingBehavior } from '../../../behavior/advertising.ts';
+import type { AdvertisingBehavior } from '../../../core/behavior.ts';
 import { requireTiming } from '../../../l2cap/connection-parameters.ts';
 import { setDefaultPhys, setDefaultTiming } from '../../common/connection.ts';
 import { commonGapHandlers } from '../../common/gap.ts';

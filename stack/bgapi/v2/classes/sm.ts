@@ -1,5 +1,5 @@
 import { hex } from '../../../../radio/base/bytes.ts';
-import type { SecurityBehavior } from '../../../behavior/security.ts';
+import type { SecurityBehavior } from '../../../core/behavior.ts';
 import { NO_HANDLE } from '../../common/placeholders.ts';
 import { commonSmEvents, commonSmHandlers, listBonds } from '../../common/sm.ts';
 import type { Events, Handlers } from './ncp.ts';

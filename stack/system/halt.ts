@@ -1,15 +1,12 @@
-/** The link layer's low-level switches: halting it, and its feature exchange. */
+/** Halts the link layer and the soft timers, and points out a halt that lasts too long. */
 import { SECOND, type Timer } from '../../radio/base/clock.ts';
-import type { RadioSettings } from '../../radio/radio.ts';
 import type { Context } from '../core/context.ts';
 import type { SoftTimers } from './soft-timers.ts';
 
 /** The manual allows a halt of "a few seconds". */
 const LONG_HALT_US = 5 * SECOND;
 
-export const LinkLayerFlag = { noFeatureExchangeAsSlave: 0x1, noFeatureExchangeAsMaster: 0x2 } as const;
-
-export class LinkLayerTuning {
+export class SystemHalt {
   readonly #context: Context;
   readonly #softTimers: SoftTimers;
   readonly #haltTooLong: Timer;
@@ -26,21 +23,12 @@ export class LinkLayerTuning {
     );
   }
 
-  halt(halted: boolean): void {
+  set(halted: boolean): void {
     if (halted === this.#halted) return;
     this.#context.radio.configure({ halted });
     this.#halted = halted;
     this.#softTimers.halt(halted);
     if (halted) this.#haltTooLong.after(LONG_HALT_US);
     else this.#haltTooLong.cancel();
-  }
-
-  /** Sets or clears the given `LinkLayerFlag` bits, and keeps the others. */
-  changeFlags(flags: number, set: boolean): void {
-    const settings: Partial<RadioSettings> = {
-      ...(flags & LinkLayerFlag.noFeatureExchangeAsSlave ? { featureExchangeAsPeripheral: !set } : {}),
-      ...(flags & LinkLayerFlag.noFeatureExchangeAsMaster ? { featureExchangeAsCentral: !set } : {}),
-    };
-    this.#context.radio.configure(settings);
   }
 }
