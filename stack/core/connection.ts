@@ -94,6 +94,10 @@ export class Connection extends EventEmitter<ConnectionEvents> {
     return this.#closing;
   }
 
+  requireNotClosing(): void {
+    if (this.#closing) throw new Refusal('closing', `connection ${this.handle} is closing`);
+  }
+
   /** Sends on a fixed channel, given by name, or on the peer's end of a dynamic one. */
   send(channel: keyof typeof Channel | number, pdu: Buffer): void {
     if (this.#closing) return;

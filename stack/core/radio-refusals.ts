@@ -17,6 +17,12 @@ export function ifSupported(reporter: Reporter, what: string, action: () => void
   }
 }
 
+/** Returns a part of a link, and refuses the command if the radio has left it out. */
+export function requireSupported<Part>(part: Part | undefined, purpose: string): Part {
+  if (part === undefined) throw new Refusal('not-supported', `this radio cannot ${purpose}`);
+  return part;
+}
+
 /** Core Vol 6, Part B, 2.2. */
 export function requireCtePhy(phy: Phy): void {
   if (!isUncoded(phy)) {

@@ -49,7 +49,7 @@ export class Bootloader {
   }
 
   finish(): void {
-    refuseFor(this.#upload.shortfall);
+    refuseFor(this.#upload.whyNotRunnable);
     this.#step = 'finished';
   }
 

@@ -9,8 +9,8 @@ import { txPowerLevel } from '../gap/device-state/tx-power.ts';
 
 /** What fits in a legacy advertisement beside the flags and the device's address. */
 export const MAX_OTA_NAME_BYTES = 17;
-/** In tenths of a dBm. */
-export const OTA_TX_POWER = 0;
+
+export const OTA_TX_DECI_DBM = 0;
 
 const DEFAULT_NAME = Buffer.from('OTA');
 
@@ -33,6 +33,6 @@ function defaultData(name: Buffer, { value, type }: Address): Buffer {
     // The specification puts the type last, but the chip puts it first, and the vendor's hosts expect that.
     adStructure(AdType.deviceAddress, pack(type, addressBytes(value))),
   );
-  const whole = pack(essentials, adStructure(AdType.txPowerLevel, txPowerLevel(OTA_TX_POWER)));
+  const whole = pack(essentials, adStructure(AdType.txPowerLevel, txPowerLevel(OTA_TX_DECI_DBM)));
   return whole.length <= MAX_LEGACY_DATA_BYTES ? whole : essentials;
 }

@@ -64,7 +64,7 @@ export class OtaSession {
 
   #finish(): OtaFailure | undefined {
     if (!this.#upload) return NOT_STARTED;
-    const failure = failureOf(this.#upload.shortfall);
+    const failure = failureOf(this.#upload.whyNotRunnable);
     this.finished = !failure;
     return failure;
   }

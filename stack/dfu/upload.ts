@@ -21,7 +21,7 @@ export class Upload {
   }
 
   /** Why the image cannot be run yet; undefined once it can. */
-  get shortfall(): UploadProblem | undefined {
+  get whyNotRunnable(): UploadProblem | undefined {
     const { complete, offset } = this.#parser;
     if (this.problem || complete) return this.problem;
     return { kind: 'checksum', why: `it is incomplete: no end tag came in ${offset} bytes` };

@@ -108,7 +108,7 @@ export class Gatt {
   }
 
   /** Sends to each subscriber that can take it now. The host is not told of those that are left out. */
-  notifyEach(characteristic: number, value: Buffer): void {
+  notifyThoseReady(characteristic: number, value: Buffer): void {
     const attribute = this.#notifiable(characteristic);
     for (const { notifier, bearer } of this.#servers) {
       if (!notifier.isRecipient(attribute)) continue;
@@ -125,7 +125,7 @@ export class Gatt {
    * Sends to every subscriber or to none, so that a host which repeats a refused command sends nothing twice.
    * Returns the most bytes that any is sent.
    */
-  notifyAll(characteristic: number, value: Buffer): number {
+  notifyAllOrNone(characteristic: number, value: Buffer): number {
     const attribute = this.#notifiable(characteristic);
     const notifiers = this.#notifiers;
     if (notifiers.length === 0) throw new Refusal('wrong-state', 'connection is 0xff, but none is open');

@@ -225,8 +225,7 @@ export class Channel {
   }
 
   #require(state: State): void {
-    const { closing, handle } = this.#context.connection;
-    if (closing) throw new Refusal('closing', `connection ${handle} is closing`);
+    this.#context.connection.requireNotClosing();
     if (this.#state !== state)
       throw new Refusal('l2cap-wrong-state', `${this.#name} ${STATE_WORDS[this.#state]}`);
   }

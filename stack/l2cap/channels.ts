@@ -8,29 +8,29 @@ import { Channel, ChannelResult, refuseChannel, type ChannelContext } from './ch
 import { RejectReason, SignalingChannel, type Request } from './signaling-channel.ts';
 
 /** The range of both an MTU and an MPS (Core Vol 3, Part A, 4.22). */
-export const MIN_SIZE = 23;
-export const MAX_SIZE = 65533;
+export const MIN_SIZE_BYTES = 23;
+export const MAX_SIZE_BYTES = 65533;
 /** The most that an image can be built with, over all connections. */
 const MAX_CHANNELS = 8;
 const FIRST_CID = 0x40;
 const LAST_CID = 0x7f;
 
 /** What the connections of one device share. */
-export interface Shared extends Pick<ChannelContext, 'requireRoom'> {
+export interface L2capParts extends Pick<ChannelContext, 'requireRoom'> {
   readonly reporter: Reporter;
   readonly countChannels: () => number;
 }
 
 export class Channels {
-  readonly #shared: Shared;
+  readonly #parts: L2capParts;
   readonly #context: ChannelContext;
   readonly #byLocalCid = new Map<number, Channel>();
 
-  constructor(shared: Shared, connection: Connection) {
-    const signaling = SignalingChannel.of(connection, shared.reporter);
-    this.#shared = shared;
+  constructor(parts: L2capParts, connection: Connection) {
+    const signaling = SignalingChannel.of(connection, parts.reporter);
+    this.#parts = parts;
     this.#context = {
-      ...shared,
+      ...parts,
       connection,
       signaling,
       isFreeRemoteCid: (cid) => isDynamic(cid) && !this.#findRemote(cid),
@@ -55,8 +55,7 @@ export class Channels {
 
   /** Asks the peer for a channel, and returns its CID at this end. */
   open(spsm: number, own: Endpoint): number {
-    const { closing, handle } = this.#context.connection;
-    if (closing) throw new Refusal('closing', `connection ${handle} is closing`);
+    this.#context.connection.requireNotClosing();
     if (this.#isFull)
       throw new Refusal('out-of-memory', `all of the firmware's ${MAX_CHANNELS} channels are in use`);
     const channel = this.#newChannel();
@@ -77,7 +76,7 @@ export class Channels {
   }
 
   get #isFull(): boolean {
-    return this.#shared.countChannels() >= MAX_CHANNELS;
+    return this.#parts.countChannels() >= MAX_CHANNELS;
   }
 
   #findRemote(cid: number): Channel | undefined {
@@ -110,7 +109,7 @@ export class Channels {
       return { result: ChannelResult.invalidSourceCid, why: `${hex(cid)} is no dynamic CID` };
     if (this.#findRemote(cid))
       return { result: ChannelResult.sourceCidInUse, why: `its CID ${hex(cid)} is in use` };
-    if (mtu < MIN_SIZE || mps < MIN_SIZE || mps > MAX_SIZE) {
+    if (mtu < MIN_SIZE_BYTES || mps < MIN_SIZE_BYTES || mps > MAX_SIZE_BYTES) {
       return {
         result: ChannelResult.unacceptableParameters,
         why: `its MTU of ${mtu} or MPS of ${mps} is out of range`,

@@ -2,16 +2,16 @@
 import type { Connection } from '../core/connection.ts';
 import type { Connections } from '../core/connections.ts';
 import type { Reporter } from '../core/context.ts';
-import { Channels, type Shared } from './channels.ts';
+import { Channels, type L2capParts } from './channels.ts';
 
 export class L2cap {
   readonly #connections: Connections;
-  readonly #shared: Shared;
+  readonly #parts: L2capParts;
   readonly #channels = new WeakMap<Connection, Channels>();
 
   constructor(reporter: Reporter, connections: Connections) {
     this.#connections = connections;
-    this.#shared = {
+    this.#parts = {
       reporter,
       requireRoom: (payloadBytes) => connections.requireRoom(payloadBytes),
       countChannels: () =>
@@ -26,7 +26,7 @@ export class L2cap {
   }
 
   #of(connection: Connection): Channels {
-    const channels = this.#channels.get(connection) ?? new Channels(this.#shared, connection);
+    const channels = this.#channels.get(connection) ?? new Channels(this.#parts, connection);
     this.#channels.set(connection, channels);
     return channels;
   }

@@ -75,11 +75,11 @@ export class Bonds implements BondStore {
   }
 
   hasSlotFor(connection: Connection): boolean {
-    return this.#slotFor(connection.peer, this.#newcomers(connection)) !== undefined;
+    return this.#slotFor(connection.peer, this.#pendingEntries(connection)) !== undefined;
   }
 
   reserve(connection: Connection): void {
-    const others = this.#newcomers(connection);
+    const others = this.#pendingEntries(connection);
     const handle = this.#handleFor(connection.peer, others);
     const { capacityBytes, entries } = this.#store;
     const records = new Map([...entries, this.#priorityListEndingIn(handle)]);
@@ -111,7 +111,7 @@ export class Bonds implements BondStore {
 
   addToWhitelist(address: Address): void {
     if (this.directory.find(address)) return;
-    const reserved = this.#newcomers();
+    const reserved = this.#pendingEntries();
     const handle = this.#freeHandle(reserved);
     if (handle === undefined) throw this.#outOfBonds(reserved, 'a whitelist entry replaces none');
     const serial = this.#nextSerial();
@@ -150,7 +150,7 @@ export class Bonds implements BondStore {
   }
 
   /** How many pairings, apart from one, will add an entry when they end. */
-  #newcomers(except?: Connection): number {
+  #pendingEntries(except?: Connection): number {
     return [...this.#reservations].filter((each) => each !== except && !this.directory.find(each.peer))
       .length;
   }

@@ -48,7 +48,7 @@ export class Exchange {
   /** What has come in and no step has taken yet. */
   #held: Input | undefined;
   /** Which end's packet was the latest thing to happen, if any. */
-  #lastSpeaker: 'self' | 'peer' | undefined;
+  #lastSender: 'self' | 'peer' | undefined;
   #awaitsCentral = false;
 
   constructor(connection: Connection, timer: Timer, terms: Terms, resume: (input: Input) => void) {
@@ -83,12 +83,12 @@ export class Exchange {
   send(name: PduName, data: Buffer): void {
     this.#connection.send('smp', encodePdu(name, data));
     this.#timer.after(SMP_TIMEOUT_US);
-    this.#lastSpeaker = 'self';
+    this.#lastSender = 'self';
   }
 
   /** The end that sends the last key has finished only when the peer has acknowledged it (3.6.1). */
   *conclude(): Steps {
-    if (this.#lastSpeaker !== 'self') return;
+    if (this.#lastSender !== 'self') return;
     // A link that is closing sends no more keys, so the wait then ends with the link.
     if (!this.#connection.closing)
       this.#connection.afterDelivery(() => this.#resume({ kind: 'acknowledgement' }));
@@ -102,7 +102,7 @@ export class Exchange {
    */
   afterAcknowledging(announce: () => void): void {
     const connection = this.#connection;
-    if (this.#lastSpeaker !== 'peer') {
+    if (this.#lastSender !== 'peer') {
       announce();
       return;
     }
@@ -186,7 +186,7 @@ export class Exchange {
     this.#awaited = awaited;
     const input = this.#held ?? (yield);
     this.#held = undefined;
-    this.#lastSpeaker = input.kind === 'pdu' ? 'peer' : undefined;
+    this.#lastSender = input.kind === 'pdu' ? 'peer' : undefined;
     return input;
   }
 

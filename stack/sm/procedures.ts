@@ -27,7 +27,7 @@ import type { Settings } from './settings.ts';
 import { User } from './user.ts';
 
 /** What the connections of one device share. */
-export interface Shared {
+export interface SecurityParts {
   readonly context: Context;
   readonly settings: Settings;
   readonly bonds: BondStore;
@@ -39,14 +39,14 @@ export interface Shared {
 }
 
 export class Procedures {
-  readonly #shared: Shared;
+  readonly #parts: SecurityParts;
   readonly #connection: Connection;
   readonly #backOff: BackOff;
   /** Of a pairing on this connection that made no bond. They serve until it closes. */
   #unbondedKeys: Keys | undefined;
 
-  constructor(shared: Shared, connection: Connection, backOff: BackOff) {
-    this.#shared = shared;
+  constructor(parts: SecurityParts, connection: Connection, backOff: BackOff) {
+    this.#parts = parts;
     this.#connection = connection;
     this.#backOff = backOff;
   }
@@ -63,7 +63,7 @@ export class Procedures {
   }
 
   requestSecurity(exchange: Exchange): void {
-    exchange.send('Security Request', pack(this.#shared.settings.authReq));
+    exchange.send('Security Request', pack(this.#parts.settings.authReq));
   }
 
   /** The peer has asked for security. */
@@ -72,12 +72,12 @@ export class Procedures {
   }
 
   get #keys(): Keys | undefined {
-    return this.#unbondedKeys ?? this.#shared.bonds.get(this.#connection.bonding)?.keys;
+    return this.#unbondedKeys ?? this.#parts.bonds.get(this.#connection.bonding)?.keys;
   }
 
   /** The keys at hand, if a central can encrypt with them and they satisfy both ends. */
   #sufficientKeys(peerAuthReq: number): Keys | undefined {
-    const { settings } = this.#shared;
+    const { settings } = this.#parts;
     const keys = this.#keys;
     if (!keys?.central || !settings.accepts(keys.strength)) return undefined;
     const bondWanted = settings.required.bonding || peerAuthReq & settings.authReq & AuthReq.bonding;
@@ -121,7 +121,7 @@ export class Procedures {
 
   /** Decides whether the peer may ask for a pairing now. */
   *#admit(exchange: Exchange): Steps {
-    const { settings, context } = this.#shared;
+    const { settings, context } = this.#parts;
     this.#backOff.requireElapsed();
     if (settings.required.confirmation) yield* new User(context, this.#connection, exchange).confirmBonding();
   }
@@ -143,13 +143,13 @@ export class Procedures {
   }
 
   #offer(request?: Features): Features {
-    const { settings, bonds, context } = this.#shared;
+    const { settings, bonds, context } = this.#parts;
     const mayForgoBond = context.behavior.security.pairsUnbondedWhenFull && !settings.required.bonding;
     return offer(settings, { request, withoutBond: mayForgoBond && !bonds.hasSlotFor(this.#connection) });
   }
 
   #agree(own: Features, peer: Features): Agreement {
-    const agreement = agree(this.#shared.settings, this.#connection.link.role, own, peer);
+    const agreement = agree(this.#parts.settings, this.#connection.link.role, own, peer);
     this.#reserveRoom(agreement);
     return agreement;
   }
@@ -158,13 +158,13 @@ export class Procedures {
   #reserveRoom({ bonding }: Agreement): void {
     if (!bonding) return;
     // The identity key needs room too, and a bond is of no use without it.
-    this.#shared.identity.durableIrk();
-    this.#shared.bonds.reserve(this.#connection);
+    this.#parts.identity.durableIrk();
+    this.#parts.bonds.reserve(this.#connection);
   }
 
   /** Phases 2 and 3. */
   *#pair(exchange: Exchange, agreement: Agreement): Steps {
-    const { context, settings, random, identity } = this.#shared;
+    const { context, settings, random, identity } = this.#parts;
     const connection = this.#connection;
     const { strength } = agreement;
     const user = new User(context, connection, exchange);
@@ -204,11 +204,11 @@ export class Procedures {
 
   #bond(peer: Identity, keys: Keys): number {
     const connection = this.#connection;
-    const handle = this.#shared.bonds.add(peer, keys, connection);
+    const handle = this.#parts.bonds.add(peer, keys, connection);
     connection.peer = peer.address;
     connection.bonding = handle;
     connection.security = { ...connection.security, bonded: true };
-    this.#shared.bondAdded();
+    this.#parts.bondAdded();
     connection.emit('secured');
     return handle;
   }

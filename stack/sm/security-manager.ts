@@ -10,7 +10,7 @@ import { BondedPeers } from './bonded-peers.ts';
 import { Bonds } from './bonds.ts';
 import { ExternalBonds } from './external-bonds.ts';
 import { LocalIdentity } from './local-identity.ts';
-import type { Shared } from './procedures.ts';
+import type { SecurityParts } from './procedures.ts';
 import { Session } from './session.ts';
 import { Settings } from './settings.ts';
 
@@ -26,7 +26,7 @@ export class SecurityManager extends EventEmitter<{
   readonly knownPeers: KnownPeers;
   readonly #context: Context;
   readonly #connections: Connections;
-  readonly #shared: Shared;
+  readonly #parts: SecurityParts;
   readonly #sessions = new WeakMap<Connection, Session>();
 
   constructor(context: Context, connections: Connections) {
@@ -39,7 +39,7 @@ export class SecurityManager extends EventEmitter<{
     this.knownPeers = new BondedPeers(this);
     this.#context = context;
     this.#connections = connections;
-    this.#shared = {
+    this.#parts = {
       context,
       settings: this.settings,
       bonds: this.externalBonds ?? this.bonds,
@@ -93,7 +93,7 @@ export class SecurityManager extends EventEmitter<{
   }
 
   #sessionOf(connection: Connection): Session {
-    const session = this.#sessions.get(connection) ?? new Session(this.#shared, connection);
+    const session = this.#sessions.get(connection) ?? new Session(this.#parts, connection);
     this.#sessions.set(connection, session);
     return session;
   }

@@ -13,13 +13,13 @@ import { BackOff } from './back-off.ts';
 import { Exchange, SMP_TIMEOUT_US, type Input, type Question, type Steps } from './exchange.ts';
 import { Failure, SmpReason } from './failure.ts';
 import { carriesKey, decodePdu, encodePdu, type Pdu } from './pdu.ts';
-import { Procedures, type Shared } from './procedures.ts';
+import { Procedures, type SecurityParts } from './procedures.ts';
 
 /** The packet with which a peer asks a device in each role for security. */
 const OPENERS = { central: 'Security Request', peripheral: 'Pairing Request' } as const;
 
 /** These are no guesses at a secret, so the next attempt need not wait for them. */
-function isExcused(failure: Failure): boolean {
+function needsNoBackOff(failure: Failure): boolean {
   return (
     failure.cause === 'timeout' ||
     failure.is('smp', SmpReason.repeated_attempts) ||
@@ -28,7 +28,7 @@ function isExcused(failure: Failure): boolean {
 }
 
 export class Session {
-  readonly #shared: Shared;
+  readonly #parts: SecurityParts;
   readonly #connection: Connection;
   readonly #procedures: Procedures;
   readonly #timer: Timer;
@@ -39,11 +39,11 @@ export class Session {
   /** What the peer began with while the host had yet to hand over the bond. */
   #deferred: Input | undefined;
 
-  constructor(shared: Shared, connection: Connection) {
-    this.#shared = shared;
+  constructor(parts: SecurityParts, connection: Connection) {
+    this.#parts = parts;
     this.#connection = connection;
     this.#backOff = new BackOff(connection.clock);
-    this.#procedures = new Procedures(shared, connection, this.#backOff);
+    this.#procedures = new Procedures(parts, connection, this.#backOff);
     this.#timer = connection.clock.timer(() => this.#timeOut());
 
     connection.on('smp', (packet) => this.#received(packet));
@@ -78,7 +78,7 @@ export class Session {
       const state = exchange ? `it waits for ${exchange.awaited}` : 'no pairing is in progress';
       throw new Refusal(
         'wrong-state',
-        `connection ${this.#connection.handle} has not asked for ${this.#shared.context.terms[question]}: ${state}`,
+        `connection ${this.#connection.handle} has not asked for ${this.#parts.context.terms[question]}: ${state}`,
       );
     }
     this.#advance({ kind: 'answer', value });
@@ -88,7 +88,7 @@ export class Session {
     const { closing, handle, link } = this.#connection;
     const exchange = this.#running?.exchange;
     if (closing) return 'is closing';
-    if (this.#shared.knownPeers.isLoading(handle)) return 'has not yet been given all of its bonding data';
+    if (this.#parts.knownPeers.isLoading(handle)) return 'has not yet been given all of its bonding data';
     if (this.#timedOut && link.role === 'central') {
       return 'had a pairing time out, and must be opened anew before another';
     }
@@ -101,7 +101,7 @@ export class Session {
     const exchange: Exchange = new Exchange(
       this.#connection,
       this.#timer,
-      this.#shared.context.terms,
+      this.#parts.context.terms,
       (input) => {
         if (this.#running?.exchange === exchange) this.#advance(input);
       },
@@ -127,7 +127,7 @@ export class Session {
 
   /** Whether a Security Request is to begin a procedure. */
   #heedSecurityRequest(): boolean {
-    const { context, settings } = this.#shared;
+    const { context, settings } = this.#parts;
     if (this.#securityRequests++ < settings.ignoredSecurityRequests) {
       context.explain(`the peer's Security Request on connection ${this.#connection.handle} is ignored`);
       return false;
@@ -145,12 +145,12 @@ export class Session {
     const failure = Object.values<string>(OPENERS).includes(name)
       ? new Failure('command_not_supported', `a ${link.role} takes none`)
       : new Failure('unspecified_reason', 'no pairing is in progress');
-    this.#shared.context.explain(`the peer's ${name} on connection ${handle} is refused: ${failure.message}`);
+    this.#parts.context.explain(`the peer's ${name} on connection ${handle} is refused: ${failure.message}`);
     this.#tellPeer(failure);
   }
 
   #respond(input: Input): void {
-    if (!this.#running && this.#shared.knownPeers.isLoading(this.#connection.handle)) {
+    if (!this.#running && this.#parts.knownPeers.isLoading(this.#connection.handle)) {
       this.#deferred ??= input;
       return;
     }
@@ -172,17 +172,17 @@ export class Session {
     if (!this.#running) return;
     const { awaited, question } = this.#running.exchange;
     const why = `connection ${this.#connection.handle} waited in vain for ${awaited}, and pairing times out after ${SMP_TIMEOUT_US / SECOND} s`;
-    if (question) this.#shared.context.mistake('unanswered-pairing-request', why);
+    if (question) this.#parts.context.mistake('unanswered-pairing-request', why);
     this.#timedOut = true;
     this.#fail(new Failure('timeout', why, { tellPeer: false }));
   }
 
   #fail(failure: Failure): void {
-    const { context } = this.#shared;
+    const { context } = this.#parts;
     const { handle } = this.#connection;
     this.#end();
     if (failure.tellPeer) this.#tellPeer(failure);
-    if (!isExcused(failure)) this.#backOff.failed();
+    if (!needsNoBackOff(failure)) this.#backOff.failed();
     context.report('securityFailed', { connection: handle, cause: failure.cause }, failure.message);
   }
 
@@ -193,6 +193,6 @@ export class Session {
   #end(): void {
     this.#running = undefined;
     this.#timer.cancel();
-    this.#shared.bonds.release(this.#connection);
+    this.#parts.bonds.release(this.#connection);
   }
 }

@@ -12,7 +12,7 @@ import type { CommandParams } from '../v2/messages/index.ts';
 import { gapOnAir, MAX_UINT16, noteReservedBits, primaryPhy, requirePhy } from './radio-parameters.ts';
 import type { CommonHandlers } from './types.ts';
 
-const MIN_INTERVAL = 0x20;
+const MIN_INTERVAL_SLOTS = 0x20;
 const MIN_PERIODIC_INTERVAL = 0x06;
 const DURATION_UNIT_US = 10 * MS;
 export const PERIODIC_INCLUDE_TX_POWER = 0x1;
@@ -91,7 +91,7 @@ export const advertisingHandlers: CommonHandlers<
   },
 
   le_gap_set_advertise_tx_power({ gap }, { handle, power }) {
-    gap.sets.get(handle).configure({ maxPower: power });
+    gap.sets.get(handle).configure({ maxDeciDbm: power });
     return { set_power: gap.txPower.forAdvertising(power) };
   },
 
@@ -109,10 +109,10 @@ export const advertisingHandlers: CommonHandlers<
   le_gap_clear_advertise_random_address: ({ gap }, { handle }) => gap.sets.get(handle).useAddress(undefined),
 };
 
-export function timingSetter(maxInterval: number) {
+export function timingSetter(maxIntervalSlots: number) {
   return ({ gap }: Firmware, params: CommandParams<'le_gap_set_advertise_timing'>): void =>
     gap.sets.get(params.handle).configure({
-      intervalUs: intervalUsOf(params, maxInterval),
+      intervalUs: intervalUsOf(params, maxIntervalSlots),
       durationUs: params.duration * DURATION_UNIT_US,
       maxEvents: params.maxevents,
     });
@@ -153,7 +153,7 @@ function shortestInterval(params: IntervalParams, least: number, most: number): 
 }
 
 export function intervalUsOf(params: IntervalParams, most = MAX_UINT16): number {
-  return shortestInterval(params, MIN_INTERVAL, most) * SLOT_US;
+  return shortestInterval(params, MIN_INTERVAL_SLOTS, most) * SLOT_US;
 }
 
 export function periodicIntervalUs(params: IntervalParams): number {

@@ -3,20 +3,20 @@ import { requireRange } from '../../core/refusal.ts';
 import { SecurityLevel } from '../../facts/connection.ts';
 import type { Endpoint, L2capFacts } from '../../facts/l2cap.ts';
 import { ChannelResult, type Channel } from '../../l2cap/channel.ts';
-import { MAX_SIZE, MIN_SIZE } from '../../l2cap/channels.ts';
+import { MAX_SIZE_BYTES, MIN_SIZE_BYTES } from '../../l2cap/channels.ts';
 import type { Firmware } from '../../system/firmware.ts';
 import type { CommandParams, EventParams } from '../v2/messages/index.ts';
 import { MAX_UINT16 } from './radio-parameters.ts';
 import type { CommonEvents, CommonHandlers } from './types.ts';
 
-const MAX_MPS = 250;
+const MAX_MPS_BYTES = 250;
 const RequestFlag = { encrypted: 0x01, authenticated: 0x02 } as const;
 
 type Response = Omit<CommandParams<'l2cap_coc_send_connection_response'>, 'result'>;
 
 function requireEndpoint({ mtu, mps, initial_credit }: Omit<Response, 'cid'>): Endpoint {
-  requireRange('mtu', mtu, MIN_SIZE, MAX_SIZE);
-  requireRange('mps', mps, MIN_SIZE, MAX_MPS);
+  requireRange('mtu', mtu, MIN_SIZE_BYTES, MAX_SIZE_BYTES);
+  requireRange('mps', mps, MIN_SIZE_BYTES, MAX_MPS_BYTES);
   return { mtu, mps, credits: initial_credit };
 }
 
@@ -67,7 +67,7 @@ export const cocHandlers: CommonHandlers<
 
   l2cap_coc_send_data(firmware, params) {
     const channel = channelOf(firmware, params);
-    requireRange('the length of data', params.data.length, 0, MAX_MPS);
+    requireRange('the length of data', params.data.length, 0, MAX_MPS_BYTES);
     channel.send(params.data);
   },
 };

@@ -3,7 +3,7 @@
  * client's update, and when that client has gone either starts the application or advertises again.
  */
 import { MemoryFlash, PsStore } from '../../../ps-store/store.ts';
-import { OTA_TX_POWER, otaName, otaPayload } from '../../dfu/ota-advertising.ts';
+import { OTA_TX_DECI_DBM, otaName, otaPayload } from '../../dfu/ota-advertising.ts';
 import { CONTROL_ID, otaDatabase } from '../../dfu/ota-database.ts';
 import { OtaSession } from '../../dfu/ota-session.ts';
 import type { Boot, Program, Tables } from '../dialect.ts';
@@ -47,7 +47,7 @@ export class OtaLoader implements Program {
       },
     });
     const { data, scanResponse } = otaPayload(store, identity);
-    this.#call('system_set_tx_power', { power: OTA_TX_POWER });
+    this.#call('system_set_tx_power', { power: OTA_TX_DECI_DBM });
     this.#setPacket(PacketType.advertising, data);
     this.#setPacket(PacketType.scanResponse, scanResponse);
     this.#advertise();

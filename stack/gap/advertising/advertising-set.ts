@@ -156,7 +156,7 @@ export class AdvertisingSet {
     const format = running?.plan.format ?? configured;
     requirePeriodicFormat(format);
     const phy = (independentTrains ? configured : format).secondaryPhy;
-    const txPowerDbm = toDbm(txPower.forAdvertising(independentTrains ? Infinity : settings.maxPower));
+    const txPowerDbm = toDbm(txPower.forAdvertising(independentTrains ? Infinity : settings.maxDeciDbm));
     this.periodic.start(request, { phy, txPowerDbm }, (onAir) => {
       if (!running) this.#begin(momentary ? MOMENTARY_ANNOUNCEMENT : LASTING_ANNOUNCEMENT, settings, onAir);
       else if (phy === format.secondaryPhy) running.update({ train: onAir.train });
@@ -189,13 +189,13 @@ export class AdvertisingSet {
   #generate(
     format: Pick<Format, 'legacy' | 'scannable'>,
     flags: number,
-    { maxPower }: AdvertisingSettings,
+    { maxDeciDbm }: AdvertisingSettings,
   ): Payload {
     const { context, privacy, txPower } = this.#parts;
     return generatePayload(context.database, {
       format,
       flags,
-      power: txPower.forAdvertising(maxPower),
+      powerDeciDbm: txPower.forAdvertising(maxDeciDbm),
       private: privacy.enabled,
     });
   }
@@ -232,7 +232,7 @@ export class AdvertisingSet {
         ...sent,
         train: onAir?.train,
         cte: !format.legacy && isUncoded(secondaryPhy) ? this.#cte : undefined,
-        txPowerDbm: toDbm(txPower.forAdvertising(settings.maxPower)),
+        txPowerDbm: toDbm(txPower.forAdvertising(settings.maxDeciDbm)),
       },
     );
     if (modes.flags !== undefined) this.#payload = payload;

@@ -24,16 +24,16 @@ const UUID_LISTS = [
   { uuidBytes: 16, maxCount: 1, some: AdType.someUuids128, all: AdType.allUuids128 },
 ] as const;
 
-interface Recipe {
+interface DataOptions {
   readonly format: Pick<Format, 'legacy' | 'scannable'>;
   readonly flags: number;
-  /** In tenths of a dBm. */
-  readonly power: number;
+
+  readonly powerDeciDbm: number;
   readonly private: boolean;
 }
 
-export function generatePayload(database: Database, recipe: Recipe): Payload {
-  const { legacy, scannable } = recipe.format;
+export function generatePayload(database: Database, options: DataOptions): Payload {
+  const { legacy, scannable } = options.format;
   const capacity = legacy ? MAX_LEGACY_DATA_BYTES : MAX_CONNECTABLE_BYTES;
   const visible = database.table.attributes.filter((attribute) => database.isVisible(attribute));
   const valueOf = (type: Uuid): Buffer | undefined => {
@@ -43,13 +43,13 @@ export function generatePayload(database: Database, recipe: Recipe): Payload {
   const services = visible.filter(({ kind }) => kind === 'service');
 
   let data = pack(
-    adStructure(AdType.flags, Buffer.of(recipe.flags | AdFlag.noBrEdr)),
-    txPowerField(services, recipe.power),
+    adStructure(AdType.flags, Buffer.of(options.flags | AdFlag.noBrEdr)),
+    txPowerField(services, options.powerDeciDbm),
     intervalRangeField(valueOf(Uuids.preferredConnectionParameters)),
   );
   for (const list of UUID_LISTS) data = pack(data, uuidListField(services, list, capacity - data.length));
 
-  const name = recipe.private ? NO_BYTES : (valueOf(Uuids.deviceName) ?? NO_BYTES);
+  const name = options.private ? NO_BYTES : (valueOf(Uuids.deviceName) ?? NO_BYTES);
   const space = capacity - data.length;
   if (space < Math.min(AD_HEADER_BYTES + name.length, MIN_SHORTENED_NAME_SPACE) && legacy) {
     return { data, scanResponse: nameField(name, capacity) };
@@ -59,9 +59,9 @@ export function generatePayload(database: Database, recipe: Recipe): Payload {
   return scannable && !legacy ? { data: NO_BYTES, scanResponse: data } : { data, scanResponse: NO_BYTES };
 }
 
-function txPowerField(services: readonly Attribute[], power: number): Buffer {
+function txPowerField(services: readonly Attribute[], powerDeciDbm: number): Buffer {
   const hasService = services.some(({ initialValue }) => sameUuid(initialValue, Uuids.txPowerService));
-  return hasService ? adStructure(AdType.txPowerLevel, txPowerLevel(power)) : NO_BYTES;
+  return hasService ? adStructure(AdType.txPowerLevel, txPowerLevel(powerDeciDbm)) : NO_BYTES;
 }
 
 /** The preferred connection parameters begin with the two intervals. */

@@ -23,7 +23,7 @@ const DEFAULT_HIGH_DUTY_US = 640 * MS;
 const ignore = (): void => undefined;
 
 /** For a link of which the host is never told. */
-const UNATTENDED: LinkListener = {
+const SILENT_LISTENER: LinkListener = {
   received: ignore,
   sent: ignore,
   timingChanged: ignore,
@@ -151,7 +151,7 @@ export class AdvertisingRun {
       accepts: filter(settings.filterConnections),
       acceptsScan: filter(settings.filterScans),
       connected: (link) => {
-        if (!knownPeers.mayConnect(link.peerAddress)) return this.#turnAway(link);
+        if (!knownPeers.mayConnect(link.peerAddress)) return this.#rejectUnbonded(link);
         this.#ended();
         return links.open(connections.reserve(), link, set);
       },
@@ -169,7 +169,7 @@ export class AdvertisingRun {
   }
 
   /** The controller knows nothing of bonds, so a stranger's link is made. The stack ends it, and advertises on. */
-  #turnAway(link: Link): LinkListener {
+  #rejectUnbonded(link: Link): LinkListener {
     const { context } = this.#parts;
     const { durationUs } = this.#parameters;
     const leftUs = durationUs && Math.max(1, this.#startUs + durationUs - context.clock.nowUs);
@@ -178,6 +178,6 @@ export class AdvertisingRun {
     );
     context.clock.after(0, () => link.disconnect(HciStatus.authenticationFailure));
     this.#advertiser = context.radio.advertise({ ...this.#parameters, durationUs: leftUs }, this.#listener());
-    return UNATTENDED;
+    return SILENT_LISTENER;
   }
 }

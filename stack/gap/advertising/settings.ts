@@ -12,8 +12,8 @@ export interface AdvertisingSettings {
   readonly channelMap: number;
   readonly primaryPhy: Phy;
   readonly secondaryPhy: Phy;
-  /** In tenths of a dBm. */
-  readonly maxPower: number;
+
+  readonly maxDeciDbm: number;
   readonly reportScanRequests: boolean;
   /** Undefined until the host has chosen, which leaves the choice to the stack. */
   readonly legacy: boolean | undefined;
@@ -36,7 +36,7 @@ export const DEFAULT_SETTINGS: AdvertisingSettings = {
   channelMap: ALL_PRIMARY_CHANNELS,
   primaryPhy: '1m',
   secondaryPhy: '1m',
-  maxPower: Infinity,
+  maxDeciDbm: Infinity,
   reportScanRequests: false,
   legacy: undefined,
   anonymous: false,

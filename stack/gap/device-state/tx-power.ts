@@ -1,20 +1,20 @@
-/** The transmit power limits. A `power` is in tenths of a dBm. */
+/** The transmit power limits. Every power here is in tenths of a dBm. */
 import { Uuids } from '../../../gatt-db/uuid.ts';
 import { SystemKey } from '../../../ps-store/keys.ts';
 import type { Context } from '../../core/context.ts';
 import { ifSupported } from '../../core/radio-refusals.ts';
 
 const STEPS_PER_DBM = 10;
-const MIN_POWER = -300;
-const DEFAULT_POWER = 80;
+const MIN_DECI_DBM = -300;
+const DEFAULT_DECI_DBM = 80;
 
 /** The amplifier's own limit, and also the most that a link may use without adaptive frequency hopping. */
-const MAX_POWER = 100;
+const MAX_DECI_DBM = 100;
 /** Without adaptive frequency hopping, advertising stays below +10 dBm. */
-const MAX_ADVERTISING_POWER = 99;
+const MAX_ADVERTISING_DECI_DBM = 99;
 
-export function toDbm(power: number): number {
-  return power / STEPS_PER_DBM;
+export function toDbm(deciDbm: number): number {
+  return deciDbm / STEPS_PER_DBM;
 }
 
 export function fromDbm(dbm: number): number {
@@ -22,26 +22,26 @@ export function fromDbm(dbm: number): number {
 }
 
 /** A power as the TX Power Level characteristic and advertising field hold it: whole dBm in a signed byte. */
-export function txPowerLevel(power: number): Buffer {
-  return Buffer.of(Math.round(toDbm(power)));
+export function txPowerLevel(deciDbm: number): Buffer {
+  return Buffer.of(Math.round(toDbm(deciDbm)));
 }
 
-function limited(power: number, max: number): number {
-  return Math.max(MIN_POWER, Math.min(power, max));
+function limited(deciDbm: number, max: number): number {
+  return Math.max(MIN_DECI_DBM, Math.min(deciDbm, max));
 }
 
 export class TxPower {
   readonly #context: Context;
   /** The store may hold a lower limit than the amplifier's. It is read at boot. */
   readonly #ceiling: number;
-  #global = DEFAULT_POWER;
+  #global = DEFAULT_DECI_DBM;
 
   constructor(context: Context) {
     this.#context = context;
     const stored = context.store.load(SystemKey.tx_power);
-    this.#ceiling = stored?.length === 2 ? Math.min(stored.readInt16LE(), MAX_POWER) : MAX_POWER;
+    this.#ceiling = stored?.length === 2 ? Math.min(stored.readInt16LE(), MAX_DECI_DBM) : MAX_DECI_DBM;
     this.#publish();
-    if (this.#ceiling < DEFAULT_POWER) {
+    if (this.#ceiling < DEFAULT_DECI_DBM) {
       ifSupported(context, 'the stored TX power limit', () => this.setGlobal(this.#ceiling));
     }
   }
@@ -52,30 +52,30 @@ export class TxPower {
 
   /** What the radio can do. */
   get range(): { readonly min: number; readonly max: number } {
-    return { min: MIN_POWER, max: this.#ceiling };
+    return { min: MIN_DECI_DBM, max: this.#ceiling };
   }
 
-  withinRange(power: number): number {
-    return limited(power, this.#ceiling);
+  withinRange(deciDbm: number): number {
+    return limited(deciDbm, this.#ceiling);
   }
 
   /** The nearest power that the radio can do, and that is no more than the global one. */
-  withinGlobal(power: number): number {
-    return limited(power, this.#global);
+  withinGlobal(deciDbm: number): number {
+    return limited(deciDbm, this.#global);
   }
 
   /** Returns the power that was selected. */
-  setGlobal(power: number): number {
-    const selected = this.withinRange(power);
+  setGlobal(deciDbm: number): number {
+    const selected = this.withinRange(deciDbm);
     this.#context.radio.configure({ txPowerDbm: toDbm(selected) });
     this.#global = selected;
     this.#publish();
     return selected;
   }
 
-  /** The power that an advertising set gets when it asks for at most `power`. */
-  forAdvertising(power: number): number {
-    return limited(power, Math.min(this.#global, MAX_ADVERTISING_POWER));
+  /** The power that an advertising set gets when it asks for at most `deciDbm`. */
+  forAdvertising(deciDbm: number): number {
+    return limited(deciDbm, Math.min(this.#global, MAX_ADVERTISING_DECI_DBM));
   }
 
   #publish(): void {

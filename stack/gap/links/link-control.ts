@@ -12,6 +12,7 @@ import {
 import { ALL_PHYS, PhyBit, type Phy } from '../../../radio/phy.ts';
 import type { Connection } from '../../core/connection.ts';
 import type { Reporter } from '../../core/context.ts';
+import { requireSupported } from '../../core/radio-refusals.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { hciCause } from '../../facts/cause.ts';
 import { ParameterUpdates } from '../../l2cap/parameter-updates.ts';
@@ -19,12 +20,6 @@ import type { PowerReporting } from './link-reports.ts';
 
 /** Longer than any connection interval. */
 export const UNLIMITED_EVENT_US = 0xffff * SLOT_US;
-
-/** Returns a part of a link, and refuses the command if the radio has left it out. */
-export function available<Part>(part: Part | undefined, purpose: string): Part {
-  if (part === undefined) throw new Refusal('not-supported', `this radio cannot ${purpose}`);
-  return part;
-}
 
 /** What the host may change about one open connection. */
 export class LinkControl {
@@ -75,7 +70,7 @@ export class LinkControl {
   }
 
   get power(): LinkPower {
-    return available(this.#link.power, 'control the power of one link');
+    return requireSupported(this.#link.power, 'control the power of one link');
   }
 
   /** A host that asks for the peer's reports has power control in its image, so the peer is regulated too. */
@@ -110,7 +105,7 @@ export class LinkControl {
         "the peer's link layer has no subrating",
       );
     }
-    available(subrating, 'subrate a link').request(request);
+    requireSupported(subrating, 'subrate a link').request(request);
   }
 
   #setPreference(preference: PhyPreference): void {

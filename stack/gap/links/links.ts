@@ -14,12 +14,12 @@ import type { Connection } from '../../core/connection.ts';
 import type { Connections } from '../../core/connections.ts';
 import type { Context } from '../../core/context.ts';
 import type { KnownPeers } from '../../core/known-peers.ts';
-import { ifSupported } from '../../core/radio-refusals.ts';
+import { ifSupported, requireSupported } from '../../core/radio-refusals.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { hciCause } from '../../facts/cause.ts';
 import { BufferMonitor } from './buffer-monitor.ts';
 import { LinkAnalysis } from './link-analysis.ts';
-import { available, LinkControl, UNLIMITED_EVENT_US } from './link-control.ts';
+import { LinkControl, UNLIMITED_EVENT_US } from './link-control.ts';
 import { linkReports } from './link-reports.ts';
 
 export class Links {
@@ -115,7 +115,7 @@ export class Links {
 
   /** A host that reads statistics has them in its image, so from now on each link also reports its last. */
   readStatistics(handle: number, reset: boolean): void {
-    const statistics = available(
+    const statistics = requireSupported(
       this.#connections.get(handle).link.statistics?.(reset),
       'count the events of a link',
     );

@@ -42,12 +42,11 @@ export class Bearer extends EventEmitter<{ timedOut: [why: string] }> {
 
   /** Refuses a command whose packets could not be sent. */
   requireUsable(): void {
-    const { handle, closing } = this.connection;
-    if (closing) throw new Refusal('closing', `connection ${handle} is closing`);
+    this.connection.requireNotClosing();
     if (this.#timeoutCause !== undefined) {
       throw new Refusal(
         'bearer-timed-out',
-        `connection ${handle} carries no more GATT since ${this.#timeoutCause}; close it and connect again`,
+        `connection ${this.connection.handle} carries no more GATT since ${this.#timeoutCause}; close it and connect again`,
       );
     }
   }

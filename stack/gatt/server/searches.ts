@@ -32,7 +32,9 @@ export function findByTypeValue(
     access,
     request,
     (each) =>
-      sameUuid(each.type, type) && isAtHand(access, each) && access.valueOf(each).equals(request.value),
+      sameUuid(each.type, type) &&
+      isReadableAtOnce(access, each) &&
+      access.valueOf(each).equals(request.value),
   );
   const { list } = listOf(matches, mtu - ListHeaderBytes.plain, (each) => groupOf(access, each));
   return { name: 'find_by_type_value_response', list };
@@ -63,7 +65,7 @@ export function findByType(access: Access, request: Pdu<'read_by_type_request'>)
 /** Lists the values up to the first that cannot be read at once. */
 export function readByType(access: Access, matches: Matches, mtu: number): Pdu {
   const entryOf = (each: Attribute): Buffer | undefined =>
-    isAtHand(access, each)
+    isReadableAtOnce(access, each)
       ? pack(uint16(each.handle), access.read(each).subarray(0, mtu - HeaderBytes.readByType))
       : undefined;
   return { name: 'read_by_type_response', ...listOf(matches, mtu - ListHeaderBytes.sized, entryOf) };
@@ -88,7 +90,7 @@ function isSome(found: readonly Attribute[]): found is Matches {
   return found.length > 0;
 }
 
-function isAtHand(access: Access, attribute: Attribute): boolean {
+function isReadableAtOnce(access: Access, attribute: Attribute): boolean {
   return attribute.storage !== 'user' && !access.denial(attribute, 'read');
 }
 

@@ -1,5 +1,5 @@
 /** The address types of sl_bt, which tell static (1), resolvable (2) and non-resolvable (3) random addresses apart. */
-import { AddressType, type Address } from '../../../../radio/address.ts';
+import { AddressType, randomKind, type Address, type RandomKind } from '../../../../radio/address.ts';
 import { requireChoice } from '../../../core/refusal.ts';
 
 /** Types 4 and 5 mark an identity that was resolved. */
@@ -15,7 +15,13 @@ export function slBtPeerAddress({
   return { value: address, type: requireChoice('address_type', address_type, types) };
 }
 
-/** The top two bits of a random address give its kind. */
+const RANDOM_TYPES: Record<RandomKind, number> = {
+  static: 1,
+  reserved: 1,
+  resolvable: 2,
+  'non-resolvable': 3,
+};
+
 export function addressType({ type, value }: Address): number {
-  return type === AddressType.public ? 0 : ([3, 2][parseInt(value.charAt(0), 16) >> 2] ?? 1);
+  return type === AddressType.public ? 0 : RANDOM_TYPES[randomKind(value)];
 }

@@ -34,7 +34,7 @@ import { slBtPeerAddress } from './addresses.ts';
 import type { Events, Handlers, Ncp } from './ncp.ts';
 
 /** Before 9.0 an interval may have 24 bits. */
-const MAX_WIDE_INTERVAL = 0xffffff;
+const MAX_WIDE_INTERVAL_SLOTS = 0xffffff;
 const AUTO_START_EXTENDED = 0x2;
 
 const ADDRESS_FLAGS = { nonResolvable: 0x04, identityInPrivacy: 0x10 };
@@ -126,7 +126,10 @@ export const advertiserHandlers: Handlers<
       .get(advertising_set)
       .configure(readFlags(firmware, flags, firmware.output.since('6.0') ? SET_FLAGS : ADDRESS_FLAGS)),
   advertiser_set_timing: (firmware, params) =>
-    onSet(timingSetter(firmware.output.since('9.0') ? MAX_UINT16 : MAX_WIDE_INTERVAL))(firmware, params),
+    onSet(timingSetter(firmware.output.since('9.0') ? MAX_UINT16 : MAX_WIDE_INTERVAL_SLOTS))(
+      firmware,
+      params,
+    ),
   advertiser_set_channel_map: onSet(common.le_gap_set_advertise_channel_map),
   advertiser_set_report_scan_request: onSet(common.le_gap_set_advertise_report_scan_request),
   advertiser_set_tx_power: onSet(common.le_gap_set_advertise_tx_power),

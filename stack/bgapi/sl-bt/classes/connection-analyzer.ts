@@ -6,8 +6,8 @@ import {
   SUPERVISION_TIMEOUT_UNIT_US,
 } from '../../../../radio/link.ts';
 import { PhyBit } from '../../../../radio/phy.ts';
+import { requireSupported } from '../../../core/radio-refusals.ts';
 import { Refusal, requireFlag, requireRange } from '../../../core/refusal.ts';
-import { available } from '../../../gap/links/link-control.ts';
 import { MAX_INTERVAL, MIN_INTERVAL } from '../../../l2cap/connection-parameters.ts';
 import { timeoutUs } from '../../common/connection.ts';
 import { UNAVAILABLE_DBM } from '../../common/placeholders.ts';
@@ -23,7 +23,7 @@ const ALGORITHM_2 = 1;
 export const analyzerHandlers: Handlers<'connection' | 'connection_analyzer'> = {
   connection_get_scheduling_details({ connections }, { connection }) {
     const { link } = connections.get(connection);
-    const schedule = available(link.schedule?.(), "tell a link's schedule");
+    const schedule = requireSupported(link.schedule?.(), "tell a link's schedule");
     return {
       access_address: schedule.accessAddress,
       role: Number(link.role === 'central'),

@@ -3,9 +3,9 @@ import { HciStatus } from '../../../../radio/hci-status.ts';
 import { featureSet, type LinkFeature } from '../../../../radio/link-features.ts';
 import { MAX_OCTETS, MAX_PACKET_US, MIN_OCTETS, MIN_PACKET_US, type Link } from '../../../../radio/link.ts';
 import type { ConnectionBehavior } from '../../../core/behavior.ts';
+import { requireSupported } from '../../../core/radio-refusals.ts';
 import { Refusal, requireRange } from '../../../core/refusal.ts';
 import type { ConnectionState } from '../../../facts/connection.ts';
-import { available } from '../../../gap/links/link-control.ts';
 import {
   disableLatency,
   parametersOf,
@@ -93,7 +93,7 @@ export const connectionHandlers: Handlers<ClassName> = {
 
   connection_read_remote_used_features({ connections }, { connection }) {
     const { link } = connections.get(connection);
-    available(link.readFeatures?.bind(link), "read the peer's features")();
+    requireSupported(link.readFeatures?.bind(link), "read the peer's features")();
   },
 
   connection_set_default_data_length({ gap }, { tx_data_len }) {
@@ -105,7 +105,7 @@ export const connectionHandlers: Handlers<ClassName> = {
     const { link } = connections.get(connection);
     requireRange('tx_data_len', tx_data_len, MIN_OCTETS, MAX_OCTETS);
     requireRange('tx_time_us', tx_time_us, MIN_PACKET_US, MAX_PACKET_US);
-    available(link.setDataLength?.bind(link), 'change the data length')(tx_data_len, tx_time_us);
+    requireSupported(link.setDataLength?.bind(link), 'change the data length')(tx_data_len, tx_time_us);
   },
 
   connection_read_statistics({ gap, connections }, { connection, reset }) {

@@ -51,7 +51,8 @@ export const gattServerHandlers: Handlers<'gatt_server'> = {
   gatt_server_send_notification_with_options: sending('notification'),
   gatt_server_send_indication: sending('indication'),
   gatt_server_send_indication_with_options: sending('indication'),
-  gatt_server_notify_all: ({ gatt }, { characteristic, value }) => gatt.notifyEach(characteristic, value),
+  gatt_server_notify_all: ({ gatt }, { characteristic, value }) =>
+    gatt.notifyThoseReady(characteristic, value),
 
   gatt_server_send_user_prepare_write_response(
     { gatt },

@@ -1,14 +1,14 @@
 import { requireRange } from '../../../core/refusal.ts';
 import type { ChannelId, Endpoint } from '../../../facts/l2cap.ts';
 import { ChannelResult, type Channel } from '../../../l2cap/channel.ts';
-import { MAX_SIZE, MIN_SIZE } from '../../../l2cap/channels.ts';
+import { MAX_SIZE_BYTES, MIN_SIZE_BYTES } from '../../../l2cap/channels.ts';
 import { cocEvents, cocHandlers, cocResponse, respondToCoc } from '../../common/l2cap.ts';
 import { MAX_UINT16 } from '../../common/radio-parameters.ts';
 import type { EventParams } from '../messages/index.ts';
 import type { Events, Handlers, Ncp } from './ncp.ts';
 
 /** The most that fits in one command or event. */
-const MAX_PDU = 252;
+const MAX_PDU_BYTES = 252;
 
 type Opening = Omit<EventParams<'l2cap_le_channel_open_request'>, 'spsm'>;
 
@@ -17,8 +17,8 @@ function requireEndpoint({
   max_pdu,
   credit,
 }: Pick<Opening, 'max_sdu' | 'max_pdu' | 'credit'>): Endpoint {
-  requireRange('max_sdu', max_sdu, MIN_SIZE, MAX_SIZE);
-  requireRange('max_pdu', max_pdu, MIN_SIZE, MAX_PDU);
+  requireRange('max_sdu', max_sdu, MIN_SIZE_BYTES, MAX_SIZE_BYTES);
+  requireRange('max_pdu', max_pdu, MIN_SIZE_BYTES, MAX_PDU_BYTES);
   return { mtu: max_sdu, mps: max_pdu, credits: credit };
 }
 

@@ -16,7 +16,7 @@ export const gattServerHandlers: Handlers<'gatt_server'> = {
   gatt_server_send_characteristic_notification: ({ gatt }, { connection, characteristic, value }) => ({
     sent_len:
       connection === ALL_CONNECTIONS
-        ? gatt.notifyAll(characteristic, value)
+        ? gatt.notifyAllOrNone(characteristic, value)
         : gatt.notify(connection, characteristic, value),
   }),
 };
