@@ -1,6 +1,6 @@
 /** Device addresses (Core Vol 6, Part B, 1.3). */
 
-import { aes } from './base/aes.ts';
+import { aes, BLOCK_BYTES } from './base/aes.ts';
 import type { Random } from './base/random.ts';
 
 /** The numbers are those of the TxAdd bit, which HCI, SMP and BGAPI all share. */
@@ -84,7 +84,6 @@ const HASH_BYTES = 3;
 /** The two top bits of prand are 0b01, and the rest are neither all 0 nor all 1 (1.3.2.2). */
 const FIRST_PRAND = 0x400001;
 const LAST_PRAND = 0x7ffffe;
-const BLOCK_BYTES = 16;
 
 /** The function ah (Core Vol 3, Part H, 2.2.2). The key is in wire order. */
 function addressHash(irk: Buffer, prand: number): number {

@@ -11,6 +11,17 @@ export interface Cte {
   readonly switchingPattern: Buffer;
 }
 
+export const CTE_UNIT_US = 8;
+export const MIN_CTE_US = 16;
+export const MAX_CTE_US = 160;
+export const CTE_TIME_MASK = 0x1f;
+export const CTE_TYPE_SHIFT = 6;
+
+/** The CTEInfo field, whose layout LL_CTE_REQ shares. */
+export function cteInfo({ type, lengthUs }: Cte): number {
+  return (lengthUs / CTE_UNIT_US) | (type << CTE_TYPE_SHIFT);
+}
+
 /** A periodic train sends this many in each event. */
 export interface PeriodicCte extends Cte {
   readonly count: number;

@@ -110,6 +110,8 @@ export interface LinkSchedule {
 }
 
 export const RAND_BYTES = 8;
+/** Rand and EDIV. */
+export const KEY_ID_BYTES = RAND_BYTES + 2;
 
 /** Names a long-term key to the peripheral. Both are zero for a key from Secure Connections. */
 export interface KeyId {

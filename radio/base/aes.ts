@@ -1,7 +1,7 @@
 /** AES-128 and its CMAC. Keys and blocks are most significant byte first, as the specifications print them. */
 import { createCipheriv } from 'node:crypto';
 
-const BLOCK_BYTES = 16;
+export const BLOCK_BYTES = 16;
 
 function blockCipher(key: Buffer): (block: Buffer) => Buffer {
   const cipher = createCipheriv('aes-128-ecb', key, null);

@@ -1,12 +1,12 @@
 /** Direct Test Mode (Core Vol 6, Part F). */
 import { pack } from '../base/bytes.ts';
-import type { IqReport } from '../cte.ts';
+import { cteInfo, type IqReport } from '../cte.ts';
 import { SLOT_US } from '../link.ts';
 import { PhyBit } from '../phy.ts';
 import type { RadioTest, ReceiveTestParameters, TransmitTestParameters } from '../radio.ts';
-import { cteInfo, sampleTone } from './air/antenna-array.ts';
-import { Cadence } from './air/cadence.ts';
-import { channelAt } from './air/channels.ts';
+import { sampleTone } from './air/antenna-array.ts';
+import { channelAt, COUNTER_MASK } from './air/channels.ts';
+import { EventRepeater } from './air/event-repeater.ts';
 import { Packet } from './air/packet.ts';
 import { Port } from './air/port.ts';
 import type { Transceiver } from './air/transceiver.ts';
@@ -49,7 +49,7 @@ export function transmitTest(radio: Transceiver, parameters: TransmitTestParamet
     if (cte) packet.extend(cte);
     return packet;
   };
-  const cadence = new Cadence(port, {
+  const repeater = new EventRepeater(port, {
     task: undefined,
     intervalUs: Math.ceil((packetAt(0).endUs + MIN_GAP_US) / SLOT_US) * SLOT_US,
     packets: (startUs) => [packetAt(startUs)],
@@ -57,7 +57,7 @@ export function transmitTest(radio: Transceiver, parameters: TransmitTestParamet
   return {
     stop: () => {
       port.close();
-      return cadence.eventsSent;
+      return repeater.eventsSent;
     },
   };
 }
@@ -77,7 +77,7 @@ export function receiveTest(
     receive: (packet, rssiDbm) => {
       // A receiver that expects a tone takes only packets with that very tone (3.3.2).
       if (cte && (packet.cte?.type !== cte.type || packet.cte.lengthUs !== cte.lengthUs)) return;
-      const eventCounter = received++ & 0xffff;
+      const eventCounter = received++ & COUNTER_MASK;
       const tone = cte && sampleTone(packet, radio.position, cte);
       if (tone) onIq({ ...tone, channel: rfChannel, rssiDbm, eventCounter });
     },

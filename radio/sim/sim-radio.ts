@@ -30,7 +30,7 @@ import type {
   TransmitTestParameters,
 } from '../radio.ts';
 import { SimAdvertiser } from './advertising/advertiser.ts';
-import type { Sighting } from './advertising/announcement.ts';
+import type { HeardAnnouncement } from './advertising/announcement.ts';
 import { Initiator } from './advertising/initiator.ts';
 import { SimScanner } from './advertising/scanner.ts';
 import { isTarget } from './advertising/target.ts';
@@ -130,8 +130,8 @@ export class SimRadio implements Radio {
   }
 
   scan(parameters: ScanParameters, onReport: (report: AdvertisingReport) => void): Scanner {
-    const scanner = new SimScanner(this.#radio, parameters, onReport, (sighting) => {
-      for (const sync of this.#syncs.all) sync.consider(sighting);
+    const scanner = new SimScanner(this.#radio, parameters, onReport, (announcement) => {
+      for (const sync of this.#syncs.all) sync.consider(announcement);
     });
     return this.#scanners.add(scanner);
   }
@@ -141,21 +141,21 @@ export class SimRadio implements Radio {
   }
 
   synchronize(parameters: SyncParameters, listener: SyncListener): Sync {
-    const wants = ({ sid, address }: Sighting): boolean =>
+    const wants = ({ sid, address }: HeardAnnouncement): boolean =>
       sid === parameters.sid && isTarget(parameters, address);
     return this.#syncs.add(new SimSync(this.#radio, parameters, listener, this.#openLink, wants));
   }
 
   receiveSyncTransfers(link: Link, onTransfer: (transfer: SyncTransfer) => void): void {
-    receiveTransfers(link, (sighting, serviceData) =>
+    receiveTransfers(link, (announcement, serviceData) =>
       onTransfer({
-        info: infoOf(sighting),
+        info: infoOf(announcement),
         serviceData,
         follow: (timing, listener) => {
           const sync = this.#syncs.add(
             new SimSync(this.#radio, timing, listener, this.#openLink, () => true),
           );
-          sync.consider(sighting);
+          sync.consider(announcement);
           return sync;
         },
       }),

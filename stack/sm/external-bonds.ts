@@ -6,6 +6,7 @@ import { FlashError } from '../../ps-store/store.ts';
 import { addressBytes } from '../../radio/address.ts';
 import { NO_BYTES, pack } from '../../radio/base/bytes.ts';
 import { SECOND } from '../../radio/base/clock.ts';
+import { KEY_ID_BYTES } from '../../radio/link.ts';
 import type { Connection } from '../core/connection.ts';
 import type { Reporter } from '../core/context.ts';
 import { Refusal } from '../core/refusal.ts';
@@ -16,8 +17,6 @@ import { SMP_TIMEOUT_US } from './exchange.ts';
 import { MAX_KEY_BYTES, type Identity, type Keys, type LongTermKey, type Strength } from './keys.ts';
 import { decodeKey, decodeStrength, encodeKey, encodeStrength } from './records.ts';
 
-/** EDIV and Rand. */
-const KEY_ID_BYTES = 10;
 /** What one event can carry. */
 const MAX_FIELD_BYTES = 253;
 

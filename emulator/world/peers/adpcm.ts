@@ -1,4 +1,5 @@
 /** IMA ADPCM: four bits for each 16-bit sample, the earlier sample in the high half of a byte. */
+import { clamp } from '../../../radio/base/clamp.ts';
 
 // prettier-ignore
 const STEP_SIZES = [
@@ -8,8 +9,6 @@ const STEP_SIZES = [
   7132, 7845, 8630, 9493, 10442, 11487, 12635, 13899, 15289, 16818, 18500, 20350, 22385, 24623, 27086, 29794, 32767,
 ];
 const SIGN = 0b1000;
-
-const clamp = (value: number, least: number, most: number): number => Math.min(most, Math.max(least, value));
 
 export class AdpcmEncoder {
   #predicted = 0;

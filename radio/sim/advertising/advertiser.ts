@@ -9,8 +9,8 @@ import {
   type AdvertisingParameters,
 } from '../../radio.ts';
 import { T_IFS_US } from '../air/airtime.ts';
-import { Cadence } from '../air/cadence.ts';
 import { ADVERTISING_ACCESS_ADDRESS, Hopping } from '../air/channels.ts';
+import { EventRepeater } from '../air/event-repeater.ts';
 import type { Packet, ReplyHandler } from '../air/packet.ts';
 import { Port } from '../air/port.ts';
 import type { Transceiver } from '../air/transceiver.ts';
@@ -30,7 +30,7 @@ export class SimAdvertiser implements Advertiser {
   readonly #listener: AdvertiserListener;
   readonly #openLink: OpenLink;
   readonly #hopping: Hopping;
-  readonly #cadence: Cadence;
+  readonly #repeater: EventRepeater;
   #parameters: AdvertisingParameters;
   #set: AdvertisingSet;
   #dataVersion = 0;
@@ -61,14 +61,14 @@ export class SimAdvertiser implements Advertiser {
       throw error;
     }
     const limit = { events: maxEvents, reached: (endUs: number) => this.#endAt(endUs + this.#set.lingerUs) };
-    this.#cadence = new Cadence(this.#port, {
+    this.#repeater = new EventRepeater(this.#port, {
       task: 'advertise',
       intervalUs,
       delays: highDuty ? undefined : new AdvertisingDelays(() => radio.random.fork(`advertiser ${identity}`)),
       limit: maxEvents > 0 ? limit : undefined,
       packets: (startUs, eventCounter) => this.#set.event(startUs, eventCounter),
     });
-    if (durationUs > 0) this.#endAt(this.#cadence.nextUs + durationUs);
+    if (durationUs > 0) this.#endAt(this.#repeater.nextUs + durationUs);
   }
 
   get ended(): boolean {
@@ -83,7 +83,7 @@ export class SimAdvertiser implements Advertiser {
     const parameters = { ...this.#parameters, ...content };
     this.#set = this.#compose(parameters);
     this.#parameters = parameters;
-    this.#cadence.measure();
+    this.#repeater.measure();
   }
 
   stop(): void {

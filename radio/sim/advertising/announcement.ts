@@ -15,7 +15,7 @@ export abstract class AnnouncedTrain {
 }
 
 /** An announcement that was heard, in an advertisement or over a link. */
-export interface Sighting extends Announcement, TrainName {
+export interface HeardAnnouncement extends Announcement, TrainName {
   readonly phy: Phy;
   /** What the pointer's offset counts from. */
   readonly fromUs: number;

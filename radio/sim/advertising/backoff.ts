@@ -1,3 +1,4 @@
+import { clamp } from '../../base/clamp.ts';
 import type { Random } from '../../base/random.ts';
 import { MAX_BACKOFF } from '../../radio.ts';
 
@@ -31,7 +32,7 @@ export class Backoff {
     this.#unanswered = false;
     if (this.#run === outcome) {
       const limit = outcome > 0 ? this.#upperLimit / 2 : this.#upperLimit * 2;
-      this.#upperLimit = Math.min(Math.max(limit, 1), this.#maxUpperLimit);
+      this.#upperLimit = clamp(limit, 1, this.#maxUpperLimit);
       this.#run = 0;
     } else {
       this.#run = outcome;

@@ -3,10 +3,10 @@ import { MAX_EXTENDED_DATA_BYTES, type ReceivedData } from '../../advertising-da
 import { NO_BYTES } from '../../base/bytes.ts';
 import type { Timer } from '../../base/clock.ts';
 import { DATA_CHANNELS } from '../../channel-map.ts';
-import type { ReceivedCte } from '../../cte.ts';
+import { MAX_CTE_US, type ReceivedCte } from '../../cte.ts';
 import { PhyBit, type Phy } from '../../phy.ts';
 import { airtimeUs, MAX_PAYLOAD_BYTES, PDU_HEADER_BYTES } from '../air/airtime.ts';
-import { MAX_CTE_US, sampleTone } from '../air/antenna-array.ts';
+import { sampleTone } from '../air/antenna-array.ts';
 import { Packet } from '../air/packet.ts';
 import type { Port } from '../air/port.ts';
 import type { AuxiliaryPdu } from '../air/transmission.ts';

@@ -23,7 +23,7 @@ export function newLinkData(radio: Transceiver, timing: TimingRequest): LinkData
 export function sendConnectResponse(port: Port, packet: Packet, { sender, advertiser }: Request): number {
   const fields = { mode: AdvMode.plain, address: advertiser, target: sender };
   const response = port.replyTo(packet, encodeExtended(fields, PduType.auxConnectRsp));
-  response.prevails = true;
+  response.winsCollisions = true;
   port.send(response);
   return response.endUs;
 }

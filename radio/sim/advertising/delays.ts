@@ -1,6 +1,6 @@
 import { MS } from '../../base/clock.ts';
 import type { Random } from '../../base/random.ts';
-import type { Delays } from '../air/cadence.ts';
+import type { Delays } from '../air/event-repeater.ts';
 
 const MAX_DELAY_US = 10 * MS;
 

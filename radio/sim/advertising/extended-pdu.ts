@@ -3,12 +3,12 @@ import { ADDRESS_BYTES, addressBytes, type Address } from '../../address.ts';
 import { adFields, adStructure, AdType } from '../../advertising-data.ts';
 import { NO_BYTES, pack, uint16, uint32 } from '../../base/bytes.ts';
 import { CHANNEL_MAP_BYTES, DATA_CHANNELS, isChannelMap } from '../../channel-map.ts';
-import type { Cte } from '../../cte.ts';
+import { cteInfo, type Cte } from '../../cte.ts';
 import { CONNECTION_INTERVAL_UNIT_US } from '../../link.ts';
 import { SLOT_SPACING_UNIT_US, type SubeventLayout } from '../../periodic.ts';
 import { PhyBit, type Phy } from '../../phy.ts';
 import { PDU_HEADER_BYTES } from '../air/airtime.ts';
-import { cteInfo } from '../air/antenna-array.ts';
+import { COUNTER_MASK } from '../air/channels.ts';
 import { CRC_INIT_BYTES, encodePdu, PduType, pduType, SCA_FIELD, senderAt, targetAt } from './pdu.ts';
 
 export const AdvMode = { plain: 0, connectable: 1, scannable: 2 } as const;
@@ -71,7 +71,7 @@ const OFFSET_BITS = 13;
 const OFFSET_MASK = (1 << OFFSET_BITS) - 1;
 const AUX_COARSE = 0x80;
 const AUX_CHANNEL_MASK = 0x3f;
-const AUX_PHYS: readonly Phy[] = ['1m', '2m', 'coded-s8'];
+export const AUX_PHYS: readonly Phy[] = ['1m', '2m', 'coded-s8'];
 const TRAIN_COARSE = 1 << OFFSET_BITS;
 /** Adds 2^13 coarse units to the offset. */
 const TRAIN_ADJUST = 2 << OFFSET_BITS;
@@ -109,7 +109,7 @@ export function trainBytes(train: TrainPointer): Buffer {
     (channelMap.readUInt8(CHANNEL_MAP_BYTES - 1) & LAST_MAP_BYTE_MASK) | SCA_FIELD,
     uint32(train.accessAddress),
     train.crcInit,
-    uint16(train.eventCounter & 0xffff),
+    uint16(train.eventCounter & COUNTER_MASK),
   );
 }
 

@@ -74,7 +74,7 @@ export class Initiator implements Activity, Receiver {
     const data = newLinkData(radio, this.#parameters.timing);
     const legacy = advertisement.channel >= DATA_CHANNELS;
     const request = port.replyTo(advertisement, encodeRequest({ sender, advertiser, link: data }, legacy));
-    request.prevails = true;
+    request.winsCollisions = true;
     this.#sendingUntilUs = request.endUs;
     port.send(request);
 

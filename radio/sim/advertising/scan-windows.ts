@@ -2,13 +2,13 @@ import { MS } from '../../base/clock.ts';
 import { DATA_CHANNELS } from '../../channel-map.ts';
 import { PhyBit, type Phy } from '../../phy.ts';
 import type { RadioTask, ScanParameters, ScanWindow } from '../../radio.ts';
-import { Cadence } from '../air/cadence.ts';
 import { primaryChannels } from '../air/channels.ts';
+import { EventRepeater } from '../air/event-repeater.ts';
 import type { Packet } from '../air/packet.ts';
 import type { Port } from '../air/port.ts';
 
 /** A request and its response can keep a scanner on a channel for up to this long after its window. */
-const OVERSTAY_US = MS;
+const WINDOW_OVERRUN_US = MS;
 
 type Parameters = ScanWindow & Pick<ScanParameters, 'bothPhys'>;
 
@@ -23,7 +23,7 @@ export class ScanWindows {
     this.#originUs = port.clock.nowUs;
     this.#channels = primaryChannels(parameters.channelMap);
     // The windows need no timer, except to ask Wi-Fi for the medium.
-    port.sleeper = new Cadence(port, { task, intervalUs: parameters.intervalUs, packets: () => [] });
+    port.sleeper = new EventRepeater(port, { task, intervalUs: parameters.intervalUs, packets: () => [] });
   }
 
   /** Whether the packet lies wholly inside one. */
@@ -40,7 +40,7 @@ export class ScanWindows {
   /** False for a packet that comes and goes while the scanner is on other primary channels. */
   mayMeet({ channel, startUs, endUs }: Packet): boolean {
     if (channel < DATA_CHANNELS) return true;
-    return channel === this.#channelAt(startUs - OVERSTAY_US) || channel === this.#channelAt(endUs);
+    return channel === this.#channelAt(startUs - WINDOW_OVERRUN_US) || channel === this.#channelAt(endUs);
   }
 
   #windowAt(timeUs: number): number {

@@ -10,7 +10,7 @@ import { ADVERTISING_ACCESS_ADDRESS } from '../air/channels.ts';
 import type { Packet, Receiver } from '../air/packet.ts';
 import { Port } from '../air/port.ts';
 import type { Transceiver } from '../air/transceiver.ts';
-import type { Sighting } from './announcement.ts';
+import type { HeardAnnouncement } from './announcement.ts';
 import { Backoff } from './backoff.ts';
 import { AuxFollower, type Heard } from './chain.ts';
 import { AdvMode, decodeExtended, DID_MASK, SID_SHIFT } from './extended-pdu.ts';
@@ -24,7 +24,7 @@ export class SimScanner implements Scanner, Receiver {
   readonly #port: Port;
   readonly #parameters: ScanParameters;
   readonly #onReport: (report: AdvertisingReport) => void;
-  readonly #onTrain: (sighting: Sighting) => void;
+  readonly #onTrain: (announcement: HeardAnnouncement) => void;
   readonly #windows: ScanWindows;
   readonly #follower: AuxFollower;
   readonly #backoff: Backoff;
@@ -37,7 +37,7 @@ export class SimScanner implements Scanner, Receiver {
     radio: Transceiver,
     parameters: ScanParameters,
     onReport: (report: AdvertisingReport) => void,
-    onTrain: (sighting: Sighting) => void,
+    onTrain: (announcement: HeardAnnouncement) => void,
   ) {
     this.#port = new Port(radio, 'advertising', ADVERTISING_ACCESS_ADDRESS);
     this.#parameters = parameters;

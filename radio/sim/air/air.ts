@@ -1,11 +1,11 @@
 /**
- * The medium that simulated radios share. A packet is handed over at or before its start, and lands at its
+ * The medium that simulated radios share. A packet is handed over at or before its start, and is delivered at its
  * end: each port that is tuned to it then receives it, unless noise, a collision or a rule spoils it there.
  */
 import type { Scheduler } from '../../base/clock.ts';
 import type { Random } from '../../base/random.ts';
 import { collides, Contention } from './collisions.ts';
-import { Circuit, type AirPort, type Antenna, type Packet, type Receiver } from './packet.ts';
+import { PortGroup, type AirPort, type AirRadio, type Packet, type Receiver } from './packet.ts';
 import { packetErrorRate } from './propagation.ts';
 import type { Station, Transmission } from './transmission.ts';
 
@@ -22,7 +22,7 @@ interface Monitor {
 export class Air {
   readonly clock: Scheduler;
   readonly #random: Random;
-  readonly #circuits = new Map<number, Circuit>();
+  readonly #groups = new Map<number, PortGroup>();
   readonly #contention = new Contention();
   #rules: readonly Rule[] = [];
   readonly #controlRules = new Set<ControlRule>();
@@ -35,7 +35,7 @@ export class Air {
 
   /** Loses each reception for which `rule` is true, until the returned function is called. */
   interfere(rule: Rule): () => void {
-    for (const circuit of this.#circuits.values()) circuit.wake();
+    for (const group of this.#groups.values()) group.wake();
     const entry: Rule = (transmission, receiver) => rule(transmission, receiver);
     this.#rules = [...this.#rules, entry];
     return () => {
@@ -56,8 +56,8 @@ export class Air {
   monitor(listener: Monitor['listener'], follows: Monitor['follows'] = () => true): () => void {
     const entry = { listener, follows };
     this.#monitors = [...this.#monitors, entry];
-    for (const circuit of this.#circuits.values()) {
-      for (const port of circuit.ports) port.sleeper?.narrate?.();
+    for (const group of this.#groups.values()) {
+      for (const port of group.ports) port.sleeper?.showToMonitors?.();
     }
     return () => {
       this.#monitors = this.#monitors.filter((other) => other !== entry);
@@ -84,16 +84,16 @@ export class Air {
     return this.#random.fork(name);
   }
 
-  join(port: AirPort): Circuit {
-    const circuit = this.#circuits.get(port.accessAddress) ?? new Circuit();
-    this.#circuits.set(port.accessAddress, circuit);
-    circuit.ports.add(port);
-    return circuit;
+  join(port: AirPort): PortGroup {
+    const group = this.#groups.get(port.accessAddress) ?? new PortGroup();
+    this.#groups.set(port.accessAddress, group);
+    group.ports.add(port);
+    return group;
   }
 
   leave(port: AirPort): void {
-    port.circuit.remove(port);
-    if (port.circuit.ports.size === 0) this.#circuits.delete(port.accessAddress);
+    port.group.remove(port);
+    if (port.group.ports.size === 0) this.#groups.delete(port.accessAddress);
   }
 
   send(packet: Packet): void {
@@ -101,24 +101,24 @@ export class Air {
     if (contends) this.#contention.add(packet);
     this.#atEnd(packet, () => {
       if (contends) this.#contention.remove(packet);
-      if (packet.port.live) this.#land(packet);
+      if (packet.port.live) this.#deliver(packet);
       packet.overlaps = undefined;
     });
   }
 
   /** Sends a packet if it can matter to a listener, and otherwise only counts it. */
   offer(packet: Packet): void {
-    const { circuit, radio } = packet.port;
-    if (circuit.mayMeet(packet)) {
+    const { group, radio } = packet.port;
+    if (group.mayMeet(packet)) {
       this.send(packet);
     } else {
       radio.counters.transmitted++;
-      if (this.isFollowed(radio)) this.narrate(packet);
+      if (this.isFollowed(radio)) this.showToMonitors(packet);
     }
   }
 
   /** Shows the monitors a packet for which nobody is listening. */
-  narrate(packet: Packet): void {
+  showToMonitors(packet: Packet): void {
     this.#atEnd(packet, () => {
       if (packet.port.live) this.#show(packet);
     });
@@ -132,7 +132,7 @@ export class Air {
     for (const { listener } of this.#monitors) listener(packet);
   }
 
-  #land(packet: Packet): void {
+  #deliver(packet: Packet): void {
     const { port: origin, answers } = packet;
     origin.radio.counters.transmitted++;
     this.#show(packet);
@@ -142,7 +142,7 @@ export class Air {
       if (rssiDbm !== undefined) answers.onReply(packet, rssiDbm, answers);
       return;
     }
-    for (const { port, receiver } of origin.circuit.listeners) {
+    for (const { port, receiver } of origin.group.listeners) {
       if (port.radio === origin.radio || !port.live || !receiver.tunedTo(packet)) continue;
       const rssiDbm = this.#reach(packet, port.radio, receiver);
       if (rssiDbm !== undefined) receiver.receive(packet, rssiDbm);
@@ -150,7 +150,7 @@ export class Air {
   }
 
   /** The RSSI at which a radio receives the packet, if it does. */
-  #reach(packet: Packet, radio: Antenna, receiver?: Receiver): number | undefined {
+  #reach(packet: Packet, radio: AirRadio, receiver?: Receiver): number | undefined {
     const strengthDbm = packet.strengthDbmAt(radio);
     const errorRate = packetErrorRate(packet.phy, strengthDbm, packet.pdu.length);
     if (errorRate === 1) return undefined;
@@ -165,7 +165,7 @@ export class Air {
     }
     radio.counters.received++;
     packet.received = true;
-    if (packet.overlaps) radio.survivor = packet;
+    if (packet.overlaps) radio.captured = packet;
     return Math.floor(strengthDbm);
   }
 }

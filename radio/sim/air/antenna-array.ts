@@ -1,5 +1,5 @@
 /** The IQ samples of a Constant Tone Extension (Core Vol 6, Part B, 2.5), from the geometry in docs/advertising.md. */
-import { CteType, type Cte, type IqReport, type Sampling } from '../../cte.ts';
+import { CteType, type IqReport, type Sampling } from '../../cte.ts';
 import { isUncoded } from '../../phy.ts';
 import { rfChannelOf } from './channels.ts';
 import type { Position } from './propagation.ts';
@@ -18,16 +18,6 @@ const TONE_MHZ = { '1m': 0.25, '2m': 0.5 };
 
 const GUARD_US = 4;
 const REFERENCE_US = 8;
-export const CTE_UNIT_US = 8;
-export const MAX_CTE_US = 160;
-export const CTE_TIME_MASK = 0x1f;
-export const CTE_TYPE_SHIFT = 6;
-
-/** The CTEInfo field, whose layout LL_CTE_REQ shares. */
-export function cteInfo({ type, lengthUs }: Cte): number {
-  return (lengthUs / CTE_UNIT_US) | (type << CTE_TYPE_SHIFT);
-}
-
 /** The length of the path from a distant point to one antenna of the array at `origin`. */
 function pathMetres(origin: Position, antenna: number, distant: Position): number {
   const [dx, dy] = [distant[0] - origin[0], distant[1] - origin[1]];

@@ -5,6 +5,9 @@ import { DATA_CHANNELS, isUsed, usedChannels } from '../../channel-map.ts';
 export const FIRST_PRIMARY_CHANNEL = 37;
 export const ADVERTISING_ACCESS_ADDRESS = 0x8e89bed6;
 
+/** The air carries the low 16 bits of an event counter. */
+export const COUNTER_MASK = 0xffff;
+
 const PRIMARY_CHANNELS = [37, 38, 39];
 
 /** The link layer's indices in order of frequency. */
@@ -51,7 +54,7 @@ export class Hopping {
 
   channel(eventCounter: number): number {
     const identifier = this.#identifier;
-    let number = (eventCounter & 0xffff) ^ identifier;
+    let number = (eventCounter & COUNTER_MASK) ^ identifier;
     for (let round = 0; round < 3; round++) number = (17 * permute(number) + identifier) & 0xffff;
     number ^= identifier;
     const unmapped = number % DATA_CHANNELS;

@@ -7,20 +7,20 @@ import { isAudible, pathLossDb } from './propagation.ts';
 import type { AuxiliaryPdu, Station, Transmission } from './transmission.ts';
 
 /** A radio, as far as the air needs to know it. */
-export interface Antenna extends Station {
+export interface AirRadio extends Station {
   readonly noise: Random;
   readonly counters: { transmitted: number; received: number; crcErrors: number };
   /** The latest packet that it received out of a collision. */
-  survivor: Packet | undefined;
+  captured: Packet | undefined;
 }
 
 /** One activity's hold on the air. port.ts implements it. */
 export interface AirPort {
-  readonly radio: Antenna;
+  readonly radio: AirRadio;
   readonly kind: Transmission['kind'];
   readonly accessAddress: number;
   readonly onLink: boolean;
-  readonly circuit: Circuit;
+  readonly group: PortGroup;
   readonly txPowerDbm: number;
   /** Whether it can send and receive. */
   readonly live: boolean;
@@ -42,7 +42,7 @@ export interface Sleeper {
   /** Called before anything changes that it may have relied on, whether or not it is asleep. */
   wake(): void;
   /** A monitor has arrived, and wants to see what is sent during the sleep. */
-  narrate?(): void;
+  showToMonitors?(): void;
   /** For an end of a link that could sleep: it attends every so many events. */
   idleStride?(): number | undefined;
   /** Both ends of the link sleep, and meet at every `stride`th event. */
@@ -68,8 +68,8 @@ export class Packet implements Transmission {
   /** The packet that this one replies to. Only that one's sender is listening for it. */
   answers: Packet | undefined;
   /** Whether it wins every collision, as the packets that open a link do. */
-  prevails = false;
-  /** Whether any radio got it. Set as it lands, just after the monitors have seen it. */
+  winsCollisions = false;
+  /** Whether any radio got it. Set as it ends, just after the monitors have seen it. */
   received = false;
   /** The packets that share its channel for some of its time. */
   overlaps: Packet[] | undefined;
@@ -107,8 +107,8 @@ export class Packet implements Transmission {
   }
 }
 
-/** The ports that use one access address. A packet costs work only for those that listen on its circuit. */
-export class Circuit {
+/** The ports that use one access address. A packet costs work only for those that listen in its group. */
+export class PortGroup {
   readonly ports = new Set<AirPort>();
   /** Replaced rather than changed, since a reception may add or remove a listener. */
   listeners: readonly { readonly port: AirPort; readonly receiver: Receiver }[] = [];
@@ -143,7 +143,7 @@ export class Circuit {
   }
 
   /** Puts a link to sleep if both of its ends would only go on exchanging empty packets. */
-  rest(): void {
+  sleepIfIdle(): void {
     if (this.listeners.length !== 2) return;
     let stride = 1;
     for (const { port } of this.listeners)

@@ -1,7 +1,7 @@
 import type { Address } from '../../address.ts';
 import type { Scope } from '../../base/clock.ts';
 import { T_IFS_US } from './airtime.ts';
-import { Packet, type AirPort, type Circuit, type Receiver, type Sleeper } from './packet.ts';
+import { Packet, type AirPort, type PortGroup, type Receiver, type Sleeper } from './packet.ts';
 import type { Transceiver } from './transceiver.ts';
 import type { Transmission } from './transmission.ts';
 
@@ -12,7 +12,7 @@ export class Port implements AirPort {
   readonly accessAddress: number;
   readonly onLink: boolean;
   readonly clock: Scope;
-  readonly circuit: Circuit;
+  readonly group: PortGroup;
   sleeper: Sleeper | undefined;
   /** On a link, the other end. */
   peer: Address | undefined;
@@ -27,7 +27,7 @@ export class Port implements AirPort {
     this.#txPowerDbm = txPowerDbm;
     this.onLink = kind === 'central' || kind === 'peripheral';
     this.clock = radio.air.clock.scope();
-    this.circuit = radio.air.join(this);
+    this.group = radio.air.join(this);
     radio.ports.add(this);
   }
 
@@ -41,7 +41,7 @@ export class Port implements AirPort {
   }
 
   get listening(): boolean {
-    return this.circuit.listeners.some(({ port }) => port === this);
+    return this.group.listeners.some(({ port }) => port === this);
   }
 
   get closed(): boolean {
@@ -53,7 +53,7 @@ export class Port implements AirPort {
   }
 
   listen(receiver: Receiver): void {
-    this.circuit.listen(this, receiver);
+    this.group.listen(this, receiver);
   }
 
   send(packet: Packet): void {
@@ -69,7 +69,7 @@ export class Port implements AirPort {
 
   /** The two ends of a link wake together. */
   wake(): void {
-    if (this.onLink) this.circuit.wake();
+    if (this.onLink) this.group.wake();
     else this.sleeper?.wake();
   }
 

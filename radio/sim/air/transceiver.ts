@@ -3,7 +3,7 @@ import type { Random } from '../../base/random.ts';
 import { ALL_DATA_CHANNELS } from '../../channel-map.ts';
 import type { CoexCounters, PacketCounters, RadioSettings, RadioTask } from '../../radio.ts';
 import type { Air } from './air.ts';
-import type { AirPort, Antenna, Packet } from './packet.ts';
+import type { AirPort, AirRadio, Packet } from './packet.ts';
 import type { Position } from './propagation.ts';
 
 type Tally<Counters> = { -readonly [Name in keyof Counters]: number };
@@ -37,7 +37,7 @@ function noRequests(): Record<keyof CoexCounters, CoexTally> {
 }
 
 /** What the activities of one radio share: its place, settings and counters, and arbitration with Wi-Fi. */
-export class Transceiver implements Antenna {
+export class Transceiver implements AirRadio {
   readonly air: Air;
   readonly name: string;
   readonly random: Random;
@@ -45,7 +45,7 @@ export class Transceiver implements Antenna {
   readonly ports = new Set<OpenPort>();
   counters = noPackets();
 
-  survivor: Packet | undefined;
+  captured: Packet | undefined;
   // Sleepers rely on these three: `wake` comes before any change.
   position: Position;
   settings = DEFAULT_SETTINGS;
@@ -114,7 +114,7 @@ export class Transceiver implements Antenna {
   moveTo(position: Position): void {
     for (const port of this.ports) {
       // A listener may come within range of senders that sleep.
-      if (port.listening) port.circuit.wake();
+      if (port.listening) port.group.wake();
       else port.wake();
     }
     this.position = position;

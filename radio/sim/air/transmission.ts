@@ -36,6 +36,6 @@ export interface Transmission {
   readonly auxiliary: AuxiliaryPdu | undefined;
   /** The packet that this one replies to, if only that one's sender is listening for it. */
   readonly answers: Transmission | undefined;
-  /** Whether any radio got it. Set as it lands, just after the monitors have seen it. */
+  /** Whether any radio got it. Set as it ends, just after the monitors have seen it. */
   readonly received?: boolean;
 }

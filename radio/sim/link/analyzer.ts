@@ -56,7 +56,7 @@ export class Analyzer implements Activity, Receiver {
     const { phys, crcInit } = this.#parameters;
     if (kind !== 'central' && kind !== 'peripheral') return false;
     return (
-      port.circuit.crcInit === crcInit &&
+      port.group.crcInit === crcInit &&
       PhyBit[phy] === PhyBit[phys[kind]] &&
       this.#errorsThatFit(packet).length > 0
     );
@@ -64,7 +64,7 @@ export class Analyzer implements Activity, Receiver {
 
   receive(packet: Packet, rssiDbm: number): void {
     const { intervalUs, timeoutUs } = this.#parameters;
-    const startUs = packet.port.circuit.eventStartUs;
+    const startUs = packet.port.group.eventStartUs;
     if (!this.#found || startUs !== this.#known.startUs) {
       this.#possibleErrors = this.#errorsThatFit(packet);
       this.#known = { counter: this.#counterAt(startUs), startUs };
@@ -84,7 +84,7 @@ export class Analyzer implements Activity, Receiver {
 
   /** Those of the possible errors under which a packet is on the channel of its event. */
   #errorsThatFit({ channel, port }: Packet): number[] {
-    const { eventStartUs } = port.circuit;
+    const { eventStartUs } = port.group;
     if (this.#found && (eventStartUs - this.#known.startUs) % this.#parameters.intervalUs !== 0) return [];
     const counter = this.#counterAt(eventStartUs);
     return this.#possibleErrors.filter((error) => this.#channelAt(counter + error) === channel);

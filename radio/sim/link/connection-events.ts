@@ -93,7 +93,7 @@ export class ConnectionEvents implements Receiver, Sleeper {
     if (!empty) this.#continuesTo = state.eventCounter + state.subrate.continuation;
     if (acknowledged && this.#retimedUs !== packet.endUs) this.#retimedUs = undefined;
     const peerHasMore = (packet.pdu.readUInt8(0) & MD) !== 0;
-    if (state.partingWith) this.#part(packet, state.partingWith);
+    if (state.endAfterReply) this.#replyAndEnd(packet, state.endAfterReply);
     else if (state.isCentral) this.#continueEvent(packet, peerHasMore);
     else this.#answer(packet, acknowledged && !peerHasMore);
   }
@@ -169,7 +169,7 @@ export class ConnectionEvents implements Receiver, Sleeper {
     const { nowUs } = port.clock;
     this.#channel = undefined;
     this.#heard = 'nothing';
-    if (state.partingWith) return;
+    if (state.endAfterReply) return;
     state.anchorUs = nowUs;
     state.eventCounter++;
     const awake = state.isCentral || state.eventCounter >= this.#attendsFrom || !this.#isIdle();
@@ -183,7 +183,7 @@ export class ConnectionEvents implements Receiver, Sleeper {
     if (!(due || inTransition) || port.closed || !port.radio.claim('connection')) return;
     this.#channel = state.hopping.channel(state.eventCounter);
     if (!state.isCentral) return;
-    port.circuit.eventStartUs = nowUs;
+    port.group.eventStartUs = nowUs;
     this.#send(nowUs, this.#channel);
   }
 
@@ -209,20 +209,20 @@ export class ConnectionEvents implements Receiver, Sleeper {
       this.#reply(packet);
     } else {
       this.#channel = undefined;
-      port.circuit.rest();
+      port.group.sleepIfIdle();
     }
   }
 
-  #answer(packet: Packet, mayRest: boolean): void {
+  #answer(packet: Packet, maySleep: boolean): void {
     const { eventCounter, anchorUs, terminating } = this.#state;
-    this.#attendsFrom = eventCounter + (mayRest ? this.#stride() - this.#eventsOffGrid() : 1);
+    this.#attendsFrom = eventCounter + (maySleep ? this.#stride() - this.#eventsOffGrid() : 1);
     const outOfTime = this.#reply(packet).endUs + T_IFS_US >= anchorUs + this.maxEventUs;
     // The central acknowledges LL_TERMINATE_IND in this event, and is gone by the next.
     if (outOfTime && !terminating) this.#channel = undefined;
   }
 
-  /** Sends one more packet, and ends the link as that lands. */
-  #part(packet: Packet, ending: Ending): void {
+  /** Sends one more packet, and ends the link once it has gone. */
+  #replyAndEnd(packet: Packet, ending: Ending): void {
     const state = this.#state;
     this.#channel = undefined;
     const { endUs } = this.#reply(packet);

@@ -6,6 +6,7 @@
 import { pack, uint16 } from '../../base/bytes.ts';
 import { SECOND, type Timer } from '../../base/clock.ts';
 import { HciStatus } from '../../hci-status.ts';
+import { COUNTER_MASK } from '../air/channels.ts';
 import type { Packet } from '../air/packet.ts';
 import { CONTROL_PDUS, controlName, type ControlName } from './control-pdu.ts';
 import type { LinkState } from './link-state.ts';
@@ -25,7 +26,7 @@ type Handler = (data: Buffer, packet: Packet) => void;
 const RESPONSE_TIMEOUT_US = 40 * SECOND;
 /** The peripheral gets this many events, beyond its latency, in which to hear of an instant. */
 const EVENTS_BEFORE_INSTANT = 6;
-export const COUNTER_MASK = 0xffff;
+
 /** An instant that seems this many events ahead lies in the past. */
 const PAST_INSTANT = 0x7fff;
 /** A peer that keeps to one procedure at a time never has this many answers waiting. */

@@ -1,5 +1,6 @@
 /** The Data Length Update procedure (Core Vol 6, Part B, 4.5.10 and 5.1.9). Each end can receive the longest packets. */
 import { pack, uint16 } from '../../base/bytes.ts';
+import { clamp } from '../../base/clamp.ts';
 import { MAX_OCTETS, MAX_PACKET_US, MIN_OCTETS, MIN_PACKET_US, type DataLength } from '../../link.ts';
 import { isUncoded, type Phy } from '../../phy.ts';
 import { airtimeUs } from '../air/airtime.ts';
@@ -9,10 +10,6 @@ import { MIC_BYTES } from './data-pdu.ts';
 const RX_LIMITS = pack(uint16(MAX_OCTETS), uint16(MAX_PACKET_US));
 const MAX_UNCODED_US = airtimeUs('1m', MAX_OCTETS + MIC_BYTES);
 const MIN_CODED_US = airtimeUs('coded-s8', MIN_OCTETS + MIC_BYTES);
-
-function clamp(value: number, min: number, max: number): number {
-  return Math.min(Math.max(value, min), max);
-}
 
 function timeOn(phy: Phy, timeUs: number): number {
   return isUncoded(phy) ? Math.min(timeUs, MAX_UNCODED_US) : Math.max(timeUs, MIN_CODED_US);

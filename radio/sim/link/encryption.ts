@@ -13,7 +13,7 @@
  */
 import { NO_BYTES, uint16 } from '../../base/bytes.ts';
 import { HciStatus } from '../../hci-status.ts';
-import { RAND_BYTES, type KeyId, type Role } from '../../link.ts';
+import { KEY_ID_BYTES, RAND_BYTES, type KeyId, type Role } from '../../link.ts';
 import { Cipher, CONTRIBUTION_BYTES } from './cipher.ts';
 import { controlName, type ControlName } from './control-pdu.ts';
 import type { Control, SendOptions } from './control.ts';
@@ -21,7 +21,6 @@ import { Llid, LLID_MASK, payloadOffset } from './data-pdu.ts';
 import type { Termination } from './termination.ts';
 import type { Transport } from './transport.ts';
 
-const KEY_ID_BYTES = RAND_BYTES + 2;
 const IN_PAUSE = { duringPause: true };
 /** While keys change hands these may come in clear to an end that has a key. Neither raises security. */
 const HARMLESS_IN_CLEAR: readonly (ControlName | undefined)[] = ['LL_TERMINATE_IND', 'LL_PAUSE_ENC_RSP'];
@@ -84,7 +83,7 @@ export class Encryption {
     } else if (this.#secured) {
       this.#abandon(HciStatus.keyMissing);
     } else {
-      this.#control.reject('LL_ENC_REQ', HciStatus.keyMissing, this.#lastWord());
+      this.#control.reject('LL_ENC_REQ', HciStatus.keyMissing, this.#finalPduOptions());
     }
   }
 
@@ -134,7 +133,7 @@ export class Encryption {
     });
     this.#when('LL_START_ENC_RSP', () => {
       this.#transport.cipher = this.#cipherFor('peripheral');
-      control.send('LL_START_ENC_RSP', [], this.#lastWord());
+      control.send('LL_START_ENC_RSP', [], this.#finalPduOptions());
       this.#secured = true;
       control.state.listener?.encryptionChanged(HciStatus.success);
     });
@@ -170,7 +169,7 @@ export class Encryption {
   }
 
   /** Ends the peripheral's part. Other traffic stays paused until the central has the PDU that says so. */
-  #lastWord(): SendOptions {
+  #finalPduOptions(): SendOptions {
     this.#awaited = undefined;
     return { acknowledged: () => (this.#control.outbox.paused = this.#awaited !== undefined), ...IN_PAUSE };
   }

@@ -65,7 +65,7 @@ export class LinkState {
   /** Set once the host has asked to disconnect. However the link then ends, this is what the host is told. */
   hostEnding: Ending | undefined;
   /** Set when the link is to end after one more packet from this side. */
-  partingWith: Ending | undefined;
+  endAfterReply: Ending | undefined;
   #listener: LinkListener | undefined;
 
   constructor(radio: Transceiver, { role, peerAddress, request, data, rssiDbm }: LinkOrigin) {
@@ -78,7 +78,7 @@ export class LinkState {
     this.rssiDbm = rssiDbm;
     this.statistics = new Statistics(rssiDbm);
     this.anchorUs = firstAnchorUs(request) - data.timing.intervalUs;
-    this.port.circuit.crcInit = data.crcInit.readUIntLE(0, data.crcInit.length);
+    this.port.group.crcInit = data.crcInit.readUIntLE(0, data.crcInit.length);
   }
 
   /** Absent once the link has ended, which any call to the listener may bring about. */

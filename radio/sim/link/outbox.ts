@@ -5,10 +5,9 @@
  * queued behind data that is already due, so that a stream can keep an event going.
  */
 import { pack } from '../../base/bytes.ts';
-import type { Cte } from '../../cte.ts';
+import { cteInfo, type Cte } from '../../cte.ts';
 import { L2CAP_HEADER_BYTES } from '../../link.ts';
 import { PDU_HEADER_BYTES } from '../air/airtime.ts';
-import { cteInfo } from '../air/antenna-array.ts';
 import { MAX_CONTROL_BYTES } from './control-pdu.ts';
 import { CP, Llid } from './data-pdu.ts';
 import type { LinkState } from './link-state.ts';

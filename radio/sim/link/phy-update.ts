@@ -28,14 +28,14 @@ export class PhyUpdate {
     const coding = state.phy === 'coded-s2' ? state.phy : 'coded-s8';
     this.preference = { preferred: ALL_PHYS, accepted: ALL_PHYS, coding };
     if (state.isCentral) {
-      control.on('LL_PHY_REQ', (data) => this.#consider(offered(data)));
+      control.on('LL_PHY_REQ', (data) => this.#receiveRequest(offered(data)));
       control.on('LL_PHY_RSP', (data) => {
         if (!control.isRunning('LL_PHY_REQ') || control.awaitsInstant) return;
         this.#decide(this.preference.preferred & ALL_PHYS, offered(data));
       });
     } else {
       control.on('LL_PHY_REQ', (data) => this.#offer('LL_PHY_RSP', this.preference.accepted, offered(data)));
-      control.on('LL_PHY_UPDATE_IND', (data) => this.#obey(data));
+      control.on('LL_PHY_UPDATE_IND', (data) => this.#receiveIndication(data));
     }
   }
 
@@ -57,7 +57,7 @@ export class PhyUpdate {
     this.#control.send(name, [set, set]);
   }
 
-  #consider(wanted: number): void {
+  #receiveRequest(wanted: number): void {
     const control = this.#control;
     if (control.awaitsInstant) control.reject('LL_PHY_REQ', HciStatus.differentTransactionCollision);
     else if (control.isRunning('LL_PHY_REQ')) control.reject('LL_PHY_REQ', HciStatus.llProcedureCollision);
@@ -80,7 +80,7 @@ export class PhyUpdate {
     }
   }
 
-  #obey(data: Buffer): void {
+  #receiveIndication(data: Buffer): void {
     const choice = FASTEST_FIRST.find((bit) => bit === offered(data));
     if (choice) {
       this.#control.state.mayBecomeCoded = choice === CODED;

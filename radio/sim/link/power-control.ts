@@ -1,4 +1,5 @@
 /** The Power Control Request and Power Change Indication procedures (Core Vol 6, Part B, 5.1.17 and 5.1.18). */
+import { clamp } from '../../base/clamp.ts';
 import { HciStatus } from '../../hci-status.ts';
 import { hasFeature } from '../../link-features.ts';
 import type { GoldenRanges, LinkPower, PowerLevel, RssiRange } from '../../link.ts';
@@ -114,10 +115,7 @@ export class PowerControl implements LinkPower {
     const { rssiDbm, peerPhy } = this.#control.state;
     const { minDbm, maxDbm } = this.goldenRanges?.[peerPhy] ?? DEFAULT_RANGE;
     if (!this.#regulating || (rssiDbm >= minDbm && rssiDbm <= maxDbm)) return 0;
-    const deltaDb = Math.max(
-      -MAX_DELTA_DB,
-      Math.min(Math.round((minDbm + maxDbm) / 2) - rssiDbm, MAX_DELTA_DB),
-    );
+    const deltaDb = clamp(Math.round((minDbm + maxDbm) / 2) - rssiDbm, -MAX_DELTA_DB, MAX_DELTA_DB);
     return Math.sign(deltaDb) !== this.#declined && this.#peerTakesPart() ? deltaDb : 0;
   }
 
@@ -158,8 +156,7 @@ export class PowerControl implements LinkPower {
       control.reject('LL_POWER_CONTROL_REQ', HciStatus.invalidLlParameters);
       return;
     }
-    if (!this.#fixed && deltaDb !== 0)
-      this.#moveTo(Math.min(Math.max(this.levelDbm + deltaDb, this.minDbm), this.maxDbm));
+    if (!this.#fixed && deltaDb !== 0) this.#moveTo(clamp(this.levelDbm + deltaDb, this.minDbm, this.maxDbm));
     control.outbox.addControl({
       payload: () => controlPayload('LL_POWER_CONTROL_RSP', this.#tellPeer(), UNKNOWN),
     });

@@ -19,10 +19,11 @@ import type {
   TimingRequest,
 } from '../../link.ts';
 import type { Phy } from '../../phy.ts';
+import { COUNTER_MASK } from '../air/channels.ts';
 import type { Packet } from '../air/packet.ts';
 import type { Transceiver } from '../air/transceiver.ts';
 import { ConnectionEvents } from './connection-events.ts';
-import { Control, COUNTER_MASK } from './control.ts';
+import { Control } from './control.ts';
 import { DataLengthUpdate } from './data-length.ts';
 import { Llid, LLID_MASK } from './data-pdu.ts';
 import { Encryption } from './encryption.ts';
@@ -242,7 +243,7 @@ export class SimLink implements Link {
     const { port, timing, hopping, phy, peerPhy, isCentral, eventCounter, anchorUs } = this.#awake();
     return {
       accessAddress: port.accessAddress,
-      crcInit: port.circuit.crcInit,
+      crcInit: port.group.crcInit,
       intervalUs: timing.intervalUs,
       timeoutUs: timing.timeoutUs,
       phys: isCentral ? { central: phy, peripheral: peerPhy } : { central: peerPhy, peripheral: phy },

@@ -12,7 +12,8 @@ import {
   type Subrate,
   type SubrateRequest,
 } from '../../link.ts';
-import { controlPayload, COUNTER_MASK, type Control } from './control.ts';
+import { COUNTER_MASK } from '../air/channels.ts';
+import { controlPayload, type Control } from './control.ts';
 import { isTiming, outlastsLatency } from './timing.ts';
 
 interface Choice extends Subrate {
@@ -50,8 +51,9 @@ export class Subrating implements LinkSubrating {
   constructor(control: Control, retime: () => void) {
     this.#control = control;
     this.#retime = retime;
-    if (control.state.isCentral) control.on('LL_SUBRATE_REQ', (data) => this.#consider(readRequest(data)));
-    else control.on('LL_SUBRATE_IND', (data) => this.#obey(data));
+    if (control.state.isCentral)
+      control.on('LL_SUBRATE_REQ', (data) => this.#receiveRequest(readRequest(data)));
+    else control.on('LL_SUBRATE_IND', (data) => this.#receiveIndication(data));
   }
 
   get current(): Subrate {
@@ -59,7 +61,7 @@ export class Subrating implements LinkSubrating {
   }
 
   request(request: SubrateRequest): void {
-    if (this.#control.state.isCentral) this.#dictate(request);
+    if (this.#control.state.isCentral) this.#initiate(request);
     else this.#ask(request);
   }
 
@@ -76,7 +78,7 @@ export class Subrating implements LinkSubrating {
     });
   }
 
-  #dictate(request: SubrateRequest): void {
+  #initiate(request: SubrateRequest): void {
     const control = this.#control;
     const { state } = control;
     const finish = (): void => void control.finish('LL_SUBRATE_IND');
@@ -95,7 +97,7 @@ export class Subrating implements LinkSubrating {
     control.run({ request: 'LL_SUBRATE_IND', start });
   }
 
-  #consider(request: SubrateRequest): void {
+  #receiveRequest(request: SubrateRequest): void {
     const control = this.#control;
     const choice = this.acceptable && this.#choose(request, this.acceptable);
     if (control.awaitsInstant) control.reject('LL_SUBRATE_REQ', HciStatus.differentTransactionCollision);
@@ -146,7 +148,7 @@ export class Subrating implements LinkSubrating {
     });
   }
 
-  #obey(data: Buffer): void {
+  #receiveIndication(data: Buffer): void {
     const control = this.#control;
     const { eventCounter } = control.state;
     const {

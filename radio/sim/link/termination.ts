@@ -20,7 +20,7 @@ export class Termination {
     this.#control = control;
     control.on('LL_TERMINATE_IND', (data) => {
       const reason = data.readUInt8(0);
-      control.state.partingWith = { reason, why: `the peer closed the link, giving reason ${hex(reason)}` };
+      control.state.endAfterReply = { reason, why: `the peer closed the link, giving reason ${hex(reason)}` };
     });
   }
 
@@ -40,7 +40,7 @@ export class Termination {
   /** The link ends after one more packet. That tells the peer why, where a chip would leave it to time out. */
   failIntegrity(why: string): void {
     this.#control.outbox.addUrgent(terminateInd(HciStatus.micFailure));
-    this.#control.state.partingWith = { reason: HciStatus.micFailure, why };
+    this.#control.state.endAfterReply = { reason: HciStatus.micFailure, why };
   }
 
   eventBegins(): void {

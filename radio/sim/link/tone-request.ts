@@ -1,13 +1,21 @@
 /** The Constant Tone Extension Request procedure (Core Vol 6, Part B, 5.1.12). */
-import { CteType, type CteRequest, type CteResponse } from '../../cte.ts';
+import {
+  CTE_TIME_MASK,
+  CTE_TYPE_SHIFT,
+  CTE_UNIT_US,
+  cteInfo,
+  CteType,
+  MAX_CTE_US,
+  MIN_CTE_US,
+  type CteRequest,
+  type CteResponse,
+} from '../../cte.ts';
 import { HciStatus } from '../../hci-status.ts';
 import { isUncoded } from '../../phy.ts';
-import { CTE_TIME_MASK, CTE_TYPE_SHIFT, CTE_UNIT_US, cteInfo, sampleTone } from '../air/antenna-array.ts';
+import { sampleTone } from '../air/antenna-array.ts';
+import { COUNTER_MASK } from '../air/channels.ts';
 import type { Packet } from '../air/packet.ts';
 import { controlPayload, type Control } from './control.ts';
-
-const MIN_CTE_US = 16;
-const MAX_CTE_US = 160;
 
 export class ToneRequest {
   response: CteResponse | undefined;
@@ -82,7 +90,7 @@ export class ToneRequest {
     const { state } = this.#control;
     if (!this.#control.finish('LL_CTE_REQ') || !this.#request) return;
     const tone = sampleTone(packet, state.port.radio.position, this.#request);
-    const eventCounter = state.eventCounter & 0xffff;
+    const eventCounter = state.eventCounter & COUNTER_MASK;
     if (tone)
       state.listener?.iqSampled({ ...tone, channel: packet.channel, rssiDbm: state.rssiDbm, eventCounter });
   }

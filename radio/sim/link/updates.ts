@@ -30,17 +30,17 @@ export class Updates {
 
   updateTiming(request: TimingRequest): void {
     const timing = chooseTiming(request);
-    this.#dictate('LL_CONNECTION_UPDATE_IND', windowAndTimingBytes(timing), () =>
+    this.#initiate('LL_CONNECTION_UPDATE_IND', windowAndTimingBytes(timing), () =>
       this.#prepareTiming(timing),
     );
   }
 
   updateChannelMap(map: Buffer): void {
-    this.#dictate('LL_CHANNEL_MAP_IND', map, () => this.#prepareChannelMap(map));
+    this.#initiate('LL_CHANNEL_MAP_IND', map, () => this.#prepareChannelMap(map));
   }
 
   /** These procedures have no response to wait for: only their instant holds the next one back. */
-  #dictate(request: ControlName, data: Buffer, prepare: () => () => void): void {
+  #initiate(request: ControlName, data: Buffer, prepare: () => () => void): void {
     const control = this.#control;
     const start = (): void => {
       control.announce(request, [data], prepare());

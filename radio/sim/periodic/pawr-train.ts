@@ -166,7 +166,7 @@ export class SimPawrTrain extends SimTrain implements PawrTrain {
       this.#invitation = undefined;
       return true;
     };
-    request.prevails = true;
+    request.winsCollisions = true;
     request.onReply = (reply, rssiDbm) => {
       if (!isConnectResponse(reply, address) || !settles()) return;
       const origin = {

@@ -1,14 +1,14 @@
 /** A train without responses: each event is one chain of packets. */
 import type { PeriodicContent, PeriodicParameters, PeriodicTrain, TrainWatcher } from '../../periodic.ts';
 import { chainPackets } from '../advertising/chain.ts';
-import { Cadence } from '../air/cadence.ts';
+import { COUNTER_MASK } from '../air/channels.ts';
+import { EventRepeater } from '../air/event-repeater.ts';
 import type { Packet } from '../air/packet.ts';
 import type { Transceiver } from '../air/transceiver.ts';
-import { COUNTER_MASK } from './schedule.ts';
 import { requireRoom, SimTrain } from './train.ts';
 
 export class SimPeriodicTrain extends SimTrain implements PeriodicTrain {
-  readonly #cadence: Cadence;
+  readonly #repeater: EventRepeater;
   #content: PeriodicContent;
 
   constructor(radio: Transceiver, parameters: PeriodicParameters) {
@@ -19,7 +19,7 @@ export class SimPeriodicTrain extends SimTrain implements PeriodicTrain {
       this.stop();
       throw error;
     }
-    this.#cadence = new Cadence(
+    this.#repeater = new EventRepeater(
       this.port,
       {
         task: 'advertise',
@@ -32,11 +32,11 @@ export class SimPeriodicTrain extends SimTrain implements PeriodicTrain {
 
   update(content: Partial<PeriodicContent>): void {
     this.#content = this.#checked({ ...this.#content, ...content });
-    this.#cadence.measure();
+    this.#repeater.measure();
   }
 
   watch(watcher: TrainWatcher | undefined): void {
-    this.#cadence.watch(watcher && ((event, sent) => watcher(event & COUNTER_MASK, sent)));
+    this.#repeater.watch(watcher && ((event, sent) => watcher(event & COUNTER_MASK, sent)));
   }
 
   #checked(content: PeriodicContent): PeriodicContent {

@@ -10,10 +10,11 @@ import { sendConnectResponse } from '../advertising/connecting.ts';
 import { AdvMode, decodeExtended, type ResponseTiming } from '../advertising/extended-pdu.ts';
 import { decodeRequest } from '../advertising/pdu.ts';
 import { airtimeUs, MAX_PAYLOAD_BYTES, T_IFS_US } from '../air/airtime.ts';
+import { COUNTER_MASK } from '../air/channels.ts';
 import type { Packet } from '../air/packet.ts';
 import { Port } from '../air/port.ts';
 import type { OpenLink } from '../link/sim-link.ts';
-import { COUNTER_MASK, type Schedule, type Subevent } from './schedule.ts';
+import type { Schedule, Subevent } from './schedule.ts';
 import { requireRoom } from './train.ts';
 
 interface Parts {

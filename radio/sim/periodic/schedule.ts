@@ -5,8 +5,6 @@ import type { Slot } from '../advertising/chain.ts';
 import type { ResponseTiming, TrainPointer } from '../advertising/extended-pdu.ts';
 import { Hopping } from '../air/channels.ts';
 
-export const COUNTER_MASK = 0xffff;
-
 /** `event` does not wrap; the air carries its low 16 bits. A train without responses has only subevent 0. */
 export interface Subevent {
   readonly event: number;

@@ -7,16 +7,17 @@ import { HciStatus } from '../../hci-status.ts';
 import type { Link } from '../../link.ts';
 import type { SlotResponse, Sync, SyncInfo, SyncListener, SyncTiming } from '../../periodic.ts';
 import { PhyBit } from '../../phy.ts';
-import type { Sighting } from '../advertising/announcement.ts';
+import type { HeardAnnouncement } from '../advertising/announcement.ts';
 import { AuxFollower } from '../advertising/chain.ts';
 import { decodeExtended, OFFSET_SLACK_US } from '../advertising/extended-pdu.ts';
 import { decodeRequest } from '../advertising/pdu.ts';
+import { COUNTER_MASK } from '../air/channels.ts';
 import type { Packet, Receiver } from '../air/packet.ts';
 import { Port } from '../air/port.ts';
 import type { Transceiver } from '../air/transceiver.ts';
 import type { OpenLink } from '../link/sim-link.ts';
 import { Responder } from './responder.ts';
-import { COUNTER_MASK, Schedule, type Subevent } from './schedule.ts';
+import { Schedule, type Subevent } from './schedule.ts';
 import { sendTransfer } from './transfer.ts';
 
 const EVENTS_TO_ESTABLISH = 6;
@@ -25,7 +26,7 @@ const TRIES_BEFORE_TIMEOUT = 2;
 /** What `SCA_FIELD` declares. */
 const CLOCK_ACCURACY_PPM = 50;
 
-export function infoOf({ address, sid, phy, train, responses }: Sighting): SyncInfo {
+export function infoOf({ address, sid, phy, train, responses }: HeardAnnouncement): SyncInfo {
   return {
     address,
     sid,
@@ -50,7 +51,7 @@ export class SimSync implements Sync {
   readonly #radio: Transceiver;
   readonly #listener: SyncListener;
   readonly #openLink: OpenLink;
-  readonly #wants: (sighting: Sighting) => boolean;
+  readonly #wants: (announcement: HeardAnnouncement) => boolean;
   #timing: SyncTiming;
   #found: Found | undefined;
   #ended = false;
@@ -62,7 +63,7 @@ export class SimSync implements Sync {
     timing: SyncTiming,
     listener: SyncListener,
     openLink: OpenLink,
-    wants: (sighting: Sighting) => boolean,
+    wants: (announcement: HeardAnnouncement) => boolean,
   ) {
     this.#radio = radio;
     this.#timing = timing;
@@ -75,14 +76,14 @@ export class SimSync implements Sync {
     return this.#ended;
   }
 
-  consider(sighting: Sighting): void {
-    if (this.#found || sighting.train.offsetUs === 0 || !this.#wants(sighting)) return;
-    const schedule = new Schedule(sighting, sighting.phy, sighting.fromUs);
+  consider(announcement: HeardAnnouncement): void {
+    if (this.#found || announcement.train.offsetUs === 0 || !this.#wants(announcement)) return;
+    const schedule = new Schedule(announcement, announcement.phy, announcement.fromUs);
     const port = new Port(this.#radio, 'advertising', schedule.accessAddress);
     const attends = (event: number): boolean => this.#attends(event, schedule);
     const { responses } = schedule;
     const found = (this.#found = {
-      info: infoOf(sighting),
+      info: infoOf(announcement),
       schedule,
       port,
       follower: new AuxFollower(port),

@@ -7,10 +7,11 @@ import { uint16 } from '../../base/bytes.ts';
 import { MS } from '../../base/clock.ts';
 import type { Link } from '../../link.ts';
 import type { TrainName } from '../../periodic.ts';
-import { PhyBit, type Phy } from '../../phy.ts';
+import { PhyBit } from '../../phy.ts';
 import { Unsupported } from '../../radio.ts';
-import type { Sighting } from '../advertising/announcement.ts';
+import type { HeardAnnouncement } from '../advertising/announcement.ts';
 import {
+  AUX_PHYS,
   readResponseTiming,
   readTrain,
   responseTimingBytes,
@@ -18,22 +19,23 @@ import {
   trainBytes,
 } from '../advertising/extended-pdu.ts';
 import { SCA_FIELD } from '../advertising/pdu.ts';
+import { COUNTER_MASK } from '../air/channels.ts';
 import { controlPayload, type Control } from '../link/control.ts';
 import type { LinkState } from '../link/link-state.ts';
 import { SimLink } from '../link/sim-link.ts';
-import { COUNTER_MASK, type Schedule } from './schedule.ts';
+import type { Schedule } from './schedule.ts';
 
 /** The fields of LL_PERIODIC_SYNC_IND (2.4.2.27). LL_PERIODIC_SYNC_WR_IND adds the last. */
-const SYNC_INFO = 2;
-const CONNECTION_EVENT = SYNC_INFO + SYNC_INFO_BYTES;
-const SID_AND_TYPE = CONNECTION_EVENT + 4;
-const PHY = SID_AND_TYPE + 1;
-const ADDRESS = PHY + 1;
-const RESPONSE_TIMING = ADDRESS + 8;
+const SYNC_INFO_OFFSET = 2;
+const CONNECTION_EVENT_OFFSET = SYNC_INFO_OFFSET + SYNC_INFO_BYTES;
+const SID_AND_TYPE_OFFSET = CONNECTION_EVENT_OFFSET + 4;
+const PHY_OFFSET = SID_AND_TYPE_OFFSET + 1;
+const ADDRESS_OFFSET = PHY_OFFSET + 1;
+const RESPONSE_TIMING_OFFSET = ADDRESS_OFFSET + 8;
 
 const SID_MASK = 0x0f;
 const RANDOM_ADDRESS = 0x10;
-const PHYS: readonly Phy[] = ['1m', '2m', 'coded-s8'];
+
 /** An offset of 0 would mean "too far off to be told". */
 const MIN_OFFSET_US = MS;
 /** Leaves room for the link's own procedures. */
@@ -82,29 +84,32 @@ function compose(
 
 export function receiveTransfers(
   link: Link,
-  onTransfer: (sighting: Sighting, serviceData: number) => void,
+  onTransfer: (announcement: HeardAnnouncement, serviceData: number) => void,
 ): void {
   const control = controlOf(link);
   const receive = (data: Buffer): void => {
-    const sighting = readTransfer(control.state, data);
-    if (sighting) onTransfer(sighting, data.readUInt16LE(0));
+    const announcement = readTransfer(control.state, data);
+    if (announcement) onTransfer(announcement, data.readUInt16LE(0));
   };
   control.on('LL_PERIODIC_SYNC_IND', receive);
   control.on('LL_PERIODIC_SYNC_WR_IND', receive);
 }
 
 /** Undefined if no train could be found from it. */
-function readTransfer({ anchorUs, eventCounter, timing }: LinkState, data: Buffer): Sighting | undefined {
-  const train = readTrain(data, SYNC_INFO);
-  const phy = PHYS.find((each) => PhyBit[each] === data[PHY]);
-  const responses = readResponseTiming(data.subarray(RESPONSE_TIMING));
-  if (!train?.offsetUs || !phy || (data.length > RESPONSE_TIMING && !responses)) return undefined;
-  const flags = data.readUInt8(SID_AND_TYPE);
+function readTransfer(
+  { anchorUs, eventCounter, timing }: LinkState,
+  data: Buffer,
+): HeardAnnouncement | undefined {
+  const train = readTrain(data, SYNC_INFO_OFFSET);
+  const phy = AUX_PHYS.find((each) => PhyBit[each] === data[PHY_OFFSET]);
+  const responses = readResponseTiming(data.subarray(RESPONSE_TIMING_OFFSET));
+  if (!train?.offsetUs || !phy || (data.length > RESPONSE_TIMING_OFFSET && !responses)) return undefined;
+  const flags = data.readUInt8(SID_AND_TYPE_OFFSET);
   // The difference of two 16-bit counters, with its sign.
-  const ahead = ((data.readUInt16LE(CONNECTION_EVENT) - eventCounter) << 16) >> 16;
+  const ahead = ((data.readUInt16LE(CONNECTION_EVENT_OFFSET) - eventCounter) << 16) >> 16;
   return {
     address: {
-      value: readAddress(data, ADDRESS),
+      value: readAddress(data, ADDRESS_OFFSET),
       type: flags & RANDOM_ADDRESS ? AddressType.random : AddressType.public,
     },
     sid: flags & SID_MASK,

@@ -1,5 +1,14 @@
 /** The cte_receiver and cte_transmitter classes. Only the commands for connections have other names in sl_bt. */
-import { CteType, type Cte, type CteSampling, type IqReport, type Sampling } from '../../../radio/cte.ts';
+import {
+  CTE_UNIT_US,
+  CteType,
+  MAX_CTE_US,
+  MIN_CTE_US,
+  type Cte,
+  type CteSampling,
+  type IqReport,
+  type Sampling,
+} from '../../../radio/cte.ts';
 import { PhyBit } from '../../../radio/phy.ts';
 import { requireCtePhy } from '../../core/radio-refusals.ts';
 import { Refusal, requireChoice, requireFlag, requireRange } from '../../core/refusal.ts';
@@ -8,9 +17,6 @@ import type { EventParams } from '../v2/messages/index.ts';
 import { addressFields } from './scanner-reports.ts';
 import type { CommonEvents, CommonHandlers } from './types.ts';
 
-const LENGTH_UNIT_US = 8;
-const MIN_LENGTH = 0x02;
-const MAX_LENGTH = 0x14;
 /** In a test's parameters, this length means "no tone". */
 const NO_CTE = 0;
 const ALL_TYPES = 0b111;
@@ -155,10 +161,10 @@ export function iqFields(report: IqReport, status = SUCCESS): EventParams<'cte_r
 }
 
 function cteOf({ cte_length, cte_type, switching_pattern }: CteParams): Cte {
-  requireRange('cte_length', cte_length, MIN_LENGTH, MAX_LENGTH);
+  requireRange('cte_length', cte_length, MIN_CTE_US / CTE_UNIT_US, MAX_CTE_US / CTE_UNIT_US);
   return {
     type: requireChoice('cte_type', cte_type, TYPES),
-    lengthUs: cte_length * LENGTH_UNIT_US,
+    lengthUs: cte_length * CTE_UNIT_US,
     switchingPattern: checkedPattern(switching_pattern),
   };
 }

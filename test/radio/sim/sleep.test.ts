@@ -89,7 +89,7 @@ describe('sleep', () => {
         field.run(1000 * seconds);
         const packets = field.capture();
         field.run(1000);
-        // An event that was under way when the monitor came is not narrated.
+        // An event that was under way when the monitor came is not shown to it.
         const whole = packets.slice(packets.findIndex(({ channel }) => channel === 37));
         return whole.map(({ startUs, channel, pdu }) => [startUs, channel, pdu.toString('hex')]);
       });

@@ -3,11 +3,11 @@
  *
  * Awake, it sends each event's packets on a timer. It falls asleep when nobody in range listens on its access
  * address, and counts the events that it passed when it is woken. Their times are the same either way. A monitor
- * does not wake it, since that could reorder a run; a second timer then narrates the sleep.
+ * does not wake it, since that could reorder a run; a second timer then shows it the packets of the sleep.
  */
 import type { Timer } from '../../base/clock.ts';
 import type { RadioTask } from '../../radio.ts';
-import type { Circuit, Packet, Sleeper } from './packet.ts';
+import type { PortGroup, Packet, Sleeper } from './packet.ts';
 import type { Port } from './port.ts';
 
 /** Random delays that repeat in a long cycle, so that a sleep of any length is quick to work out. */
@@ -18,7 +18,7 @@ export interface Delays {
   cycleUs(): number;
 }
 
-interface Programme {
+interface EventPlan {
   /** Absent for a test, which does not ask Wi-Fi for the medium. */
   readonly task: RadioTask | undefined;
   readonly intervalUs: number;
@@ -32,11 +32,11 @@ interface Programme {
 
 type Watcher = (eventCounter: number, sent: boolean) => void;
 
-export class Cadence implements Sleeper {
+export class EventRepeater implements Sleeper {
   readonly #port: Port;
-  readonly #programme: Programme;
+  readonly #plan: EventPlan;
   readonly #timer: Timer;
-  readonly #narrator: Timer;
+  readonly #monitorTimer: Timer;
   #nextUs: number;
   #eventCounter = 0;
   #eventsSent = 0;
@@ -45,15 +45,15 @@ export class Cadence implements Sleeper {
   /** The interval, or the length of an event that outlasts it. */
   #periodUs = 0;
   /** The listeners among whom one was last found in range, unless something has woken it since. */
-  #heardAmong: Circuit['listeners'] | undefined;
+  #heardAmong: PortGroup['listeners'] | undefined;
   #watcher: Watcher | undefined;
 
-  constructor(port: Port, programme: Programme, startUs = port.clock.nowUs) {
+  constructor(port: Port, plan: EventPlan, startUs = port.clock.nowUs) {
     this.#port = port;
-    this.#programme = programme;
+    this.#plan = plan;
     this.#timer = port.clock.timer(() => this.#runEvent());
-    this.#narrator = port.clock.timer(() => this.#narrateEvent());
-    this.#nextUs = startUs + (programme.delays?.nextUs() ?? 0);
+    this.#monitorTimer = port.clock.timer(() => this.#showEvent());
+    this.#nextUs = startUs + (plan.delays?.nextUs() ?? 0);
     this.#timer.at(this.#nextUs);
     this.measure();
     port.sleeper = this;
@@ -68,13 +68,13 @@ export class Cadence implements Sleeper {
     return this.#eventsSent;
   }
 
-  /** Takes note of a change in the programme's packets. */
+  /** Takes note of a change in the plan's packets. */
   measure(): void {
     this.wake();
-    const packets = this.#programme.packets(this.#nextUs, this.#eventCounter);
+    const packets = this.#plan.packets(this.#nextUs, this.#eventCounter);
     const lengthUs = (packets.at(-1)?.endUs ?? this.#nextUs) - this.#nextUs;
     this.#packetsPerEvent = packets.length;
-    this.#periodUs = Math.max(this.#programme.intervalUs, lengthUs);
+    this.#periodUs = Math.max(this.#plan.intervalUs, lengthUs);
   }
 
   /** It stays awake while it has a watcher. */
@@ -88,48 +88,48 @@ export class Cadence implements Sleeper {
     if (!this.#asleep) return;
     this.#catchUp();
     this.#asleep = false;
-    this.#narrator.cancel();
+    this.#monitorTimer.cancel();
     this.#timer.at(this.#nextUs);
   }
 
-  narrate(): void {
+  showToMonitors(): void {
     const { radio } = this.#port;
     if (!this.#asleep || this.#packetsPerEvent === 0 || !radio.air.isFollowed(radio)) return;
     this.#catchUp();
     // An event has passed only once its instant is over.
-    this.#narrator.at(this.#nextUs + 1);
+    this.#monitorTimer.at(this.#nextUs + 1);
   }
 
-  #narrateEvent(): void {
+  #showEvent(): void {
     const { air } = this.#port.radio;
-    for (const packet of this.#programme.packets(this.#nextUs, this.#eventCounter)) air.narrate(packet);
-    this.narrate();
+    for (const packet of this.#plan.packets(this.#nextUs, this.#eventCounter)) air.showToMonitors(packet);
+    this.showToMonitors();
   }
 
   #maySleep(): boolean {
-    const { task, limit } = this.#programme;
+    const { task, limit } = this.#plan;
     return !this.#isHeard() && !limit && !this.#watcher && !(task && this.#port.radio.isContested(task));
   }
 
   #isHeard(): boolean {
-    const { circuit } = this.#port;
-    if (this.#heardAmong === circuit.listeners) return true;
-    const heard = this.#packetsPerEvent > 0 && circuit.reaches(this.#port);
-    if (heard) this.#heardAmong = circuit.listeners;
+    const { group } = this.#port;
+    if (this.#heardAmong === group.listeners) return true;
+    const heard = this.#packetsPerEvent > 0 && group.reaches(this.#port);
+    if (heard) this.#heardAmong = group.listeners;
     return heard;
   }
 
   #runEvent(): void {
     if (this.#maySleep()) {
       this.#asleep = true;
-      this.narrate();
+      this.showToMonitors();
       return;
     }
     const port = this.#port;
-    const { task, limit } = this.#programme;
+    const { task, limit } = this.#plan;
     const sent = task ? port.radio.claim(task, this.#packetsPerEvent > 0) : port.live;
     if (sent) {
-      const packets = this.#programme.packets(this.#nextUs, this.#eventCounter);
+      const packets = this.#plan.packets(this.#nextUs, this.#eventCounter);
       for (const packet of packets) port.radio.air.offer(packet);
       if (++this.#eventsSent === limit?.events) {
         limit.reached(packets.at(-1)?.endUs ?? this.#nextUs);
@@ -137,14 +137,14 @@ export class Cadence implements Sleeper {
       }
     }
     this.#eventCounter++;
-    this.#nextUs += this.#periodUs + (this.#programme.delays?.nextUs() ?? 0);
+    this.#nextUs += this.#periodUs + (this.#plan.delays?.nextUs() ?? 0);
     this.#timer.at(this.#nextUs);
     this.#watcher?.(this.#eventCounter - 1, sent);
   }
 
   /** Moves on to the first event that is not in the past, and returns how many it passed. */
   #skipToNow(): number {
-    const { delays } = this.#programme;
+    const { delays } = this.#plan;
     const { nowUs } = this.#port.clock;
     if (!delays) {
       const events = Math.max(0, Math.ceil((nowUs - this.#nextUs) / this.#periodUs));
@@ -168,6 +168,6 @@ export class Cadence implements Sleeper {
     this.#eventCounter += events;
     if (!this.#port.live) return;
     this.#eventsSent += events;
-    this.#port.radio.account(this.#programme.task, events, events * this.#packetsPerEvent, 0);
+    this.#port.radio.account(this.#plan.task, events, events * this.#packetsPerEvent, 0);
   }
 }
