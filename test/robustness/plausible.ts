@@ -44,6 +44,7 @@ const FILTER_COMMANDS = hex('00a0000500', '00a0000107', '00a0000604', '01a000050
 /** For each pattern of `command.field`, the first that matches counts. Any other number is 0, 1 or 2. */
 // prettier-ignore
 const LIKELY: [RegExp, Choices][] = [
+  [/characteristic_notification\.connection$/, ({ connections }) => [...connections, ...connections, 0xff]],
   [/\.connection$/, ({ connections }) => [...connections, ...connections, 1]],
   // A device that took another's address would never be told from it.
   [/_set_\w*address\.address$/, []],
@@ -105,7 +106,7 @@ const LIKELY: [RegExp, Choices][] = [
 
   [/^sm_configure\.flags$/, [0, 0, 0, 0, 0, 1, 1, 2, 4, 5, 8, 9, 15, 16, 32, 64, 128]],
   [/^sm_set_oob_data\./, [...hex('', ''), Buffer.alloc(16, 1)]], [/remote_oob_data\./, [bytes(''), Buffer.alloc(32, 1)]],
-  [/^sm_.*oob\.enable$/, [0, 0, 0, 1]], [/\.(oob_data|irk)$/, [Buffer.alloc(16, 1), bytes('')]],
+  [/^sm_.*oob\.enable$/, [0, 0, 1]], [/\.(oob_data|irk)$/, [Buffer.alloc(16, 1), bytes('')]],
   [/\.io_capabilities$/, [3, 0, 1, 2, 4]], [/\.passkey$/, [PASSKEY, PASSKEY, PASSKEY, 1, -1]], [/\.confirm$/, [1, 1, 1, 0]],
   [/\.bondable$/, [1, 1, 0]], [/\.minimum_key_size$/, [7, 16]], [/\.max_bonding_count$/, [32, 1, 2]], [/\.key_type$/, [1, 2, 3]],
   [/bonding(db_set)?_data\.type$/, [2, 1, 3, 4, 5, 6, 7, 8, 9]], [/bonding(db_set)?_data\.data$/, [bytes(''), Buffer.alloc(16, 1), Buffer.alloc(10, 1)]],
@@ -118,6 +119,7 @@ const LIKELY: [RegExp, Choices][] = [
   [/^(nvm|flash).*\.key$/, [0x4000, 0x4000, 0x4001, ...Object.values(SystemKey)]],
   [/^user_message_to_target\./, hex('010a14', '01ffff', '02', '03', '040102', '050102')],
   [/^user_manage_event_filter\./, FILTER_COMMANDS],
+  [/\.mask$/, [0xd00, 0x100]], [/^coex.*\.options$/, [0x500, 0x100, 0]], [/^coex.*\.(priority|request)$/, [175, 255, 0]],
   [/\.dfu$/, [0, 0, 0, 0, 1, 2]], [/\.halt$/, [0, 0, 1]], [/\.time$/, [3277, 0, 32768]], [/\.reserved$/, [0]],
   [/\.(value|data|name)$/, [bytes('01'), ...LENGTHS.map(counting)]],
 ];

@@ -14,6 +14,8 @@ const HANDLES = {
   ...{ cid: 'cid', source_cid: 'cid', destination_cid: 'cid' },
 };
 const ATTRIBUTES = ['service', 'characteristic', 'descriptor', 'attribute'];
+/** Enough of one command to fill a table or a queue. */
+const BURST = 40;
 const REMEMBERED = 4;
 const NO_BONDING = 0xff;
 /** How long an answer may wait: a response slot follows its request closely. */
@@ -100,15 +102,14 @@ export class RandomHost {
     const { chip, dialect, name: node } = this.device;
     if (chip.state !== 'application' && chip.state !== 'off' && random.chance(0.2))
       return this.#world.resetPin(node);
-    const themed =
-      random.chance(0.6) &&
-      pick(
-        random,
-        this.commands.filter((name) => theme.test(name)),
-      );
-    const name = themed || pick(random, dialect.messages.namesOf('command'));
-    if (!DISRUPTIVE.test(name) || random.chance(0.2))
-      this.#transmit(name, this.#plausible(name, undefined, 0.6));
+    const themed = this.commands.filter((name) => theme.test(name));
+    const name = pick(
+      random,
+      themed.length > 0 && random.chance(0.6) ? themed : dialect.messages.namesOf('command'),
+    );
+    if (DISRUPTIVE.test(name) && random.chance(0.8)) return;
+    const times = random.chance(0.02) ? BURST : 1;
+    for (let i = 0; i < times; i++) this.#transmit(name, this.#plausible(name, undefined, 0.6));
   }
 
   answer() {

@@ -34,6 +34,10 @@ const [a, b, c] = (['a', 'b', 'c'] as const).map((actor) => (names: string, para
   params,
 ]);
 
+const SERVICE_CHANGED = 3;
+/** Writing 1 to it turns robust caching on. */
+const CLIENT_FEATURES = 8;
+
 const CREATE_SET = 'advertiser_create_set';
 const ADVERTISE = 'legacy_advertiser_start advertiser_start le_gap_start_advertising';
 const SCAN = 'scanner_start le_gap_start_discovery';
@@ -121,7 +125,8 @@ export const SCENARIOS: Record<string, Scenario> = {
     theme: /^gatt_(?!server)/,
     steps: [
       link, ...procedure('gatt_discover_primary_services_by_uuid'), ...procedure('gatt_discover_characteristics_by_uuid', { uuid: bytes('192a') }), 500,
-      ...procedure('gatt_discover_descriptors'), 200, ...procedure('gatt_read_descriptor_value', { descriptor: H.label }), ...procedure('gatt_read_characteristic_value'),
+      ...procedure('gatt_discover_descriptors'), 200, ...procedure('gatt_read_descriptor_value', { descriptor: H.label }), 
+      b('gatt_server_write_attribute_value', { attribute: H.long, value: counting(250) }), ...procedure('gatt_read_characteristic_value', { characteristic: H.long }),
     ],
   },
   'GATT server': {
@@ -139,7 +144,8 @@ export const SCENARIOS: Record<string, Scenario> = {
   'database edits': {
     theme: /^gattdb/,
     steps: [
-      link, ...procedure('gatt_set_characteristic_notification', { characteristic: 3, flags: 2 }),
+      link, ...procedure('gatt_set_characteristic_notification', { characteristic: SERVICE_CHANGED, flags: 2 }),
+      ...procedure('gatt_write_characteristic_value', { characteristic: CLIENT_FEATURES }),
       b('gattdb_new_session'), b('gattdb_add_service'), b('gattdb_add_included_service'), b('gattdb_add_uuid16_characteristic'),
       b('gattdb_add_uuid16_descriptor'), b('gattdb_start_service'), b('gattdb_commit'), 150,
       ...procedure('gatt_set_characteristic_notification', added), b('gatt_server_notify_all', added), a('gatt_read_characteristic_value', added), b('gattdb_new_session'),
@@ -147,6 +153,10 @@ export const SCENARIOS: Record<string, Scenario> = {
   },
   'pairing by passkey': { theme: /^sm_/, steps: pair(Flag.mitm, Io.keyboard, Io.display) },
   'pairing by comparison': { theme: /^sm_.*confirm/, steps: pair(Flag.mitm | Flag.confirm, Io.yesNo, Io.yesNo) },
+  'legacy pairing': {
+    theme: /oob|^sm_inc/,
+    steps: [...[a, b].map((actor) => actor('sm_set_legacy_oob sm_set_oob_data', { enable: 1, oob_data: counting(16) })), ...pair(), unlink, link, a('sm_increase_security'), 400],
+  },
   'pairing that fails': { theme: /^sm_bonding_failed/, steps: pair(Flag.mitm) },
   bonds: {
     theme: /bonding|^sm_(inc|resolve)|connection_close|erase_all/,
@@ -244,6 +254,10 @@ export const SCENARIOS: Record<string, Scenario> = {
       a('connection_get_scheduling_details'), c('connection_analyzer_start', (cast) => cast.a.heard.get('connection_get_scheduling_details')), 100, unlink, 1200,
     ],
   },
+  coexistence: {
+    theme: /^coex/,
+    steps: [b('coex_set_options'), ['b', { do: 'deny-coex', rate: 0.5, for: '3s' }], link, ...pawr, ...follow()],
+  },
   'radio tests': {
     theme: /dtm/,
     steps: [
@@ -252,7 +266,7 @@ export const SCENARIOS: Record<string, Scenario> = {
     ],
   },
   'timers, the store and user commands': {
-    theme: /^(system|hardware|user|nvm|flash|coex)_/,
+    theme: /^(system|hardware|user|nvm|flash)_/,
     steps: [
       a('system_set_lazy_soft_timer hardware_set_soft_timer', { single_shot: 1 }), a('nvm_save flash_ps_save'),
       a('user_message_to_target'), 150, a('user_message_to_target', { data: bytes('02') }),
