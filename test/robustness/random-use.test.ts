@@ -14,7 +14,7 @@ import { forgeControlPdus, forgeSignaling, spoilAir, spoilPackets } from './misb
 import { addRandomFault, HONEST_FAULTS, LYING_FAULTS } from './random-faults.ts';
 import { RandomHost } from './random-host.ts';
 import { randomSpec, useAtRandom } from './random-world.ts';
-import { expectNothingLeaked, expectResetToRecover } from './recovery.ts';
+import { expectEndsToAgree, expectNothingLeaked, expectResetToRecover, settle } from './recovery.ts';
 import { SCENARIOS } from './scenarios.ts';
 import { worldOf } from './world-of.ts';
 
@@ -71,8 +71,12 @@ async function survive(
       for (const name of world.nodes.keys()) if (!invariants.has(name)) world.resetPin(name, true);
       world.advance(2000);
 
-      if (honest && seed % 2 === 0)
-        expectNothingLeaked(world, hosts, settles ? [...invariants.values()] : []);
+      if (honest && seed % 2 === 0) {
+        settle(world, hosts);
+        if (settles) expect([...invariants.values()].flatMap(({ outstanding }) => outstanding)).toEqual([]);
+        if (!spoil) expectEndsToAgree(hosts);
+        expectNothingLeaked(world, hosts);
+      }
       for (const host of hosts) host.leave();
       await expectResetToRecover(world);
       expectNoFailure();

@@ -1,11 +1,12 @@
 /** What must hold once the trouble is over. */
 import { expect } from 'vitest';
 import type { World } from '../../emulator/world/world.ts';
+import type { Connection } from '../../stack/core/connection.ts';
+import type { Firmware } from '../../stack/system/firmware.ts';
 import { image, pieces } from '../stack/dfu/image.ts';
 import { bytes } from '../support/bytes.ts';
 import { H } from '../support/gatt.ts';
 import { advertiseConnectably } from '../support/world.ts';
-import type { Invariants } from './invariants.ts';
 import { runHosts, type RandomHost } from './random-host.ts';
 
 /** Long enough for two protocol timeouts in a row. */
@@ -39,20 +40,48 @@ function quieten(host: RandomHost) {
   }
 }
 
-/** With no reset, every procedure ends, every buffer empties, and closing the links leaves no timer. */
-export function expectNothingLeaked(world: World, hosts: RandomHost[], invariants: Invariants[]) {
-  const running = hosts.filter(({ device }) => device.chip.state === 'application');
-  for (const host of hosts) if (!running.includes(host)) world.resetPin(host.device.name, true);
+/** Ends all but the links, and waits until nothing more can happen on them. */
+export function settle(world: World, hosts: RandomHost[]) {
+  for (const { device } of hosts) if (device.chip.state !== 'application') world.resetPin(device.name, true);
   // A transfer that is under way can open a sync after the first pass.
-  for (const ms of [100, 100]) {
-    running.forEach(quieten);
-    runHosts(world, hosts, ms);
+  for (let pass = 0; pass < 2; pass++) {
+    hosts.forEach(quieten);
+    runHosts(world, hosts, 100);
   }
   world.advance(SETTLING_MS);
-  expect(invariants.flatMap(({ outstanding }) => outstanding)).toEqual([]);
-  for (const { link } of hosts.flatMap(({ connections }) => connections)) expect(link.queuedBytes).toBe(0);
+}
 
-  for (const host of running) {
+function viewOf({ link, security, handle }: Connection, { gatt }: Firmware) {
+  const { txOctets, rxOctets } = link.dataLength;
+  return {
+    timing: link.timing,
+    subrate: link.subrating?.current.factor ?? 1,
+    channelMap: link.channelMap,
+    octets: link.role === 'central' ? [txOctets, rxOctets] : [rxOctets, txOctets],
+    security: security.level,
+    mtu: gatt.server(handle).bearer.mtu,
+  };
+}
+
+/** Each link has two ends, which see it alike. */
+export function expectEndsToAgree(hosts: RandomHost[]) {
+  const links = new Map();
+  for (const { connections, device } of hosts) {
+    for (const connection of connections) {
+      const { accessAddress, role } = connection.link;
+      links.set(accessAddress, {
+        ...links.get(accessAddress),
+        [role]: viewOf(connection, device.chip.firmware),
+      });
+    }
+  }
+  for (const { central, peripheral } of links.values()) expect(peripheral).toEqual(central);
+}
+
+/** With no reset, every buffer has emptied, and closing the links leaves no timer. */
+export function expectNothingLeaked(world: World, hosts: RandomHost[]) {
+  for (const { link } of hosts.flatMap(({ connections }) => connections)) expect(link.queuedBytes).toBe(0);
+  for (const host of hosts) {
     quieten(host);
     for (const index of upTo(host.device.chip.hardware.limits.connections))
       host.send('connection_close le_connection_close', { connection: index + 1 });
