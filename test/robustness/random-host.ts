@@ -112,8 +112,9 @@ export class RandomHost {
     for (let i = 0; i < times; i++) this.#transmit(name, this.#plausible(name, undefined, 0.6));
   }
 
+  /** After a long pause, the oldest requests are given up. */
   answer() {
-    for (const [name, params] of this.#owed.splice(0))
+    for (const [name, params] of this.#owed.splice(0).slice(-BURST))
       if (!this.#random.chance(this.variety / 2)) this.send(name, params);
   }
 

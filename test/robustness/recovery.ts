@@ -14,6 +14,11 @@ const SETTLING_MS = 90_000;
 
 const upTo = (count: number) => Array.from({ length: count }, (_, i) => i);
 
+/** Waits for the commands that are still on a slow wire. */
+function drain(world: World) {
+  while (world.devices.some(({ uart }) => uart.receiver.carrying)) world.advance(100);
+}
+
 /** Ends all that a host can start, but for its links. */
 function quieten(host: RandomHost) {
   const { syncs, advertisers } = host.device.chip.hardware.limits;
@@ -42,6 +47,7 @@ function quieten(host: RandomHost) {
 
 /** Ends all but the links, and waits until nothing more can happen on them. */
 export function settle(world: World, hosts: RandomHost[]) {
+  drain(world);
   for (const { device } of hosts) if (device.chip.state !== 'application') world.resetPin(device.name, true);
   // A transfer that is under way can open a sync after the first pass.
   for (let pass = 0; pass < 2; pass++) {
@@ -116,6 +122,7 @@ async function denyBond(world: World, name: string) {
 
 /** A reset leaves no timer, and devices that connect and serve. */
 export async function expectResetToRecover(world: World) {
+  drain(world);
   for (const { name } of world.devices) await recover(world, name);
   world.advance(1000);
   expect(world.clock.pendingTimers, 'timers after a reset').toBe(0);
