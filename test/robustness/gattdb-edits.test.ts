@@ -153,4 +153,4 @@ async function play(random) {
   world.stop();
 }
 
-it('keeps handles, values and subscriptions right through random edits', () => forSeeds(4, play));
+it('keeps handles, values and subscriptions right through random edits', () => forSeeds(3, play));

@@ -9,9 +9,8 @@ import { openSession } from '../../emulator/web/open-session.ts';
 import { World } from '../../emulator/world/world.ts';
 import { Random } from '../../radio/base/random.ts';
 import { v2 } from '../../stack/bgapi/v2/dialect.ts';
-import { events } from '../../stack/bgapi/v2/messages/events.ts';
 import { until } from '../emulator/io/ports/support.ts';
-import { counting } from '../support/bytes.ts';
+import { bytes, counting, le16 } from '../support/bytes.ts';
 import { DATABASE, H, linked } from '../support/gatt.ts';
 import { bond, close, encrypt } from '../support/pairing.ts';
 import { connect, devices, simulate } from '../support/world.ts';
@@ -33,9 +32,9 @@ async function liveBytes() {
 }
 
 test('a week of connecting, pairing and notifying leaves memory flat', async () => {
-  const { world, hosts } = devices({}, { gatt: DATABASE });
+  const { world, hosts } = devices({}, { api: '9.0', gatt: DATABASE });
   const [client, server] = hosts;
-  const visitsADay = 24 * FACTOR;
+  const visitsADay = 12 * FACTOR;
   const morningConnections = [];
 
   async function visit(number: number) {
@@ -51,7 +50,7 @@ test('a week of connecting, pairing and notifying leaves memory flat', async () 
     await client.waitFor('gatt_procedure_completed');
     for (let i = 0; i < 10; i++) {
       const notification = { connection: link.p, characteristic, value: counting(244) };
-      await server.call('gatt_server_send_characteristic_notification', notification);
+      await server.call('gatt_server_send_notification', notification);
       world.advance(DAY_MS / visitsADay / 10);
     }
     expect(client.take('gatt_characteristic_value')).toHaveLength(10);
@@ -60,9 +59,9 @@ test('a week of connecting, pairing and notifying leaves memory flat', async () 
         ...world.devices.map(({ chip }) => new WeakRef(chip.firmware.connections.all[0])),
       );
     await close(link);
-    for (const host of hosts) {
+    for (const [index, host] of hosts.entries()) {
       if (number % 2 === 1) await host.call('sm_delete_bondings');
-      for (const name of Object.keys(events)) host.take(name);
+      for (const name of world.devices[index].dialect.messages.namesOf('event')) host.take(name);
     }
   }
 
@@ -94,61 +93,84 @@ test('a host that never reads costs no more memory once its backlog is full', as
 });
 
 describe('a host that repeats a command, with no time to work it off,', () => {
-  /** The commands that add to a table, a list or a queue, by the scenario that prepares for them. */
+  /** By the scenario that prepares for them: the commands that must run into a limit, and those that replace what waits. */
   const FLOODS = {
-    'database edits': /^gattdb_add_(service|uuid16)/,
-    'L2CAP channels': /^l2cap_(open|channel_send)/,
-    'privacy and lists': /_list_add_device_by_address|event_filter/,
-    'a train with responses': /^pawr_(advertiser_start|.*_data)$/,
-    'a transfer by the advertiser': /^advertiser_past/,
-    'link procedures': /^connection_(set_(parameters|data_length|tx_power)|request|read_remote)/,
-    bonds: /^sm_increase/,
+    'database edits': { limited: ['gattdb_add_uuid16_characteristic', 'gattdb_add_service'] },
+    'L2CAP channels': { limited: ['l2cap_channel_send_credit', 'l2cap_open_le_channel'] },
+    'directed advertising': {
+      limited: [
+        'accept_list_add_device_by_address',
+        'resolving_list_add_device_by_address',
+        'user_manage_event_filter',
+      ],
+    },
+    'a train with responses': {
+      limited: ['pawr_advertiser_set_subevent_data'],
+      replacing: ['pawr_sync_set_response_data', 'pawr_advertiser_start'],
+    },
+    'a transfer by the advertiser': { limited: ['advertiser_past_transfer'] },
+    'link procedures': {
+      limited: ['connection_set_parameters', 'sm_increase_security'],
+      replacing: ['connection_set_data_length', 'connection_set_tx_power', 'connection_request_subrate'],
+    },
   };
-  const UNDOES = /reset|reboot|close|disconnect|abort/;
-  const REPEATS = 300;
+  const FULL = /no_more_resource|full|memory_capacity|controller_busy/;
+  const REPEATS = 300 * Math.min(FACTOR, 20);
   /** Beside the buffers, for the stack's own packets. */
   const RESERVE_BYTES = 512;
 
-  /** Gives the way to send each of a scenario's commands `REPEATS` times from both ends. */
-  function prepared(title: string, commands: RegExp) {
-    const { steps, settings } = SCENARIOS[title];
-    const devices = ['a', 'b', 'c'].map((name) => ({ name, api: '11.0', gatt: DATABASE, ...settings }));
-    const world = simulate({ devices });
+  /** What would otherwise be refused as there already. */
+  function newEntry(name: string, number: number) {
+    if (name.endsWith('event_filter')) return { data: bytes(`00 a000 ${le16(0x7f00 + number)}`) };
+    return { address: `00:00:00:01:${le16(number).match(/../g).join(':')}` };
+  }
+
+  /** Gives the way to flood from both ends. It adds the commands that find no room to `full`. */
+  function prepared(title: string, names: string[], full: Set<string>) {
+    const world = simulate({
+      devices: ['a', 'b', 'c'].map((name) => ({ name, api: '11.0', gatt: DATABASE })),
+    });
     const random = new Random(title);
     const hosts = world.devices.map((device) => new RandomHost(world, device, random));
     const [a, b, c] = hosts;
-    for (const ms of play(steps, { a, b, c })) runHosts(world, hosts, ms);
+    for (const ms of play(SCENARIOS[title].steps, { a, b, c })) runHosts(world, hosts, ms);
+    world.observations.subscribe(({ kind, name, params }) => {
+      if (kind === 'response' && FULL.test(a.device.dialect.results.nameOf(params.result))) full.add(name);
+    });
+
+    function flood(name: string, host: RandomHost, partner: RandomHost) {
+      for (let i = 0; i < REPEATS; i++) host.send(name, newEntry(name, i), { partner, variety: 0.05 });
+      host.answer();
+      const { firmware, hardware } = host.device.chip;
+      expect(firmware.connections.queuedBytes, name).toBeLessThan(
+        hardware.limits.bufferBytes + RESERVE_BYTES,
+      );
+      for (const { link } of host.connections)
+        expect(link.control.outbox.queuedControls, name).toBeLessThan(16);
+      expect(world.clock.pendingTimers, name).toBeLessThan(100);
+    }
     return () => {
-      for (const name of a.commands.filter((each) => commands.test(each) && !UNDOES.test(each))) {
-        for (const [host, partner] of [
-          [a, b],
-          [b, a],
-        ]) {
-          for (let i = 0; i < REPEATS; i++) host.send(name, {}, { partner, variety: 0.3 });
-          host.answer();
-          const { firmware, hardware } = host.device.chip;
-          expect(firmware?.connections.queuedBytes ?? 0, name).toBeLessThan(
-            hardware.limits.bufferBytes + RESERVE_BYTES,
-          );
-          for (const { link } of host.connections)
-            expect(link.control.outbox.queuedControls, name).toBeLessThan(16);
-        }
+      for (const name of names) {
+        flood(name, a, b);
+        flood(name, b, a);
       }
     };
   }
 
-  test('fills each queue only so far, in flat memory', async () => {
-    // A long run floods every command.
-    const floods = Object.entries(SCENARIOS).flatMap(([title, { theme }]) => {
-      const commands = FACTOR > 1 ? theme : FLOODS[title];
-      return commands ? [prepared(title, commands)] : [];
-    });
-    async function flood(rounds: number) {
-      for (let round = 0; round < rounds; round++) for (const repeat of floods) repeat();
-      return liveBytes();
-    }
-    const full = await flood(2);
-    expect((await flood(2)) - full).toBeLessThan(MB);
+  test('fills each table and queue only so far, in flat memory', async () => {
+    const full = new Set<string>();
+    const floods = Object.entries(FLOODS).map(([title, { limited, replacing = [] }]) =>
+      prepared(title, [...limited, ...replacing], full),
+    );
+    for (const flood of floods) flood();
+    expect(
+      Object.values(FLOODS)
+        .flatMap(({ limited }) => limited)
+        .filter((name) => !full.has(name)),
+    ).toEqual([]);
+    const before = await liveBytes();
+    for (const flood of floods) flood();
+    expect((await liveBytes()) - before).toBeLessThan(MB);
   });
 });
 

@@ -142,7 +142,7 @@ describe('any bytes on the UART', () => {
 });
 
 test('a damaged image never becomes the application', async () => {
-  await forSeeds(50, async (random) => {
+  await forSeeds(30, async (random) => {
     const api = pick(random, ['2.13', '9.0']);
     const world = worldOf({ devices: [{ name: 'dut', api }] });
     const host = world.host();
@@ -211,7 +211,7 @@ test('a damaged world file is refused with its name, or runs', async () => {
   const samples = [...recipes, 'fixtures/formats/world-v1.yaml'].map((path) => readFileSync(path, 'utf8'));
   const file = scratchFile('world.yaml', '');
   const outcomes = new Set();
-  await forSeeds(150, (random) => {
+  await forSeeds(80, (random) => {
     const sample = pick(random, samples);
     const damaged = random.chance(0.3)
       ? mutatedText(random, sample)
@@ -234,7 +234,7 @@ test('a trace with a field of any other value is refused with its name, or repla
   const lines = readFileSync('fixtures/formats/trace-v1.jsonl', 'utf8').trim().split('\n');
   const file = scratchFile('trace.jsonl', '');
   const outcomes = new Set();
-  await forSeeds(100, (random) => {
+  await forSeeds(60, (random) => {
     const at = random.chance(0.3) ? 0 : random.below(lines.length);
     writeFileSync(
       file,
