@@ -38,7 +38,9 @@ const offset = z.int().min(0).max(259);
 
 const trigger = {
   device: values.name.optional().describe('The device or peer to strike. Default: the first device.'),
-  at: values.duration.optional().describe('The virtual time at which it acts, or from which it watches.'),
+  at: values.duration
+    .optional()
+    .describe('The virtual time at which it strikes, or from which its trigger counts.'),
   command: values.commandName.optional(),
   response: values.commandName.optional(),
   event: values.eventName.optional(),
@@ -47,7 +49,7 @@ const trigger = {
     .optional()
     .describe('The device whose messages trigger it. Default: the one it strikes.'),
   nth: count.optional().describe('Let the matches before this one pass.'),
-  times: count.optional().describe('How often it acts. Default: once with nth, else at every match.'),
+  times: count.optional().describe('How often it strikes. Default: once with nth, else at every match.'),
   probability: values.probability.optional(),
   required: z.boolean().optional().describe('The run fails if this fault never struck.'),
 };

@@ -28,7 +28,7 @@ const uint16 = z.int().min(0).max(0xffff);
 const walk = z.strictObject({
   path: z.array(values.position).min(1).describe('The places to walk to, in turn, from its position.'),
   speed: z.number().positive().optional().describe('In metres a second. Default: 1.4.'),
-  repeat: z.boolean().optional().describe('Go round the path for ever.'),
+  repeat: z.boolean().optional().describe('Repeat the path for ever.'),
 });
 
 const pairing = z.strictObject({
@@ -42,7 +42,7 @@ const pairing = z.strictObject({
     .optional()
     .describe('Insist on authentication. Default: if it has a passkey, or requires authenticated.'),
   bondable: z.boolean().optional().describe('Default: true.'),
-  accept: z.boolean().optional().describe('False turns down each pairing that the other side asks for.'),
+  accept: z.boolean().optional().describe('False rejects each pairing that the other side asks for.'),
   confirm: z.boolean().optional().describe('False says that the two numbers of a comparison differ.'),
   initiate: z.boolean().optional().describe('Ask for security as soon as a connection opens.'),
   legacy: z.boolean().optional().describe('Pair by legacy pairing only, not by Secure Connections.'),
@@ -63,7 +63,7 @@ const stacked = z.strictObject({
   mtu: z.int().min(23).max(250).optional().describe('The greatest ATT MTU. Default: 247.'),
   slow: period('0ms', '1min')
     .optional()
-    .describe('How long it takes over each GATT packet that it receives.'),
+    .describe('The delay before it handles each GATT packet that it receives.'),
   state: values.path.optional().describe('The file that holds its bonds. Default: memory.'),
 });
 
@@ -89,13 +89,13 @@ const thermometer = product.extend({
   kind: z.literal('thermometer'),
   celsius: oneOrMore(z.number().min(ABSOLUTE_ZERO_CELSIUS).max(MAX_CELSIUS))
     .optional()
-    .describe('A temperature, or several to go round. Default: 21.'),
+    .describe('A temperature, or a list that repeats. Default: 21.'),
   every,
 });
 
 const heartRate = product.extend({
   kind: z.literal('heart-rate'),
-  bpm: oneOrMore(uint16).optional().describe('A heart rate, or several to go round. Default: it wanders.'),
+  bpm: oneOrMore(uint16).optional().describe('A heart rate, or a list that repeats. Default: it varies.'),
   battery: z.int().min(0).max(100).optional().describe('In percent. Default: 100.'),
   every,
 });
@@ -112,8 +112,8 @@ const change = z
   .strictObject({
     characteristic: z.string().describe('Its id in the database, or its UUID.'),
     every: period('1ms'),
-    hex: oneOrMore(bytes(MAX_VALUE_BYTES)).optional().describe('The values to go round.'),
-    text: oneOrMore(text(MAX_VALUE_BYTES)).optional().describe('The values to go round, as UTF-8.'),
+    hex: oneOrMore(bytes(MAX_VALUE_BYTES)).optional().describe('A value, or a list that repeats.'),
+    text: oneOrMore(text(MAX_VALUE_BYTES)).optional().describe('A value in UTF-8, or a list that repeats.'),
   })
   .check(exactlyOneOf('hex', 'text'));
 

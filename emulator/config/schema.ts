@@ -64,16 +64,13 @@ export const deviceSchema = z.strictObject({
   flowControl: z
     .boolean()
     .optional()
-    .describe('False: the chip sends whether or not the host reads, and what finds no room is lost.'),
+    .describe('False: the chip does not wait for the host, so bytes are lost when the port is full.'),
   resetPin: values.pty
     .optional()
     .describe('A named pipe, like a GPIO value file: 0 holds the chip in reset, 1 lets it boot.'),
   app: values.path.optional().describe('A TypeScript file that runs on the chip itself.'),
   bootOnAttach: z.boolean().optional().describe('Reset the device for each host that arrives.'),
-  externalBonding: z
-    .boolean()
-    .optional()
-    .describe('An sl_bt image that leaves it to the host to keep the bonds.'),
+  externalBonding: z.boolean().optional().describe('For sl_bt: the host stores the bonds.'),
   limits: limitsSchema.optional(),
   firmware: firmwareSchema.optional().describe('What the boot event reports.'),
 });
@@ -81,14 +78,14 @@ export const deviceSchema = z.strictObject({
 export const worldFields = z.strictObject({
   $schema: z.string().optional(),
   version: z.literal(1, 'must be 1, the only version of the format that this release reads').optional(),
-  seed: z.int().min(0).optional().describe('Every random draw follows from it. Default: 1.'),
+  seed: z.int().min(0).optional().describe('The seed of all random choices. Default: 1.'),
   clock: z.enum(['real', 'manual', 'skip', 'lockstep']).optional(),
   speed: z
     .number()
     .positive()
     .max(LIMITS.speed)
     .optional()
-    .describe('For the real clock; it also caps lockstep.'),
+    .describe('How many times faster the real clock runs. Under lockstep, the top speed.'),
   timeLimit: values.duration.optional().describe('The virtual time at which a lockstep run fails.'),
   date: values.date.optional().describe("What the hosts' clocks show at time 0, under lockstep."),
   control: values.port.optional().describe('The port of the control API and dashboard; 0 is any free one.'),
