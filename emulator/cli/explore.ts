@@ -21,14 +21,7 @@ import { programsOf } from '../ci/programs/hosts.ts';
 import { signalCode, Signals } from '../ci/programs/signals.ts';
 import type { Suite } from '../ci/run/junit.ts';
 import { hasFixedEndpoints } from '../ci/run/private-world.ts';
-import {
-  commandLines,
-  evidenceLines,
-  failureLines,
-  indented,
-  remarkLines,
-  strikeLines,
-} from '../ci/run/report.ts';
+import { commandLines, evidenceLines, indented, remarkLines, strikeLines } from '../ci/run/report.ts';
 import { checkStart } from '../ci/run/run.ts';
 import type { WorldSpec } from '../config/schema.ts';
 import { withDatabases } from './load.ts';
@@ -81,7 +74,7 @@ function requireSearchable({ outcome, points }: Trial, world: WorldSpec, report:
   if (!outcome.passed) {
     const isEndless = outcome.hang && world.until !== 'met';
     const advice = isEndless ? ['A program that never exits needs "expect" entries and --until met.'] : [];
-    const lines = [...indented(failureLines(outcome)), ...evidenceLines(outcome), ...advice];
+    const lines = [...indented(outcome.failures), ...evidenceLines(outcome), ...advice];
     refuse('the run must pass before any fault is added, and it failed', lines);
   }
   if (points.length === 0) refuse('the program never used a device; give it {pty} or {port} as an argument');
@@ -110,7 +103,7 @@ function publish(
       `Found by vgecko explore: ${name}`,
       ...commandLines(repeat),
     ]);
-    return { name, status: 'failed', why: failureLines(outcome).join('; '), details };
+    return { name, status: 'failed', why: outcome.failures.join('; '), details };
   });
 }
 

@@ -48,8 +48,12 @@ function timesRealTime(hostIn) {
   });
 }
 
+/** Not a version manager's shell script, whose start would count against the clock. */
+const python = () =>
+  execFileSync('python3', ['-c', 'import sys; print(sys.executable)'], { encoding: 'utf8' }).trim();
+
 const pythonHost = (mode) => () => [
-  'python3',
+  python(),
   'test/bench/lockstep-host.py',
   mode,
   '{pty}',

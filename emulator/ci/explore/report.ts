@@ -2,7 +2,7 @@
 import { counted } from '../../../gatt-db/input/counted.ts';
 import { subjectsOf } from '../../config/fields.ts';
 import { describeActivity } from '../run/host-activity.ts';
-import { commandLines, evidenceLines, failureLines, indented } from '../run/report.ts';
+import { commandLines, evidenceLines, indented } from '../run/report.ts';
 import type { Outcome } from '../run/run.ts';
 import type { Finding } from './findings.ts';
 import type { Progress } from './search.ts';
@@ -34,7 +34,7 @@ function activityLines({ hang, hosts, hasExited }: Outcome): string[] {
 
 export function findingLines({ trial, alike }: Finding, repeat: readonly string[]): string[] {
   return [
-    ...indented(failureLines(trial.outcome)),
+    ...indented(trial.outcome.failures),
     ...activityLines(trial.outcome),
     ...evidenceLines(trial.outcome),
     ...alikeLines(alike),

@@ -206,7 +206,10 @@ export class Lockstep implements TimeKeeper {
     const [page, threads, spinners] = [this.#page, this.#threads, this.#spinners];
     const rankOf = ({ tid }: Wait): number => threads.get(tid)?.rank ?? 0;
     const { transfers } = page;
-    const waits = page.read((tid) => threads.get(tid) !== undefined).sort((a, b) => rankOf(a) - rankOf(b));
+    const waits = page
+      .read((tid) => threads.get(tid) !== undefined)
+      .filter(({ tid }) => !threads.get(tid)?.isStopped)
+      .sort((a, b) => rankOf(a) - rankOf(b));
     spinners.update(waits, this.#nowUs);
     if (page.transfers !== transfers) spinners.noteTransfer(this.#nowUs);
     else if (hostsRan && !this.#wokeSpinner) spinners.noteActivity();

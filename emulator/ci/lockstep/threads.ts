@@ -42,6 +42,8 @@ export interface Thread {
   readonly rank: number;
   /** As of the last look. It changes when a process starts another program. */
   name: string;
+  /** As by SIGSTOP. It is then idle, and cannot be woken. */
+  isStopped: boolean;
 }
 
 interface WatchedThread extends Thread {
@@ -171,7 +173,18 @@ export class HostThreads {
       return;
     }
     const syscallFd = openIfThere(`${folder}/syscall`);
-    const thread = { pid, tid, rank, name: '', statFd, runsFd, runs: '', syscallFd, isBlocked: false };
+    const thread = {
+      pid,
+      tid,
+      rank,
+      name: '',
+      isStopped: false,
+      statFd,
+      runsFd,
+      runs: '',
+      syscallFd,
+      isBlocked: false,
+    };
     this.#threads.set(tid, thread);
     // One that has ended, but is still listed, is dropped at once.
     this.#isBusy(thread);
@@ -189,7 +202,8 @@ export class HostThreads {
       return false;
     }
     thread.name = stat.slice(stat.indexOf('(') + 1, nameEnd);
-    return state !== 'S';
+    thread.isStopped = state === 'T';
+    return state !== 'S' && !thread.isStopped;
   }
 
   /**

@@ -14,10 +14,6 @@ export function indented(lines: readonly string[]): string[] {
   return lines.map((line) => `  ${printable(line)}`);
 }
 
-export function failureLines({ failures }: VerdictReport): readonly string[] {
-  return failures;
-}
-
 /** What was said last: on the serial lines, and by the program if that was captured. */
 export function evidenceLines({ lastExchanges, output }: Outcome): string[] {
   const printed = output.trimEnd();
@@ -31,7 +27,7 @@ export function evidenceLines({ lastExchanges, output }: Outcome): string[] {
 
 export function failureReport(outcome: Outcome, repeat: readonly string[]): string[] {
   return [
-    ...indented(failureLines(outcome)),
+    ...indented(outcome.failures),
     // The program's output has been shown.
     ...evidenceLines({ ...outcome, output: '' }),
     `The seed was ${outcome.seed}. To repeat the run:`,

@@ -76,9 +76,10 @@ asyncio.run(main())`;
     expect(first).toContain('{"timeUs":600000000,"kind":"end"');
   });
 
-  test('time waits for a parent that is reaping a child, and for the next child', async () => {
-    const body = 'for i in $(seq 400); do sleep 1; done; date -u +%T';
-    expect((await vgecko(...LOCKSTEP, '--', 'sh', '-c', `sleep 1000 & ${body}`)).stdout).toBe('00:06:40\n');
+  test('time waits for a parent that is reaping a child, but not for a stopped one', async () => {
+    const body =
+      'sleep 1; kill -STOP $!; for i in $(seq 399); do sleep 1; done; kill -CONT $!; wait; date -u +%T';
+    expect((await vgecko(...LOCKSTEP, '--', 'sh', '-c', `sleep 100 & ${body}`)).stdout).toBe('00:06:40\n');
   });
 
   test('a script that writes, closes and opens the pty again gets the response each time', async () => {
