@@ -163,14 +163,11 @@ describe('a host that repeats a command, with no time to work it off,', () => {
       prepared(title, [...limited, ...replacing], full),
     );
     for (const flood of floods) flood();
-    expect(
-      Object.values(FLOODS)
-        .flatMap(({ limited }) => limited)
-        .filter((name) => !full.has(name)),
-    ).toEqual([]);
     const before = await liveBytes();
     for (const flood of floods) flood();
     expect((await liveBytes()) - before).toBeLessThan(MB);
+    const limited = Object.values(FLOODS).flatMap((flood) => flood.limited);
+    expect(limited.filter((name) => !full.has(name))).toEqual([]);
   });
 });
 
