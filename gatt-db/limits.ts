@@ -4,7 +4,7 @@ export const Limits = {
   capabilities: 16,
   notifyingCharacteristics: 64,
   valueBytes: 255,
-  /** From the 3.x generator on, values that the stack holds can be as long. */
+  /** With the 3.x generator, this is also the limit for values that the stack holds. */
   userValueBytes: 512,
   /** What a host may add at run time. A chip is bounded by its free memory instead. */
   addedAttributes: 1024,

@@ -5,7 +5,6 @@ import type {
   ServiceDefinition,
   ValueDefinition,
 } from './definition.ts';
-import { excessOf } from './excess.ts';
 import { DESCRIPTOR_PROPERTIES, hasUuid, impliedServices, propertiesOf, uuidOf } from './implied.ts';
 import { quoted } from './input/input-error.ts';
 import { Limits } from './limits.ts';
@@ -18,6 +17,7 @@ import {
   type Path,
   type Problem,
 } from './located.ts';
+import { sizeProblemOf } from './size-problem.ts';
 import { isDeclarationType, Uuids } from './uuid.ts';
 import { writtenBytes } from './value.ts';
 
@@ -25,9 +25,9 @@ type Problems = Iterable<Problem>;
 
 export function* problemsOf(database: DatabaseDefinition): Problems {
   // The other checks search the definition, so they wait until its size is known to be small.
-  const excess = excessOf(database);
-  if (excess) {
-    yield excess;
+  const sizeProblem = sizeProblemOf(database);
+  if (sizeProblem) {
+    yield sizeProblem;
     return;
   }
   yield* nameProblems(database);
@@ -167,8 +167,11 @@ function* aggregateProblems(
 }
 
 function* valueProblems(value: ValueDefinition, path: Path, { generator }: DatabaseDefinition): Problems {
-  const [source, rival] = (['text', 'hex', 'user'] as const).filter((key) => (value[key] ?? false) !== false);
-  if (source && rival) yield { path: [...path, rival], message: `give ${source} or ${rival}, but not both` };
+  const [source, second] = (['text', 'hex', 'user'] as const).filter(
+    (key) => (value[key] ?? false) !== false,
+  );
+  if (source && second)
+    yield { path: [...path, second], message: `give ${source} or ${second}, but not both` };
 
   const writtenLength = writtenBytes(value).length;
   const length = value.length ?? writtenLength;

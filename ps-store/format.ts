@@ -9,10 +9,13 @@
  * that holds its contents, so that older releases open what they can.
  */
 import { crc32 } from 'node:zlib';
-import { CAPACITY_BYTES, NVM3_CAPACITY_BYTES, usedBytes, type FlashContents } from './store.ts';
+import { PS_CAPACITY_BYTES, NVM3_CAPACITY_BYTES, usedBytes, type FlashContents } from './store.ts';
 
 const MAGIC = 'VGPS';
-const CAPACITY_BY_VERSION: Readonly<Record<number, number>> = { 1: CAPACITY_BYTES, 2: NVM3_CAPACITY_BYTES };
+const CAPACITY_BY_VERSION: Readonly<Record<number, number>> = {
+  1: PS_CAPACITY_BYTES,
+  2: NVM3_CAPACITY_BYTES,
+};
 const HEADER_BYTES = 11;
 const ENTRY_HEADER_BYTES = 4;
 const CRC_BYTES = 4;
@@ -24,7 +27,7 @@ export function encodeContents({ entries, application }: FlashContents): Buffer 
   const storeBytes = usedBytes(entries);
   const file = Buffer.alloc(HEADER_BYTES + storeBytes + CRC_BYTES);
   let offset = file.write(MAGIC);
-  offset = file.writeUInt16LE(storeBytes <= CAPACITY_BYTES ? 1 : 2, offset);
+  offset = file.writeUInt16LE(storeBytes <= PS_CAPACITY_BYTES ? 1 : 2, offset);
   const broken = application.recovery ? ApplicationState.brokenOverTheAir : ApplicationState.broken;
   offset = file.writeUInt8(application.intact ? ApplicationState.intact : broken, offset);
   offset = file.writeUInt32LE(application.version, offset);

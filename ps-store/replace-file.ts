@@ -44,8 +44,8 @@ export function isReadOnly(path: string): boolean {
   return (stats.mode & WRITE_BITS) === 0;
 }
 
-/** Whether the open draft can pass for the file. It cannot share hard links, and only root may give a file away. */
-function impersonate(draft: number, { uid, gid, mode, nlink }: Stats): boolean {
+/** Returns whether the draft can then take the file's place. It cannot share hard links, and only root may give a file away. */
+function copyOwnerAndMode(draft: number, { uid, gid, mode, nlink }: Stats): boolean {
   try {
     fchownSync(draft, uid, gid);
     fchmodSync(draft, mode & PERMISSION_BITS);
@@ -65,7 +65,7 @@ export function replaceFile(path: string, contents: Buffer): void {
   rmSync(draftPath, { force: true });
   const draft = openSync(draftPath, 'wx', old && old.mode & PERMISSION_BITS);
   try {
-    const mayRename = !old || impersonate(draft, old);
+    const mayRename = !old || copyOwnerAndMode(draft, old);
     writeFileSync(draft, contents);
     fsyncSync(draft);
     if (mayRename) renameSync(draftPath, path);

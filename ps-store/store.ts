@@ -1,7 +1,7 @@
 /** The persistent store: the flash that user keys, system keys and bonds share. */
 
 /** The size of 2.13's store. */
-export const CAPACITY_BYTES = 2048;
+export const PS_CAPACITY_BYTES = 2048;
 /** The size of sl_bt's: the default of the vendor's NVM3 driver. */
 export const NVM3_CAPACITY_BYTES = 40_960;
 /** What each entry costs beyond its value: key, length and checksum. */
@@ -67,7 +67,7 @@ export class PsStore {
   readonly capacityBytes: number;
   readonly #flash: Flash;
 
-  constructor(flash: Flash, capacityBytes = CAPACITY_BYTES) {
+  constructor(flash: Flash, capacityBytes = PS_CAPACITY_BYTES) {
     this.capacityBytes = capacityBytes;
     this.#flash = flash;
   }

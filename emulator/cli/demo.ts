@@ -1,7 +1,7 @@
 /** A lively world to look at, with a free device for the user's own host. */
 import { createServer } from 'node:net';
 import { DEFAULT_DEVICE } from '../config/roster.ts';
-import { VENDOR_TCP_PORT } from '../config/tcp-address.ts';
+import { LOOPBACK, VENDOR_TCP_PORT } from '../config/tcp-address.ts';
 import { DEMO_PEERS } from './demo-world.ts';
 import type { WorldFlags } from './flags.ts';
 import { serveWorld } from './serve.ts';
@@ -10,7 +10,7 @@ const CONTROL_PORT = 4900;
 const ANY_FREE_PORT = 0;
 
 /** That port if it is free, and otherwise any. */
-function preferably(port: number, host = '127.0.0.1'): Promise<number> {
+function preferably(port: number, host = LOOPBACK): Promise<number> {
   return new Promise((resolve) => {
     const probe = createServer();
     probe.once('error', () => resolve(ANY_FREE_PORT));

@@ -1,6 +1,7 @@
 /** What a user or a script is told once a world is up. */
 import { counted } from '../../gatt-db/input/counted.ts';
 import { printable } from '../../gatt-db/input/input-error.ts';
+import { LOOPBACK } from '../config/tcp-address.ts';
 import type { Endpoint } from '../io/ports/endpoint.ts';
 import type { Session } from '../io/session.ts';
 
@@ -8,7 +9,7 @@ export function readyLine({ world, control, devices, peers }: Session): string {
   return JSON.stringify({ event: 'ready', seed: world.seed, control, devices, peers });
 }
 
-export function howToConnect({ world, control, devices, peers }: Session, host = '127.0.0.1'): string {
+export function howToConnect({ world, control, devices, peers }: Session, host = LOOPBACK): string {
   const served = peers.filter(({ tcp, pty }) => tcp !== undefined || pty !== undefined);
   const width = Math.max(...[...devices, ...served].map(({ name }) => name.length));
   const row = ({ name, address, tcp, tcpHost = host, pty, link, resetPin }: Endpoint): string => {

@@ -11,6 +11,7 @@ import {
   readFields,
   resultCode,
   resultProblem,
+  subjectsOf,
   type WrittenFields,
 } from './fields.ts';
 import type { Problem } from './problems.ts';
@@ -54,9 +55,7 @@ function sentProblems(
 
 export function* faultProblems(fault: FaultSpec, dialectOf: DialectOf): Generator<Problem> {
   const dialect = dialectOf(fault.device);
-  const [first, second] = (['command', 'response', 'event'] as const).filter(
-    (key) => fault[key] !== undefined,
-  );
+  const [first, second] = subjectsOf(fault).map(({ kind }) => kind);
   if (second) yield* at(second, `is a second trigger beside ${first ?? ''}; write a fault for each`);
   if (first) {
     yield* messageProblems(

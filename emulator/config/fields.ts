@@ -18,6 +18,14 @@ export const ADDRESS_PATTERN = /^[0-9a-fA-F]{2}([:-]?[0-9a-fA-F]{2}){5}$/;
 /** The high bytes of the 16-bit UUIDs that the Bluetooth SIG has assigned. */
 const ASSIGNED_UUID_BLOCKS = [0x18, 0x27, 0x28, 0x29, 0x2a, 0x2b, 0x2c, 0xfc, 0xfd, 0xfe];
 
+/** An address that fits `ADDRESS_PATTERN`, in lower case and with colons. */
+export function canonicalAddress(written: string): string {
+  return written
+    .toLowerCase()
+    .replace(/[:-]/g, '')
+    .replace(/..(?!$)/g, '$&:');
+}
+
 /** Reads hex that has been validated. */
 export function bytesOf(text: string): Buffer {
   return parseHexBytes(text) ?? NO_BYTES;
@@ -114,7 +122,7 @@ function textReadings({ results }: Tables, field: string, type: FieldType, writt
   if (type === 'errorcode') return [results.parse(written)];
   if (isUuidField(field, type)) return uuidReadings(written);
   if (holdsBytes(type)) return [parseHexBytes(written)];
-  if (type === 'bd_addr') return ADDRESS_PATTERN.test(written) ? [written.match(/\w\w/g)?.join(':')] : [];
+  if (type === 'bd_addr') return ADDRESS_PATTERN.test(written) ? [canonicalAddress(written)] : [];
   // JSON has no hex numbers.
   return /^(0x[0-9a-f]+|-?\d+)$/i.test(written) ? [Number(written)] : [];
 }

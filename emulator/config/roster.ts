@@ -2,6 +2,7 @@
 import type { Position } from '../../radio/sim/air/propagation.ts';
 import type { Dialect } from '../../stack/bgapi/dialect.ts';
 import { dialectOf } from '../../stack/dialects.ts';
+import { canonicalAddress } from './fields.ts';
 import type { PeerSpec } from './peers.ts';
 import type { DeviceSpec, WorldSpec } from './schema.ts';
 
@@ -35,10 +36,7 @@ function addressNumber(address: string): number {
 }
 
 function addressText(number: number): string {
-  return (number % 2 ** 48)
-    .toString(16)
-    .padStart(12, '0')
-    .replace(/..(?!$)/g, '$&:');
+  return canonicalAddress((number % 2 ** 48).toString(16).padStart(12, '0'));
 }
 
 /** The nth place on a spiral that stays within a few metres of its centre. */

@@ -3,6 +3,7 @@ import { isIPv4 } from 'node:net';
 
 /** The port that the vendor's tools use for a board on the network. Its sl_bt hosts can use no other. */
 export const VENDOR_TCP_PORT = 4901;
+export const LOOPBACK = '127.0.0.1';
 export const MAX_PORT = 65_535;
 export const TCP_FORMS = 'a port, or a loopback address with one, such as 127.0.0.2:4901';
 

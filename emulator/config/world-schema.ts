@@ -7,7 +7,7 @@ import type { Problem } from './problems.ts';
 import { deviceDialect } from './roster.ts';
 import { worldFields, type WorldSpec } from './schema.ts';
 
-function messageProblems({ devices = [], faults = [], expect = [] }: WorldSpec): Problem[] {
+function entryProblems({ devices = [], faults = [], expect = [] }: WorldSpec): Problem[] {
   const dialects = new Map(devices.map((device) => [device.name, deviceDialect(device)]));
   const dialectAt: DialectOf = (node = devices[0]?.name ?? '') => dialects.get(node) ?? dialectOf();
   const within = (list: string, index: number, problems: Iterable<Problem>): Problem[] =>
@@ -26,6 +26,6 @@ function messageProblems({ devices = [], faults = [], expect = [] }: WorldSpec):
 export const worldSchema = worldFields.superRefine((world, context) => {
   // Nothing can be checked against a version that is unknown, which has been reported by itself.
   if (world.devices?.some(({ api }) => api !== undefined && !releaseOf(api))) return;
-  for (const { path, message } of [...messageProblems(world), ...crossCheck(world)])
+  for (const { path, message } of [...entryProblems(world), ...crossCheck(world)])
     context.addIssue({ code: 'custom', path, message });
 });

@@ -6,7 +6,7 @@ import { isBridged } from '../../radio/bridge/target.ts';
 import type { Member } from '../config/roster.ts';
 import type { DeviceSpec } from '../config/schema.ts';
 import { tableOf } from '../config/table.ts';
-import { tcpAddressOf } from '../config/tcp-address.ts';
+import { LOOPBACK, tcpAddressOf } from '../config/tcp-address.ts';
 import type { Line, Port, PortLog } from '../world/core/line.ts';
 import type { SerialLine } from '../world/core/serial-line.ts';
 import type { VerdictReport } from '../world/core/verdict-report.ts';
@@ -17,8 +17,6 @@ import type { Endpoint } from './ports/endpoint.ts';
 import { openPtyPort, PtyUnavailable, type PtyPort } from './ports/pty.ts';
 import { openTcpPort } from './ports/tcp.ts';
 import { recordTrace } from './trace/record.ts';
-
-const LOOPBACK = '127.0.0.1';
 
 export interface ControlServer {
   readonly url: string;

@@ -5,10 +5,10 @@ import type { Dialect } from '../../stack/bgapi/dialect.ts';
 import type { SlBtApi } from '../../stack/bgapi/sl-bt/messages/index.ts';
 import type { V2Api } from '../../stack/bgapi/v2/messages/index.ts';
 import { dialectOf } from '../../stack/dialects.ts';
-import { HostClient, wallClockWait } from '../world/host/client.ts';
+import { LOOPBACK } from '../config/tcp-address.ts';
+import { HostClient } from '../world/host/client.ts';
 import type { Host, SlBtHost } from '../world/host/host.ts';
-
-const LOOPBACK = '127.0.0.1';
+import { wallClockWait } from '../world/time/alarm.ts';
 
 /** Connects a host to a device's TCP port. */
 export function connectHost(port: number, address = LOOPBACK): Promise<Host> {

@@ -1,7 +1,7 @@
 import { InputError, quoted } from '../../gatt-db/input/input-error.ts';
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
 import { MemoryFlash, type Flash } from '../../ps-store/store.ts';
-import { ADDRESS_PATTERN } from '../config/fields.ts';
+import { ADDRESS_PATTERN, canonicalAddress } from '../config/fields.ts';
 import type { PeerSpec, WalkSpec } from '../config/peers.ts';
 import type { Member, Roster } from '../config/roster.ts';
 import type { Node, NodeContext } from './core/node.ts';
@@ -41,14 +41,7 @@ function withTargetAddress(spec: PeerSpec, { devices, peers }: Roster): PeerSpec
   const members = [...devices, ...peers];
   const named = members.find((member) => member.name === directed);
   if (named) return { ...spec, directed: named.address };
-  if (ADDRESS_PATTERN.test(directed))
-    return {
-      ...spec,
-      directed: directed
-        .toLowerCase()
-        .replace(/[:-]/g, '')
-        .replace(/..(?!$)/g, '$&:'),
-    };
+  if (ADDRESS_PATTERN.test(directed)) return { ...spec, directed: canonicalAddress(directed) };
   const hint = suggestion(
     directed,
     members.map((member) => member.name),

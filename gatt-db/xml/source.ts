@@ -8,7 +8,7 @@ const MAX_FILE_BYTES = 2 * 1024 * 1024;
 const ISC_BLOCK = /^[ \t]*\{setupId:[ \t]*bleGattConfigurator\b/im;
 
 /** Other files of a firmware project, by their names or their text. */
-const NEIGHBOURS: readonly { name: RegExp; text: RegExp; problem: string }[] = [
+const OTHER_FILES: readonly { name: RegExp; text: RegExp; problem: string }[] = [
   {
     name: /\.[ch]$/i,
     text: /^[ \t]*#[ \t]*(include|define|ifndef)\b/m,
@@ -45,8 +45,8 @@ export function readSource(file: string): Source {
     new InputError(`${problem}; a GATT database begins with <gatt>`, { file, line });
   if (text.trim() === '') throw refuse('the file is empty', 1);
   if (start > 0) throw refuse('this block is not XML', linesSkipped + 1);
-  const neighbour = NEIGHBOURS.find((each) => each.name.test(file) || each.text.test(markup));
-  throw neighbour ? new InputError(neighbour.problem, { file }) : refuse('this is not XML', 1);
+  const other = OTHER_FILES.find((each) => each.name.test(file) || each.text.test(markup));
+  throw other ? new InputError(other.problem, { file }) : refuse('this is not XML', 1);
 }
 
 export function lineBreaksIn(text: string): number {

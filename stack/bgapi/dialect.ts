@@ -96,7 +96,7 @@ export interface MessageRoles {
   /** The events that come at every interval of a train, a tone or an analyzed link. */
   readonly periodicReports: ReadonlySet<string>;
   /** What waiting cannot clear, as it can a full buffer or a procedure that is still running. */
-  readonly lastingResults: ReadonlySet<number>;
+  readonly permanentErrors: ReadonlySet<number>;
 
   /** The messages between a host and an application on the chip. */
   readonly app: {

@@ -9,7 +9,7 @@ import { HciHost } from '../../../radio/bridge/hci/host.ts';
 import type { Request } from '../../../radio/bridge/messages.ts';
 import type { HciTarget } from '../../../radio/bridge/target.ts';
 import { FROM_CONTROLLER, H4Reader } from '../../../radio/hci/h4.ts';
-import { wallClockWait } from '../../world/host/client.ts';
+import { wallClockWait } from '../../world/time/alarm.ts';
 import type { Driver, DriverListener } from './driver.ts';
 
 const GONE = 'plug the controller in, and check its path';

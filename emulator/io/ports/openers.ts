@@ -18,7 +18,7 @@ export interface Openers {
   /** How many have it open, as of the last `refresh`. */
   count: number;
   /** Set when the count falls to zero, until the reader clears it. */
-  vacated: boolean;
+  allClosed: boolean;
   refresh(): void;
   close(): void;
 }
@@ -66,7 +66,7 @@ class Notifier {
     }
     const openers = {
       count: 0,
-      vacated: false,
+      allClosed: false,
       refresh: () => this.#refresh(),
       close: () => this.#remove(id),
     };
@@ -110,7 +110,7 @@ class Notifier {
     if (mask & IN_OPEN) openers.count++;
     if (mask & IN_CLOSE) {
       openers.count = Math.max(0, openers.count - 1);
-      openers.vacated ||= openers.count === 0;
+      openers.allClosed ||= openers.count === 0;
     }
     setImmediate(changed);
   }

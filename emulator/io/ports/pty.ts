@@ -6,11 +6,11 @@
  */
 import { NO_BYTES } from '../../../radio/base/bytes.ts';
 import type { Line, Port, PortLog } from '../../world/core/line.ts';
+import { HostConnection } from './host-connection.ts';
 import { loadLibc, type Libc } from './libc.ts';
 import { watchOpeners, type Openers } from './openers.ts';
 import { makeLink, removeLink } from './symlink.ts';
 import { Terminal } from './terminal.ts';
-import { Visit } from './visit.ts';
 
 export { PtyUnavailable } from './libc.ts';
 
@@ -73,7 +73,7 @@ class ServedPty {
   readonly #terminal: Terminal;
   readonly #openers: Openers | undefined;
   readonly #exclusionTimer: NodeJS.Timeout | undefined;
-  #visit: Visit | undefined;
+  #connection: HostConnection | undefined;
   #host: 'absent' | 'silent' | 'talking' = 'absent';
   #shared = false;
   #closed = false;
@@ -83,7 +83,7 @@ class ServedPty {
     this.#log = log;
     this.#terminal = new Terminal(libc, {
       received: (bytes) => this.#update(bytes),
-      drained: () => this.#visit?.drained(),
+      drained: () => this.#connection?.drained(),
     });
     this.path = this.#terminal.path;
     this.#openers = watchOpeners(libc, this.path, () => this.catchUp());
@@ -113,69 +113,69 @@ class ServedPty {
     this.#closed = true;
     clearInterval(this.#exclusionTimer);
     if (this.#link !== undefined) removeLink(this.#link, this.path);
-    this.#visit?.cut();
+    this.#connection?.cut();
     this.#openers?.close();
     this.#terminal.close();
   }
 
-  /** Looks at who is there after `bytes` were read, so that a newcomer's are never taken for the last host's. */
+  /** Looks at who is there after `bytes` were read, so that a new host's are never taken for the last host's. */
   #update(bytes: Buffer): void {
     if (this.#closed) return;
     const openers = this.#openers;
     openers?.refresh();
-    if (openers?.vacated) bytes = this.#seeOff(openers, bytes);
+    if (openers?.allClosed) bytes = this.#hostLeft(openers, bytes);
     this.#noteOpeners(openers?.count ?? 0);
     if (bytes.length === 0) return;
-    const visit = this.#visit ?? this.#admit();
+    const connection = this.#connection ?? this.#hostArrived();
     // Waiting for the close would be too late for a host that opens the pty again at once. Where opens cannot be
     // seen, any bytes may be a new host's first.
     if (this.#host !== 'talking' || !openers) {
       this.#terminal.liftExclusion();
       this.#host = 'talking';
     }
-    visit.send(bytes);
+    connection.send(bytes);
   }
 
-  /** Ends the stay of the host that left. Returns the bytes that may be its successor's. */
-  #seeOff(openers: Openers, bytes: Buffer): Buffer {
+  /** Returns the bytes that may be the next host's. */
+  #hostLeft(openers: Openers, bytes: Buffer): Buffer {
     const terminal = this.#terminal;
-    openers.vacated = false;
+    openers.allClosed = false;
     terminal.discardOutput();
     terminal.liftExclusion();
     const unread = Buffer.concat([bytes, terminal.readRest()]);
     openers.refresh();
-    // A successor may have made its own settings by now.
-    const succeeded = openers.count > 0;
-    if (!succeeded) terminal.restoreSettings();
+    // The next host may have made its own settings by now.
+    const reopened = openers.count > 0;
+    if (!reopened) terminal.restoreSettings();
 
-    const lastBytes = succeeded ? NO_BYTES : unread;
-    if (!this.#visit && lastBytes.length > 0) this.#admit();
-    this.#visit?.leave(lastBytes);
+    const lastBytes = reopened ? NO_BYTES : unread;
+    if (!this.#connection && lastBytes.length > 0) this.#hostArrived();
+    this.#connection?.leave(lastBytes);
     if (this.#host !== 'absent') this.#log.info(`the host closed ${this.path}`);
-    this.#visit = undefined;
+    this.#connection = undefined;
     this.#host = 'absent';
     terminal.hold(false);
-    return succeeded ? unread : NO_BYTES;
+    return reopened ? unread : NO_BYTES;
   }
 
   #noteOpeners(count: number): void {
-    if (count > 0 && this.#host === 'absent') this.#admit();
+    if (count > 0 && this.#host === 'absent') this.#hostArrived();
     if (count > 1 && !this.#shared) {
       this.#log.warn(`${this.path} has been opened twice: whoever reads first takes the device's bytes`);
     }
     this.#shared = count > 1;
   }
 
-  #admit(): Visit {
+  #hostArrived(): HostConnection {
     if (this.#host === 'absent') {
       this.#host = 'silent';
       this.#log.info(`a host opened ${this.path}`);
     }
-    const visit = new Visit(this.#line, this.#terminal, () => {
+    const connection = new HostConnection(this.#line, this.#terminal, () => {
       // A pty cannot be closed on one host alone. Its next bytes are a new try.
-      if (this.#visit === visit) this.#visit = undefined;
+      if (this.#connection === connection) this.#connection = undefined;
       this.#log.warn(`turned away a second host on ${this.path}: a device has one host at a time`);
     });
-    return (this.#visit = visit);
+    return (this.#connection = connection);
   }
 }

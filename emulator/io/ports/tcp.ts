@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type AddressInfo, type Server, type Socket } from 'node:net';
 import { InputError } from '../../../gatt-db/input/input-error.ts';
 import type { HostEnd, Line, Port, PortLog } from '../../world/core/line.ts';
-import { Visit } from './visit.ts';
+import { HostConnection } from './host-connection.ts';
 
 interface TcpPort extends Port {
   /** The port in use, also where any free one was asked for. */
@@ -37,7 +37,7 @@ class Listener implements TcpPort {
   readonly #line: Line;
   readonly #log: PortLog;
   readonly #server = createServer({ noDelay: true }, (socket) => this.#accept(socket));
-  readonly #visits = new Map<Socket, Visit>();
+  readonly #connections = new Map<Socket, HostConnection>();
   #plugged = true;
 
   constructor(line: Line, log: PortLog) {
@@ -53,8 +53,8 @@ class Listener implements TcpPort {
   /** It goes on listening and resets each client, so that no other program can take the number meanwhile. */
   unplug(): void {
     this.#plugged = false;
-    for (const [socket, visit] of this.#visits) {
-      visit.cut();
+    for (const [socket, connection] of this.#connections) {
+      connection.cut();
       socket.destroy();
     }
   }
@@ -75,18 +75,18 @@ class Listener implements TcpPort {
       socket.resetAndDestroy();
       return;
     }
-    const visit = new Visit(this.#line, hostEndOf(socket), () => {
+    const connection = new HostConnection(this.#line, hostEndOf(socket), () => {
       this.#log.warn(`turned away a second host on TCP port ${this.port}: a device has one host at a time`);
       socket.destroy();
     });
-    this.#visits.set(socket, visit);
+    this.#connections.set(socket, connection);
     this.#log.info(`a host connected to TCP port ${this.port}`);
-    socket.on('data', (bytes) => visit.send(bytes));
-    socket.on('drain', () => visit.drained());
-    socket.on('end', () => visit.leave());
+    socket.on('data', (bytes) => connection.send(bytes));
+    socket.on('drain', () => connection.drained());
+    socket.on('end', () => connection.leave());
     socket.on('close', () => {
-      this.#visits.delete(socket);
-      visit.leave();
+      this.#connections.delete(socket);
+      connection.leave();
       this.#log.info(`a host left TCP port ${this.port}`);
     });
   }

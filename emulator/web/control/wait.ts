@@ -1,5 +1,5 @@
 import { MS } from '../../../radio/base/clock.ts';
-import { wallClockWait } from '../../world/host/client.ts';
+import { wallClockWait } from '../../world/time/alarm.ts';
 import type { World } from '../../world/world.ts';
 
 /**

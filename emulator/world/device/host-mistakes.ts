@@ -16,7 +16,7 @@ const MAX_WRITES = { ofOneThing: 20, inAll: 300 };
 export class RepeatedMistakes {
   readonly #context: NodeContext;
   readonly #dialect: Dialect;
-  /** Each command's latest lasting refusal, unless it has had another answer since. */
+  /** Each command's latest permanent error, unless it has had another answer since. */
   readonly #refusals = new Map<string, { readonly why: string | undefined; count: number; atUs: number }>();
   readonly #writes = new Map<string, { readonly sinceUs: number; count: number }>();
 
@@ -27,9 +27,9 @@ export class RepeatedMistakes {
 
   /** Takes a command as the host meant it, and the answer that the chip itself gave. */
   note(command: Command, response: Response): void {
-    const { lastingResults, writeFlash } = this.#dialect.roles;
+    const { permanentErrors, writeFlash } = this.#dialect.roles;
     const result = Number(response.params.result);
-    if (lastingResults.has(result)) this.#noteRefusal(response);
+    if (permanentErrors.has(result)) this.#noteRefusal(response);
     else if (this.#refusals.size > 0) this.#refusals.delete(command.name);
     if (result === SUCCESS && writeFlash.has(command.name)) this.#noteWrite(command);
   }

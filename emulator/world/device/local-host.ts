@@ -1,7 +1,8 @@
 import { MS } from '../../../radio/base/clock.ts';
 import type { V2Api } from '../../../stack/bgapi/v2/messages/index.ts';
-import { HostClient, wallClockWait } from '../host/client.ts';
+import { HostClient } from '../host/client.ts';
 import type { Host } from '../host/host.ts';
+import { wallClockWait } from '../time/alarm.ts';
 import type { Device } from './device.ts';
 
 /** Attaches a host in this process. Unless the clock is real, its waiting is what makes virtual time pass. */

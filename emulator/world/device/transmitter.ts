@@ -80,7 +80,7 @@ export class Transmitter {
   }
 
   /** Whether responses have piled up so far that no more commands should be read. */
-  get overwhelmed(): boolean {
+  get responsesBackedUp(): boolean {
     return this.responses.queued - this.responses.sent > MAX_UNSENT_RESPONSES;
   }
 

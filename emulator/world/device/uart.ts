@@ -96,7 +96,7 @@ export class Uart {
       this.line,
       this.#reader,
       byteUs,
-      () => !this.transmitter.overwhelmed,
+      () => !this.transmitter.responsesBackedUp,
     );
     this.incoming = new Interceptors(({ message }) => this.#deliver(message));
   }

@@ -80,15 +80,15 @@ export function whileActive(fault: Fault, begin: () => Undo, defaultUs?: number)
   let end: Undo | undefined;
   return oneShot(fault, () => {
     const endEarlier = end;
-    end = fault.keep(begin(), fault.lastsUs ?? defaultUs);
+    end = fault.keep(begin(), fault.forUs ?? defaultUs);
     // Only now, so that the condition holds without a break.
     endEarlier?.();
   });
 }
 
 /** With no trigger a fault takes the next chance only, unless `for` or `probability` asks for more. */
-function defaultTimes({ trigger, lastsUs, spec }: Fault): number {
-  return trigger === undefined && lastsUs === undefined && spec.probability === undefined ? 1 : Infinity;
+function defaultTimes({ trigger, forUs, spec }: Fault): number {
+  return trigger === undefined && forUs === undefined && spec.probability === undefined ? 1 : Infinity;
 }
 
 /** Something is done to each message that triggers it. */
@@ -96,23 +96,23 @@ export function alters(fault: Fault, watch: (matcher: TriggerMatcher) => Undo): 
   const { do: action, watch: other } = fault.spec;
   if (other !== undefined)
     throw new InputError(`"${action}" changes the message that triggers it, so it takes no "watch"`);
-  return () => fault.watch(watch(matcher(fault, defaultTimes(fault))), fault.lastsUs);
+  return () => fault.watch(watch(matcher(fault, defaultTimes(fault))), fault.forUs);
 }
 
 /** Something is done to an occurrence that is no message, such as a flash write: the next one after a trigger. */
 export function onNextOccurrence(fault: Fault, watch: (matcher: TriggerMatcher<[]>) => Undo): () => void {
   if (fault.trigger === undefined) {
     const strikes = (): boolean => fault.strikesNow(defaultTimes(fault));
-    return () => fault.watch(watch({ count: () => fault.count(), strikes }), fault.lastsUs);
+    return () => fault.watch(watch({ count: () => fault.count(), strikes }), fault.forUs);
   }
   let end: Undo | undefined;
   const strikes = (): boolean => {
-    if (fault.lastsUs === undefined) end?.();
+    if (fault.forUs === undefined) end?.();
     return true;
   };
   return oneShot(fault, () => {
     end?.();
     // It is the triggers that are counted.
-    end = fault.keep(watch({ count: () => undefined, strikes }), fault.lastsUs);
+    end = fault.keep(watch({ count: () => undefined, strikes }), fault.forUs);
   });
 }

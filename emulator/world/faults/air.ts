@@ -1,10 +1,12 @@
 /** Faults of the air and of those at its other end. */
 import { sameAddress } from '../../../radio/address.ts';
+import { SECOND } from '../../../radio/base/clock.ts';
 import { HciStatus } from '../../../radio/hci-status.ts';
 import type { Link } from '../../../radio/link.ts';
 import { decodeRequest } from '../../../radio/sim/advertising/pdu.ts';
 import type { Station, Transmission } from '../../../radio/sim/air/transmission.ts';
 import type { SimRadio } from '../../../radio/sim/sim-radio.ts';
+import { NO_HANDLE } from '../../../stack/bgapi/common/placeholders.ts';
 import type { Message } from '../../../stack/bgapi/messages.ts';
 import { codeIn, hciCause, type Cause } from '../../../stack/facts/cause.ts';
 import { resultCode } from '../../config/fields.ts';
@@ -14,7 +16,7 @@ import { executes } from './chip.ts';
 import type { Fault, Undo } from './fault.ts';
 
 /** Six intervals of the longest kind, after which a link has certainly failed. */
-const ESTABLISHMENT_US = 6 * 4_000_000;
+const ESTABLISHMENT_US = 6 * 4 * SECOND;
 
 function involves(name: string, { sender }: Transmission, receiver: Station): boolean {
   return sender.name === name || receiver.name === name;
@@ -92,7 +94,8 @@ export const airActions: Actions<
     const cause = code <= 0xff ? hciCause(code) : fault.dialect.results.causeOf(code);
     return oneShot(fault, (trigger?: Message) => {
       const named = watch === undefined ? trigger?.params.connection : undefined;
-      const drop = (): void => disconnect(fault, cause, connection ?? (named === 0xff ? undefined : named));
+      const drop = (): void =>
+        disconnect(fault, cause, connection ?? (named === NO_HANDLE ? undefined : named));
       // A command is carried out first, or there would be no procedure to interrupt.
       if (trigger?.kind === 'command') fault.soon(drop);
       else drop();
@@ -104,12 +107,12 @@ export const airActions: Actions<
     const { air } = fault.world;
     return onNextOccurrence(fault, ({ count, strikes }) =>
       air.interfere((packet, receiver) => {
-        const doomed = involves(name, packet, receiver) ? requestedAccessAddress(packet) : undefined;
-        if (doomed === undefined) return false;
+        const requested = involves(name, packet, receiver) ? requestedAccessAddress(packet) : undefined;
+        if (requested === undefined) return false;
         count();
         if (strikes()) {
           fault.keep(
-            air.interfere(({ accessAddress }) => accessAddress === doomed),
+            air.interfere(({ accessAddress }) => accessAddress === requested),
             ESTABLISHMENT_US,
           );
         }

@@ -1,4 +1,5 @@
 /** Faults in words, for logs, reports and the dashboard. */
+import { hex } from '../../../radio/base/bytes.ts';
 import type { FaultOf, FaultSpec } from '../../config/faults.ts';
 import { subjectsOf } from '../../config/fields.ts';
 
@@ -13,8 +14,7 @@ interface Words {
 type Wording<Name extends FaultSpec['do']> = (spec: FaultOf<Name>, message: string) => Words;
 
 const percent = (share: number): string => `${Number((share * 100).toPrecision(4))}%`;
-const code = (written: string | number): string =>
-  typeof written === 'number' ? `0x${written.toString(16).padStart(2, '0')}` : written;
+const code = (written: string | number): string => (typeof written === 'number' ? hex(written) : written);
 
 function attRequest({ request, handle, characteristic }: FaultOf<'att-error' | 'ignore-att'>): string {
   const attribute = handle === undefined ? characteristic : `handle ${handle}`;

@@ -106,7 +106,7 @@ export class Fault {
   }
 
   /** How long an effect or a watch lasts; undefined until the fault is removed. */
-  get lastsUs(): number | undefined {
+  get forUs(): number | undefined {
     return 'for' in this.spec && this.spec.for !== undefined ? durationUs(this.spec.for) : undefined;
   }
 

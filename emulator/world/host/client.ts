@@ -13,7 +13,6 @@ import type { AnyParams, Event, Message } from '../../../stack/bgapi/messages.ts
 import { checkParams, describeFieldType, matchesParams, toFieldValue } from '../../../stack/bgapi/params.ts';
 import { resultSuggestion } from '../../config/fields.ts';
 import { LIMITS } from '../../config/limits.ts';
-import { MAX_TIMEOUT_MS } from '../time/alarm.ts';
 import { FrameSplitter } from './frame-splitter.ts';
 import {
   CommandError,
@@ -44,11 +43,6 @@ interface Request {
   readonly resolve: (params: AnyParams | undefined) => void;
   readonly reject: (error: Error) => void;
   stopWaiting?: () => void;
-}
-
-export function wallClockWait(timeoutMs: number, onTimeout: () => void): () => void {
-  const timeout = setTimeout(onTimeout, Math.min(timeoutMs, MAX_TIMEOUT_MS));
-  return () => clearTimeout(timeout);
 }
 
 /** Test runners do not check types, and a wrong name would otherwise just never match. */

@@ -10,8 +10,8 @@ type BeaconSpec = PeerOf<'beacon'>;
 
 const FLAGS = adStructure(AdType.flags, pack(AdFlag.generalDiscoverable | AdFlag.noBrEdr));
 /** What a receiver hears of a beacon at 0 dBm. Eddystone gives it for 0 m, 41 dB above that at 1 m. */
-const RSSI_AT_1_M = -40;
-const RSSI_AT_0_M = RSSI_AT_1_M + 41;
+const RSSI_DBM_AT_1_M = -40;
+const RSSI_DBM_AT_0_M = RSSI_DBM_AT_1_M + 41;
 
 /** Apple's company id, and the type and length of an iBeacon. */
 const IBEACON_PREFIX = pack(uint16(0x004c), 0x02, 0x15);
@@ -32,14 +32,14 @@ function iBeaconData(fields: NonNullable<BeaconSpec['ibeacon']>, index: number):
   const bigEndian = [parseUuid(uuid) ?? NO_BYTES, uint16(major), uint16((minor + index) & 0xffff)].map(
     reversed,
   );
-  return adStructure(AdType.manufacturerData, pack(IBEACON_PREFIX, ...bigEndian, RSSI_AT_1_M));
+  return adStructure(AdType.manufacturerData, pack(IBEACON_PREFIX, ...bigEndian, RSSI_DBM_AT_1_M));
 }
 
 function eddystoneData({ url, uid = '' }: NonNullable<BeaconSpec['eddystone']>, index: number): Buffer {
   const frame =
     url === undefined
-      ? pack(EddystoneFrame.uid, RSSI_AT_0_M, countedUp(bytesOf(uid), index), UID_RESERVED)
-      : pack(EddystoneFrame.url, RSSI_AT_0_M, encodeUrl(url));
+      ? pack(EddystoneFrame.uid, RSSI_DBM_AT_0_M, countedUp(bytesOf(uid), index), UID_RESERVED)
+      : pack(EddystoneFrame.url, RSSI_DBM_AT_0_M, encodeUrl(url));
   return pack(
     adStructure(AdType.allUuids16, EDDYSTONE_SERVICE),
     adStructure(AdType.serviceData16, pack(EDDYSTONE_SERVICE, frame)),

@@ -18,7 +18,7 @@ import { MAX_LEGACY_DATA_BYTES } from '../../../radio/advertising-data.ts';
 /** What Core Vol 3, Part C, Appendix A recommends. */
 const PRIVATE_ADDRESS_LIFETIME_US = 15 * 60 * SECOND;
 
-const DEAF: AdvertiserListener = {
+const NO_REQUESTS: AdvertiserListener = {
   accepts: () => false,
   connected() {
     throw new TypeError('a beacon takes no connection');
@@ -111,7 +111,7 @@ export class Beacon implements Node {
         anonymous: false,
         includeTxPower: false,
       },
-      DEAF,
+      NO_REQUESTS,
     );
   }
 }

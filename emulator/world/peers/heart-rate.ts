@@ -1,6 +1,7 @@
 /** A chest strap with the Heart Rate and Battery services. */
 import type { ServiceDefinition } from '../../../gatt-db/definition.ts';
 import { pack, uint16 } from '../../../radio/base/bytes.ts';
+import { clamp } from '../../../radio/base/clamp.ts';
 import { durationMs } from '../../config/duration.ts';
 import type { PeerOf } from '../../config/peers.ts';
 import type { AppChip } from '../scripts/app.ts';
@@ -72,7 +73,7 @@ function* wandering(chip: AppChip): Generator<Buffer, never> {
   let bpm = (least + most) / 2;
   for (;;) {
     yield measurement(bpm);
-    bpm = Math.min(most, Math.max(least, bpm + Math.round(2 * chip.random() - 1)));
+    bpm = clamp(bpm + Math.round(2 * chip.random() - 1), least, most);
   }
 }
 

@@ -1,10 +1,10 @@
 import { Limits } from '../../../gatt-db/limits.ts';
 import { NO_BYTES, pack } from '../../../radio/base/bytes.ts';
 import { GattAttOpcode } from '../../../stack/bgapi/v2/messages/enums.ts';
+import { AttErrorCode } from '../../../stack/gatt/att/error.ts';
 import type { AppChip } from '../scripts/app.ts';
 
-/** Core Vol 3, Part F, 3.4.1.1. */
-const AttError = { none: 0, invalidOffset: 0x07, invalidLength: 0x0d } as const;
+const NO_ERROR = 0;
 /** What one command can carry, which is more than any MTU asks for. */
 const MAX_PIECE_BYTES = 255;
 
@@ -14,10 +14,10 @@ export function holdUserValues(chip: AppChip): Map<number, Buffer> {
 
   const write = (handle: number, offset: number, piece: Buffer): number => {
     const value = values.get(handle) ?? NO_BYTES;
-    if (offset > value.length) return AttError.invalidOffset;
-    if (offset + piece.length > Limits.userValueBytes) return AttError.invalidLength;
+    if (offset > value.length) return AttErrorCode.invalid_offset;
+    if (offset + piece.length > Limits.userValueBytes) return AttErrorCode.invalid_value_length;
     values.set(handle, pack(value.subarray(0, offset), piece));
-    return AttError.none;
+    return NO_ERROR;
   };
 
   chip.on('gatt_server_user_read_request', ({ connection, characteristic, offset }) => {
@@ -25,7 +25,7 @@ export function holdUserValues(chip: AppChip): Map<number, Buffer> {
     chip.attempt('gatt_server_send_user_read_response', {
       connection,
       characteristic,
-      att_errorcode: offset > value.length ? AttError.invalidOffset : AttError.none,
+      att_errorcode: offset > value.length ? AttErrorCode.invalid_offset : NO_ERROR,
       value: value.subarray(offset, offset + MAX_PIECE_BYTES),
     });
   });

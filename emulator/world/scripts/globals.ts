@@ -28,13 +28,13 @@ function unavailable(name: string, advice: string): object {
   });
 }
 
-export const STAND_INS = {
+export const BLOCKED_GLOBALS = {
   ...Object.fromEntries(Object.entries(ADVICE).map(([name, advice]) => [name, unavailable(name, advice)])),
 
   Math: Object.create(Math, { random: { value: unavailable('Math.random', 'use chip.random') } }) as unknown,
 };
 
-export const GLOBAL_NAMES = ['console', ...Object.keys(STAND_INS)];
+export const GLOBAL_NAMES = ['console', ...Object.keys(BLOCKED_GLOBALS)];
 
 /** In the order of their names. Standard output belongs to the command, so `console` writes to `log`. */
 export function globalValues(log: (text: string) => void): unknown[] {
@@ -44,5 +44,5 @@ export function globalValues(log: (text: string) => void): unknown[] {
       done();
     },
   });
-  return [new Console({ stdout, ignoreErrors: false }), ...Object.values(STAND_INS)];
+  return [new Console({ stdout, ignoreErrors: false }), ...Object.values(BLOCKED_GLOBALS)];
 }

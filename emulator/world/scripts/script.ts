@@ -9,7 +9,7 @@ import { CommandError } from '../host/host.ts';
 import type { App, AppImage } from './app.ts';
 import { besideScript, compile, OWN_PACKAGE, type Compiled, type Origin } from './compile.ts';
 import { inWords } from './errors.ts';
-import { GLOBAL_NAMES, globalValues, STAND_INS } from './globals.ts';
+import { GLOBAL_NAMES, globalValues, BLOCKED_GLOBALS } from './globals.ts';
 import { SCRIPT_FILENAME, ScriptGuard } from './guard.ts';
 
 const FRAME = new RegExp(`${SCRIPT_FILENAME}-\\d+:(\\d+):(\\d+)`, 'g');
@@ -44,7 +44,7 @@ function evaluator({ code }: Compiled, file: string, filename: string): (log: (t
   const requireBuiltIn = createRequire(file);
   const require = (name: string): unknown => {
     if (name === OWN_PACKAGE) return OWN_EXPORTS;
-    return /^(node:)?timers(\/promises)?$/.test(name) ? STAND_INS : requireBuiltIn(name);
+    return /^(node:)?timers(\/promises)?$/.test(name) ? BLOCKED_GLOBALS : requireBuiltIn(name);
   };
   const parameters = ['module', 'exports', 'require', ...GLOBAL_NAMES];
   const run = compileFunction(code, parameters, { filename }) as (...values: unknown[]) => void;

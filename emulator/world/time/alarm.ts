@@ -1,5 +1,11 @@
 /** Beyond this, `setTimeout` fires at once. */
-export const MAX_TIMEOUT_MS = 2 ** 31 - 1;
+const MAX_TIMEOUT_MS = 2 ** 31 - 1;
+
+/** Returns the way to cancel. */
+export function wallClockWait(timeoutMs: number, onTimeout: () => void): () => void {
+  const timeout = setTimeout(onTimeout, Math.min(timeoutMs, MAX_TIMEOUT_MS));
+  return () => clearTimeout(timeout);
+}
 
 /** A wall-clock wake-up. It may ring early, which spares resetting a system timer after every command. */
 export class Alarm {

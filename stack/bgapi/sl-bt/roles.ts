@@ -67,7 +67,7 @@ export function rolesAt(release: string): MessageRoles {
       'cte_receiver_silabs_iq_report',
       'connection_analyzer_report',
     ]),
-    lastingResults: new Set([
+    permanentErrors: new Set([
       results.invalid_handle,
       results.invalid_parameter,
       results.invalid_type,

@@ -1,6 +1,6 @@
 /** BGAPI 2.13, the API of Bluetooth SDK 2.x. */
 import { STOCK_TABLE } from '../../../gatt-db/stock.ts';
-import { CAPACITY_BYTES } from '../../../ps-store/store.ts';
+import { PS_CAPACITY_BYTES } from '../../../ps-store/store.ts';
 import { MS } from '../../../radio/base/clock.ts';
 import type { Bootloader } from '../../dfu/bootloader.ts';
 import { systemError } from '../common/roles.ts';
@@ -26,7 +26,7 @@ const IMAGE: StockImage = {
     bufferBytes: 4096,
   },
   table: STOCK_TABLE,
-  storeBytes: CAPACITY_BYTES,
+  storeBytes: PS_CAPACITY_BYTES,
 };
 
 const LOADER_RESETS: CommonHandlers<'dfu_reset', Bootloader> = {

@@ -34,7 +34,7 @@ export const roles: MessageRoles = {
     'cte_receiver_dtm_iq_report',
     'cte_receiver_silabs_iq_report',
   ]),
-  lastingResults: new Set([
+  permanentErrors: new Set([
     results.invalid_conn_handle,
     results.invalid_param,
     results.not_implemented,

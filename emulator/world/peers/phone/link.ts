@@ -1,6 +1,6 @@
 /** What a phone knows of its one connection, kept up to date from the chip's events. */
 import { propertyNames } from '../../../../gatt-db/table.ts';
-import { formatUuid } from '../../../../gatt-db/uuid.ts';
+import { formatUuid, Uuids } from '../../../../gatt-db/uuid.ts';
 import { NO_BYTES, pack } from '../../../../radio/base/bytes.ts';
 import { NO_HANDLE } from '../../../../stack/bgapi/common/placeholders.ts';
 import { GattAttOpcode, LeConnectionSecurity } from '../../../../stack/bgapi/v2/messages/enums.ts';
@@ -14,7 +14,7 @@ import type { AdvertiserView, CharacteristicView, ConnectionView } from './view.
 
 /** For each characteristic; older ones make room. */
 const MAX_UNREAD_NOTIFICATIONS = 64;
-const SERVICE_CHANGED = '2a05';
+const SERVICE_CHANGED = formatUuid(Uuids.serviceChanged);
 
 export interface Characteristic extends Declaration {
   subscribed: boolean;

@@ -5,6 +5,7 @@ import { LeGapDiscoverMode, LeGapPhyType } from '../../../../stack/bgapi/v2/mess
 import type { EventParams } from '../../../../stack/bgapi/v2/messages/index.ts';
 import { results } from '../../../../stack/bgapi/v2/messages/results.ts';
 import { splitList } from '../../../../stack/gatt/att/pdus.ts';
+import { canonicalAddress } from '../../../config/fields.ts';
 import type { AdvertiserFilter } from '../../../config/phone-steps.ts';
 import type { AppChip } from '../../scripts/app.ts';
 import type { AdvertiserView } from './view.ts';
@@ -66,10 +67,9 @@ export class Scanner {
 }
 
 export function matches(advertiser: AdvertiserView, { name, address, service }: AdvertiserFilter): boolean {
-  const digits = (text: string): string => text.replace(/[:-]/g, '').toLowerCase();
   return (
     (name === undefined || name === advertiser.name) &&
-    (address === undefined || digits(address) === digits(advertiser.address)) &&
+    (address === undefined || canonicalAddress(address) === advertiser.address) &&
     (service === undefined || advertiser.services.some((each) => isSameUuid(each, service)))
   );
 }

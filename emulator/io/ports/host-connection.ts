@@ -1,8 +1,8 @@
 /**
- * One host's stay on a line: waiting, then attached or turned away, then gone.
+ * One host's connection to a line: waiting, then attached or turned away, then gone.
  *
- * A host that closes and at once comes back can be here before its own close has been noticed. So a newcomer
- * who finds the line taken waits for a moment, and what it sends meanwhile is kept.
+ * A host that closes and at once comes back can be here before its own close has been noticed. So a host
+ * that finds the line taken waits for a moment, and what it sends meanwhile is kept.
  */
 import type { Attachment, HostEnd, Line } from '../../world/core/line.ts';
 
@@ -10,20 +10,20 @@ const RETRY_MS = 2;
 /** The grace is counted in tries, so that a stalled event loop does not use it up. */
 const TRIES = 100;
 
-export class Visit {
+export class HostConnection {
   readonly #line: Line;
   readonly #host: HostEnd;
-  readonly #turnAway: () => void;
+  readonly #onRejected: () => void;
   #attachment: Attachment | undefined;
   #retry: NodeJS.Timeout | undefined;
   #unsent: Buffer[] = [];
   #gone = false;
 
-  constructor(line: Line, host: HostEnd, turnAway: () => void) {
+  constructor(line: Line, host: HostEnd, onRejected: () => void) {
     this.#line = line;
     this.#host = host;
-    this.#turnAway = turnAway;
-    this.#knock(TRIES);
+    this.#onRejected = onRejected;
+    this.#tryAttach(TRIES);
   }
 
   send(bytes: Buffer): void {
@@ -46,7 +46,7 @@ export class Visit {
     if (this.#unsent.length === 0) this.cut();
   }
 
-  /** Ends the stay now, whatever is still unsent. */
+  /** Ends it now, whatever is still unsent. */
   cut(): void {
     const attachment = this.#attachment;
     clearTimeout(this.#retry);
@@ -56,7 +56,7 @@ export class Visit {
     attachment?.detach();
   }
 
-  #knock(triesLeft: number): void {
+  #tryAttach(triesLeft: number): void {
     this.#retry = undefined;
     if (this.#unsent.length > 0) this.#hold(false);
     this.#attachment = this.#line.attach({
@@ -69,10 +69,10 @@ export class Visit {
       if (this.#gone) this.cut();
     } else if (triesLeft > 0) {
       if (this.#unsent.length > 0) this.#hold(true);
-      this.#retry = setTimeout(() => this.#knock(triesLeft - 1), RETRY_MS);
+      this.#retry = setTimeout(() => this.#tryAttach(triesLeft - 1), RETRY_MS);
     } else {
       this.cut();
-      this.#turnAway();
+      this.#onRejected();
     }
   }
 

@@ -4,7 +4,7 @@ import { Limits } from './limits.ts';
 import { located, servicesOf, type Path, type Problem } from './located.ts';
 
 /** The first thing that does not fit in the stack. */
-export function excessOf(database: DatabaseDefinition): Problem | undefined {
+export function sizeProblemOf(database: DatabaseDefinition): Problem | undefined {
   const tooMany = (what: string, limit: number, path: Path): Problem => ({
     path,
     message: `too many ${what}: a database holds at most ${limit}`,
