@@ -5,6 +5,7 @@ export interface Behavior {
   readonly advertising: AdvertisingBehavior;
   readonly connection: ConnectionBehavior;
   readonly gatt: GattBehavior;
+  readonly l2cap: L2capBehavior;
   readonly security: SecurityBehavior;
 }
 
@@ -43,6 +44,11 @@ export interface GattBehavior {
   readonly forwardsQueuedWrites: boolean;
   /** Whether it knows Core 5.2's Read Multiple Variable Request and Response. */
   readonly knowsReadMultipleVariable: boolean;
+}
+
+export interface L2capBehavior {
+  /** Whether a peer's request for a channel goes to the host. Otherwise the stack rejects it. */
+  readonly acceptsChannels: boolean;
 }
 
 export interface SecurityBehavior {

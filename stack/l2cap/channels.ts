@@ -1,5 +1,6 @@
 /** The credit-based channels of one connection: their identifiers, and the way of each packet to its channel. */
 import { hex } from '../../radio/base/bytes.ts';
+import type { L2capBehavior } from '../core/behavior.ts';
 import type { Connection } from '../core/connection.ts';
 import type { Reporter } from '../core/context.ts';
 import { Refusal } from '../core/refusal.ts';
@@ -18,6 +19,7 @@ const LAST_CID = 0x7f;
 /** What the connections of one device share. */
 export interface L2capParts extends Pick<ChannelContext, 'requireRoom'> {
   readonly reporter: Reporter;
+  readonly behavior: L2capBehavior;
   readonly countChannels: () => number;
 }
 
@@ -91,6 +93,13 @@ export class Channels {
 
   #requested(request: Request): void {
     if (this.#context.connection.closing) return;
+    if (!this.#parts.behavior.acceptsChannels) {
+      this.#context.signaling.explain(
+        "rejected the peer's request for a channel: this firmware release takes none",
+      );
+      request.reject(RejectReason.notUnderstood);
+      return;
+    }
     const [spsm = 0, remoteCid = 0, mtu = 0, mps = 0, credits = 0] = request.fields;
     const peer = { mtu, mps, credits };
     const objection = this.#objectionTo(remoteCid, peer);

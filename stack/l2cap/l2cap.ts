@@ -1,7 +1,7 @@
 /** The credit-based channels of one device. */
 import type { Connection } from '../core/connection.ts';
 import type { Connections } from '../core/connections.ts';
-import type { Reporter } from '../core/context.ts';
+import type { Context } from '../core/context.ts';
 import { Channels, type L2capParts } from './channels.ts';
 
 export class L2cap {
@@ -9,10 +9,11 @@ export class L2cap {
   readonly #parts: L2capParts;
   readonly #channels = new WeakMap<Connection, Channels>();
 
-  constructor(reporter: Reporter, connections: Connections) {
+  constructor(context: Context, connections: Connections) {
     this.#connections = connections;
     this.#parts = {
-      reporter,
+      reporter: context,
+      behavior: context.behavior.l2cap,
       requireRoom: (payloadBytes) => connections.requireRoom(payloadBytes),
       countChannels: () =>
         connections.all.reduce((sum, connection) => sum + this.#of(connection).all.length, 0),

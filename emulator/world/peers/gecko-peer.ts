@@ -25,8 +25,6 @@ const IO_CAPABILITIES = {
   'keyboard-display': SmIoCapability.keyboarddisplay,
 };
 const DEFAULT_ADDRESS_LIFETIME = 0;
-/** The answer to a request for an L2CAP channel: SPSM not supported. */
-const NO_SUCH_SERVICE = { mtu: 0, mps: 0, initial_credit: 0, result: 2 };
 const WATCHDOG_MS = 1000;
 /** The bond that was used longest ago makes room for a new one, so a peer never runs out. */
 const BONDING_DATABASE = { max_bonding_count: 8, policy_flags: 2 };
@@ -100,9 +98,6 @@ function setUp(chip: AppChip, { privacy, mtu, pairing = {} }: GeckoPeerSpec): vo
   }
   chip.on('sm_confirm_bonding', ({ connection }) =>
     chip.attempt('sm_bonding_confirm', { connection, confirm: 0 }),
-  );
-  chip.on('l2cap_coc_connection_request', ({ connection, source_cid: cid }) =>
-    chip.attempt('l2cap_coc_send_connection_response', { connection, cid, ...NO_SUCH_SERVICE }),
   );
   for (const showing of ['sm_passkey_display', 'sm_confirm_passkey'] as const) {
     chip.on(showing, (shown) => chip.log(`shows the passkey ${String(shown.passkey).padStart(6, '0')}`));

@@ -1,7 +1,7 @@
 import type { Boot, Program, Tables } from '../dialect.ts';
 import { dispatch, emitterFor, reportingTo } from '../dispatch.ts';
 import type { Command, Response } from '../messages.ts';
-import { behavior, events, handlers } from './classes/index.ts';
+import { behaviorAt, events, handlers } from './classes/index.ts';
 import { Ncp, type Output } from './classes/ncp.ts';
 import type { CommandName, V2Api } from './messages/index.ts';
 import { terms } from './terms.ts';
@@ -13,6 +13,7 @@ export class Application implements Program {
 
   constructor(tables: Tables, { context, version, emit }: Boot) {
     const output: Output = { ...emitterFor<V2Api>(tables, emit), extendedScanReports: false };
+    const behavior = behaviorAt(tables.release);
     this.#tables = tables;
     this.firmware = new Ncp({ ...context, terms, behavior, report: reportingTo(output, events) }, output);
     output.emit('system_boot', version);

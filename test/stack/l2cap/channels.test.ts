@@ -6,6 +6,8 @@ import { rawPeer } from '../../support/raw-peer.ts';
 import { connect, devices, named } from '../../support/world.ts';
 
 const CID = 0x40;
+/** The release of 2.13 that has the channel events. */
+const V2 = { api: '2.13', firmware: { patch: 10 } };
 const CAUSES = [
   'remote',
   'local',
@@ -66,7 +68,7 @@ describe.each([
   ['3.3', '4.0'],
 ])('a channel from %s to %s', (...apis) => {
   async function requested() {
-    const { world, hosts } = devices(...apis.map((api) => ({ api })));
+    const { world, hosts } = devices(...apis.map((api) => (api === V2.api ? V2 : { api })));
     await connect(...hosts);
     const [a, b] = hosts.map(channelsOf);
     await a.open();
@@ -123,8 +125,16 @@ describe.each([
 });
 
 describe('a device', () => {
+  it('rejects a request before 2.13.10, whose host would not know the event', async () => {
+    const { hosts } = devices({ api: '9.0' }, {});
+    await connect(...hosts);
+    await channelsOf(hosts[0]).open();
+    expect(await hosts[0].waitFor('l2cap_command_rejected')).toMatchObject({ code: 0x14, reason: 0 });
+    expect(hosts[1].take('l2cap_coc_connection_request')).toEqual([]);
+  });
+
   it('tells a 2.13 host how secure the link of a request is', async () => {
-    const { hosts } = devices(2);
+    const { hosts } = devices(V2, V2);
     await bond(await connect(...hosts));
     await channelsOf(hosts[0]).open();
     expect(await channelsOf(hosts[1]).requested()).toEqual({
@@ -171,7 +181,7 @@ describe('a device', () => {
 
 describe('a foreign peer', () => {
   async function linked() {
-    const { world, hosts } = devices(1);
+    const { world, hosts } = devices(V2);
     return { world, host: hosts[0], channels: channelsOf(hosts[0]), peer: await rawPeer(world) };
   }
 

@@ -44,6 +44,7 @@ export function behaviorFor(output: Output): Behavior {
     advertising: advertisingBehavior(output),
     connection: connectionBehavior(output),
     gatt: gattBehavior(output),
+    l2cap: { acceptsChannels: true },
     security: securityBehavior(output),
   };
 }

@@ -2,6 +2,7 @@ import type { Behavior } from '../../../core/behavior.ts';
 import { coexHandlers } from '../../common/coex.ts';
 import { dfuHandlers } from '../../common/dfu.ts';
 import { startTransmitting, testEvents, testHandlers } from '../../common/test.ts';
+import { isAtLeast } from '../../versions.ts';
 import type { ClassName } from '../messages/index.ts';
 import { cteEvents, cteHandlers } from './cte.ts';
 import { flashHandlers } from './flash.ts';
@@ -51,9 +52,13 @@ export const events: Events = {
   ...testEvents,
 };
 
-export const behavior: Behavior = {
-  advertising: advertisingBehavior,
-  connection: connectionBehavior,
-  gatt: gattBehavior,
-  security: securityBehavior,
-};
+export function behaviorAt(release: string): Behavior {
+  return {
+    advertising: advertisingBehavior,
+    connection: connectionBehavior,
+    gatt: gattBehavior,
+    // A host of an earlier release lacks the event, and some stop reading at one that they lack.
+    l2cap: { acceptsChannels: isAtLeast(release, '2.13.10') },
+    security: securityBehavior,
+  };
+}
