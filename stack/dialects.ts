@@ -41,13 +41,13 @@ export function dialectOf(api: string | number = DEFAULT_API, patch?: number): D
   return dialect;
 }
 
-/** For a frame that is no command of a device's dialect: the end of a sentence that says whose command it is, if any. */
-export function otherDialectHint(own: Dialect, frame: Buffer): string {
+/** For a frame that a dialect lacks: the end of a sentence that says whose message it is, if any. */
+export function otherDialectHint(own: Dialect, frame: Buffer, kind: 'command' | 'event' = 'command'): string {
   const matches = SAMPLE_APIS.flatMap((api) => {
     const { messages, family } = dialectOf(api);
-    const command = messages.decode('command', frame);
-    const isExact = command.kind === 'command' && messages.encode(command).length === frame.length;
-    return isExact ? [{ api, family, name: command.name }] : [];
+    const message = messages.decode(kind, frame);
+    const isExact = message.kind === kind && messages.encode(message).length === frame.length;
+    return isExact ? [{ api, family, name: message.name }] : [];
   });
   // The wrong version of the right dialect is the likelier slip, so it comes first.
   const ranked = [

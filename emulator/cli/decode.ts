@@ -1,11 +1,11 @@
 import { createInterface } from 'node:readline';
 import { InputError } from '../../gatt-db/input/input-error.ts';
 import { hex } from '../../radio/base/bytes.ts';
-import type { Tables } from '../../stack/bgapi/dialect.ts';
+import type { Dialect } from '../../stack/bgapi/dialect.ts';
 import { formatMessage } from '../../stack/bgapi/format.ts';
 import { declaredLength, HEADER_BYTES, isEventStart } from '../../stack/bgapi/frame.ts';
 import type { Message } from '../../stack/bgapi/messages.ts';
-import { dialectOf } from '../../stack/dialects.ts';
+import { dialectOf, otherDialectHint } from '../../stack/dialects.ts';
 import { FrameSplitter } from '../world/host/frame-splitter.ts';
 import { PasteReader } from './paste/paste-reader.ts';
 
@@ -14,10 +14,10 @@ class Decoder {
   flawless = true;
   hasBytes = false;
   readonly #splitter = new FrameSplitter();
-  readonly #dialect: Tables;
+  readonly #dialect: Dialect;
   #last: Message | undefined;
 
-  constructor(dialect: Tables) {
+  constructor(dialect: Dialect) {
     this.#dialect = dialect;
   }
 
@@ -50,9 +50,8 @@ class Decoder {
     const answersLast = this.#last?.kind === 'command' && this.#last.name === candidates[0]?.name;
     const message = answersLast ? candidates.at(-1) : candidates[0];
     if (!message) {
-      this.#flaw(
-        `${frame.toString('hex')}: ${readings.find((reading) => reading.kind === 'malformed')?.why ?? ''}`,
-      );
+      const why = readings.find((reading) => reading.kind === 'malformed')?.why ?? '';
+      this.#flaw(`${frame.toString('hex')}: ${why}${otherDialectHint(this.#dialect, frame, kinds[0])}`);
       return;
     }
     if (message.kind !== 'event') this.#last = message;

@@ -29,6 +29,11 @@ describe('decode', () => {
     ]);
   });
 
+  test('names the --api of a command or an event that the dialect lacks', async () => {
+    const { stdout } = await vgecko('decode', '2000011f', 'a003060116 1001');
+    expect(stdout).toMatch(/system_reboot of sl_bt.*--api 9\.0.*\n.*connection_closed of sl_bt.*--api 9\.0/);
+  });
+
   test('points out a payload that is longer than its fields', async () => {
     const { code, stdout } = await vgecko('decode', '20010100ee');
     expect([code, stdout]).toEqual([1, expect.stringMatching(/system_hello\n.*after the last field: ee/)]);
