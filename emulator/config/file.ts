@@ -4,7 +4,7 @@ import { InputError } from '../../gatt-db/input/input-error.ts';
 import { readTextFile } from '../../gatt-db/input/text-file.ts';
 import { LIMITS } from './limits.ts';
 import { findProblems, problemError, type Problem } from './problems.ts';
-import { worldFileOf } from './recipes.ts';
+import { recipeFor, worldFileOf } from './recipes.ts';
 import { DEFAULT_DEVICE } from './roster.ts';
 import { deviceSchema, type WorldSpec } from './schema.ts';
 import { changeProblems } from './value-changes.ts';
@@ -79,7 +79,7 @@ export function readWorldFile(fileOrRecipe: string, { api, tryOut }: ReadOptions
   const text = readTextFile(file, LIMITS.fileBytes).replace(/\r(?!\n)/g, '\n');
   const other = OTHER_FILES.find(([start]) => start.test(text));
   if (other) throw new InputError(`this is no world file, but ${other[1]}`, { file });
-  const yaml = new YamlFile(file, text);
+  const yaml = new YamlFile(file, file === fileOrRecipe ? text : recipeFor(api, text));
   // More likely a failed copy than a wish for the default world, in which a run would check nothing.
   if (yaml.contents === undefined)
     throw new InputError('the file is empty; the smallest world is {}', { file });

@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { InputError, quoted } from '../../gatt-db/input/input-error.ts';
 import { suggestion } from '../../gatt-db/input/suggestion.ts';
+import { isAtLeast } from '../../stack/bgapi/versions.ts';
 import { dialectOf } from '../../stack/dialects.ts';
 
 const RECIPE_NAME = /^(?:recipes\/)?([a-z0-9-]+)$/;
@@ -25,4 +26,12 @@ export function worldFileOf(word: string, api: string | undefined): string {
     throw new InputError(`${quoted(word)} is neither a file nor a recipe${suggestion(name, names)}`);
   const variant = join(folder, 'sl-bt', `${name}.yaml`);
   return dialectOf(api).family === 'sl_bt' && existsSync(variant) ? variant : join(folder, `${name}.yaml`);
+}
+
+/** The sl_bt recipes are written for 4.0 and later. In 3.3, scan reports are all that has another name. */
+export function recipeFor(api: string | undefined, text: string): string {
+  const { family, release } = dialectOf(api);
+  return family === 'sl_bt' && !isAtLeast(release, '4.0')
+    ? text.replaceAll('scanner_legacy_advertisement_report', 'scanner_scan_report')
+    : text;
 }

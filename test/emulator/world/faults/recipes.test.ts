@@ -37,6 +37,10 @@ describe.each(APIS)('on %s', (api) => {
   });
 });
 
+test.each(['3.3', '4.0', '7.0', '11.0'])('each recipe is a valid world by its name in %s', (api) => {
+  for (const name of namesIn(FOLDER)) expect(readWorldFile(name, { api }).devices[0].api, name).toBe(api);
+});
+
 test('behind the scan reports of its recipe, a response takes over 100 ms', async () => {
   const { world, scan, stopScan } = hostSteps(
     simulate(readWorldFile(`${FOLDER}/scan-reports-ahead-of-a-response.yaml`)),
