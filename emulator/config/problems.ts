@@ -112,7 +112,9 @@ export function findProblems(schema: z.ZodType, value: unknown): Problem[] {
 
 function pathText(path: Path): string {
   const step = (key: PropertyKey): string =>
-    typeof key === 'string' && /^[\w$-]+$/.test(key) ? `.${key}` : `[${shown(key)}]`;
+    typeof key === 'string' && key.length <= MAX_SHOWN_LENGTH && /^[\w$-]+$/.test(key)
+      ? `.${key}`
+      : `[${shown(key)}]`;
   return path.map(step).join('').replace(/^\./, '');
 }
 

@@ -220,3 +220,7 @@ test('default addresses are unique, also beside given ones, and default places a
   expect(new Set(members.map(({ address }) => address)).size).toBe(100);
   expect(Math.max(...members.map(({ position }) => Math.hypot(...position)))).toBeLessThan(4);
 });
+
+test('a long key is cut short in its refusal', () => {
+  expect(complaint(`${'k'.repeat(900)}: 1`)).toMatch(/^1: \["k{59}…\]: no such key/);
+});
