@@ -52,9 +52,11 @@ export async function serveWorld(spec: WorldSpec, flags: ServeFlags): Promise<bo
   const { stopped, release } = stopRequest(flags);
   try {
     const log = createLog(flags.logLevel, flags.logFormat);
-    const world = new World(await applyFlags(spec, flags));
-    if (world.spec.clock === 'lockstep')
+    const wanted = await applyFlags(spec, flags);
+    const isLockstep = wanted.clock === 'lockstep';
+    if (isLockstep)
       log.warn('the lockstep clock is for vgecko run and explore; this world runs on the real clock');
+    const world = new World(isLockstep ? { ...wanted, clock: 'real' } : wanted);
     const verdict = await verdictFor(world, flags);
     const session = await openLoggedSession(world, flags, log, {
       verdict: verdict && (() => verdict.report()),

@@ -133,3 +133,12 @@ test.each([
 ])('%j is bad usage', async (args, message) => {
   expect(await vgecko(...args)).toEqual({ code: 2, stdout: '', stderr: expect.stringContaining(message) });
 });
+
+test('a lockstep world is served on the real clock, and says so', async () => {
+  const running = await serve(...FREE_PORT, '--clock', 'lockstep', '--control', '0');
+  const { clock } = await (await fetch(`${running.ready.control}/api/state`)).json();
+  expect([clock.mode, (await running.stop()).stderr]).toEqual([
+    'real',
+    expect.stringContaining('on the real clock'),
+  ]);
+});
