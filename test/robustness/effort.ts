@@ -1,4 +1,3 @@
-import { vi } from 'vitest';
 import { Random } from '../../radio/base/random.ts';
 
 function setting(name: string, least: number) {
@@ -11,8 +10,6 @@ function setting(name: string, least: number) {
 export const FACTOR = setting('FUZZ_FACTOR', 1);
 /** `FUZZ_SEED=4711` begins at that seed: to repeat a failure, or to go on where an earlier run ended. */
 const FIRST_SEED = setting('FUZZ_SEED', 0);
-
-vi.setConfig({ testTimeout: 120_000 * FACTOR });
 
 /** Runs a case for each seed. A failure names its seed, which is all that it takes to repeat it. */
 export async function forSeeds(quickCount: number, run: (random: Random, seed: number) => unknown) {
