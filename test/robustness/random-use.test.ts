@@ -104,7 +104,7 @@ test('so it does under random faults', async () => {
 test('and with damaged packets on the air', async () => {
   const spoil = (world, random) => [spoilAir(world, random)];
   const theme = /train|transfer|advertising|tones|analyzer|link/;
-  expect(await survive(2, { spoil, theme })).toMatch(/sync_(opened|transfer_received)/);
+  expect(await survive(3, { spoil, theme })).toMatch(/sync_(opened|transfer_received)/);
 });
 
 test('and with peers that damage their ATT, SMP and L2CAP packets', async () => {
