@@ -22,9 +22,12 @@ const ACKNOWLEDGEMENT_US = MS;
 /** A question to the host, named by the term for the command that answers it. */
 export type Question = 'confirmPairing' | 'enterPasskey' | 'confirmComparison';
 
+/** Yes or no, or the passkey that was asked for. A passkey is refused with false. */
+export type Answer = boolean | number;
+
 export type Input =
   | ({ readonly kind: 'pdu' } & Pdu)
-  | { readonly kind: 'answer'; readonly value: number }
+  | { readonly kind: 'answer'; readonly value: Answer }
   | { readonly kind: 'acknowledgement' }
   | { readonly kind: 'key request'; readonly id: KeyId }
   | { readonly kind: 'encryption change'; readonly status: number };
@@ -139,7 +142,7 @@ export class Exchange {
   }
 
   /** Waits for the host's answer. The peer's user may be quicker, and then its `next` packet is held. */
-  *ask(question: Question, next?: PduName): Steps<number> {
+  *ask(question: Question, next?: PduName): Steps<Answer> {
     this.#question = question;
     this.#awaited = this.#terms[question];
     let input = yield;

@@ -10,7 +10,7 @@ import { HciStatus } from '../../radio/hci-status.ts';
 import type { Connection } from '../core/connection.ts';
 import { causeOf, Refusal } from '../core/refusal.ts';
 import { BackOff } from './back-off.ts';
-import { Exchange, SMP_TIMEOUT_US, type Input, type Question, type Steps } from './exchange.ts';
+import { Exchange, SMP_TIMEOUT_US, type Answer, type Input, type Question, type Steps } from './exchange.ts';
 import { Failure, SmpReason } from './failure.ts';
 import { carriesKey, decodePdu, encodePdu, type Pdu } from './pdu.ts';
 import { Procedures, type SecurityParts } from './procedures.ts';
@@ -72,7 +72,7 @@ export class Session {
     this.#timedOut = false;
   }
 
-  answer(question: Question, value: number): void {
+  answer(question: Question, value: Answer): void {
     const exchange = this.#running?.exchange;
     if (exchange?.question !== question) {
       const state = exchange ? `it waits for ${exchange.awaited}` : 'no pairing is in progress';

@@ -4,9 +4,6 @@ import type { Context } from '../core/context.ts';
 import type { Exchange, Steps } from './exchange.ts';
 import { Failure } from './failure.ts';
 
-/** The host's answer that cancels Passkey Entry. */
-export const NO_PASSKEY = -1;
-
 export class User {
   readonly #host: Context;
   readonly #connection: Connection;
@@ -36,7 +33,7 @@ export class User {
   *enterPasskey(): Steps<number> {
     this.#host.report('passkeyRequested', { connection: this.#connection.handle });
     const passkey = yield* this.#exchange.ask('enterPasskey', 'Pairing Confirm');
-    if (passkey !== NO_PASSKEY) return passkey;
+    if (typeof passkey === 'number') return passkey;
     throw new Failure(
       'passkey_entry_failed',
       `the host cancelled the pairing with ${this.#host.terms.enterPasskey}`,

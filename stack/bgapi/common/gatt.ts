@@ -32,7 +32,7 @@ type ClientEvent = Exclude<Extract<EventName, `gatt_${string}`>, `gatt_server_${
 export const LARGEST_MTU = 250;
 
 /** The handler of a command that does nothing but start a procedure. */
-export function starting<Params extends { readonly connection: number }>(
+export function procedureHandler<Params extends { readonly connection: number }>(
   procedure: (params: Params, bearer: Bearer) => Procedure,
 ): (firmware: Firmware, params: Params) => void {
   return ({ gatt }, params) => {
@@ -41,7 +41,7 @@ export function starting<Params extends { readonly connection: number }>(
   };
 }
 
-function preparing(
+function prepareWriteHandler(
   procedure: (piece: PreparedWrite) => Procedure,
 ): Handlers['gatt_prepare_characteristic_value_write'] {
   return ({ gatt }, { connection, characteristic, offset, value }) => {
@@ -52,7 +52,7 @@ function preparing(
   };
 }
 
-export function readingList(
+export function readMultipleHandler(
   procedure: (bearer: Bearer, handles: Buffer) => Procedure,
 ): Handlers['gatt_read_multiple_characteristic_values'] {
   return ({ gatt }, { connection, characteristic_list: handles }) => {
@@ -80,48 +80,54 @@ export function requireUuid(uuid: Buffer): Uuid {
 }
 
 export const gattClientHandlers: Handlers = {
-  gatt_discover_primary_services: starting((_params, bearer) => discoverServices(bearer)),
-  gatt_discover_primary_services_by_uuid: starting(({ uuid }, bearer) =>
+  gatt_discover_primary_services: procedureHandler((_params, bearer) => discoverServices(bearer)),
+  gatt_discover_primary_services_by_uuid: procedureHandler(({ uuid }, bearer) =>
     discoverServicesByUuid(bearer, requireUuid(uuid)),
   ),
-  gatt_find_included_services: starting(({ service }, bearer) =>
+  gatt_find_included_services: procedureHandler(({ service }, bearer) =>
     findIncludedServices(bearer, rangeOfService(service)),
   ),
-  gatt_discover_characteristics: starting(({ service }, bearer) =>
+  gatt_discover_characteristics: procedureHandler(({ service }, bearer) =>
     discoverCharacteristics(bearer, rangeOfService(service)),
   ),
-  gatt_discover_characteristics_by_uuid: starting(({ service, uuid }, bearer) =>
+  gatt_discover_characteristics_by_uuid: procedureHandler(({ service, uuid }, bearer) =>
     discoverCharacteristics(bearer, rangeOfService(service), requireUuid(uuid)),
   ),
-  gatt_discover_descriptors: starting(({ characteristic }, bearer) =>
+  gatt_discover_descriptors: procedureHandler(({ characteristic }, bearer) =>
     discoverDescriptors(bearer, characteristic),
   ),
 
-  gatt_read_characteristic_value: starting(({ characteristic }, bearer) => readValue(bearer, characteristic)),
-  gatt_read_characteristic_value_from_offset: starting(({ characteristic, offset, maxlen }, bearer) =>
+  gatt_read_characteristic_value: procedureHandler(({ characteristic }, bearer) =>
+    readValue(bearer, characteristic),
+  ),
+  gatt_read_characteristic_value_from_offset: procedureHandler(({ characteristic, offset, maxlen }, bearer) =>
     readValue(bearer, characteristic, offset, maxlen === 0 ? Infinity : maxlen),
   ),
-  gatt_read_characteristic_value_by_uuid: starting(({ service, uuid }, bearer) =>
+  gatt_read_characteristic_value_by_uuid: procedureHandler(({ service, uuid }, bearer) =>
     readByUuid(bearer, rangeOfService(service), requireUuid(uuid)),
   ),
-  gatt_read_descriptor_value: starting(({ descriptor }, bearer) => readDescriptor(bearer, descriptor)),
-  gatt_read_multiple_characteristic_values: readingList(readMultiple),
+  gatt_read_descriptor_value: procedureHandler(({ descriptor }, bearer) =>
+    readDescriptor(bearer, descriptor),
+  ),
+  gatt_read_multiple_characteristic_values: readMultipleHandler(readMultiple),
 
-  gatt_write_characteristic_value: starting(({ characteristic, value }, bearer) =>
+  gatt_write_characteristic_value: procedureHandler(({ characteristic, value }, bearer) =>
     write(bearer, characteristic, value),
   ),
-  gatt_write_descriptor_value: starting(({ descriptor, value }, bearer) => write(bearer, descriptor, value)),
+  gatt_write_descriptor_value: procedureHandler(({ descriptor, value }, bearer) =>
+    write(bearer, descriptor, value),
+  ),
   gatt_write_characteristic_value_without_response: ({ gatt }, { connection, characteristic, value }) => ({
     sent_len: gatt.client(connection).writeWithoutResponse(characteristic, value),
   }),
-  gatt_prepare_characteristic_value_write: preparing(prepareWrite),
-  gatt_prepare_characteristic_value_reliable_write: preparing(prepareReliableWrite),
-  gatt_execute_characteristic_value_write: starting(({ flags }) => {
+  gatt_prepare_characteristic_value_write: prepareWriteHandler(prepareWrite),
+  gatt_prepare_characteristic_value_reliable_write: prepareWriteHandler(prepareReliableWrite),
+  gatt_execute_characteristic_value_write: procedureHandler(({ flags }) => {
     requireRange('flags', flags, GattExecuteWriteFlag.cancel, GattExecuteWriteFlag.commit);
     return executeWrite(flags);
   }),
 
-  gatt_set_characteristic_notification: starting(({ characteristic, flags }) => {
+  gatt_set_characteristic_notification: procedureHandler(({ characteristic, flags }) => {
     const { disable, notification, indication } = GattClientConfigFlag;
     requireRange('flags', flags, disable, notification | indication);
     return subscribe(characteristic, flags);

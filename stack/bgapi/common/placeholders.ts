@@ -5,3 +5,5 @@ export const NO_HANDLE = 0xff;
 export const NO_SYNC = 0xffff;
 /** In place of a transmit power, a change of it or an RSSI. */
 export const UNAVAILABLE_DBM = 127;
+/** Cancels Passkey Entry, or asks for a random passkey. */
+export const NO_PASSKEY = -1;

@@ -6,11 +6,10 @@ import { MAX_KEY_BYTES, MIN_KEY_BYTES } from '../../sm/keys.ts';
 import { IoCapability } from '../../sm/pdu.ts';
 import { MAX_ENTRIES, POLICIES } from '../../sm/records.ts';
 import { PASSKEY_LIMIT, type Requirements } from '../../sm/settings.ts';
-import { NO_PASSKEY } from '../../sm/user.ts';
 import type { Firmware } from '../../system/firmware.ts';
 import type { Emitter } from '../dispatch.ts';
 import type { V2Api } from '../v2/messages/index.ts';
-import { NO_HANDLE } from './placeholders.ts';
+import { NO_HANDLE, NO_PASSKEY } from './placeholders.ts';
 import { identityAddress } from './radio-parameters.ts';
 import type { CommonEvents, CommonHandlers } from './types.ts';
 
@@ -117,21 +116,17 @@ export const commonSmHandlers: CommonHandlers<
   },
 
   sm_bonding_confirm({ sm }, { connection, confirm }) {
-    const session = sm.session(connection);
-    requireFlag('confirm', confirm);
-    session.answer('confirmPairing', confirm);
+    sm.session(connection).answer('confirmPairing', requireFlag('confirm', confirm));
   },
 
   sm_passkey_confirm({ sm }, { connection, confirm }) {
-    const session = sm.session(connection);
-    requireFlag('confirm', confirm);
-    session.answer('confirmComparison', confirm);
+    sm.session(connection).answer('confirmComparison', requireFlag('confirm', confirm));
   },
 
   sm_enter_passkey({ sm }, { connection, passkey }) {
     const session = sm.session(connection);
     requirePasskey(passkey);
-    session.answer('enterPasskey', passkey);
+    session.answer('enterPasskey', passkey === NO_PASSKEY ? false : passkey);
   },
 
   sm_store_bonding_configuration({ sm }, { max_bonding_count, policy_flags }) {

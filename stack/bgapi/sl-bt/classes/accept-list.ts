@@ -11,7 +11,7 @@ interface AddressParams {
   readonly address_type: number;
 }
 
-function listed(params: AddressParams): Address | undefined {
+function acceptListEntry(params: AddressParams): Address | undefined {
   return params.address_type === ANONYMOUS.type ? undefined : slBtPeerAddress(params);
 }
 
@@ -26,10 +26,11 @@ function addResolvable({ gap }: Ncp, identity: Address, irk: Buffer | undefined,
 }
 
 export const listHandlers: Handlers<'accept_list' | 'resolving_list' | 'connection'> = {
-  accept_list_add_device_by_address: ({ gap }, params) => gap.peers.acceptList.add(listed(params)),
+  accept_list_add_device_by_address: ({ gap }, params) => gap.peers.acceptList.add(acceptListEntry(params)),
   accept_list_add_device_by_bonding: ({ gap, sm }, { bonding }) =>
     gap.peers.acceptList.add(sm.knownPeers.bondedDevice(bonding).identity),
-  accept_list_remove_device_by_address: ({ gap }, params) => gap.peers.acceptList.remove(listed(params)),
+  accept_list_remove_device_by_address: ({ gap }, params) =>
+    gap.peers.acceptList.remove(acceptListEntry(params)),
   accept_list_remove_device_by_bonding: ({ gap, sm }, { bonding }) =>
     gap.peers.acceptList.remove(sm.knownPeers.bondedDevice(bonding).identity),
   accept_list_remove_all_devices: ({ gap }) => gap.peers.acceptList.clear(),

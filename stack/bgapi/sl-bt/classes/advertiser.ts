@@ -92,7 +92,7 @@ function targetOf({ peer_addr, peer_addr_type }: { peer_addr: string; peer_addr_
   return slBtPeerAddress({ address: peer_addr, address_type: peer_addr_type });
 }
 
-function generator(legacy: boolean) {
+function generateDataHandler(legacy: boolean) {
   return ({ gap }: Ncp, { advertising_set, discover }: OnSet & { discover: number }): void =>
     gap.sets.get(advertising_set).generateData(legacy, requireChoice('discover', discover, DISCOVERY_FLAGS));
 }
@@ -143,7 +143,7 @@ export const advertiserHandlers: Handlers<
     requireLength(data, MAX_LEGACY_DATA_BYTES, 'legacy advertising');
     setAdvertisingData(firmware, advertising_set, data, requireChoice('type', type, PACKETS));
   },
-  legacy_advertiser_generate_data: generator(true),
+  legacy_advertiser_generate_data: generateDataHandler(true),
   legacy_advertiser_start: (firmware, params) =>
     start(firmware, params, {
       ...requireChoice('connect', params.connect, LEGACY_MODES),
@@ -162,7 +162,7 @@ export const advertiserHandlers: Handlers<
     setAdvertisingData(firmware, advertising_set, inlineData(data), toExtended),
   extended_advertiser_set_long_data: (firmware, { advertising_set }) =>
     setAdvertisingData(firmware, advertising_set, firmware.dataBuffer.take(), toExtended),
-  extended_advertiser_generate_data: generator(false),
+  extended_advertiser_generate_data: generateDataHandler(false),
   extended_advertiser_start: (firmware, params) => start(firmware, params, extendedModes(firmware, params)),
   extended_advertiser_start_directed: (firmware, params) =>
     start(firmware, params, {

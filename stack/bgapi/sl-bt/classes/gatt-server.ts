@@ -20,7 +20,7 @@ export function extraLengthBytes(output: Output): number {
 
 type SendParams = CommandParams<'gatt_server_send_notification'> & { readonly options?: number };
 
-function sending(method: Method): (ncp: Ncp, params: SendParams) => void {
+function sendHandler(method: Method): (ncp: Ncp, params: SendParams) => void {
   return ({ gatt, context }, { connection, characteristic, value, options = 0 }) => {
     const ignoresSubscription = definedBits(context, 'options', options, IGNORE_CCCD) !== 0;
     gatt.notify(connection, characteristic, value, { method, ignoresSubscription });
@@ -47,10 +47,10 @@ export const gattServerHandlers: Handlers<'gatt_server'> = {
     };
   },
 
-  gatt_server_send_notification: sending('notification'),
-  gatt_server_send_notification_with_options: sending('notification'),
-  gatt_server_send_indication: sending('indication'),
-  gatt_server_send_indication_with_options: sending('indication'),
+  gatt_server_send_notification: sendHandler('notification'),
+  gatt_server_send_notification_with_options: sendHandler('notification'),
+  gatt_server_send_indication: sendHandler('indication'),
+  gatt_server_send_indication_with_options: sendHandler('indication'),
   gatt_server_notify_all: ({ gatt }, { characteristic, value }) =>
     gatt.notifyThoseReady(characteristic, value),
 
@@ -75,7 +75,7 @@ export const gattServerHandlers: Handlers<'gatt_server'> = {
   }),
 };
 
-function emittingStatus(status_flags: number): (output: Output, subscription: Subscription) => void {
+function statusEvent(status_flags: number): (output: Output, subscription: Subscription) => void {
   return (output, { connection, characteristic, configuration, descriptor }) =>
     output.emit('gatt_server_characteristic_status', {
       connection,
@@ -88,8 +88,8 @@ function emittingStatus(status_flags: number): (output: Output, subscription: Su
 
 export const gattServerEvents: Events = {
   ...serverAccessEvents,
-  subscriptionChanged: emittingStatus(StatusFlag.client_config),
-  indicationConfirmed: emittingStatus(StatusFlag.confirmation),
+  subscriptionChanged: statusEvent(StatusFlag.client_config),
+  indicationConfirmed: statusEvent(StatusFlag.confirmation),
   indicationTimedOut: (output, { connection }, why) =>
     output.emit('gatt_server_indication_timeout', { connection }, why),
   notificationDelivered: (output, { connection }) =>

@@ -6,8 +6,8 @@ import {
   gattClientEvents,
   gattClientHandlers,
   LARGEST_MTU,
-  readingList,
-  starting,
+  procedureHandler,
+  readMultipleHandler,
 } from '../../common/gatt.ts';
 import { extraLengthBytes, gattServerEvents, gattServerHandlers } from './gatt-server.ts';
 import { gattdbHandlers } from './gattdb.ts';
@@ -20,11 +20,11 @@ export const gattHandlers: Handlers<'gatt' | 'gatt_server' | 'gattdb'> = {
 
   gatt_set_max_mtu: ({ gatt }, { max_mtu }) => ({ max_mtu_out: gatt.setMaxMtu(max_mtu) }),
   gatt_get_mtu: ({ gatt }, { connection }) => ({ mtu: gatt.client(connection).bearer.mtu }),
-  gatt_discover_characteristic_descriptors: starting(({ start, end }, bearer) => {
+  gatt_discover_characteristic_descriptors: procedureHandler(({ start, end }, bearer) => {
     requireOrder({ start, end }, 'start', 'end');
     return discoverDescriptors(bearer, start, end);
   }),
-  gatt_read_variable_length_characteristic_values: readingList(readMultipleVariable),
+  gatt_read_variable_length_characteristic_values: readMultipleHandler(readMultipleVariable),
 };
 
 export const gattEvents: Events = { ...gattClientEvents, ...gattServerEvents };

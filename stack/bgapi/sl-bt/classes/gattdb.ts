@@ -55,11 +55,15 @@ function addDescriptor(
 /** The handler of a command that takes a session, and one handle under the name `Key`. */
 type Edit<Key extends string> = (ncp: Ncp, params: Readonly<Record<Key | 'session', number>>) => void;
 
-function removing<Key extends string>(part: Part, key: Key): Edit<Key> {
+function removeHandler<Key extends string>(part: Part, key: Key): Edit<Key> {
   return ({ gatt }, params) => gatt.editor.session(params.session).remove(part, params[key]);
 }
 
-function stopping<Key extends string>(part: 'service' | 'value', key: Key, stopped: boolean): Edit<Key> {
+function setStoppedHandler<Key extends string>(
+  part: 'service' | 'value',
+  key: Key,
+  stopped: boolean,
+): Edit<Key> {
   return ({ gatt }, params) => gatt.editor.session(params.session).setStopped(part, params[key], stopped);
 }
 
@@ -82,15 +86,15 @@ export const gattdbHandlers: Handlers<'gattdb'> = {
   gattdb_add_uuid16_descriptor: addDescriptor,
   gattdb_add_uuid128_descriptor: addDescriptor,
 
-  gattdb_remove_service: removing('service', 'service'),
-  gattdb_remove_included_service: removing('include', 'attribute'),
-  gattdb_remove_characteristic: removing('value', 'characteristic'),
-  gattdb_remove_descriptor: removing('descriptor', 'descriptor'),
+  gattdb_remove_service: removeHandler('service', 'service'),
+  gattdb_remove_included_service: removeHandler('include', 'attribute'),
+  gattdb_remove_characteristic: removeHandler('value', 'characteristic'),
+  gattdb_remove_descriptor: removeHandler('descriptor', 'descriptor'),
 
-  gattdb_start_service: stopping('service', 'service', false),
-  gattdb_stop_service: stopping('service', 'service', true),
-  gattdb_start_characteristic: stopping('value', 'characteristic', false),
-  gattdb_stop_characteristic: stopping('value', 'characteristic', true),
+  gattdb_start_service: setStoppedHandler('service', 'service', false),
+  gattdb_stop_service: setStoppedHandler('service', 'service', true),
+  gattdb_start_characteristic: setStoppedHandler('value', 'characteristic', false),
+  gattdb_stop_characteristic: setStoppedHandler('value', 'characteristic', true),
 
   gattdb_get_attribute_state({ gatt }, { attribute }) {
     const state: Record<string, boolean> = gatt.editor.stateOf(attribute);

@@ -10,13 +10,13 @@ import type { Events, Handlers, Ncp } from './ncp.ts';
 /** The most that fits in one command or event. */
 const MAX_PDU_BYTES = 252;
 
-type Opening = Omit<EventParams<'l2cap_le_channel_open_request'>, 'spsm'>;
+type OpeningFields = Omit<EventParams<'l2cap_le_channel_open_request'>, 'spsm'>;
 
 function requireEndpoint({
   max_sdu,
   max_pdu,
   credit,
-}: Pick<Opening, 'max_sdu' | 'max_pdu' | 'credit'>): Endpoint {
+}: Pick<OpeningFields, 'max_sdu' | 'max_pdu' | 'credit'>): Endpoint {
   requireRange('max_sdu', max_sdu, MIN_SIZE_BYTES, MAX_SIZE_BYTES);
   requireRange('max_pdu', max_pdu, MIN_SIZE_BYTES, MAX_PDU_BYTES);
   return { mtu: max_sdu, mps: max_pdu, credits: credit };
@@ -26,7 +26,12 @@ function channelOf({ l2cap }: Ncp, { connection, cid }: { connection: number; ci
   return l2cap.channels(connection).get('localCid', cid);
 }
 
-function opening({ connection, localCid, remoteCid, peer }: ChannelId & { peer: Endpoint }): Opening {
+function openingFields({
+  connection,
+  localCid,
+  remoteCid,
+  peer,
+}: ChannelId & { peer: Endpoint }): OpeningFields {
   return {
     connection,
     cid: localCid,
@@ -68,11 +73,11 @@ export const l2capHandlers: Handlers<'l2cap'> = {
 export const l2capEvents: Events = {
   channelRequested(output, fact, why) {
     cocEvents.channelRequested?.(output, fact, why);
-    output.emit('l2cap_le_channel_open_request', { ...opening(fact), spsm: fact.spsm });
+    output.emit('l2cap_le_channel_open_request', { ...openingFields(fact), spsm: fact.spsm });
   },
   channelAnswered({ emit }, fact, why) {
     emit('l2cap_coc_connection_response', { ...cocResponse(fact), l2cap_errorcode: fact.result }, why);
-    emit('l2cap_le_channel_open_response', { ...opening(fact), errorcode: fact.result }, why);
+    emit('l2cap_le_channel_open_response', { ...openingFields(fact), errorcode: fact.result }, why);
   },
   channelDataReceived(output, fact, why) {
     cocEvents.channelDataReceived?.(output, fact, why);

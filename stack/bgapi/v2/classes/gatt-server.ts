@@ -21,7 +21,7 @@ export const gattServerHandlers: Handlers<'gatt_server'> = {
   }),
 };
 
-function emittingStatus(status_flags: number): (output: Output, subscription: Subscription) => void {
+function statusEvent(status_flags: number): (output: Output, subscription: Subscription) => void {
   return (output, { connection, characteristic, configuration }) =>
     output.emit('gatt_server_characteristic_status', {
       connection,
@@ -33,8 +33,8 @@ function emittingStatus(status_flags: number): (output: Output, subscription: Su
 
 export const gattServerEvents: Events = {
   ...serverAccessEvents,
-  subscriptionChanged: emittingStatus(StatusFlag.client_config),
-  indicationConfirmed: emittingStatus(StatusFlag.confirmation),
+  subscriptionChanged: statusEvent(StatusFlag.client_config),
+  indicationConfirmed: statusEvent(StatusFlag.confirmation),
   indicationTimedOut: (output, { connection }, why) =>
     output.emit('gatt_procedure_completed', { connection, result: output.result('bearer-timed-out') }, why),
 };
