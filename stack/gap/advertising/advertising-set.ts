@@ -122,15 +122,16 @@ export class AdvertisingSet {
 
   /** Appends a tone to each extended advertisement, or with undefined no longer. */
   setCte(cte: Cte | undefined): void {
-    const format = this.#running?.plan.format;
-    if (cte && format?.legacy !== false) {
+    const running = this.#running;
+    const extended = running?.plan.format.legacy === false ? running : undefined;
+    if (cte && !extended) {
       throw new Refusal(
         DISALLOWED,
         `set ${this.handle} is not sending extended advertisements; start them first`,
       );
     }
-    if (cte && format) requireCtePhy(format.secondaryPhy);
-    if (format && !format.legacy) this.#running?.update({ cte });
+    if (cte && extended) requireCtePhy(extended.plan.format.secondaryPhy);
+    extended?.update({ cte });
     this.#cte = cte;
   }
 
