@@ -9,7 +9,7 @@ import type { Outcome } from '../ci/run/run.ts';
 import { OutputFile } from '../io/files/output-file.ts';
 
 function reserve(path: string): OutputFile {
-  return new OutputFile(path, () => undefined, { held: true });
+  return new OutputFile(path, () => undefined);
 }
 
 /** `work` gets the way to write the JUnit report, if there is to be one. */

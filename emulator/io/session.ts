@@ -136,7 +136,7 @@ export class Session {
   }
 
   #outputFile(path: string): OutputFile {
-    const file = new OutputFile(path, (message) => this.#options.log?.error(message), { held: true });
+    const file = new OutputFile(path, (message) => this.#options.log?.error(message));
     this.#files.push(file);
     return file;
   }

@@ -107,7 +107,7 @@ export interface MessageRoles {
   };
 
   /** The refusals that a host can meet from this command through no fault of its own. */
-  hazardsOf(command: string): StackCause[];
+  possibleRefusalsOf(command: string): StackCause[];
   isGatt(message: string): boolean;
   /** What the host owes for an event, if anything. */
   requestIn(event: Event): Request | undefined;

@@ -23,6 +23,7 @@ function watch(world: World, folder: string) {
   const [trace, capture] = ['trace.jsonl', 'air.pcap'].map(
     (name) => new OutputFile(join(folder, name), expect.fail),
   );
+  for (const file of [trace, capture]) file.start();
   const ends = [recordTrace(world, new Map(), trace, undefined), capturePackets(world.air, capture)];
   const feeds = new Feeds({ world, devices: [], peers: [] }, new Recorder(world));
   let feed;

@@ -55,7 +55,9 @@ const savesToFlash = (point: Point): boolean =>
 const needsBuffer = ({ message, dialect }: Point): boolean =>
   message.kind === 'command' && dialect.roles.needBuffers.has(message.name);
 const canMeet = ({ message, dialect, inApplication }: Point, cause: StackCause): boolean =>
-  inApplication && message.kind === 'command' && dialect.roles.hazardsOf(message.name).includes(cause);
+  inApplication &&
+  message.kind === 'command' &&
+  dialect.roles.possibleRefusalsOf(message.name).includes(cause);
 
 const isLinkCommand = (point: Point): boolean => isCommand(point) && 'connection' in point.message.params;
 const isGatt = ({ message, dialect }: Point): boolean => dialect.roles.isGatt(message.name);

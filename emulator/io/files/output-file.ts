@@ -32,8 +32,8 @@ export class OutputFile {
   #pendingBytes = 0;
   #failure: InputError | undefined;
 
-  /** A `held` file is only reserved: it keeps what it has until `start`, so that a run which fails to start loses nothing. */
-  constructor(path: string, onFailure: (message: string) => void, { held = false } = {}) {
+  /** The file is only reserved: it keeps what it has until `start`, so that a run which fails to start loses nothing. */
+  constructor(path: string, onFailure: (message: string) => void) {
     this.path = path;
     this.#onFailure = onFailure;
     this.#isNew = !existsSync(path);
@@ -42,8 +42,7 @@ export class OutputFile {
     } catch (error) {
       throw this.#describe(error);
     }
-    if (held) this.#takeLock();
-    else this.start();
+    this.#takeLock();
   }
 
   start(): void {

@@ -6,7 +6,7 @@ import type { TraceFile } from './trace-file.ts';
 
 /** Captures the air of a replay. Returns what the capture lacks, in sentences. */
 export function writeTraceCapture(trace: TraceFile, capturePath: string): readonly string[] {
-  const file = new OutputFile(capturePath, () => undefined, { held: true });
+  const file = new OutputFile(capturePath, () => undefined);
   const capture = { started: false, end: (): void => file.close() };
   try {
     const { missing } = readRows(trace, {

@@ -127,7 +127,7 @@ export async function writeTracePage(
   const trace = typeof source === 'string' ? new TraceFile(source) : source;
   const view = viewOf(trace, basename(pagePath, '.html'), options);
   const page = await pageOf(view);
-  const file = new OutputFile(pagePath, () => undefined, { held: true });
+  const file = new OutputFile(pagePath, () => undefined);
   file.start();
   file.write(Buffer.from(page));
   file.close();

@@ -65,10 +65,10 @@ export function phySet(name: string, value: number, knownBits: number = ALL_PHYS
 
 /** Points out bits of a flags parameter that have no meaning. They are ignored. */
 export function noteReservedBits(reporter: Reporter, name: string, value: number, knownBits: number): void {
-  if (value & ~knownBits) {
+  const reserved = (value & ~knownBits) >>> 0;
+  if (reserved !== 0)
     reporter.mistake(
       'reserved-value',
-      `${name} is ${hex(value)}, but only the bits in ${hex(knownBits)} have a meaning`,
+      `${name} is ${hex(value)}, but its bits ${hex(reserved)} are reserved, and are ignored`,
     );
-  }
 }

@@ -50,7 +50,7 @@ export function commonRoles({
   | 'needBuffers'
   | 'isGatt'
   | 'requestIn'
-  | 'hazardsOf'
+  | 'possibleRefusalsOf'
 > {
   const byOpcode = { ...REQUESTS_BY_OPCODE, ...moreRequests };
   return {
@@ -67,7 +67,7 @@ export function commonRoles({
       return dependsOnOpcode ? byOpcode[Number(params.att_opcode)] : REQUESTS[name];
     },
 
-    hazardsOf(command): StackCause[] {
+    possibleRefusalsOf(command): StackCause[] {
       if (command.startsWith('dfu_flash_upload')) return ['bad-image'];
       if (writeFlash.has(command))
         return command.includes('erase') ? ['flash-failed'] : ['store-full', 'flash-failed'];

@@ -4,11 +4,11 @@ import type { Database } from '../../../../gatt-db/database.ts';
 import { ExtendedProperty, Property, type Attribute, type Requirements } from '../../../../gatt-db/table.ts';
 import { sameUuid, Uuids, type Uuid } from '../../../../gatt-db/uuid.ts';
 import { contentOf, type Content } from '../../../../gatt-db/value.ts';
-import { hex } from '../../../../radio/base/bytes.ts';
 import type { Reporter } from '../../../core/context.ts';
 import { requireRange } from '../../../core/refusal.ts';
 import { MAX_VALUE_BYTES } from '../../../gatt/att/pdus.ts';
 import type { NewValue } from '../../../gatt/dynamic/session.ts';
+import { noteReservedBits } from '../../common/radio-parameters.ts';
 
 export const ServiceFlag = { advertised: 0x01 } as const;
 export const DescriptorFlag = {
@@ -39,9 +39,7 @@ interface ValueParams {
 
 /** A parameter's flags without those that the API does not define, which are pointed out. */
 export function definedBits(reporter: Reporter, name: string, flags: number, defined: number): number {
-  const others = (flags & ~defined) >>> 0;
-  if (others !== 0)
-    reporter.mistake('reserved-value', `bits ${hex(others)} of ${name} have no meaning, and are ignored`);
+  noteReservedBits(reporter, name, flags, defined);
   return flags & defined;
 }
 
