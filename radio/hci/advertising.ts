@@ -120,6 +120,7 @@ export class Advertising {
         secondaryPhy: '1m',
         anonymous: false,
         includeTxPower: false,
+        filtersScans: Boolean(filter & Filter.scans),
       },
       {
         accepts: (initiator) => !(filter & Filter.connections) || acceptList.has(initiator),

@@ -34,6 +34,11 @@ function requireFit(
   if (bytes > maxBytes) throw new Unsupported(`${kind} advertising holds ${maxBytes} bytes, not ${bytes}`);
 }
 
+function listenAfter(packet: Packet, { filtersScans }: AdvertisingParameters, onReply: ReplyHandler): void {
+  packet.onReply = onReply;
+  packet.filtersScans = filtersScans;
+}
+
 export function legacySet(
   port: Port,
   parameters: AdvertisingParameters,
@@ -65,7 +70,7 @@ export function legacySet(
     event: (startUs) =>
       channels.map((channel, index) => {
         const packet = new Packet(port, startUs + index * stepUs, channel, '1m', pdu);
-        if (listens) packet.onReply = onReply;
+        if (listens) listenAfter(packet, parameters, onReply);
         return packet;
       }),
     scanResponse: (startUs, channel) => [new Packet(port, startUs, channel, '1m', response)],
@@ -113,7 +118,7 @@ export function extendedSet(
         mode === AdvMode.plain && train instanceof AnnouncedTrain ? train.announce(slot) : undefined;
       const header = { mode, address, target, cte, adi, txPowerDbm, ...announcement };
       const chain = chainPackets(port, 'AUX_ADV_IND', slot, header, data);
-      if (chain[0] && mode !== AdvMode.plain) chain[0].onReply = onReply;
+      if (chain[0] && mode !== AdvMode.plain) listenAfter(chain[0], parameters, onReply);
       return [...pointers, ...chain];
     },
     scanResponse: responseChain,

@@ -153,13 +153,18 @@ export class SimScanner implements Scanner, Receiver {
     });
   }
 
-  /** A scanner that backs off still takes the response that another's request draws, so that none starves. */
+  /**
+   * A scanner that backs off still takes the response that another's request draws, so that none starves. That would
+   * defeat an advertiser's filter, so there it takes only the responses that follow its own requests.
+   */
   #requestScan(advertisement: Packet, advertiser: Address, onResponse: ResponseHandler): void {
     const port = this.#port;
     const { active, overhearsResponses } = this.#parameters;
     if (!(active || overhearsResponses) || port.closed) return;
     const request = port.replyTo(advertisement, encodeRequest({ sender: this.#address, advertiser }, true));
-    this.#awaited = { startUs: request.endUs + T_IFS_US, channel: request.channel, onResponse };
-    if (active && this.#backoff.permits() && port.radio.claim('scan')) port.send(request);
+    const asks = active && this.#backoff.permits() && port.radio.claim('scan');
+    if (asks || overhearsResponses || !advertisement.filtersScans)
+      this.#awaited = { startUs: request.endUs + T_IFS_US, channel: request.channel, onResponse };
+    if (asks) port.send(request);
   }
 }

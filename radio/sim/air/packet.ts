@@ -65,6 +65,8 @@ export class Packet implements Transmission {
   auxiliary: AuxiliaryPdu | undefined;
   /** Set when the sender stays on the channel to listen for a reply. */
   onReply: ReplyHandler | undefined;
+  /** Set on an advertisement whose sender answers only the scanners on its accept list. */
+  filtersScans: boolean | undefined;
   /** The packet that this one replies to. Only that one's sender is listening for it. */
   answers: Packet | undefined;
   /** Whether it wins every collision, as the packets that open a link do. */

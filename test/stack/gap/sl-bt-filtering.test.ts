@@ -63,6 +63,18 @@ describe('the accept list', () => {
     expect(await host.waitFor('connection_opened')).toMatchObject(friend.peer);
   });
 
+  test('keeps a scan response from a stranger that scans beside a friend', async () => {
+    const [world, host, stranger, friend] = await slBtDevices(3);
+    await host.call('accept_list_add_device_by_address', friend.peer);
+    await host.onSet('advertiser_configure', { flags: 0x20 });
+    await startLegacy(host);
+    for (const each of [friend, stranger]) await scan(each, { mode: 1 });
+    world.advance(3000);
+    const [answered, overheard] = [friend, stranger].map((each) => each.take(LEGACY, { event_flags: 11 }));
+    expect(answered).not.toEqual([]);
+    expect(overheard).toEqual([]);
+  });
+
   test('holds 32 devices', async () => {
     const [, host] = await slBtDevices(1);
     const add = (n) =>
