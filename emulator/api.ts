@@ -122,7 +122,7 @@ export async function createWorld(
       const { name, dialect } = world.device(device);
       if (dialect.family !== 'sl_bt')
         throw new InputError(`${name} speaks ${dialect.messages.title}; give it an api such as 9.0`);
-      return world.host(device) as unknown as SlBtHost;
+      return world.host(device);
     },
     verdict: () => verdict.report(),
     step: async (phone, step) =>

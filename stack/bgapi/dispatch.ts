@@ -44,7 +44,7 @@ export function emitterFor<A extends Api>(
 ): Emitter<A> {
   return {
     emit(...[name, params, why]) {
-      const event = messages.event(name, params as AnyParams, why);
+      const event = messages.event(name, params, why);
       if (event) send(event);
     },
     result: (cause) => results.of(cause),
