@@ -5,7 +5,7 @@ import { adFields, AdType } from '../../radio/advertising-data.ts';
 import { MS, SECOND } from '../../radio/base/clock.ts';
 import { hex } from '../../radio/base/bytes.ts';
 import { isBridged } from '../../radio/bridge/target.ts';
-import { createLog } from '../io/log.ts';
+import { Log } from '../io/log.ts';
 import { Session } from '../io/session.ts';
 import type { Host, WaitOptions } from '../world/host/host.ts';
 import { World } from '../world/world.ts';
@@ -172,7 +172,7 @@ export async function checkBridge(
   if (peer === '') throw new InputError("give the peer's name or address");
   const world = new World({ clock: 'real', devices: [{ name: 'gecko', radio, gatt: GATT }] });
   // Only the bridge writes to this log: whether it took the adapter or shares it, and when it loses it.
-  const session = await Session.open(world, { log: createLog('info', 'readable') });
+  const session = await Session.open(world, { log: new Log('info', 'readable') });
   try {
     return await runSteps(new Steps(world.host(), timeoutS), peer);
   } finally {

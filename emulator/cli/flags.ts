@@ -6,7 +6,7 @@ import { MISTAKE_RULES, type MistakeRule } from '../../stack/core/context.ts';
 import { releaseOf, unknownApi } from '../../stack/dialects.ts';
 import { LIMITS } from '../config/limits.ts';
 import { isLoopbackAddress, MAX_PORT, TCP_FORMS } from '../config/tcp-address.ts';
-import type { LogFormat, LogLevel } from '../io/log.ts';
+import { LOG_LEVELS, type LogFormat, type LogLevel } from '../io/log.ts';
 import type { ClockMode } from '../world/time/pacer.ts';
 
 export interface WorldFlags {
@@ -88,7 +88,6 @@ export function apiOption(): Option {
 
 export function withWorldFlags(command: Command): Command {
   const port = wholeNumber(0, MAX_PORT);
-  const levels: LogLevel[] = ['trace', 'debug', 'info', 'warn', 'error', 'silent'];
   return command
     .optionsGroup('World:')
     .option(
@@ -137,7 +136,7 @@ export function withWorldFlags(command: Command): Command {
     .option('--json', 'print the ports as one line of JSON when ready')
     .option('--trace <file>', 'record the run, for vgecko show and vgecko replay', outputFile)
     .option('--pcap <file>', 'capture the air, for Wireshark', outputFile)
-    .addOption(new Option('--log-level <level>', 'debug shows each command and event').choices(levels))
+    .addOption(new Option('--log-level <level>', 'debug shows each command and event').choices(LOG_LEVELS))
     .addOption(
       new Option(
         '--log-format <format>',

@@ -1,11 +1,10 @@
 /** From a world file and flags to a running session. The parsers load only if there is something to parse. */
 import { dirname, resolve } from 'node:path';
-import type { Logger } from 'pino';
 import { InputError } from '../../gatt-db/input/input-error.ts';
 import { crossCheck } from '../config/cross-check.ts';
 import { DEFAULT_DEVICE } from '../config/roster.ts';
 import type { WorldSpec } from '../config/schema.ts';
-import { logObservations } from '../io/log.ts';
+import { logObservations, type Log } from '../io/log.ts';
 import type { Session, SessionOptions } from '../io/session.ts';
 import { openSession } from '../web/open-session.ts';
 import type { World } from '../world/world.ts';
@@ -89,7 +88,7 @@ export function applyFlags(world: WorldSpec, flags: WorldFlags): Promise<WorldSp
 export function openLoggedSession(
   world: World,
   { host, trace, pcap }: WorldFlags,
-  log: Logger,
+  log: Log,
   more: Pick<SessionOptions, 'gate' | 'verdict' | 'holdsFiles'> = {},
 ): Promise<Session> {
   logObservations(world, log);

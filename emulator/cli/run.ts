@@ -5,7 +5,7 @@ import type { Suite } from '../ci/run/junit.ts';
 import { failureReport, mistakeLines, remarkLines, strikeLines } from '../ci/run/report.ts';
 import { checkStart, runPrograms, type Outcome } from '../ci/run/run.ts';
 import { durationMs } from '../config/duration.ts';
-import { createLog } from '../io/log.ts';
+import { Log } from '../io/log.ts';
 import { openLoggedSession, withDatabases } from './load.ts';
 import { withJunit, withPage, type Traced } from './program-files.ts';
 import { readInvocation, type RunFlags } from './program-flags.ts';
@@ -54,7 +54,7 @@ export async function run(operands: readonly string[], flags: RunFlags): Promise
       // A page shows the end of the output, but is no reason to take a terminal from the program.
       output: html === undefined || process.stdout.isTTY ? 'shared' : 'copied',
       async open(world, sessionOptions) {
-        const log = createLog(flags.logLevel ?? 'warn', flags.logFormat);
+        const log = new Log(flags.logLevel ?? 'warn', flags.logFormat);
         const session = await openLoggedSession(world, { ...flags, trace }, log, sessionOptions);
         if (flags.json) console.log(readyLine(session));
         return session;

@@ -2,7 +2,7 @@ import type { Verdict } from '../ci/verdict/verdict.ts';
 import { DEFAULT_DEVICE } from '../config/roster.ts';
 import type { WorldSpec } from '../config/schema.ts';
 import { VENDOR_TCP_PORT } from '../config/tcp-address.ts';
-import { createLog } from '../io/log.ts';
+import { Log } from '../io/log.ts';
 import { World } from '../world/world.ts';
 import type { WorldFlags } from './flags.ts';
 import { applyFlags, openLoggedSession, readWorld } from './load.ts';
@@ -51,7 +51,7 @@ async function verdictFor(world: World, flags: ServeFlags): Promise<Verdict | un
 export async function serveWorld(spec: WorldSpec, flags: ServeFlags): Promise<boolean> {
   const { stopped, release } = stopRequest(flags);
   try {
-    const log = createLog(flags.logLevel, flags.logFormat);
+    const log = new Log(flags.logLevel, flags.logFormat);
     const wanted = await applyFlags(spec, flags);
     const isLockstep = wanted.clock === 'lockstep';
     if (isLockstep)

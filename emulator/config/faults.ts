@@ -1,7 +1,7 @@
 /** Faults as a world file, the control API and TypeScript write them. docs/faults.md is the reference. */
 import * as z from 'zod';
-import { CONTROL_PDUS, type ControlName } from '../../radio/sim/link/control-pdu.ts';
-import { AttErrorCode } from '../../stack/gatt/att/error.ts';
+import { LL_REQUESTS } from '../../radio/sim/link/control-pdu.ts';
+import { ATT_ERRORS } from '../../stack/gatt/att/error.ts';
 import * as values from './values.ts';
 
 const ATT_REQUESTS = [
@@ -17,20 +17,6 @@ const ATT_REQUESTS = [
   'prepare_write_request',
   'execute_write_request',
 ] as const;
-
-/** With those that only other servers give (Core Vol 3, Part F, 3.4.1.1). */
-export const ATT_ERRORS = {
-  ...AttErrorCode,
-  insufficient_authorization: 0x08,
-  insufficient_encryption_key_size: 0x0c,
-  unlikely_error: 0x0e,
-  insufficient_resources: 0x11,
-} as const;
-
-/** The link-layer PDUs that await an answer. */
-export const LL_REQUESTS = (Object.keys(CONTROL_PDUS) as ControlName[]).filter(
-  (name) => name.endsWith('_REQ') || name === 'LL_VERSION_IND',
-);
 
 const count = z.int().min(1);
 /** A place in a frame, from its first header byte. */

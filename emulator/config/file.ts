@@ -5,9 +5,11 @@ import { readTextFile } from '../../gatt-db/input/text-file.ts';
 import { LIMITS } from './limits.ts';
 import { findProblems, problemError, type Problem } from './problems.ts';
 import { recipeFor, worldFileOf } from './recipes.ts';
+import { withAbsolutePaths, withInlineDatabases } from './resolve.ts';
 import { DEFAULT_DEVICE } from './roster.ts';
 import { deviceSchema, type WorldSpec } from './schema.ts';
-import { changeProblems } from './value-changes.ts';
+import { tableOf } from './table.ts';
+import { readChange } from './value-changes.ts';
 import { worldSchema } from './world-schema.ts';
 import { YamlFile, type Path } from './yaml-file.ts';
 
@@ -71,6 +73,20 @@ function withDeviceKeyHint(problem: Problem): Problem {
   const [key = '', inner] = problem.path;
   if (inner !== undefined || !Object.hasOwn(deviceSchema.shape, key)) return problem;
   return { ...problem, message: `no such key here; it belongs to an entry of "devices"` };
+}
+
+/** The changes that do not suit their databases, found while the lines of the world file are still at hand. */
+function changeProblems(world: WorldSpec, folder: string): Problem[] {
+  if (!world.peers?.some((peer) => 'changes' in peer)) return [];
+  const { peers = [] } = withInlineDatabases(withAbsolutePaths({ peers: world.peers }, folder));
+  return peers.flatMap((peer, peerIndex) => {
+    if (peer.kind !== 'peripheral') return [];
+    const table = tableOf(peer.gatt);
+    return (peer.changes ?? []).flatMap((spec, index) => {
+      const message = readChange(spec, table);
+      return typeof message === 'string' ? [{ path: ['peers', peerIndex, 'changes', index], message }] : [];
+    });
+  });
 }
 
 /** The paths in it are still relative to the file. */

@@ -13,7 +13,8 @@ import {
   period,
   text,
 } from './peer-values.ts';
-import { phoneBehavior, timeoutOutlastsInterval } from './phone-profiles.ts';
+import { phoneBehavior } from './phone-behavior.ts';
+import { timeoutOutlastsInterval } from './phone-profiles.ts';
 import { stepSchema } from './phone-steps.ts';
 import * as values from './values.ts';
 

@@ -1,44 +1,14 @@
-/** How a phone treats a connection. A profile is a set of these keys, each of which can also be given singly. */
-import * as z from 'zod';
+/** A profile is a set of a phone's keys, each of which can also be given singly. */
 import { durationUs, type Duration } from './duration.ts';
-import { period } from './peer-values.ts';
+import type { PhoneBehavior } from './phone-behavior.ts';
 
-const interval = period('7.5ms', '4s');
-
-export const phoneBehavior = z.strictObject({
-  profile: z
-    .enum(['ios', 'android'])
-    .optional()
-    .describe('Gives defaults for the keys that phones differ in.'),
-  timing: z
-    .strictObject({
-      interval: interval.optional().describe('Default: 50ms.'),
-      latency: z.int().min(0).max(499).optional().describe('Default: 0.'),
-      timeout: period('100ms', '32s').optional().describe('The supervision timeout. Default: 1s.'),
-    })
-    .optional()
-    .describe('What its connections begin with.'),
-  discoveryInterval: z
-    .union([interval, z.literal(false)], 'must be a time from 7.5ms to 4s, or false')
-    .optional()
-    .describe('The connection interval that it changes to while it discovers services.'),
-  grants: z
-    .enum(['all', 'apple', 'none'])
-    .optional()
-    .describe("Which of a peripheral's requests for other timing it grants. Default: all."),
-  cache: z
-    .boolean()
-    .optional()
-    .describe('Keep what it has discovered, until Service Changed says otherwise.'),
-});
-
-interface Behavior extends z.infer<typeof phoneBehavior> {
+interface Behavior extends PhoneBehavior {
   readonly mtu?: number | undefined;
   readonly pairing?:
     { readonly legacy?: boolean | undefined; readonly ignoreRequests?: number | undefined } | undefined;
 }
 
-/** Each has all the habits that phones of its kind are known for, though no one model need have them all. */
+/** Each does all that phones of its kind are known for, though no one model need do it all. */
 const PROFILES: Record<NonNullable<Behavior['profile']>, Behavior> = {
   ios: {
     timing: { interval: '30ms', timeout: '720ms' },

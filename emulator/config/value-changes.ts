@@ -5,14 +5,9 @@ import type { Attribute, AttributeTable } from '../../gatt-db/table.ts';
 import { formatUuid, parseUuid, sameUuid, Uuids } from '../../gatt-db/uuid.ts';
 import { bytesOf } from './fields.ts';
 import type { ChangeSpec } from './peers.ts';
-import type { Problem } from './problems.ts';
-import { withAbsolutePaths, withInlineDatabases } from './resolve.ts';
-import type { WorldSpec } from './schema.ts';
-import { tableOf } from './table.ts';
 
 export interface Change {
   readonly attribute: Attribute;
-
   readonly values: readonly Buffer[];
 }
 
@@ -42,18 +37,4 @@ export function readChange(spec: Omit<ChangeSpec, 'every'>, table: AttributeTabl
   const tooLong = values.find(({ length }) => length > maxLength);
   if (tooLong) return `${named} holds ${maxLength} bytes, but a value has ${tooLong.length}`;
   return { attribute, values };
-}
-
-/** The changes that do not suit their databases, found while the lines of the world file are still at hand. */
-export function changeProblems(world: WorldSpec, folder: string): Problem[] {
-  if (!world.peers?.some((peer) => 'changes' in peer)) return [];
-  const { peers = [] } = withInlineDatabases(withAbsolutePaths({ peers: world.peers }, folder));
-  return peers.flatMap((peer, peerIndex) => {
-    if (peer.kind !== 'peripheral') return [];
-    const table = tableOf(peer.gatt);
-    return (peer.changes ?? []).flatMap((spec, index) => {
-      const message = readChange(spec, table);
-      return typeof message === 'string' ? [{ path: ['peers', peerIndex, 'changes', index], message }] : [];
-    });
-  });
 }

@@ -1,13 +1,15 @@
 /** The log on standard error: readable lines on a terminal, and JSON otherwise. */
 import { isatty } from 'node:tty';
-import { destination, pino, type DestinationStream, type Level, type Logger } from 'pino';
+import { destination, pino, type DestinationStream, type Logger } from 'pino';
 import { printable } from '../../gatt-db/input/input-error.ts';
 import { SECOND } from '../../radio/base/clock.ts';
 import { describe, formatTime } from '../world/core/describe.ts';
 import type { Observation, Occurrence } from '../world/core/observations.ts';
 import type { World } from '../world/world.ts';
 
-export type LogLevel = Exclude<Level, 'fatal'> | 'silent';
+export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'silent'] as const;
+export type LogLevel = (typeof LOG_LEVELS)[number];
+type Level = Exclude<LogLevel, 'silent'>;
 
 export type LogFormat = 'readable' | 'json';
 
@@ -31,10 +33,7 @@ function readableLine(json: string, colored: boolean): string {
   return style === undefined ? `${line}\n` : `\x1b[${style}m${line}\x1b[0m\n`;
 }
 
-/** By default a terminal shows every command and event, and anything else only what needs explaining. */
-export function createLog(level?: LogLevel, format?: LogFormat): Logger {
-  const terminal = isatty(STDERR);
-  const readable = format ? format === 'readable' : terminal;
+function openLogger(readable: boolean, colored: boolean): Logger {
   // A log that cannot be written is no reason to stop the world. A stream keeps every line that it failed to
   // write, so it is replaced.
   const open = (): DestinationStream =>
@@ -44,15 +43,49 @@ export function createLog(level?: LogLevel, format?: LogFormat): Logger {
   let stream = open();
   return pino(
     {
-      level: level ?? (terminal ? 'debug' : 'info'),
+      level: 'trace',
       base: null,
       formatters: { level: (label) => ({ level: label }) },
     },
     {
-      write: (json: string) =>
-        stream.write(readable ? readableLine(json, terminal && !process.env.NO_COLOR) : json),
+      write: (json: string) => stream.write(readable ? readableLine(json, colored) : json),
     },
   );
+}
+
+export class Log {
+  readonly #leastRank: number;
+  readonly #open: () => Logger;
+  /** Made for the first line, which most starts never write. */
+  #logger: Logger | undefined;
+
+  /** By default a terminal shows every command and event, and anything else only what needs explaining. */
+  constructor(level?: LogLevel, format?: LogFormat) {
+    const terminal = isatty(STDERR);
+    this.#leastRank = LOG_LEVELS.indexOf(level ?? (terminal ? 'debug' : 'info'));
+    this.#open = () =>
+      openLogger(format ? format === 'readable' : terminal, terminal && !process.env.NO_COLOR);
+  }
+
+  isLevelEnabled(level: Level): boolean {
+    return LOG_LEVELS.indexOf(level) >= this.#leastRank;
+  }
+
+  write(level: Level, message: string, fields: object = {}): void {
+    if (this.isLevelEnabled(level)) (this.#logger ??= this.#open())[level](fields, message);
+  }
+
+  info(message: string): void {
+    this.write('info', message);
+  }
+
+  warn(message: string): void {
+    this.write('warn', message);
+  }
+
+  error(message: string): void {
+    this.write('error', message);
+  }
 }
 
 function levelOf(occurrence: Occurrence, isScanReport: (event: string) => boolean): Level {
@@ -76,7 +109,7 @@ function levelOf(occurrence: Occurrence, isScanReport: (event: string) => boolea
 }
 
 /** The routine traffic of peers is of less interest than the host's own. */
-export function logObservations(world: World, log: Logger): void {
+export function logObservations(world: World, log: Log): void {
   const peers = new Set(world.roster.peers.map(({ name }) => name));
   const dialects = new Set(
     [...world.roster.devices, ...world.roster.peers].map(({ name }) => world.dialectOf(name)),
@@ -102,7 +135,7 @@ export function logObservations(world: World, log: Logger): void {
     else if ((level === 'info' || level === 'warn') && isRepeat(observation)) level = 'debug';
     const { node, timeUs, kind } = observation;
     if (log.isLevelEnabled(level))
-      log[level]({ node, timeUs, kind }, describe(world.dialectOf(node), observation));
+      log.write(level, describe(world.dialectOf(node), observation), { node, timeUs, kind });
   };
   world.observations.subscribe(write, (occurrence) => log.isLevelEnabled(levelOf(occurrence, isScanReport)));
 }

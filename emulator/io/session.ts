@@ -1,5 +1,4 @@
 /** A world joined to the outside: its state files, adapter, trace, capture and ports. */
-import type { Logger } from 'pino';
 import { InputError } from '../../gatt-db/input/input-error.ts';
 import { StateFile, StateFileError } from '../../ps-store/state-file.ts';
 import { isBridged } from '../../radio/bridge/target.ts';
@@ -13,6 +12,7 @@ import type { VerdictReport } from '../world/core/verdict-report.ts';
 import type { NodeHardware, World } from '../world/world.ts';
 import { OutputFile } from './files/output-file.ts';
 import { capturePackets } from './files/pcap.ts';
+import type { Log } from './log.ts';
 import type { Endpoint } from './ports/endpoint.ts';
 import { openPtyPort, PtyUnavailable, type PtyPort } from './ports/pty.ts';
 import { openTcpPort } from './ports/tcp.ts';
@@ -37,7 +37,7 @@ export interface SessionOptions {
   readonly host?: string | undefined;
   readonly trace?: string | undefined;
   readonly pcap?: string | undefined;
-  readonly log?: Logger | undefined;
+  readonly log?: Log | undefined;
   /** How the world's expectations stand. */
   readonly verdict?: (() => VerdictReport) | undefined;
   /** Leaves an old trace and capture as they are until `startFiles`. */
@@ -130,8 +130,8 @@ export class Session {
   #logOf(node: string): PortLog {
     const { log } = this.#options;
     return {
-      info: (message) => log?.info({ node }, message),
-      warn: (message) => log?.warn({ node }, message),
+      info: (message) => log?.write('info', message, { node }),
+      warn: (message) => log?.write('warn', message, { node }),
     };
   }
 

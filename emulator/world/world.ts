@@ -24,7 +24,7 @@ import { attachHost } from './device/local-host.ts';
 import { Faults } from './faults/faults.ts';
 import { Power } from './faults/power.ts';
 import type { Host } from './host/host.ts';
-import { Phone } from './peers/phone/phone.ts';
+import type { Phone } from './peers/phone/phone.ts';
 import { loadScript } from './scripts/script.ts';
 import { Pacer } from './time/pacer.ts';
 
@@ -40,6 +40,10 @@ export interface NodeHardware {
   readonly addressType?: AddressType | undefined;
   /** Makes the keys of a device on real air its own: those of the world's seed are public. */
   readonly seed?: string | undefined;
+}
+
+function isPhone(node: Node): node is Phone {
+  return node.kind === 'phone';
 }
 
 function prepareValues({ name, kind, settable }: Node, values: PeerValues): () => void {
@@ -127,7 +131,7 @@ export class World {
 
   phone(name?: string): Phone {
     const node = this.node(name);
-    if (node instanceof Phone) return node;
+    if (isPhone(node)) return node;
     throw new InputError(`${node.name} is no phone, and takes no steps`);
   }
 
@@ -225,8 +229,7 @@ export class World {
   stop(): void {
     this.#stopped = true;
     for (const host of this.#hosts.values()) host.close();
-    for (const node of this.nodes.values())
-      if (node instanceof Phone) node.steps.failPending('the world was closed');
+    for (const node of this.nodes.values()) if (isPhone(node)) node.steps.failPending('the world was closed');
     this.pacer.stop();
   }
 

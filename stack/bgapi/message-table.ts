@@ -1,7 +1,7 @@
 /** One version's messages: their declarations, and the way from frames to messages and back. */
 import { addressBytes, readAddress } from '../../radio/address.ts';
 import { hex } from '../../radio/base/bytes.ts';
-import type { Api, EventDeclaration, Fields, FieldType } from './declaration.ts';
+import type { Api, CommandDeclaration, EventDeclaration, Fields, FieldType } from './declaration.ts';
 import { COMMAND_TYPE, EVENT_TYPE, HEADER_BYTES, MAX_PAYLOAD_BYTES, TYPE_MASK } from './frame.ts';
 import type { AnyParams, Event, Message, MessageType, Response } from './messages.ts';
 import { blankParams, FIELD_BYTES, holdsBytes, isArray } from './params.ts';
@@ -11,15 +11,12 @@ type Form = 'unsigned' | 'signed' | 'address' | 'array' | 'fixed';
 /** A payload's fields, worked out once for the hot path. */
 interface Layout {
   readonly name: string;
-  readonly classId: number;
+  /** The header's class and id, read as one number. */
   readonly id: number;
   readonly declared: Fields;
   readonly fields: readonly { name: string; form: Form; bytes: number }[];
   readonly fixedBytes: number;
 }
-
-/** Layouts by name, and by the header's class and id read as one number. */
-type Layouts = ReadonlyMap<string | number, Layout>;
 
 type ClassIds = Readonly<Record<string, number>>;
 
@@ -43,25 +40,61 @@ function formOf(type: FieldType): Form {
   return type.startsWith('int') ? 'signed' : 'unsigned';
 }
 
-function layouts<Declaration extends EventDeclaration>(
-  classIds: ClassIds,
-  declarations: Readonly<Record<string, Declaration>>,
-  fieldsOf: (declaration: Declaration) => Fields | null,
-): Layouts {
-  const table = new Map<string | number, Layout>();
-  for (const [name, declaration] of Object.entries(declarations)) {
-    const declared = fieldsOf(declaration) ?? {};
+function idOf(classIds: ClassIds, declaration: EventDeclaration): number {
+  return ((classIds[declaration.class] ?? 0) << 8) | declaration.id;
+}
+
+/** The layouts of one kind of message. Each is worked out at its first use, which keeps the start quick. */
+class Layouts<Declaration extends EventDeclaration> {
+  readonly #classIds: ClassIds;
+  readonly #declarations: Readonly<Record<string, Declaration>>;
+  readonly #fieldsOf: (declaration: Declaration) => Fields | null;
+  readonly #byName = new Map<string, Layout>();
+  #namesById: ReadonlyMap<number, string> | undefined;
+
+  constructor(
+    classIds: ClassIds,
+    declarations: Readonly<Record<string, Declaration>>,
+    fieldsOf: (declaration: Declaration) => Fields | null,
+  ) {
+    this.#classIds = classIds;
+    this.#declarations = declarations;
+    this.#fieldsOf = fieldsOf;
+  }
+
+  has(name: string): boolean {
+    return Object.hasOwn(this.#declarations, name);
+  }
+
+  named(name: string): Layout | undefined {
+    return this.#byName.get(name) ?? this.#workOut(name);
+  }
+
+  withId(id: number): Layout | undefined {
+    this.#namesById ??= new Map(
+      Object.entries(this.#declarations).map(([name, declaration]) => [
+        idOf(this.#classIds, declaration),
+        name,
+      ]),
+    );
+    const name = this.#namesById.get(id);
+    return name === undefined ? undefined : this.named(name);
+  }
+
+  #workOut(name: string): Layout | undefined {
+    const declaration = this.has(name) ? this.#declarations[name] : undefined;
+    if (!declaration) return undefined;
+    const declared = this.#fieldsOf(declaration) ?? {};
     const fields = Object.entries(declared).map(([field, type]) => ({
       name: field,
       form: formOf(type),
       bytes: FIELD_BYTES[type],
     }));
     const fixedBytes = fields.reduce((sum, { bytes }) => sum + bytes, 0);
-    const classId = classIds[declaration.class] ?? 0;
-    const layout = { name, classId, id: declaration.id, declared, fields, fixedBytes };
-    table.set(name, layout).set((classId << 8) | layout.id, layout);
+    const layout = { name, id: idOf(this.#classIds, declaration), declared, fields, fixedBytes };
+    this.#byName.set(name, layout);
+    return layout;
   }
-  return table;
 }
 
 export class MessageTable implements Api {
@@ -69,16 +102,20 @@ export class MessageTable implements Api {
   readonly title: string;
   readonly commands: Api['commands'];
   readonly events: Api['events'];
-  readonly #layouts: Readonly<Record<Message['kind'], Layouts>>;
+  readonly #layouts: {
+    readonly command: Layouts<CommandDeclaration>;
+    readonly response: Layouts<CommandDeclaration>;
+    readonly event: Layouts<EventDeclaration>;
+  };
 
   constructor(title: string, classIds: ClassIds, { commands, events }: Api) {
     this.title = title;
     this.commands = commands;
     this.events = events;
     this.#layouts = {
-      command: layouts(classIds, commands, ({ params }) => params),
-      response: layouts(classIds, commands, ({ returns }) => returns),
-      event: layouts(classIds, events, ({ params }) => params),
+      command: new Layouts(classIds, commands, ({ params }) => params),
+      response: new Layouts(classIds, commands, ({ returns }) => returns),
+      event: new Layouts(classIds, events, ({ params }) => params),
     };
   }
 
@@ -106,8 +143,7 @@ export class MessageTable implements Api {
 
   /** Its class and its id, read as one number. */
   idOf(message: MessageType): number {
-    const { classId, id } = this.#layoutOf(message);
-    return (classId << 8) | id;
+    return this.#layoutOf(message).id;
   }
 
   getsResponse(command: string): boolean {
@@ -147,7 +183,7 @@ export class MessageTable implements Api {
     const frame = Buffer.allocUnsafe(HEADER_BYTES + length);
     frame[0] = (kind === 'event' ? EVENT_TYPE : COMMAND_TYPE) | (length >> 8);
     frame[1] = length;
-    frame[2] = layout.classId;
+    frame[2] = layout.id >> 8;
     frame[3] = layout.id;
     let offset = HEADER_BYTES;
     for (const field of layout.fields) {
@@ -173,7 +209,7 @@ export class MessageTable implements Api {
     kind: Kind,
     frame: Buffer,
   ): Extract<Message, { kind: Kind }> | Malformed {
-    const layout = this.#layouts[kind].get(frame.readUInt16BE(2));
+    const layout = this.#layouts[kind].withId(frame.readUInt16BE(2));
     const type = frame.readUInt8(0);
     const length = frame.length - HEADER_BYTES;
     const malformed = (cause: Malformed['cause'], why: string): Malformed => ({
@@ -225,7 +261,7 @@ export class MessageTable implements Api {
   }
 
   #layoutOf({ kind, name }: MessageType): Layout {
-    const layout = this.#layouts[kind].get(name);
+    const layout = this.#layouts[kind].named(name);
     if (layout) return layout;
     throw new TypeError(`${this.title} has no ${kind} named ${name}`);
   }

@@ -2,7 +2,7 @@
 import fs, { existsSync, readdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { createLog } from '../../emulator/io/log.ts';
+import { Log } from '../../emulator/io/log.ts';
 import { until } from '../emulator/io/ports/support.ts';
 import { scratchFile, serve, vgecko } from '../support/cli.ts';
 
@@ -24,7 +24,7 @@ test('a log on a full disk keeps no backlog, and goes on when there is room', ()
     throw Object.assign(new Error('no space left on device'), { code: 'ENOSPC' });
   });
   onTestFinished(() => write.mockRestore());
-  const log = createLog();
+  const log = new Log();
   for (let i = 0; i < 3; i++) log.info('lost');
   write.mockReset().mockImplementation((_fd, text) => Buffer.byteLength(text));
   log.info('written');

@@ -9,13 +9,13 @@ const PREFIXES = [
   new RegExp(String.raw`^(?:\[${TIME}\]|${TIME}:?(?=\s+\S))`),
   // Minutes and seconds, and seconds or milliseconds since 1970.
   new RegExp(String.raw`^(?:\d+:\d\d(?:\.\d+)?|1\d{9}(?:\d{3})?)${SPACED_BYTES}`, 'i'),
-  /^[[(]?\s*\d+(?:\.\d+\s?[mµu]?s?|\s?[mµu]?s)[\])]?[:,]?(?=\s)/,
+  /^[[(]?\s*\d+(?:\.\d+\s?[m\u00b5u]?s?|\s?[m\u00b5u]?s)[\])]?[:,]?(?=\s)/,
   /^\[\s*\d+\]:?(?=\s+[^\s[])/,
   // A label has a letter that is no hex digit. The first form takes all up to the last colon, unless bytes come first.
   /^(?=[^:]*[g-wyz_])(?:(?!\b(?:0x)?[\da-f]{2},? (?:0x)?[\da-f]{2},? ).){1,200}:(?=\s)/i,
   /^(?!0x)(?=[a-f\d]*[g-z_])[a-z][\w ]*(?:\(\w[\w ]*\)|\[\d*\])?\s*[:=]/i,
   /^\[?(?:tx|rx|cmd|rsp|evt|trace|debug|info)\b\]?/i,
-  /^(?:[<>]+(?=\s)|<[-=]+|[-=]+>|[→←⇠])/,
+  /^(?:[<>]+(?=\s)|<[-=]+|[-=]+>|[\u2190-\u21ff])/,
 ];
 /** Keeps the work on a line in proportion to its length. */
 const MAX_PREFIXES = 8;

@@ -1,9 +1,10 @@
 /** Faults that make a node break the protocols of a link. Its own stack knows nothing of them. */
 import { InputError } from '../../../gatt-db/input/input-error.ts';
 import { Channel, type Link } from '../../../radio/link.ts';
-import { NO_ATTRIBUTE } from '../../../stack/gatt/att/error.ts';
+import { LL_REQUESTS } from '../../../radio/sim/link/control-pdu.ts';
+import { ATT_ERRORS, NO_ATTRIBUTE } from '../../../stack/gatt/att/error.ts';
 import { decode, encode, opcodeOf, type Pdu } from '../../../stack/gatt/att/pdus.ts';
-import { ATT_ERRORS, LL_REQUESTS, type FaultOf } from '../../config/faults.ts';
+import type { FaultOf } from '../../config/faults.ts';
 import { bytesOf } from '../../config/fields.ts';
 import { findCharacteristic } from '../../config/value-changes.ts';
 import type { Device } from '../device/device.ts';

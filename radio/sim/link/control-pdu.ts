@@ -40,6 +40,11 @@ export const MAX_CONTROL_BYTES = 1 + CONTROL_PDUS.LL_PERIODIC_SYNC_WR_IND.bytes;
 
 export type ControlName = keyof typeof CONTROL_PDUS;
 
+/** The PDUs that await an answer. */
+export const LL_REQUESTS = (Object.keys(CONTROL_PDUS) as ControlName[]).filter(
+  (name) => name.endsWith('_REQ') || name === 'LL_VERSION_IND',
+);
+
 const NAMES = new Map<number, ControlName>(
   (Object.keys(CONTROL_PDUS) as ControlName[]).map((name) => [CONTROL_PDUS[name].opcode, name]),
 );

@@ -24,6 +24,15 @@ export const AttErrorCode = {
   application: 0x80,
 } as const;
 
+/** With those that only other servers give (Core Vol 3, Part F, 3.4.1.1). */
+export const ATT_ERRORS = {
+  ...AttErrorCode,
+  insufficient_authorization: 0x08,
+  insufficient_encryption_key_size: 0x0c,
+  unlikely_error: 0x0e,
+  insufficient_resources: 0x11,
+} as const;
+
 export type AttErrorName = keyof typeof AttErrorCode;
 
 /**
