@@ -8,6 +8,7 @@ test('serving a device with no world file imports no parser', async () => {
     bundle: true,
     packages: 'external',
     platform: 'node',
+    format: 'esm',
     outdir: 'unwritten',
     write: false,
     metafile: true,
