@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { loadLibc } from '../../../../emulator/io/ports/libc.ts';
 import { EchoLine, EVERY_BYTE, PtyHost, servePty, serveTcp, tcpHost, until } from './support.ts';
 
@@ -193,9 +193,7 @@ describe.runIf(process.platform === 'linux')('a pty', () => {
   });
 
   it('says that TCP still works on a system without ptys', async () => {
-    // The module remembers its failure, so this test gets a copy of its own.
     vi.resetModules();
-    onTestFinished(() => void vi.resetModules());
     const { openPtyPort, PtyUnavailable } = await import('../../../../emulator/io/ports/pty.ts');
     const platform = vi.spyOn(process, 'platform', 'get').mockReturnValue('win32');
     const opening = openPtyPort(new EchoLine(), {}, console);
