@@ -87,12 +87,12 @@ export class Connections extends EventEmitter<{ opened: [connection: Connection]
     this.#open.set(handle, connection);
 
     context.report('connectionOpened', {
-      ...stateOf(connection),
       peer,
       role: link.role,
       bonding,
       advertiser,
       sync: origin.sync,
+      ...stateOf(connection),
     });
     connection.on('timingChanged', () => context.report('timingChanged', stateOf(connection)));
     connection.on('txOctetsChanged', () => context.report('txOctetsChanged', stateOf(connection)));

@@ -32,11 +32,11 @@ export class Channels {
     const signaling = SignalingChannel.of(connection, parts.reporter);
     this.#parts = parts;
     this.#context = {
-      ...parts,
       connection,
       signaling,
       isFreeRemoteCid: (cid) => isDynamic(cid) && !this.#findRemote(cid),
       closed: ({ localCid }) => this.#byLocalCid.delete(localCid),
+      ...parts,
     };
     signaling.serve('LE Credit Based Connection Request', (request) => this.#requested(request));
     signaling.serve('Disconnection Request', (request) => this.#disconnected(request));

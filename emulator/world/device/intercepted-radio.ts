@@ -31,12 +31,10 @@ export class InterceptedRadio extends SimRadio {
 
   protected override wrapListener(link: Link, listener: LinkListener): LinkListener {
     for (const tell of [...this.#linkListeners]) tell(link);
-    return {
-      ...listener,
-      received: (channel, payload) => {
-        if (this.received.overridden) this.received.pass({ link, channel, payload, listener });
-        else listener.received(channel, payload);
-      },
+    const received: LinkListener['received'] = (channel, payload) => {
+      if (this.received.overridden) this.received.pass({ link, channel, payload, listener });
+      else listener.received(channel, payload);
     };
+    return Object.assign({}, listener, { received });
   }
 }

@@ -240,11 +240,8 @@ export class HostClient<A extends Api> implements Host<A> {
       if (this.#closedBecause !== undefined) throw new Error(this.#closedBecause);
       const { messages } = this.#dialect;
       const name = resolveName(this.#dialect, 'command', written);
-      const command = { kind: 'command', name } as const;
-      const frame = messages.encode({
-        ...command,
-        params: checkParams(name, messages.fieldsOf(command), given ?? {}),
-      });
+      const params = checkParams(name, messages.fieldsOf({ kind: 'command', name }), given ?? {});
+      const frame = messages.encode({ kind: 'command', name, params });
       if (this.#requests.push({ name, frame, mustSucceed, resolve, reject }) === 1) this.#sendFirst();
     }) as Promise<ResponseValues<A, Name>>;
   }

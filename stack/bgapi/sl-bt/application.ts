@@ -43,10 +43,10 @@ export function startApplication(tables: Tables, { context, version, emit }: Boo
   };
   const firmware = new Ncp(
     {
-      ...context,
       terms: termsAt(tables.release),
       behavior: behaviorFor(output),
       report: reportingTo(output, events),
+      ...context,
     },
     { output, version, eventFilter },
   );

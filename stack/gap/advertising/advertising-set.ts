@@ -230,10 +230,10 @@ export class AdvertisingSet {
       this.#parts,
       { modes, settings, format },
       {
-        ...sent,
         train: onAir?.train,
         cte: !format.legacy && isUncoded(secondaryPhy) ? this.#cte : undefined,
         txPowerDbm: toDbm(txPower.forAdvertising(settings.maxDeciDbm)),
+        ...sent,
       },
     );
     if (modes.flags !== undefined) this.#payload = payload;

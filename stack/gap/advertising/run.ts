@@ -63,9 +63,9 @@ export class AdvertisingRun {
     this.#parts = parts;
     this.#startUs = context.clock.nowUs;
     this.#parameters = {
+      address: this.#firstAddress(),
       ...format,
       ...content,
-      address: this.#firstAddress(),
       sid: set & MAX_SID,
       filtersScans: settings.filterScans && format.scannable && !modes.directed,
       directed: modes.directed && this.#direction(modes.directed),

@@ -109,7 +109,7 @@ export class Initiator {
     const { intervalUs, windowUs, channelMap } = scanSettings.for([phy]);
     const window = { address: privacy.ownAddress(), phy, intervalUs, windowUs, channelMap };
     return context.radio.connect(
-      { ...window, ...search, timing: links.defaultTiming, answersTo: (target) => peers.isOwn(target) },
+      { timing: links.defaultTiming, answersTo: (target) => peers.isOwn(target), ...window, ...search },
       (link) => connected(link),
     );
   }

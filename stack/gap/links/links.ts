@@ -107,10 +107,10 @@ export class Links {
       sync,
     });
     const connection = this.#connections.get(handle);
-    return {
-      ...listener,
-      ...linkReports(this.#context, connection, this.#controlOf(connection).powerReporting),
-    };
+    return Object.assign(
+      listener,
+      linkReports(this.#context, connection, this.#controlOf(connection).powerReporting),
+    );
   }
 
   /** A host that reads statistics has them in its image, so from now on each link also reports its last. */
