@@ -49,7 +49,8 @@ class Layouts<Declaration extends EventDeclaration> {
   readonly #classIds: ClassIds;
   readonly #declarations: Readonly<Record<string, Declaration>>;
   readonly #fieldsOf: (declaration: Declaration) => Fields | null;
-  readonly #byName = new Map<string, Layout>();
+  /** By name and by id. */
+  readonly #known = new Map<string | number, Layout>();
   #namesById: ReadonlyMap<number, string> | undefined;
 
   constructor(
@@ -63,14 +64,16 @@ class Layouts<Declaration extends EventDeclaration> {
   }
 
   has(name: string): boolean {
-    return Object.hasOwn(this.#declarations, name);
+    return this.named(name) !== undefined;
   }
 
   named(name: string): Layout | undefined {
-    return this.#byName.get(name) ?? this.#workOut(name);
+    return this.#known.get(name) ?? this.#workOut(name);
   }
 
   withId(id: number): Layout | undefined {
+    const known = this.#known.get(id);
+    if (known) return known;
     this.#namesById ??= new Map(
       Object.entries(this.#declarations).map(([name, declaration]) => [
         idOf(this.#classIds, declaration),
@@ -82,7 +85,7 @@ class Layouts<Declaration extends EventDeclaration> {
   }
 
   #workOut(name: string): Layout | undefined {
-    const declaration = this.has(name) ? this.#declarations[name] : undefined;
+    const declaration = Object.hasOwn(this.#declarations, name) ? this.#declarations[name] : undefined;
     if (!declaration) return undefined;
     const declared = this.#fieldsOf(declaration) ?? {};
     const fields = Object.entries(declared).map(([field, type]) => ({
@@ -92,7 +95,7 @@ class Layouts<Declaration extends EventDeclaration> {
     }));
     const fixedBytes = fields.reduce((sum, { bytes }) => sum + bytes, 0);
     const layout = { name, id: idOf(this.#classIds, declaration), declared, fields, fixedBytes };
-    this.#byName.set(name, layout);
+    this.#known.set(name, layout).set(layout.id, layout);
     return layout;
   }
 }

@@ -26,12 +26,14 @@ export const FIELD_BYTES: Readonly<Record<FieldType, number>> = {
   bytes16: 16,
 };
 
+const HOLD_BYTES = new Set(Object.keys(FIELD_BYTES).filter((type) => /array$|^bytes/.test(type)));
+
 export function isArray(type: FieldType): boolean {
   return type === 'uint8array' || type === 'uint16array';
 }
 
 export function holdsBytes(type: FieldType): boolean {
-  return isArray(type) || type.startsWith('bytes');
+  return HOLD_BYTES.has(type);
 }
 
 function blankOf(type: FieldType): AnyParams[string] {

@@ -118,8 +118,9 @@ export class Uart {
 
   send(message: Response | Event): void {
     if (this.transmitter.idle && !this.line.blocked) this.#discarding.clear();
-    const isScanReport = this.#options.dialect.roles.scanReports.has(message.name);
-    if (message.kind === 'event' && !this.transmitter.hasRoomFor(isScanReport))
+    const isEvent = message.kind === 'event';
+    const isScanReport = isEvent && this.#options.dialect.roles.scanReports.has(message.name);
+    if (isEvent && !this.transmitter.hasRoomFor(isScanReport))
       this.#discard(isScanReport ? 'scan reports' : 'events');
     else this.#queue(message);
   }
