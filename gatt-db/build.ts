@@ -91,8 +91,8 @@ class Layout {
     };
 
     const declaration = this.#add({
-      ...group,
       kind: 'characteristic',
+      ...group,
       type: Uuids.characteristic,
       discoverable: access.discoverable,
       ...fixedContent('constant', characteristicValue(properties, group.valueHandle, type)),
@@ -100,7 +100,7 @@ class Layout {
     const content = hasUuid(characteristic, Uuids.clientSupportedFeatures)
       ? CLIENT_SUPPORTED_FEATURES
       : contentOf(characteristic);
-    const value = this.#add({ ...group, kind: 'value', type, ...access, properties, ...content });
+    const value = this.#add({ kind: 'value', ...group, type, ...access, properties, ...content });
     for (const descriptor of descriptors) this.#addDescriptor(descriptor, characteristic, value);
     declaration.endHandle = this.#attributes.length;
   }

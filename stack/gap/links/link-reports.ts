@@ -46,17 +46,17 @@ export function linkReports(
   return {
     timingRequested: (request) => answerTimingRequest(reporter, open, request),
     dataLengthChanged() {
-      if (link.dataLength) reporter.report('dataLengthChanged', { ...link.dataLength, connection });
+      if (link.dataLength) reporter.report('dataLengthChanged', { connection, ...link.dataLength });
     },
     featuresRead(status) {
       if (link.peerFeatures) reporter.report('peerFeaturesRead', { connection, features: link.peerFeatures });
       else reporter.explain(`connection ${connection}: ${refusalOf('feature exchange', status)}`);
     },
     powerChanged(level) {
-      if (power.own) reporter.report('powerChanged', { ...level, connection });
+      if (power.own) reporter.report('powerChanged', { connection, ...level });
     },
     peerPowerChanged(level) {
-      if (power.peer) reporter.report('peerPowerChanged', { ...level, connection });
+      if (power.peer) reporter.report('peerPowerChanged', { connection, ...level });
     },
     peerPowerRead(status, phy, level) {
       const fact = { connection, phy, level, cause: level ? undefined : hciCause(status) };
