@@ -132,7 +132,7 @@ for (const [origin, makeSource] of [
     test('it runs a recipe with the first command of docs/faults.md', () => {
       const [command] = blocksOf(join(installed, 'docs/faults.md'), 'sh');
       withCompiler('cc -o host node_modules/virtual-gecko/fixtures/hosts/c/advertise.c');
-      assert.match(shell(command), /Slow boot.* struck[^]*the run passed/);
+      assert.match(withCompiler(command), /Slow boot.* struck[^]*the run passed/);
     });
 
     test('it writes each starter, and runs one under the lockstep clock', () => {
